@@ -1,0 +1,3 @@
+from wallcast.cli import main
+
+main()

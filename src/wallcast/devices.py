@@ -1,0 +1,46 @@
+"""The radios of a site."""
+
+from dataclasses import dataclass
+
+from wallcast.errors import WallcastError, checked_number
+
+MOUNTING_HEIGHT_M = 2.5
+
+
+@dataclass(frozen=True)
+class Transmitter:
+    """A 0 dBi antenna at (x, y) in the drawing's coordinates, ``height_m`` above the floor of ``level``."""
+
+    x: float
+    y: float
+    frequency_mhz: float = 1800.0
+    power_dbm: float = 20.0
+    level: int = 0
+    height_m: float = MOUNTING_HEIGHT_M
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        level = checked_number("level", self.level, -1000, 1000)
+        if not level.is_integer():
+            raise WallcastError(f"level is {self.level!r}. Give a whole floor number.")
+        # Plain Python numbers, whatever came in: NumPy's float32 would cost precision and a second compile.
+        vars(self).update(
+            x=checked_number("x", self.x),
+            y=checked_number("y", self.y),
+            frequency_mhz=checked_number("frequency_mhz", self.frequency_mhz, 10, 300_000),
+            power_dbm=checked_number("power_dbm", self.power_dbm, -200, 100),
+            level=int(level),
+            height_m=checked_number("height_m", self.height_m, 0, 1000),
+        )
+
+
+@dataclass(frozen=True)
+class Repeater:
+    """Amplifies what it hears from ``donor``, the name of a transmitter or of an earlier repeater."""
+
+    name: str
+    x: float
+    y: float
+    donor: str
+    level: int = 0
+    height_m: float = MOUNTING_HEIGHT_M

@@ -1,0 +1,151 @@
+"""Turn walls into the edges of their shadows, clipped to a grid.
+
+An edge adds its weight to every cell on or right of it, over a range of rows. It is one row of an int64 table:
+on grid row r it starts at column (OFFSET + r * SLOPE) // DIVISOR. Edges left of the grid shade whole rows and go
+into ``row_steps`` instead, whose running sum is each row's starting value.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import int64, njit
+
+from wallcast.kernel.lattice import Grid, Ints, Mesh, Stretch
+
+FIRST_ROW, END_ROW, WEIGHT, OFFSET, SLOPE, DIVISOR, COLUMN_STEP, REMAINDER_STEP = range(8)
+_BEYOND = 3 * 10**18  # more than any cross product on the lattice, and safe to add one to
+
+
+class Edges(NamedTuple):
+    table: Ints
+    row_steps: Ints
+
+
+@njit(cache=True, inline="always")
+def _ceil_div(a: int, b: int) -> int:
+    return -(-a // b)
+
+
+@njit(cache=True, error_model="numpy")
+def _scaled(value: int, part: int, whole: int) -> int:
+    """ceil(value * whole / part): where a wall's line or end falls when only a part of the path may reach it."""
+    if part == whole:
+        return value
+    if abs(float(value)) * whole >= float(_BEYOND) * part:
+        return _BEYOND if value > 0 else -_BEYOND
+    return value // part * whole + _ceil_div(value % part * whole, part)
+
+
+@njit(cache=True, error_model="numpy")
+def _row_at(y: int, grid: Grid) -> int:
+    return min(max(_ceil_div(y - grid.y0, grid.pitch), 0), grid.rows)
+
+
+@njit(cache=True, error_model="numpy")
+def _add(edges: Edges, count: int, grid: Grid, first: int, end: int, weight: int, dx: int, dy: int, k: int) -> int:
+    """Add ``weight`` to the cells of rows first..end-1 where x * dy - y * dx >= k, dy > 0. Returns the new count."""
+    if first >= end:
+        return count
+    table, row_steps = edges
+    divisor, slope = grid.pitch * dy, grid.pitch * dx
+    offset = k - grid.x0 * dy + grid.y0 * dx + divisor - 1
+    right = divisor * grid.columns
+    at_first, at_last = offset + first * slope, offset + (end - 1) * slope
+    if min(at_first, at_last) >= right:
+        return count
+    if max(at_first, at_last) < 0:
+        row_steps[first] += weight
+        row_steps[end] -= weight
+        return count
+    if at_first < 0:
+        row_steps[first] += weight
+        first = _ceil_div(-offset, slope)
+        row_steps[first] -= weight
+    elif at_first >= right:
+        first = (offset - right) // -slope + 1
+    if at_last < 0:
+        row_steps[end] -= weight
+        end = offset // -slope + 1
+        row_steps[end] += weight
+    elif at_last >= right:
+        end = _ceil_div(right - offset, slope)
+    if first >= end:
+        return count
+    step = slope // divisor
+    table[count, FIRST_ROW], table[count, END_ROW], table[count, WEIGHT] = first, end, weight
+    table[count, OFFSET], table[count, SLOPE], table[count, DIVISOR] = offset, slope, divisor
+    table[count, COLUMN_STEP], table[count, REMAINDER_STEP] = step, slope - step * divisor
+    return count + 1
+
+
+@njit(cache=True, error_model="numpy")
+def _add_segment(
+    edges: Edges, count: int, grid: Grid, ax: int, ay: int, bx: int, by: int, weight: int, part: int, whole: int
+) -> int:
+    """Add ``weight`` to the right of a to b, with both scaled about the origin by whole / part."""
+    if ay > by:
+        ax, ay, bx, by, weight = bx, by, ax, ay, -weight
+    first, end = _row_at(_scaled(ay, part, whole), grid), _row_at(_scaled(by, part, whole), grid)
+    return _add(edges, count, grid, first, end, weight, bx - ax, by - ay, _scaled(ax * by - ay * bx, part, whole))
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def shadow_edges(mesh: Mesh, weights: Ints, x: int, y: int, stretch: Stretch, grid: Grid) -> Edges:
+    """Edges whose sum at a cell is the weight of the walls on that stretch of the path from (x, y) to the cell."""
+    vertices, ends = mesh
+    start, end, whole = stretch
+    grid = Grid(grid.x0 - x, grid.y0 - y, grid.pitch, grid.columns, grid.rows)
+    capacity = len(vertices) + len(ends) * (2 if start else 1)
+    edges = Edges(np.empty((capacity, 8), np.int64), np.zeros(grid.rows + 1, np.int64))
+    rays = np.zeros(len(vertices), np.int64)
+    count = int64(0)  # not a literal, which numba would compile every helper again for
+    for wall in range(len(ends)):
+        a, b = ends[wall, 0], ends[wall, 1]
+        ax, ay, bx, by = vertices[a, 0] - x, vertices[a, 1] - y, vertices[b, 0] - x, vertices[b, 1] - y
+        turn = ax * by - ay * bx
+        if turn < 0 or (turn == 0 and (by > ay or (by == ay and bx < ax))):
+            # Anticlockwise about the source, so that the shadow is on the wall's right.
+            a, b, ax, ay, bx, by = b, a, bx, by, ax, ay
+        weight = weights[wall]
+        rays[a] -= weight
+        rays[b] += weight
+        if ay == by:
+            continue
+        count = _add_segment(edges, count, grid, ax, ay, bx, by, weight, end, whole)
+        if start:
+            count = _add_segment(edges, count, grid, ax, ay, bx, by, -weight, start, whole)
+        elif ay > 0 >= by:
+            edges.row_steps[0] += weight  # due left of the source: shades the far left of every row
+    for vertex in range(len(vertices)):
+        weight = rays[vertex]
+        if weight == 0:
+            continue
+        vx, vy = vertices[vertex, 0] - x, vertices[vertex, 1] - y
+        near = _row_at(_scaled(vy, end, whole), grid)
+        far = _row_at(_scaled(vy, start, whole), grid) if start else (grid.rows if vy > 0 else 0)
+        if vy > 0:
+            count = _add(edges, count, grid, near, far, weight, vx, vy, int64(0))
+        elif vy < 0:
+            count = _add(edges, count, grid, far, near, -weight, -vx, -vy, int64(0))
+        elif vx <= 0:
+            # By the tie rule a level ray dips, and meets the rows below infinitely far to the left.
+            edges.row_steps[far] -= weight
+            edges.row_steps[near] += weight
+    return Edges(edges.table[:count], edges.row_steps)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def polygon_edges(segments: Ints, grid: Grid) -> Edges:
+    """Edges whose sum at a cell is the winding number of closed rings, given as [segment, (x0, y0, x1, y1)]."""
+    edges = Edges(np.empty((len(segments), 8), np.int64), np.zeros(grid.rows + 1, np.int64))
+    count, one = int64(0), int64(1)
+    for i in range(len(segments)):
+        ax, ay, bx, by = segments[i, 0], segments[i, 1], segments[i, 2], segments[i, 3]
+        count = _add_segment(edges, count, grid, ax, ay, bx, by, one, one, one)
+    return Edges(edges.table[:count], edges.row_steps)
+
+
+def joined(parts: list[Edges]) -> Edges:
+    if len(parts) == 1:
+        return parts[0]
+    return Edges(np.concatenate([part.table for part in parts]), np.sum([part.row_steps for part in parts], axis=0))

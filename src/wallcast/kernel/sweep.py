@@ -1,0 +1,162 @@
+"""Sum shadow edges along the rows of a grid, a cache-sized band at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit, uint64
+from numpy.typing import NDArray
+
+from wallcast.kernel.edges import (
+    COLUMN_STEP,
+    DIVISOR,
+    END_ROW,
+    FIRST_ROW,
+    OFFSET,
+    REMAINDER_STEP,
+    SLOPE,
+    WEIGHT,
+    Edges,
+)
+from wallcast.kernel.lattice import STEPS_PER_M, Grid
+from wallcast.kernel.threads import share_out
+
+BAND_ROWS = 32
+Floats = NDArray[np.float32]
+
+
+class Falloff(NamedTuple):
+    """A cell's value is ``peak - per_weight * weight sum - per_decade * log10(distance in metres)``."""
+
+    x: int  # of the source, in lattice steps
+    y: int
+    rise_m: float  # between the source and the grid's plane
+    nearest_m: float  # shorter distances count as this
+    peak: float
+    per_weight: float
+    per_decade: float
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _scatter(edges: Edges, top: int, bottom: int, steps: NDArray[np.int32]) -> None:
+    """Mark in ``steps`` (flat, BAND_ROWS rows) where each edge starts on rows top..bottom-1."""
+    table, width = edges.table, len(steps) // BAND_ROWS
+    for i in range(len(table)):
+        first, end = max(table[i, FIRST_ROW], top), min(table[i, END_ROW], bottom)
+        if first >= end:
+            continue
+        divisor, weight = table[i, DIVISOR], np.int32(table[i, WEIGHT])
+        numerator = table[i, OFFSET] + first * table[i, SLOPE]
+        column = np.int64(uint64(numerator) // uint64(divisor))
+        # Bresenham's walk: exact, and one division a band. The remainder is kept negative so its sign is the carry.
+        remainder, remainder_step = numerator - (column + 1) * divisor, table[i, REMAINDER_STEP]
+        at, stride = (first - top) * width + column, width + table[i, COLUMN_STEP] + 1
+        for _ in range(end - first):
+            steps[uint64(at)] += weight
+            remainder += remainder_step
+            no_carry = remainder >> 63
+            at += stride + no_carry
+            remainder -= divisor & ~no_carry
+
+
+@njit(cache=True, nogil=True)
+def _accumulate(steps: NDArray[np.int32], start: int, sums: NDArray[np.int32]) -> None:
+    total = start
+    for i in range(len(sums)):
+        total += steps[i]
+        sums[i] = total
+    for i in range(len(sums)):
+        steps[i] = 0
+
+
+@njit(cache=True, inline="always")
+def _log2(value: np.float32) -> np.float32:
+    """Within 2e-5 of log2, from the exponent bits and a Chebyshev fit: unlike libm's, it vectorises."""
+    bits = np.float32(value).view(np.int32)
+    m = np.int32((bits & 0x7FFFFF) | 0x3F800000).view(np.float32) - np.float32(1)
+    fit = np.float32(-0.1874886) + m * np.float32(0.043004958)
+    fit = np.float32(-0.70648645) + m * (np.float32(0.4094703) + m * fit)
+    return np.float32(np.int32((bits >> 23) - 127)) + np.float32(1.6514671e-05) + m * (np.float32(1.4414924) + m * fit)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _shade_row(sums: NDArray[np.int32], dx2: Floats, dy2: float, falloff: Falloff, keep: bool, out: Floats) -> None:
+    across2, nearest2 = np.float32(dy2 + falloff.rise_m**2), np.float32(falloff.nearest_m**2)
+    peak, per_weight = np.float32(falloff.peak), np.float32(falloff.per_weight)
+    per_octave = np.float32(falloff.per_decade * np.log10(2.0) / 2)
+    for i in range(len(out)):
+        value = peak - per_weight * np.float32(sums[i]) - per_octave * _log2(max(dx2[i] + across2, nearest2))
+        out[i] = max(out[i], value) if keep else value
+
+
+@njit(cache=True, nogil=True)
+def _sweep_field(share: int, shares: int, edges: Edges, grid: Grid, falloff: Falloff, keep: bool, out: Floats) -> None:
+    width = grid.columns
+    steps, sums, dx2 = np.zeros(BAND_ROWS * width, np.int32), np.empty(width, np.int32), np.empty(width, np.float32)
+    for column in range(width):
+        dx2[column] = ((grid.x0 + column * grid.pitch - falloff.x) / STEPS_PER_M) ** 2
+    start, summed_rows = 0, 0
+    for top in range(share * BAND_ROWS, grid.rows, shares * BAND_ROWS):
+        bottom = min(top + BAND_ROWS, grid.rows)
+        _scatter(edges, top, bottom, steps)
+        for row in range(top, bottom):
+            while summed_rows <= row:
+                start += edges.row_steps[summed_rows]
+                summed_rows += 1
+            _accumulate(steps[(row - top) * width :], start, sums)
+            dy2 = ((grid.y0 + row * grid.pitch - falloff.y) / STEPS_PER_M) ** 2
+            _shade_row(sums, dx2, dy2, falloff, keep, out[row])
+
+
+@njit(cache=True, nogil=True)
+def _sweep_sums(share: int, shares: int, edges: Edges, out: NDArray[np.int32]) -> None:
+    rows, width = out.shape
+    steps, starts = np.zeros(BAND_ROWS * width, np.int32), np.cumsum(edges.row_steps)
+    for top in range(share * BAND_ROWS, rows, shares * BAND_ROWS):
+        bottom = min(top + BAND_ROWS, rows)
+        _scatter(edges, top, bottom, steps)
+        for row in range(top, bottom):
+            _accumulate(steps[(row - top) * width :], starts[row], out[row])
+
+
+def field(edges: Edges, grid: Grid, falloff: Falloff, strongest: Floats | None = None) -> Floats:
+    """[row, column] values by ``falloff``. Given ``strongest``, it keeps the larger of each pair, in place."""
+    out = np.empty((grid.rows, grid.columns), np.float32) if strongest is None else strongest
+    share_out(_sweep_field, out.size, edges, grid, falloff, strongest is not None, out)
+    return out
+
+
+def sums(edges: Edges, grid: Grid) -> NDArray[np.int32]:
+    """[row, column] sums of the edges' weights: with weights of 1 and 0, the wall count of one type."""
+    out = np.empty((grid.rows, grid.columns), np.int32)
+    share_out(_sweep_sums, out.size, edges, out)
+    return out
+
+
+def odd(edges: Edges, grid: Grid) -> NDArray[np.bool_]:
+    """[row, column]: whether the sum is odd, which for polygon edges means inside."""
+    out = np.zeros((grid.rows, grid.columns), np.bool_)
+    _fill_odd(edges, out)
+    return out
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _fill_odd(edges: Edges, out: NDArray[np.bool_]) -> None:
+    """An outline has few edges, so filling the runs between them beats summing every cell."""
+    table, (rows, width) = edges.table, out.shape
+    flips, start = np.empty(len(table) + 2, np.int64), 0
+    for row in range(rows):
+        start += edges.row_steps[row]
+        flips[0], count = 0, start & 1
+        for i in range(len(table)):
+            if table[i, FIRST_ROW] <= row < table[i, END_ROW]:
+                column, at = (table[i, OFFSET] + row * table[i, SLOPE]) // table[i, DIVISOR], count
+                while at and flips[at - 1] > column:
+                    flips[at] = flips[at - 1]
+                    at -= 1
+                flips[at] = column
+                count += 1
+        flips[count] = width
+        for i in range(0, count, 2):
+            run = out[row, flips[i] : flips[i + 1]]
+            for column in range(len(run)):
+                run[column] = True

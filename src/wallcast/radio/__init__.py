@@ -1,0 +1,1 @@
+"""Pure formulas on arrays. Distances in metres, frequencies in MHz, losses positive."""
