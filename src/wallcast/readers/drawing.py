@@ -1,0 +1,111 @@
+"""What every reader gives: geometry by layer in the file's own coordinates, and what was left out."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.frame import Frame
+
+
+class Role(StrEnum):
+    LIGHT = "light"
+    REGULAR = "regular"
+    WALL = "wall"  # material by thickness
+    DOOR = "door"
+    WINDOW = "window"
+    IGNORE = "ignore"
+    ROOM = "room"  # an area whose edges are walls
+    SPACE = "space"  # floor area whose edges are not
+    FLOOR = "floor"  # the outline of a storey
+
+
+WALL_ROLES = frozenset({Role.LIGHT, Role.REGULAR, Role.WALL, Role.ROOM})
+
+
+class Block(NamedTuple):
+    name: str
+    layer: str  # that it was inserted on
+    size: float  # its diagonal as placed, in drawing units
+
+
+class Style(NamedTuple):
+    """All that is known of some geometry besides its shape."""
+
+    layer: str
+    level: int | None = None
+    blocks: tuple[Block, ...] = ()  # outermost first
+    dashed: bool = False
+    hidden: bool = False  # the layer is off or frozen
+    role: Role | None = None  # where the format itself says
+    material: str = ""  # in the file's own words
+    thickness_m: float = 0.0  # where a property gives it
+    finished_kind: str = ""  # "wall", "door" or "window" for lines that are centre lines already
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    style: Style
+    segments: NDArray[np.float64]  # [segment, (x0, y0, x1, y1)], in drawing order so that curves stay in sequence
+    fills: NDArray[np.object_]  # polygons: hatches, wide polylines, areas
+    points: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
+
+
+class Dimension(NamedTuple):
+    length: float  # in drawing units
+    text: str
+
+
+class Loss(NamedTuple):
+    """Something that could not be read and may have held walls."""
+
+    layer: str
+    what: str
+    opaque: bool = False  # it may hold anything, whatever its layer is for
+
+
+@dataclass
+class Drawing:
+    name: str
+    groups: list[Group] = field(default_factory=list)
+    header_unit_m: float | None = None  # what the file claims, to be weighed
+    stated_unit_m: float | None = None  # what the format guarantees
+    geographic: bool = False  # the coordinates are longitude and latitude
+    crs: Any = None  # the GeoJSON member of a projected file, to be written back
+    frame: Frame | None = None  # kept by a file that wallcast wrote
+    outlines: dict[int, shapely.MultiPolygon] = field(default_factory=dict)  # likewise
+    dimensions: list[Dimension] = field(default_factory=list)
+    skipped: Counter[str] = field(default_factory=Counter)
+    losses: Counter[Loss] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
+
+
+def geometries(items: list[shapely.Geometry]) -> NDArray[np.object_]:
+    array = np.empty(len(items), dtype=object)
+    array[:] = items
+    return array
+
+
+def polygons_in(shapes: shapely.Geometry | NDArray[np.object_]) -> NDArray[np.object_]:
+    """The single polygons in any geometries."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
+
+
+def area_of(shapes: shapely.Geometry | NDArray[np.object_]) -> shapely.MultiPolygon:
+    """The polygons in any geometries, which must not overlap, as one."""
+    polygons = polygons_in(shapes)
+    return shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
+
+
+def segments_of(shapes: shapely.Geometry | NDArray[np.object_]) -> NDArray[np.float64]:
+    """The straight pieces of any lines, and of the rings of any polygons, in order."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    area = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
+    lines = np.concatenate([parts[~area], shapely.get_rings(parts[area])])
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return np.hstack([points[:-1], points[1:]])[line[:-1] == line[1:]]

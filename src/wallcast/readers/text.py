@@ -1,0 +1,45 @@
+"""Read a user's file, however it was saved."""
+
+import json
+from pathlib import Path
+
+from wallcast.errors import WallcastError
+from wallcast.readers import limits
+
+
+def read_bytes(path: Path, count: int = -1) -> bytes:
+    """The file's first ``count`` bytes, or all of it."""
+    try:
+        size = path.stat().st_size
+        if size > limits.FILE_BYTES:
+            raise WallcastError(
+                f"{path}: the file has {size / 2**20:,.0f} MB, over the limit of {limits.FILE_BYTES // 2**20} MB. "
+                "Export only the floor plans."
+            )
+        if not path.is_file():
+            raise WallcastError(f"{path}: this is not an ordinary file. Give the path of a saved file.")
+        with path.open("rb") as file:
+            data = file.read(count)
+    except FileNotFoundError:
+        raise WallcastError(f"{path}: there is no such file. Check the name and the folder.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise WallcastError(
+            f"{path}: the file cannot be read ({reason}). Check the path and its permissions."
+        ) from None
+    if not data or (size == len(data) and not data.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe")):
+        raise WallcastError(f"{path}: the file is empty. Save or copy it again.")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; else Windows-1252, which alters only names."""
+    try:
+        return data.decode(json.detect_encoding(data)).lstrip("\ufeff")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def printable(text: str) -> str:
+    """Without the control characters and stray surrogates that would garble a terminal or fail to encode."""
+    return "".join(c if c.isprintable() or c in "\xa0\u3000" else "\ufffd" for c in text)
