@@ -30,7 +30,7 @@ class Walls:
     def __len__(self) -> int:
         return len(self.segments_m)
 
-    def __getitem__(self, chosen: NDArray[np.bool_]) -> "Walls":
+    def __getitem__(self, chosen: NDArray[np.bool_] | NDArray[np.int64]) -> "Walls":
         return Walls(self.segments_m[chosen], self.material[chosen], self.kind[chosen], self.thickness_m[chosen])
 
     @classmethod

@@ -1,0 +1,203 @@
+"""The site file: a plan, how to read it, and the radios in it, as TOML. docs/formats.md lists its keys."""
+
+import difflib
+import os
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+import tomlkit
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from wallcast.errors import WallcastError
+from wallcast.readers.text import decode, printable, read_bytes
+from wallcast.sources import Source
+
+VERSION = 1
+Level = Annotated[int, Field(ge=-1000, le=1000)]
+
+
+class _Table(BaseModel):
+    """Ranges are checked by the values that these become, so that flags, files and calls share one check."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class _Sheet(_Table):
+    plan: str | None = None
+    units: str | float | None = None
+    window: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
+    part: int | None = None
+    layers: dict[str, str] = {}
+
+
+class FloorEntry(_Sheet):
+    level: Level
+    anchor: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+
+
+class _Unit(_Table):
+    name: str | None = None
+    x: float
+    y: float
+    level: Level | None = None
+    height_m: float | None = None
+
+
+class TransmitterEntry(_Unit):
+    frequency_mhz: float | None = None
+    power_dbm: float | None = None
+
+
+class RepeaterEntry(_Unit):
+    donor: str
+
+
+class ModelEntry(_Table):
+    light_db: float | None = None
+    regular_db: float | None = None
+    constant_db: float | None = None
+    floor_db: float | None = None
+    floor_b: float | None = None
+
+
+class LimitsEntry(_Table):
+    max_gain_db: float | None = None
+    max_power_dbm: float | None = None
+    min_donor_dbm: float | None = None
+    max_hops: int | None = None
+
+
+class SiteFile(_Sheet):
+    """None stands for the default. Paths are as the process sees them; in the file they are relative to it."""
+
+    frequency_mhz: float | None = None
+    power_dbm: float | None = None
+    target_dbm: float | None = None
+    coverage_percent: float | None = None
+    cell_m: float | None = None
+    receiver_height_m: float | None = None
+    storey_m: float | None = None
+    model: ModelEntry = ModelEntry()
+    repeater_limits: LimitsEntry = LimitsEntry()
+    floors: list[FloorEntry] = []
+    transmitters: list[TransmitterEntry] = []
+    repeaters: list[RepeaterEntry] = []
+
+    def overridden(self, given: Source) -> "SiteFile":
+        """With the reading options of a call or a command line, which win."""
+        if self.floors and (given.window is not None or given.part is not None):
+            raise WallcastError(
+                f"{given.path}: its floors say which part of the sheet each is. Leave out the window or part."
+            )
+
+        def updated(sheet: Any) -> Any:
+            changes: dict[str, Any] = {} if given.units is None else {"units": given.units}
+            if given.window is not None or given.part is not None:
+                changes |= {"window": given.window, "part": given.part}
+            if given.layers is not None:
+                changes["layers"] = {**sheet.layers, **given.layers}
+            return sheet.model_copy(update=changes)
+
+        return updated(self).model_copy(update={"floors": [updated(floor) for floor in self.floors]})
+
+    def sources(self) -> list[Source]:
+        whole = Source(Path(self.plan or ""), self.units, self.layers, self.window, self.part)
+        return [
+            Source(
+                Path(f.plan or whole.path),
+                f.units or self.units,
+                self.layers | f.layers,
+                f.window or self.window,
+                f.part,
+                f.level,
+                f.anchor,
+            )
+            for f in self.floors
+        ] or [whole]
+
+
+def open_site(given: Source) -> SiteFile:
+    """The settings in a site file, or the defaults for a bare plan."""
+    is_site = given.path.suffix.lower() == ".toml"
+    return (_read(given.path) if is_site else SiteFile(plan=str(given.path))).overridden(given)
+
+
+def _read(path: Path) -> SiteFile:
+    try:
+        content = tomllib.loads(decode(read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise WallcastError(
+            f"{path}: this is not valid TOML: {printable(str(error))}. Mend that line: texts need quotes, numbers a "
+            "decimal point, and paths / or single quotes."
+        ) from None
+    version = content.pop("version", None)
+    if type(version) is int and version > VERSION:
+        raise WallcastError(
+            f"{path}: the site file has version {version}, and this wallcast reads up to {VERSION}. Upgrade wallcast."
+        )
+    if type(version) is not int or version != VERSION:
+        raise WallcastError(f"{path}: this is no site file of a known version. Begin it with: version = {VERSION}")
+    try:
+        site = SiteFile.model_validate(content)
+    except ValidationError as error:
+        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise WallcastError(f"{path}: {printable(_explained(problems[0]))}") from None
+    if not (site.plan or (site.floors and all(floor.plan for floor in site.floors))):
+        raise WallcastError(f'{path}: it names no plan. Add, above any [table]: plan = "drawing.dxf"')
+    if len({floor.level for floor in site.floors}) < len(site.floors):
+        raise WallcastError(f"{path}: two floors have the same level. Number each once.")
+    if 0 < sum(floor.anchor is not None for floor in site.floors) < len(site.floors):
+        raise WallcastError(f"{path}: only some floors have an anchor. Give every floor one, or none.")
+    for sheet in (site, *site.floors):
+        if sheet.plan:
+            sheet.plan = str(path.parent / sheet.plan.replace("\\", "/"))
+    return site
+
+
+def _explained(problem: Any) -> str:
+    table: Any = SiteFile
+    keys = []
+    for step in problem["loc"]:
+        if isinstance(step, int):
+            keys[-1] += f" (number {step + 1})"
+        elif table is not None:
+            keys.append(step)
+            known = table.model_fields
+            kind = known[step].annotation if step in known else None
+            table = next((t for t in (kind, *get_args(kind)) if isinstance(t, type) and issubclass(t, _Table)), None)
+    where = f" in {', '.join(keys[:-1])}" if len(keys) > 1 else ""
+    if problem["type"] == "extra_forbidden":
+        if keys[-1] in SiteFile.model_fields:
+            return f'the key "{keys[-1]}"{where} is unknown there. Move it above the first [table].'
+        close = difflib.get_close_matches(keys[-1].lower(), known, 1, 0.5)
+        return f'the key "{keys[-1]}"{where} is unknown. ' + (
+            f'Is it "{close[0]}"?' if close else f"Use: {', '.join(known)}."
+        )
+    if problem["type"] == "missing":
+        return f'the key "{keys[-1]}" is missing{where}. Add it.'
+    return f'"{keys[-1]}"{where} is {problem["input"]!r}. {problem["msg"].replace("Input", "It")}.'
+
+
+def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None = None) -> str:
+    """As a file to be saved in ``folder``. A noted layer that has no rule is listed as a comment."""
+    content = {"version": VERSION, **site.model_dump(exclude_none=True, exclude_defaults=True, warnings=False)}
+    for sheet in (content, *content.get("floors", [])):
+        if "plan" in sheet:
+            sheet["plan"] = _relative(Path(sheet["plan"]), folder)
+    if layer_notes:
+        layers = content["layers"] = tomlkit.table()
+        for name in site.layers | layer_notes:
+            if name in site.layers:
+                rule = tomlkit.item(site.layers[name])
+                layers.add(name, rule.comment(layer_notes[name]) if name in layer_notes else rule)
+            else:
+                layers.add(tomlkit.comment(f'{tomlkit.key(name).as_string()} = "ignore" # {layer_notes[name]}'))
+    return tomlkit.dumps(content)
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.resolve().as_posix()

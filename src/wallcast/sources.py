@@ -1,0 +1,18 @@
+"""What a user asks to have read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where some floors are drawn, and how to read them."""
+
+    path: Path
+    units: str | float | None = None
+    layers: Mapping[str, str] | None = None
+    window: Sequence[float] | None = None
+    part: int | None = None
+    level: int | None = None  # to stack it as
+    anchor: Sequence[float] | None = None  # a point that lies above the other floors' anchors

@@ -1,0 +1,268 @@
+"""Straighten a skeleton into centre lines that meet exactly at corners and joints.
+
+A *run* is a straight stretch midway between two faces. All else in the skeleton is a *joint*, which shrinks to the
+one point where its runs' lines meet.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from wallcast.walls.segments import (
+    Floats,
+    Indices,
+    Mask,
+    components,
+    cross,
+    directions,
+    dot,
+    left_of,
+    lengths,
+    middles,
+    norms,
+)
+from wallcast.walls.skeleton import Skeleton, skeleton_of
+from wallcast.walls.solid import INK_M, THINNEST_WALL_M
+
+SHORTEST_RUN = 0.8  # of its thickness; anything stubbier is a pier or a corner
+LONGEST_JOINT = 2.5  # of its thickness; a longer irregular stretch is a wall with rough faces
+SHORTEST_STUB = 1.3  # of its thickness; a shorter dead end is a pilaster or a reveal
+SHORTEST_STUB_M = 0.2
+STRAIGHT_M = 0.01  # how far a centre line may stray from the true one
+SHORT_OPENING_M = 4.0  # up to this width a door or window simply spans from wall end to wall end
+LONGEST_RAMP_M = 0.5
+ASTRAY_M = 0.08
+OPENING_WEIGHT = 1e-3
+
+
+class Lines(NamedTuple):
+    segments_m: Floats
+    thickness_m: Floats
+
+    def where(self, chosen: Mask) -> "Lines":
+        return Lines(self.segments_m[chosen], self.thickness_m[chosen])
+
+
+def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines:
+    """Of ``solid``. Where it goes beyond ``walls_only`` it is doors and windows, which follow the walls' lines."""
+    if solid.is_empty:
+        return Lines(np.empty((0, 4)), np.empty(0))
+    skeleton = skeleton_of(solid)
+    ends, thickness_m, run_of_link = _runs(skeleton, np.ones(len(skeleton.links), bool), LONGEST_JOINT)
+    runs, joints, _ = _laid_out(skeleton, ends, run_of_link >= 0)
+    # From here on without the spurs, which cut a wall with rough faces into bits too short to follow.
+    used = _between(skeleton.links, np.append(_without_stubs(runs, joints, thickness_m), False)[run_of_link])
+    longest_joint = np.full(len(skeleton.nodes), LONGEST_JOINT)
+    shapely.prepare(solid)
+    for _ in range(2):
+        ends, thickness_m, run_of_link = _runs(skeleton, used, longest_joint)
+        runs, joints, joint_of = _laid_out(skeleton, ends, run_of_link >= 0)
+        numbers = np.unique(joints, return_inverse=True)[1].reshape(-1, 2)
+        opening = ~shapely.contains_xy(walls_only, middles(runs)) & (lengths(runs) < SHORT_OPENING_M)
+        runs = _openings_in_line(runs, numbers, thickness_m, opening)
+        points = _joint_points(runs, numbers, thickness_m, opening)[numbers]
+        # Where one point cannot serve a joint without lines leaving the wall, follow the skeleton through it.
+        probes = (points + runs.reshape(-1, 2, 2)) / 2
+        astray = ~shapely.contains_xy(solid, probes) & ~opening[:, None]
+        astray[astray] = ~shapely.dwithin(solid, shapely.points(probes[astray]), ASTRAY_M)
+        if not astray.any():
+            break
+        longest_joint[np.isin(joint_of, joints[astray])] = 0
+    mass_m = np.zeros(len(skeleton.nodes))
+    np.maximum.at(mass_m, joint_of[skeleton.links[run_of_link < 0, 0]], skeleton.thickness_m[run_of_link < 0])
+    segments_m, thickness_m = _connected(Lines(runs, thickness_m), points, mass_m[joints], opening)
+    drawn_m = np.round(thickness_m - 2 * INK_M, 3)
+    return Lines(segments_m, np.where(drawn_m < THINNEST_WALL_M, 0, drawn_m)).where(lengths(segments_m) > 1e-6)
+
+
+def _between(links: Indices, wanted: Mask) -> Mask:
+    """The wanted links, and those on a way from one of them to another."""
+    kept = np.ones(len(links), bool)
+    while True:
+        degree = np.bincount(links[kept].ravel(), minlength=links.max(initial=0) + 1)
+        spur = kept & ~wanted & (degree[links] == 1).any(axis=1)
+        if not spur.any():
+            return kept
+        kept &= ~spur
+
+
+def _branches(links: Indices, used: Mask, count: int) -> Iterator[tuple[list[int], list[int]]]:
+    """The nodes and links of each chain between forks or ends, and of each closed loop."""
+    at: list[list[int]] = [[] for _ in range(count)]
+    pairs = links.tolist()
+    for link in np.flatnonzero(used).tolist():
+        for node in pairs[link]:
+            at[node].append(link)
+    seen = [False] * len(pairs)
+    for start in sorted(range(count), key=lambda node: len(at[node]) == 2):
+        for link in at[start]:
+            nodes, chain = [start], []
+            while not seen[link]:
+                seen[link] = True
+                chain.append(link)
+                nodes.append(sum(pairs[link]) - nodes[-1])
+                if len(at[nodes[-1]]) == 2:
+                    link = sum(at[nodes[-1]]) - link
+            if chain:
+                yield nodes, chain
+
+
+def _stretches(skeleton: Skeleton, used: Mask, longest_joint: Floats) -> Iterator[tuple[list[int], list[int], bool]]:
+    """The nodes and links of each stretch of wall, and whether its faces are rough."""
+    step_m = norms(np.diff(skeleton.nodes[skeleton.links], axis=1)[:, 0]).tolist()
+    width_m, chord_m, regular = (
+        skeleton.thickness_m.tolist(),
+        skeleton.chord_m.tolist(),
+        skeleton.between_faces.tolist(),
+    )
+    for nodes, chain in _branches(skeleton.links, used, len(skeleton.nodes)):
+        changes = (
+            not (regular[a] and regular[b]) or abs(width_m[a] - width_m[b]) > 0.015 + 0.08 * width_m[a]
+            for a, b in pairwise(chain)
+        )
+        cuts = [0, *(i for i, change in enumerate(changes, 1) if change), len(chain)]
+        even = [
+            (first, stop)
+            for first, stop in pairwise(cuts)
+            if regular[chain[first]]
+            and sum(step_m[i] for i in chain[first:stop]) > SHORTEST_RUN * width_m[chain[first]]
+        ]
+        for first, stop in even:
+            yield nodes[first : stop + 1], chain[first:stop], False
+        for (_, first), (stop, _) in pairwise([(0, 0), *even, (len(chain), 0)]):
+            rough = chain[first:stop]
+            if rough and sum(step_m[i] for i in rough) > longest_joint[nodes[first]] * max(
+                0.25, *(chord_m[i] for i in rough)
+            ):
+                yield nodes[first : stop + 1], rough, True
+
+
+def _runs(skeleton: Skeleton, used: Mask, longest_joint: float | Floats) -> tuple[Indices, Floats, Indices]:
+    """Each run's end nodes and thickness, and each link's run, or -1 in a joint."""
+    count = len(skeleton.links)
+    stretches = list(_stretches(skeleton, used, np.broadcast_to(longest_joint, len(skeleton.nodes))))
+    run_of_link = np.full(count, -1)
+    if not stretches:
+        return np.empty((0, 2), np.int64), np.empty(0), run_of_link
+    nodes = np.concatenate([nodes for nodes, _, _ in stretches])
+    stretch = np.repeat(np.arange(len(stretches)), [len(nodes) for nodes, _, _ in stretches])
+    width_m = skeleton.thickness_m.tolist()
+    typical_m = np.array([sorted(width_m[i] for i in chain)[len(chain) // 2] for _, chain, _ in stretches])
+    slack_m = STRAIGHT_M / 2 + typical_m * [0.3 if rough else 0.02 for _, _, rough in stretches]
+    # Each point's position in ``nodes`` rides along as z.
+    lines = shapely.linestrings(np.column_stack([skeleton.nodes[nodes], np.arange(len(nodes))]), indices=stretch)
+    corners = shapely.get_coordinates(shapely.simplify(lines, slack_m, preserve_topology=False), include_z=True)
+    at = corners[:, 2].astype(np.int64)
+    at = np.stack([at[:-1], at[1:]], axis=1)[stretch[at[:-1]] == stretch[at[1:]]]
+    run_of_link[np.concatenate([chain for _, chain, _ in stretches])] = np.repeat(np.arange(len(at)), np.diff(at)[:, 0])
+    return nodes[at], typical_m[stretch[at[:, 0]]], run_of_link
+
+
+def _laid_out(skeleton: Skeleton, ends: Indices, in_run: Mask) -> tuple[Floats, Indices, Indices]:
+    """The runs as segments, the joints at their ends, and the joint of every node."""
+    joint_of = components(len(skeleton.nodes), *skeleton.links[~in_run].T)
+    runs, joints = skeleton.nodes[ends].reshape(-1, 4), joint_of[ends]
+    return (
+        _reach_dead_ends(runs, joints, joint_of[skeleton.links[~in_run, 0]], skeleton.corners[~in_run]),
+        joints,
+        joint_of,
+    )
+
+
+def _reach_dead_ends(runs: Floats, joints: Indices, joint_of_link: Indices, corners: Floats) -> Floats:
+    """Lengthen each run that ends free to the end of its wall."""
+    ends = runs.reshape(-1, 2)
+    outward = (directions(runs)[:, None] * np.array([-1, 1])[:, None]).reshape(-1, 2)
+    count = max(joints.max(initial=0), joint_of_link.max(initial=0)) + 1
+    end_at = np.full(count, -1)
+    end_at[joints.ravel()] = np.arange(len(ends))
+    end_at[np.bincount(joints.ravel(), minlength=count) != 1] = -1
+    end, reach_m = end_at[joint_of_link], np.zeros(len(ends))
+    end, corners = end[end >= 0], corners[end >= 0]
+    np.maximum.at(reach_m, end, dot(corners - ends[end, None], outward[end, None]).max(axis=1) - INK_M)
+    return (ends + reach_m[:, None] * outward).reshape(-1, 4)
+
+
+def _without_stubs(runs: Floats, joints: Indices, thickness_m: Floats) -> Mask:
+    """Drop pilasters, and free-standing columns."""
+    degree = np.bincount(joints.ravel())[joints]
+    thickest_m = np.zeros(joints.max(initial=0) + 1)
+    np.maximum.at(thickest_m, joints, thickness_m[:, None])
+    short = lengths(runs) < np.maximum(
+        SHORTEST_STUB * thickness_m, np.maximum(thickest_m[joints].max(axis=1, initial=0) / 2, SHORTEST_STUB_M)
+    )
+    alone = (degree.max(axis=1, initial=0) == 1) & (lengths(runs) < np.maximum(1.6 * thickness_m, 2 * SHORTEST_STUB_M))
+    looped = (joints[:, 0] == joints[:, 1]) & (lengths(runs) < 4 * np.maximum(thickness_m, SHORTEST_STUB_M))
+    return ~((short & (degree.min(axis=1, initial=3) == 1) & (degree.max(axis=1, initial=0) > 2)) | alone | looped)
+
+
+def _openings_in_line(runs: Floats, joints: Indices, thickness_m: Floats, opening: Mask) -> Floats:
+    """Doors are drawn at a face of their wall. Move each onto the centre line of the wall that it continues."""
+    walls_at = defaultdict(list)
+    for run in np.flatnonzero(~opening):
+        for joint in joints[run]:
+            walls_at[joint].append(run)
+    runs, along = runs.copy(), directions(runs)
+    for run in np.flatnonzero(opening):
+        for wall in walls_at[joints[run, 0]] + walls_at[joints[run, 1]]:
+            offsets_m = cross(along[wall], runs[run].reshape(2, 2) - runs[wall, :2])
+            if np.abs(offsets_m).max() < thickness_m[wall] / 2 + 0.08 and abs(dot(along[wall], along[run])) > 0.97:
+                runs[run] -= (offsets_m[:, None] * left_of(along[wall])).ravel()
+                break
+    return runs
+
+
+def _joint_points(runs: Floats, joints: Indices, thickness_m: Floats, opening: Mask) -> Floats:
+    """For each joint, the point nearest to the lines of its runs. Long walls count most, and openings least."""
+    joint, ends, count = joints.ravel(), runs.reshape(-1, 2), joints.max(initial=-1) + 1
+    degree = np.bincount(joint, minlength=count)
+    centre = np.stack([np.bincount(joint, ends[:, axis], count) for axis in (0, 1)], axis=1) / degree[:, None]
+    normal = np.repeat(left_of(directions(runs)), 2, axis=0)
+    weight = np.repeat(np.minimum(lengths(runs), 5) ** 2 * np.where(opening, OPENING_WEIGHT, 1) + 1e-9, 2)
+    outer = normal[:, :, None] * normal[:, None, :]
+    spread, matrix, pull, radius_m = (
+        np.zeros((count, 2, 2)),
+        np.zeros((count, 2, 2)),
+        np.zeros((count, 2)),
+        np.zeros(count),
+    )
+    np.add.at(spread, joint, outer)
+    np.add.at(matrix, joint, weight[:, None, None] * outer)
+    np.add.at(pull, joint, (weight * dot(normal, ends - centre[joint]))[:, None] * normal)
+    np.maximum.at(radius_m, joint, norms(ends - centre[joint]) + np.repeat(thickness_m, 2) / 2)
+
+    def shift(damping: float) -> Floats:
+        damped = matrix + damping * np.trace(matrix, axis1=1, axis2=2)[:, None, None] * np.eye(2)
+        return np.linalg.solve(damped, pull[..., None])[..., 0]
+
+    # Lines that are nearly parallel meet far away, or nowhere: then move only across them.
+    meeting = shift(1e-10)
+    across = np.linalg.eigh(matrix)[1][..., 1]
+    sideways = across * (dot(across, pull) / np.trace(matrix, axis1=1, axis2=2))[:, None]
+    meets = (np.linalg.det(spread) > 0.02) & (norms(meeting) < 1.5 * radius_m)
+    return centre + np.where(meets[:, None], meeting, sideways)
+
+
+def _connected(runs: Lines, points: Floats, mass_m: Floats, opening: Mask) -> Lines:
+    """Take each run to its two joint points: straight where they are on its line, else by a short ramp.
+
+    The way through a large pier is as thick as the pier, ``mass_m``, however thin the run.
+    """
+    along, start = directions(runs.segments_m)[:, None], runs.segments_m[:, None, :2]
+    offset_m, reach_m = np.abs(cross(along, points - start)), dot(along, points - start)
+    own_m = lengths(runs.segments_m)[:, None] * (0, 1)
+    span_m = np.maximum(np.diff(reach_m), 0)
+    in_pier = (norms(points - runs.segments_m.reshape(-1, 2, 2)) > LONGEST_RAMP_M) & (mass_m > LONGEST_RAMP_M)
+    ramp_m = np.minimum(np.minimum(3 * offset_m, LONGEST_RAMP_M), span_m / 2.5) * (1, -1)
+    short = opening | (span_m[:, 0] < np.minimum(6 * offset_m.max(axis=1, initial=0), 2 * LONGEST_RAMP_M))
+    direct = ((offset_m < STRAIGHT_M * 1.5) | short[:, None]) & ~in_pier
+    bend_m = np.where(in_pier, np.clip(reach_m, own_m[:, :1], own_m[:, 1:]), reach_m + ramp_m)
+    bends = np.where(direct[..., None], points, start + bend_m[..., None] * along)
+    path = np.stack([points[:, 0], bends[:, 0], bends[:, 1], points[:, 1]], axis=1)
+    ends_m = np.maximum(runs.thickness_m[:, None], in_pier * mass_m)
+    thickness_m = np.column_stack([ends_m[:, 0], runs.thickness_m, ends_m[:, 1]])
+    return Lines(np.concatenate([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 4), thickness_m.ravel())
