@@ -1,0 +1,1 @@
+"""Write finished results."""

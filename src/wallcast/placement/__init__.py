@@ -1,0 +1,1 @@
+"""Choose where units go: a Site in, a better Site out."""

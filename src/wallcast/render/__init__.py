@@ -1,0 +1,1 @@
+"""Pictures of finished results, as PNG bytes."""

@@ -1,0 +1,58 @@
+"""walls.png: what was understood, over the greyed source."""
+
+from pathlib import PurePath
+
+import numpy as np
+import shapely
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+
+from wallcast.radio.pathloss import MultiWall
+from wallcast.render.page import INK, Page, house_style
+from wallcast.render.plan import draw_segments, draw_walls, outline_path, pens
+from wallcast.walls.reading import Reading
+
+FLOOR, SOURCE = "#fbf6e4", "#b4b4b4"
+
+
+def walls_png(reading: Reading, model: MultiWall) -> bytes:
+    shapes = np.concatenate([[floor.outline, *floor.walls.lines] for floor in reading.floors.values()])
+    styles = pens(INK, "#0072b2", "#d55e00", "#009e73", model.light_db, model.regular_db)
+    with house_style():
+        page = Page(
+            reading.frame, shapely.total_bounds(shapes), len(reading.floors), [reading.scale.text], reading.warnings
+        )
+        entries = {}
+        for axes, (level, floor) in zip(page.panels, reading.floors.items(), strict=True):
+            axes.add_artist(PathPatch(outline_path(floor.outline), facecolor=FLOOR, linewidth=0))
+            draw_segments(axes, reading.source_m[level], color=SOURCE, linewidth=0.35, zorder=2)
+            entries |= draw_walls(axes, floor.walls, styles)
+            if len(reading.floors) > 1:
+                axes.set_title(f"Level {level}", loc="left", size=10)
+        for part in reading.parts if len(reading.parts) > 1 else []:
+            badge = {"boxstyle": "circle", "facecolor": INK, "linewidth": 0}
+            x_m, y_m = part.floor.outline.representative_point().coords[0]
+            page.panels[0].text(
+                x_m,
+                y_m,
+                str(part.number),
+                color="white",
+                weight="bold",
+                size=11,
+                ha="center",
+                va="center",
+                bbox=badge,
+                zorder=6,
+            )
+        length_m = sum(floor.walls.length_m.sum() for floor in reading.floors.values())
+        area_m2 = sum(floor.outline.area for floor in reading.floors.values())
+        page.heading(
+            f"Walls in {PurePath(reading.name).name}",
+            f"{length_m:,.0f} m of walls, doors and windows on {area_m2:,.0f} m² of floor",
+        )
+        others = [
+            Patch(facecolor=FLOOR, edgecolor="#cccccc", label="Floor"),
+            Line2D([], [], color=SOURCE, linewidth=0.7, label="Source drawing"),
+        ]
+        page.legend([*entries.values(), *others], 6)
+        return page.png()
