@@ -50,6 +50,8 @@ def read_dxf(path: Path) -> Drawing:
 
 
 def _header_unit_m(document: Document) -> float | None:
+    if document.header.get("$LUNITS") in (3, 4):  # lengths show as feet and inches, which needs a unit of one inch
+        return 0.0254
     code = document.header.get("$INSUNITS", 0)
     per_metre = units.METER_FACTOR[code] if isinstance(code, int) and 0 < code < len(units.METER_FACTOR) else None
     return float(f"{1 / per_metre:.6g}") if per_metre else None

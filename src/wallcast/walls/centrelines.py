@@ -13,6 +13,7 @@ import numpy as np
 import shapely
 
 from wallcast.walls.segments import (
+    holds,
     Floats,
     Indices,
     Mask,
@@ -62,12 +63,12 @@ def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines
         ends, thickness_m, run_of_link = _runs(skeleton, used, longest_joint)
         runs, joints, joint_of = _laid_out(skeleton, ends, run_of_link >= 0)
         numbers = np.unique(joints, return_inverse=True)[1].reshape(-1, 2)
-        opening = ~shapely.contains_xy(walls_only, middles(runs)) & (lengths(runs) < SHORT_OPENING_M)
+        opening = ~holds(walls_only, middles(runs)) & (lengths(runs) < SHORT_OPENING_M)
         runs = _openings_in_line(runs, numbers, thickness_m, opening)
         points = _joint_points(runs, numbers, thickness_m, opening)[numbers]
         # Where one point cannot serve a joint without lines leaving the wall, follow the skeleton through it.
         probes = (points + runs.reshape(-1, 2, 2)) / 2
-        astray = ~shapely.contains_xy(solid, probes) & ~opening[:, None]
+        astray = ~holds(solid, probes) & ~opening[:, None]
         astray[astray] = ~shapely.dwithin(solid, shapely.points(probes[astray]), ASTRAY_M)
         if not astray.any():
             break

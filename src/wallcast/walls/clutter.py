@@ -66,7 +66,8 @@ def in_patterns(segments_m: Floats) -> Mask:
     inner = inner[length[inner] < 1.5 * length[neighbour[:, inner]].max(axis=0, initial=0)]
     linked = inner[np.isin(neighbour[0, inner], inner)]
     row = components(count, linked, neighbour[0, linked])
-    in_row = np.bincount(row[inner], minlength=count)[row[inner]] + 2
+    steps = inner[np.unique(neighbour[0, inner], return_index=True)[1]]  # twins have the same neighbour
+    in_row = np.bincount(row[steps], minlength=count)[row[inner]] + 2
     treads = inner[(pitch[inner] < TREAD_PITCH_M[1]) & (in_row >= TREADS_IN_A_FLIGHT)]
     tiles = inner[(pitch[inner] >= TREAD_PITCH_M[1]) & (in_row >= TILES_IN_A_ROW)]
     a, b = shapely.STRtree(as_lines(lines[tiles])).query(as_lines(lines[tiles]), "dwithin", TOUCH_M)

@@ -13,7 +13,7 @@ from wallcast.walls import clutter, network, openings, solid, swings, tagging, v
 from wallcast.walls.centrelines import centre_lines
 from wallcast.walls.outline import filled, outline_of
 from wallcast.walls.roles import Verdict
-from wallcast.walls.segments import Floats, as_lines, extents, lengths, middles, simplified, stack
+from wallcast.walls.segments import holds, Floats, as_lines, extents, lengths, middles, simplified, stack
 
 SMOOTH_M = 0.004  # how closely curves are followed
 LONGEST_LEAF_M = 2.6  # a longer line on a door layer is glazing
@@ -144,18 +144,14 @@ def _from_line_work(work: LineWork) -> Found:
         WINDOW: stack([glazing, openings.bars_at(work.points(Role.WINDOW), lines.segments_m)]),
     }
     walls = tagging.with_openings(lines, markers, body)
-    # Jamb marks would point a wall's end the wrong way.
-    walls = walls[
-        ~(network.free_ends(walls.segments_m).any(axis=1) & (walls.length_m < JAMB_MARK_M) & (walls.thickness_m == 0))
-    ]
-    walls = openings.with_slips_closed(walls)
+    walls = openings.with_slips_closed(_without_hooks(walls))
     loose = (walls.kind == DOOR) | ((walls.kind == WINDOW) & (walls.length_m < openings.WIDEST_DOOR_M / 2))
-    in_gap = ~shapely.contains_xy(body, middles(walls.segments_m))
+    in_gap = ~holds(body, middles(walls.segments_m))
     walls = network.without_dangling(walls, loose & in_gap)
     walls = openings.with_doorways_closed(walls, stack([plain_doors, leaves, swept]))
     if len(mixed):
         before_m = walls.length_m.sum()
-        walls = _without_strays(walls, stack([pure, room_edges]))
+        walls = _without_hooks(_without_strays(walls, stack([pure, room_edges])))
         left_out_m["lone lines and loose things"] += before_m - walls.length_m.sum()
     if not len(walls):
         return Found(walls, shapely.MultiPolygon())
@@ -166,6 +162,13 @@ def _from_line_work(work: LineWork) -> Found:
         walls, {LIGHT: work.faces_of(Role.LIGHT), REGULAR: work.faces_of(Role.REGULAR)}
     )
     return Found(network.merged(walls), outline, enclosed, unknown_share, +left_out_m)
+
+
+def _without_hooks(walls: Walls) -> Walls:
+    """Jamb marks and the like would point a wall's free end the wrong way."""
+    walls = network.merged(walls)
+    short = walls.length_m < np.maximum(JAMB_MARK_M, 0.6 * walls.thickness_m)
+    return walls[~(network.free_ends(walls.segments_m).any(axis=1) & short)]
 
 
 def _piers(body: shapely.Geometry, walls: Walls) -> NDArray[np.object_]:
@@ -212,7 +215,7 @@ def _without_strays(walls: Walls, sure_m: Floats) -> Walls:
     double = (walls.thickness_m > 0) & (walls.kind == WALL)
     if double.any():
         hull = shapely.convex_hull(shapely.multilinestrings(walls.lines[double]))
-        inner = shapely.contains_xy(shapely.buffer(hull, -1), middles(walls.segments_m))
+        inner = holds(shapely.buffer(hull, -1), middles(walls.segments_m))
         if walls.length_m @ (double & inner) > 2 * walls.length_m @ (single & inner) + 1:
             # Its partitions have two faces, so one line is none, unless it leads to a door.
             thin = np.flatnonzero(single | (walls.kind == DOOR))

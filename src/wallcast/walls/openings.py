@@ -10,6 +10,7 @@ from wallcast.building import DOOR, LIGHT, WALL, WINDOW, Walls
 from wallcast.readers.drawing import geometries, polygons_in, segments_of
 from wallcast.walls import network
 from wallcast.walls.segments import (
+    holds,
     Floats,
     Indices,
     as_lines,
@@ -18,6 +19,7 @@ from wallcast.walls.segments import (
     cross,
     directions,
     dot,
+    left_of,
     lengths,
     middles,
     norms,
@@ -27,6 +29,7 @@ from wallcast.walls.solid import (
     INK_M,
     NARROWEST_ROOM_M,
     THICK_WALL_M,
+    THICKEST_WALL_M,
     Rim,
     fused,
     grown,
@@ -44,6 +47,7 @@ WIDEST_FACADE_GAP_M = 6.0
 SLIP_M = 0.25  # a smaller gap between walls is a slip of the pen: no one walks through it
 SYMBOL_GAP_M = 0.04  # between the lines of one door symbol
 ON_WALL_M = 0.15  # a door this close to a wall is drawn over it, not in a gap
+REVEAL_STEP_M = 0.01
 ON_OUTLINE_M = 0.35
 TAGGED_DOOR_M = 0.9  # the width of a door that is mapped as a point
 
@@ -64,10 +68,42 @@ def door_bars(segments_m: Floats) -> Floats:
     return bars[slim & (lengths(bars) > np.maximum(NARROWEST_DOOR_M, 1.3 * width_m))]
 
 
+def _reveals(solid: shapely.Geometry, bars_m: Floats) -> NDArray[np.object_]:
+    """For each bar that spans a gap between two jambs, the gap filled to the wall's whole thickness.
+
+    Doors and windows are drawn off-centre. With the gap filled, the wall's centre line runs straight through.
+    """
+    bars_m = bars_m[~holds(solid, middles(bars_m))]
+    along = directions(bars_m)
+    reaches_m = np.arange(INK_M, JAMB_REACH_M, 0.04)
+    offsets_m = np.arange(-THICKEST_WALL_M, THICKEST_WALL_M, REVEAL_STEP_M)
+    aside = offsets_m[:, None] * left_of(along)[:, None]
+    # A jamb is the first wall met beyond an end, on the bar's line or just beside it.
+    beside_bar = np.abs(offsets_m) < ON_WALL_M
+    ends = bars_m.reshape(-1, 2, 1, 2) + np.stack([-along, along], axis=1)[:, :, None] * reaches_m[:, None]
+    met = holds(solid, ends[:, :, :, None] + aside[:, None, None, beside_bar][..., ::3, :]).any(axis=3)
+    spans = met.any(axis=2).all(axis=1)
+    deeper = np.minimum(met.argmax(axis=2) + 1, len(reaches_m) - 1)  # past a frame that stands proud
+    ends, aside = np.take_along_axis(ends, deeper[..., None, None], axis=2)[spans, :, 0], aside[spans]
+    between = holds(solid, ends[:, :, None] + aside[:, None]).all(axis=1)
+    stretch = np.cumsum(~between, axis=1)
+    nearest = np.where(between & beside_bar, np.abs(offsets_m), np.inf).argmin(axis=1)
+    between &= stretch == stretch[np.arange(len(ends)), nearest][:, None]
+    first, last = between.argmax(axis=1), len(offsets_m) - 1 - between[:, ::-1].argmax(axis=1)
+    # A door across a corridor has walls along both sides, not jambs.
+    bounded = between.any(axis=1) & (first > 0) & (last < len(offsets_m) - 1) & (last > first)
+    bounded &= offsets_m[last] - offsets_m[first] < THICKEST_WALL_M
+    low, high = (aside[np.arange(len(ends)), at] for at in (first, last))
+    corners = np.stack([ends[:, 0] + low, ends[:, 1] + low, ends[:, 1] + high, ends[:, 0] + high], axis=1)
+    return shapely.polygons(corners[bounded])
+
+
 def with_glazing(solid: shapely.Geometry, glazing_m: Floats) -> shapely.Geometry:
     if not len(glazing_m):
         return solid
-    glass = inked(glazing_m, geometries([]))
+    glass, length_m = inked(glazing_m, geometries([])), lengths(glazing_m)
+    panes_m = glazing_m[(length_m > NARROWEST_DOOR_M) & (length_m < WIDEST_FACADE_GAP_M)]
+    solid = union([solid, *_reveals(solid, panes_m)])
     near = shapely.intersection(solid, union(grown(polygons_in(glass), 2 * NARROWEST_ROOM_M)))
     solid = without_holes(union([solid, fused(union([near, glass]))]), NARROWEST_ROOM_M)
     # A window in a thick wall has a line at each face, too far apart to fuse.
@@ -93,7 +129,9 @@ def with_doors(solid: shapely.Geometry, leaves_m: Floats) -> shapely.Geometry:
     ]
     strips = grown(np.concatenate([as_lines(leaves_m), *ties]), INK_M)
     # Only among themselves: a door beside a wall must not thicken it.
-    return without_holes(union([solid, fused(union(strips))]), NARROWEST_ROOM_M) if len(strips) else solid
+    if not len(strips):
+        return solid
+    return without_holes(union([solid, fused(union(strips)), *_reveals(solid, leaves_m)]), NARROWEST_ROOM_M)
 
 
 class Gaps(NamedTuple):

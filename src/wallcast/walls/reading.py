@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import QhullError
+from shapely.errors import GEOSException
 
 from wallcast.building import Floor, Walls
 from wallcast.errors import WallcastError
@@ -83,13 +85,7 @@ def read(
     by_level: dict[int, list[tuple[Group, Verdict]]] = defaultdict(list)
     for group, verdict in zip(groups_m, verdicts, strict=True):
         by_level[group.style.level or 0].append((group, verdict))
-    with ThreadPoolExecutor(os.cpu_count()) as pool:  # GEOS and Qhull release the GIL
-        each = (
-            zip(by_level, pool.map(find_floor, by_level.values()), strict=True)
-            if len(by_level) > 1
-            else [(level, find_floor(pairs)) for level, pairs in by_level.items()]
-        )
-        found = {level: one for level, one in sorted(each) if len(one.walls)}
+    found = _find_floors(drawing.name, by_level)
     if not found:
         raise _no_walls(drawing, groups, verdicts, warnings, window, scale)
     floors = {level: _floor(drawing, frame, level, one, window) for level, one in found.items()}
@@ -116,6 +112,21 @@ def read(
     return Reading(
         drawing.name, frame, scale, floors, parts, report, +skipped, [*filter(None, warnings)], source_m, drawing.crs
     )
+
+
+def _find_floors(name: str, by_level: dict[int, list[tuple[Group, Verdict]]]) -> dict[int, Found]:
+    try:
+        if len(by_level) == 1:
+            found = [find_floor(*by_level.values())]
+        else:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:  # GEOS and Qhull release the GIL
+                found = list(pool.map(find_floor, by_level.values()))
+    except (GEOSException, QhullError) as error:
+        raise WallcastError(
+            f"{name}: the wall lines could not be resolved into walls ({str(error)[:80]}). Check --units, name the "
+            "wall layers with --layer, or narrow --window."
+        ) from None
+    return {level: one for level, one in sorted(zip(by_level, found, strict=True)) if len(one.walls)}
 
 
 def _lines(groups: list[Group], verdicts: list[Verdict], *wanted: Role | None) -> Floats:

@@ -80,7 +80,7 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
         return Scale(drawing.stated_unit_m, "the file's coordinate system says so")
     header_m = drawing.header_unit_m
     dimension_clues, dimension_units = _dimension_clues(drawing.dimensions)
-    clues = [*dimension_clues, *_door_clues(symbols), *_shape_clues(walls)]
+    clues = [*dimension_clues, *_door_clues(symbols), *_eighths_clues(walls), *_shape_clues(walls)]
     candidates = {float(f"{unit_m:.6g}") for unit_m in (*UNITS_M.values(), *dimension_units, header_m or 1.0)}
 
     def misfit(unit_m: float) -> float:
@@ -142,6 +142,15 @@ def _door_clues(symbols: Floats) -> list[Clue]:
     return [
         _measures([(math.exp(np.median(logs[most])), DOOR_M, "doors {} m wide")], min(2.0 + alike.max(), 6.0), True)
     ]
+
+
+def _eighths_clues(walls: Floats) -> list[Clue]:
+    """Lengths that end in an odd eighth are drawn in inches; no one draws eighths of a centimetre."""
+    quarters = lengths(walls)[lengths(walls) > 1] * 4
+    odd_eighths = np.count_nonzero(np.abs(quarters % 1 - 0.5) < 1e-3)
+    if odd_eighths < max(5, 0.05 * len(quarters)):
+        return []
+    return [Clue(lambda unit_m: SURE_ODDS * (unit_m < UNITS_M["in"]), lambda _: "lengths in eighths of a unit")]
 
 
 def _shape_clues(walls: Floats) -> list[Clue]:

@@ -85,6 +85,12 @@ def simplified(segments: Floats, tolerance: float) -> Floats:
     )
 
 
+def holds(shape: shapely.Geometry, points: Floats) -> Mask:
+    """Which of [..., (x, y)] are within the shape."""
+    shapely.prepare(shape)
+    return shapely.contains_xy(shape, points[..., 0], points[..., 1])
+
+
 def components(count: int, a: Indices, b: Indices) -> Indices:
     """A label for each of ``count`` nodes, equal where the links a[i]-b[i] connect them."""
     links = coo_array((np.ones(len(a), bool), (a, b)), shape=(count, count))

@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial import Delaunay, cKDTree
 
 from wallcast.readers.drawing import polygons_in
-from wallcast.walls.segments import Floats, Indices, Mask, cross, dot, norms
+from wallcast.walls.segments import holds, Floats, Indices, Mask, cross, dot, norms
 from wallcast.walls.solid import INK_M, OVERLAP_M
 
 VERTEX_STEP_M = 0.45  # about the narrowest room, so that few boundary edges are missing from the triangulation
@@ -87,8 +87,7 @@ def _triangulate(solid: shapely.Geometry) -> tuple[Floats, Indices, Indices]:
         points, following = _split_opposite(points, following, missing, np.inf)
     triangles = triangles[(triangles < count).all(axis=1)]
     area = shapely.multipolygons(polygons)
-    shapely.prepare(area)
-    return points, following, triangles[shapely.contains_xy(area, points[triangles].mean(axis=1))]
+    return points, following, triangles[holds(area, points[triangles].mean(axis=1))]
 
 
 def skeleton_of(solid: shapely.Geometry) -> Skeleton:
@@ -100,8 +99,11 @@ def skeleton_of(solid: shapely.Geometry) -> Skeleton:
     )
     side = side.reshape(-1, 3)
     is_chord, corners = uses[side] == 2, points[triangles]
-    nodes = np.vstack([(points[keys // len(points)] + points[keys % len(points)]) / 2, corners.mean(axis=1)])
     side_m = norms(points[b] - points[a])
+    side_middles = (points[keys // len(points)] + points[keys % len(points)]) / 2
+    # Weighted, so that a fork to a tiny spur stays midway between the faces.
+    weight = (side_m**2 + 1e-18)[..., None]
+    nodes = np.vstack([side_middles, (side_middles[side] * weight).sum(axis=1) / weight.sum(axis=1)])
 
     # A triangle with one side on the boundary is crossed parallel to that side.
     sleeve = np.flatnonzero(is_chord.sum(axis=1) == 2)

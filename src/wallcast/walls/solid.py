@@ -1,13 +1,13 @@
 """The area that walls take up: their lines and fills, and the gaps between two faces of one wall."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from wallcast.readers.drawing import area_of, polygons_in, segments_of
-from wallcast.walls.segments import Floats, Indices, Mask, as_lines, directions, left_of, lengths
+from wallcast.walls.segments import holds, Floats, Indices, Mask, as_lines, directions, left_of, lengths
 
 INK_M = 0.005  # half the width that a line is given, to make it an area
 NARROWEST_ROOM_M = 0.42  # no closet is shallower, so any narrower gap is inside a wall
@@ -17,11 +17,21 @@ THINNEST_WALL_M = 0.045  # lines closer than this are one line drawn twice, or a
 UNBRANCHED_FACE_M = 15.0  # faces run round rooms without a fork; single-line walls fork at every room
 SAMPLE_STEP_M = 0.2
 MITRE_LIMIT = 2.5  # keeps corners down to 47 degrees sharp
+HAIR_M = 5e-5
 OVERLAP_M = 0.002  # by which areas are shrunk to part them, or grown to fuse them
 
 
-def grown(shape: shapely.Geometry, by_m: float) -> shapely.Geometry:
-    return shapely.buffer(shape, by_m, cap_style="square", join_style="mitre", mitre_limit=MITRE_LIMIT)
+def grown(shapes: Any, by_m: float) -> Any:
+    """Offset one geometry or an array of them, keeping corners square."""
+    # A mitre at a hair-thin side is where GEOS goes wrong, so drop those first and mend what still comes out invalid.
+    shapes = shapely.simplify(shapes, HAIR_M)
+    with np.errstate(all="ignore"):
+        offset = shapely.buffer(shapes, by_m, cap_style="square", join_style="mitre", mitre_limit=MITRE_LIMIT)
+    return (
+        offset
+        if np.all(shapely.is_valid(offset))
+        else shapely.make_valid(offset, method="structure", keep_collapsed=False)
+    )
 
 
 def union(shapes: NDArray[np.object_] | list[shapely.Geometry]) -> shapely.Geometry:
@@ -100,8 +110,7 @@ class Rim(NamedTuple):
         return self.point + by_m * self.outward
 
     def meets(self, shape: shapely.Geometry, by_m: float) -> Mask:
-        shapely.prepare(shape)
-        return shapely.contains_xy(shape, self.stepped(by_m))
+        return holds(shape, self.stepped(by_m))
 
     def share(self, chosen: Mask) -> Floats:
         return np.bincount(self.area, self.length_m * chosen) / np.bincount(self.area, self.length_m)
@@ -158,7 +167,14 @@ def with_thick_walls(
     else:
         allowed = ~wide & (slenderness > 8) & (rim.share(bare) > 0.7)
     taken, _ = choose(enclosed & allowed, least_bare)
-    return without_holes(union([solid, *grown(gaps[taken], 2 * OVERLAP_M)]), NARROWEST_ROOM_M)
+    solid = union([solid, *grown(gaps[taken], 2 * OVERLAP_M)])
+    # Lines across a thick wall cut it into cells: where outlines overlap, or at a window. Walls end on those, so
+    # beyond a cell's side there is wall for much further than any wall is thick.
+    deep = np.all([rim.meets(solid, depth_m) for depth_m in (0.1, 0.5, 0.9, THICK_WALL_M + 0.3)], axis=0)
+    cells = (
+        ~taken & (closed > 0.95) & (slenderness < 4) & (rim.share(deep) > 0.15) & (rim.share(bare) > 0.3) & two_faced
+    )
+    return without_holes(union([solid, *grown(gaps[cells], 2 * OVERLAP_M)]), NARROWEST_ROOM_M)
 
 
 def _unbranched_m(segments_m: Floats) -> float:

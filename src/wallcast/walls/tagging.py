@@ -8,7 +8,7 @@ import shapely
 from wallcast.building import LIGHT, REGULAR, WALL, Walls
 from wallcast.walls import network
 from wallcast.walls.centrelines import Lines
-from wallcast.walls.segments import Floats, as_lines, beside, directions, dot, left_of, lengths, middles
+from wallcast.walls.segments import holds, Floats, as_lines, beside, directions, dot, left_of, lengths, middles
 from wallcast.walls.solid import INK_M, THICKEST_WALL_M
 
 THICKEST_LIGHT_M = 0.13  # a stud partition with two boards a side; half-brick walls with plaster are thicker
@@ -75,7 +75,7 @@ def _piers_measured(walls: Walls, walls_only: shapely.Geometry) -> Walls:
     across = left_of(directions(walls.segments_m[piers]))
     steps_m = np.arange(-THICKEST_WALL_M / 2, THICKEST_WALL_M / 2, 4 * INK_M)
     probes = middles(walls.segments_m[piers])[:, None] + steps_m[:, None] * across[:, None]
-    solid = shapely.contains_xy(walls_only, probes[..., 0], probes[..., 1])
+    solid = holds(walls_only, probes)
     measured_m, thickness_m = solid.sum(axis=1) * 4 * INK_M - 2 * INK_M, walls.thickness_m.copy()
     # Not where the probe runs along another wall.
     thicker = (measured_m > THICKEST_LIGHT_M + FACE_SLACK_M) & ~solid[:, [0, -1]].any(axis=1)
