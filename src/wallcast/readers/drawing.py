@@ -31,6 +31,7 @@ class Block(NamedTuple):
     name: str
     layer: str  # that it was inserted on
     size: float  # its diagonal as placed, in drawing units
+    width: float  # the shorter side of its bounding box, likewise
 
 
 class Style(NamedTuple):

@@ -113,8 +113,11 @@ class _Placer:
         for pen, block, own, clip in contents.inserts:
             layer, linetype = self._resolve(pen, host)
             combined = (own[None] @ matrices[:, None]).reshape(-1, 4, 4)
-            size = float(np.linalg.norm(np.ptp(block.corners, axis=0)) * _scales(combined).max()) if block.lines else 0
-            blocks = (*host.blocks, Block(self._readable(block.name), layer.name, size))
+            sides = np.ptp(block.corners[:, :2], axis=0) * _scales(combined).max() if block.lines else np.zeros(2)
+            blocks = (
+                *host.blocks,
+                Block(self._readable(block.name), layer.name, float(np.hypot(*sides)), float(sides.min())),
+            )
             inner = _Host(layer, linetype, host.frozen or layer.frozen, blocks, host.clip)
             if clip is None:
                 self._place(block, combined, inner)

@@ -13,7 +13,6 @@ import numpy as np
 import shapely
 
 from wallcast.walls.segments import (
-    holds,
     Floats,
     Indices,
     Mask,
@@ -21,6 +20,7 @@ from wallcast.walls.segments import (
     cross,
     directions,
     dot,
+    holds,
     left_of,
     lengths,
     middles,
@@ -53,14 +53,14 @@ def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines
     if solid.is_empty:
         return Lines(np.empty((0, 4)), np.empty(0))
     skeleton = skeleton_of(solid)
-    ends, thickness_m, run_of_link = _runs(skeleton, np.ones(len(skeleton.links), bool), LONGEST_JOINT)
+    ends, thickness_m, rough, run_of_link = _runs(skeleton, np.ones(len(skeleton.links), bool), LONGEST_JOINT)
     runs, joints, _ = _laid_out(skeleton, ends, run_of_link >= 0)
     # From here on without the spurs, which cut a wall with rough faces into bits too short to follow.
-    used = _between(skeleton.links, np.append(_without_stubs(runs, joints, thickness_m), False)[run_of_link])
+    used = _between(skeleton.links, np.append(_without_stubs(runs, joints, thickness_m, rough), False)[run_of_link])
     longest_joint = np.full(len(skeleton.nodes), LONGEST_JOINT)
     shapely.prepare(solid)
     for _ in range(2):
-        ends, thickness_m, run_of_link = _runs(skeleton, used, longest_joint)
+        ends, thickness_m, _, run_of_link = _runs(skeleton, used, longest_joint)
         runs, joints, joint_of = _laid_out(skeleton, ends, run_of_link >= 0)
         numbers = np.unique(joints, return_inverse=True)[1].reshape(-1, 2)
         opening = ~holds(walls_only, middles(runs)) & (lengths(runs) < SHORT_OPENING_M)
@@ -70,11 +70,12 @@ def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines
         probes = (points + runs.reshape(-1, 2, 2)) / 2
         astray = ~holds(solid, probes) & ~opening[:, None]
         astray[astray] = ~shapely.dwithin(solid, shapely.points(probes[astray]), ASTRAY_M)
+        mass_m = np.zeros(len(skeleton.nodes))
+        np.maximum.at(mass_m, joint_of[skeleton.links[run_of_link < 0, 0]], skeleton.thickness_m[run_of_link < 0])
+        astray |= norms(points - runs.reshape(-1, 2, 2)) > mass_m[joints] + LONGEST_RAMP_M
         if not astray.any():
             break
         longest_joint[np.isin(joint_of, joints[astray])] = 0
-    mass_m = np.zeros(len(skeleton.nodes))
-    np.maximum.at(mass_m, joint_of[skeleton.links[run_of_link < 0, 0]], skeleton.thickness_m[run_of_link < 0])
     segments_m, thickness_m = _connected(Lines(runs, thickness_m), points, mass_m[joints], opening)
     drawn_m = np.round(thickness_m - 2 * INK_M, 3)
     return Lines(segments_m, np.where(drawn_m < THINNEST_WALL_M, 0, drawn_m)).where(lengths(segments_m) > 1e-6)
@@ -142,25 +143,26 @@ def _stretches(skeleton: Skeleton, used: Mask, longest_joint: Floats) -> Iterato
                 yield nodes[first : stop + 1], rough, True
 
 
-def _runs(skeleton: Skeleton, used: Mask, longest_joint: float | Floats) -> tuple[Indices, Floats, Indices]:
-    """Each run's end nodes and thickness, and each link's run, or -1 in a joint."""
+def _runs(skeleton: Skeleton, used: Mask, longest_joint: float | Floats) -> tuple[Indices, Floats, Mask, Indices]:
+    """Each run's end nodes, thickness and roughness, and each link's run, or -1 in a joint."""
     count = len(skeleton.links)
     stretches = list(_stretches(skeleton, used, np.broadcast_to(longest_joint, len(skeleton.nodes))))
     run_of_link = np.full(count, -1)
     if not stretches:
-        return np.empty((0, 2), np.int64), np.empty(0), run_of_link
+        return np.empty((0, 2), np.int64), np.empty(0), np.empty(0, bool), run_of_link
     nodes = np.concatenate([nodes for nodes, _, _ in stretches])
     stretch = np.repeat(np.arange(len(stretches)), [len(nodes) for nodes, _, _ in stretches])
     width_m = skeleton.thickness_m.tolist()
     typical_m = np.array([sorted(width_m[i] for i in chain)[len(chain) // 2] for _, chain, _ in stretches])
-    slack_m = STRAIGHT_M / 2 + typical_m * [0.3 if rough else 0.02 for _, _, rough in stretches]
+    rough = np.array([rough for _, _, rough in stretches])
+    slack_m = STRAIGHT_M / 2 + typical_m * np.where(rough, 0.3, 0.02)
     # Each point's position in ``nodes`` rides along as z.
     lines = shapely.linestrings(np.column_stack([skeleton.nodes[nodes], np.arange(len(nodes))]), indices=stretch)
     corners = shapely.get_coordinates(shapely.simplify(lines, slack_m, preserve_topology=False), include_z=True)
     at = corners[:, 2].astype(np.int64)
     at = np.stack([at[:-1], at[1:]], axis=1)[stretch[at[:-1]] == stretch[at[1:]]]
     run_of_link[np.concatenate([chain for _, chain, _ in stretches])] = np.repeat(np.arange(len(at)), np.diff(at)[:, 0])
-    return nodes[at], typical_m[stretch[at[:, 0]]], run_of_link
+    return nodes[at], typical_m[stretch[at[:, 0]]], rough[stretch[at[:, 0]]], run_of_link
 
 
 def _laid_out(skeleton: Skeleton, ends: Indices, in_run: Mask) -> tuple[Floats, Indices, Indices]:
@@ -188,17 +190,26 @@ def _reach_dead_ends(runs: Floats, joints: Indices, joint_of_link: Indices, corn
     return (ends + reach_m[:, None] * outward).reshape(-1, 4)
 
 
-def _without_stubs(runs: Floats, joints: Indices, thickness_m: Floats) -> Mask:
-    """Drop pilasters, and free-standing columns."""
-    degree = np.bincount(joints.ravel())[joints]
-    thickest_m = np.zeros(joints.max(initial=0) + 1)
+def _without_stubs(runs: Floats, joints: Indices, thickness_m: Floats, rough: Mask) -> Mask:
+    """Drop pilasters, spurs into corners, and free-standing columns."""
+    length_m, count = lengths(runs), joints.max(initial=0) + 1
+    kept = (joints[:, 0] != joints[:, 1]) | (length_m > 4 * np.maximum(thickness_m, SHORTEST_STUB_M))
+    thickest_m = np.zeros(count)
     np.maximum.at(thickest_m, joints, thickness_m[:, None])
-    short = lengths(runs) < np.maximum(
-        SHORTEST_STUB * thickness_m, np.maximum(thickest_m[joints].max(axis=1, initial=0) / 2, SHORTEST_STUB_M)
-    )
-    alone = (degree.max(axis=1, initial=0) == 1) & (lengths(runs) < np.maximum(1.6 * thickness_m, 2 * SHORTEST_STUB_M))
-    looped = (joints[:, 0] == joints[:, 1]) & (lengths(runs) < 4 * np.maximum(thickness_m, SHORTEST_STUB_M))
-    return ~((short & (degree.min(axis=1, initial=3) == 1) & (degree.max(axis=1, initial=0) > 2)) | alone | looped)
+    for _ in range(2):  # dropping the twigs can leave a stub
+        degree = np.bincount(joints[kept].ravel(), minlength=count)[joints] * kept[:, None]
+        run, side = np.nonzero(degree == 2)
+        chain = components(len(runs) + count, run, len(runs) + joints[run, side])[: len(runs)]
+        chain_m, free_ends = np.bincount(chain, length_m), np.bincount(chain, (degree == 1).sum(axis=1))
+        mean_m = np.bincount(chain, length_m * thickness_m) / np.maximum(chain_m, 1e-9)
+        # A spur starts at the middle of the wall that it leaves, and a real stub at its face.
+        host_m = np.zeros(len(chain_m))
+        np.maximum.at(host_m, chain, (thickest_m[joints] * (degree > 2)).max(axis=1, initial=0))
+        host_m *= np.where(np.bincount(chain, length_m * rough) > chain_m / 2, 1.2, 0.4)
+        stub = (free_ends == 1) & (chain_m < np.maximum(np.maximum(SHORTEST_STUB * mean_m, host_m), SHORTEST_STUB_M))
+        column = (free_ends == 2) & (chain_m < np.maximum(1.6 * mean_m, 2 * SHORTEST_STUB_M))
+        kept &= ~(stub | column)[chain]
+    return kept
 
 
 def _openings_in_line(runs: Floats, joints: Indices, thickness_m: Floats, opening: Mask) -> Floats:

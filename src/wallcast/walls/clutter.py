@@ -18,6 +18,7 @@ from wallcast.walls.segments import (
     lengths,
     strokes_of,
 )
+from wallcast.walls.solid import THICK_WALL_M
 
 SHORTEST_TREAD_M = 0.4
 TREAD_PITCH_M = (0.15, 0.45)
@@ -32,14 +33,16 @@ AXIS_OVERSHOOT_M = 0.4  # a grid line runs on past the last line it crosses; a w
 TOUCH_M = 0.03
 SMALLEST_STROKE_M = 0.06
 CURVE_PIECE_M = 0.06  # a stroke with many pieces this short is a tight curve
+SMALLEST_OUTLINED_ROOM_M2 = 12.0  # a smaller loop may be a counter
 LARGEST_TABLE_M2 = 2.6
 LARGEST_FURNITURE_M = 3.0  # the diagonal of a table with its chairs
 
 
 def paired_m(segments_m: Floats) -> Floats:
-    """The length of each segment that has another a wall's thickness away."""
+    """The length of each segment that has another a wall's thickness away. Wide gaps count half: dimension lines have them too."""
     pairs = beside(segments_m, segments_m, FACE_GAP_M[1])
-    return pairs.where(np.abs(pairs.offset) > FACE_GAP_M[0]).cover(len(segments_m))
+    pairs = pairs.where(np.abs(pairs.offset) > FACE_GAP_M[0])
+    return (pairs.cover(len(segments_m)) + pairs.where(np.abs(pairs.offset) < 0.35).cover(len(segments_m))) / 2
 
 
 def in_patterns(segments_m: Floats) -> Mask:
@@ -134,4 +137,29 @@ def in_loose_things(segments_m: Floats, links_m: Floats) -> Mask:
     pairs = pairs.where((np.abs(pairs.offset) > 0.07) & (label[pairs.own] == label[pairs.other]))
     faces_m, total_m = (np.bincount(label, part, len(size_m)) for part in (pairs.cover(len(lines)), lengths(lines)))
     wall = (faces_m > 0.75 * total_m) & (total_m < 3.3 * size_m) & (size_m > 0.8)
-    return np.isin(np.arange(count), loose[~wall[label]])
+    # The inner face of a small room touches nothing either, but has other faces beside it all round.
+    pairs = beside(lines, together, THICK_WALL_M)
+    other, gap_m = labels[pairs.other], np.abs(pairs.offset)
+    facing = (
+        (other != label[pairs.own])
+        & (gap_m > FACE_GAP_M[0])
+        & ((gap_m < 0.35) | (size_m[other] >= LARGEST_FURNITURE_M))
+    )
+    room = (
+        (np.bincount(label, pairs.where(facing).cover(len(lines)), len(size_m)) > 0.7 * total_m)
+        & (total_m < 3.3 * size_m)
+        & (size_m > 1)
+    )
+    return np.isin(np.arange(count), loose[~(wall | room)[label]])
+
+
+def in_room_outlines(segments_m: Floats) -> Mask:
+    """Which segments belong to a large loop that is a wall's face for much of its way, and so is a wall all round."""
+    if not len(segments_m):
+        return np.zeros(0, bool)
+    stroke, strokes = strokes_of(segments_m), as_strokes(segments_m)
+    large = shapely.is_closed(strokes) & (shapely.area(shapely.convex_hull(strokes)) > SMALLEST_OUTLINED_ROOM_M2)
+    own = np.flatnonzero(large[stroke])
+    pairs = beside(segments_m[own], segments_m, FACE_GAP_M[1])
+    pairs = pairs.where((np.abs(pairs.offset) > FACE_GAP_M[0]) & (stroke[own[pairs.own]] != stroke[pairs.other]))
+    return (np.bincount(stroke[own], pairs.cover(len(own)), len(strokes)) > 0.3 * shapely.length(strokes))[stroke]

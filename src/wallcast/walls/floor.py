@@ -7,18 +7,17 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.building import DOOR, KINDS, LIGHT, MATERIALS, REGULAR, WALL, WINDOW, Walls
+from wallcast.building import DOOR, KINDS, LIGHT, MATERIALS, REGULAR, WINDOW, Walls
 from wallcast.readers.drawing import WALL_ROLES, Group, Role, geometries, polygons_in, segments_of
 from wallcast.walls import clutter, network, openings, solid, swings, tagging, vocabulary
 from wallcast.walls.centrelines import centre_lines
 from wallcast.walls.outline import filled, outline_of
 from wallcast.walls.roles import Verdict
-from wallcast.walls.segments import holds, Floats, as_lines, extents, lengths, middles, simplified, stack
+from wallcast.walls.segments import Floats, as_lines, holds, lengths, middles, simplified, stack
+from wallcast.walls.strays import without_strays
 
 SMOOTH_M = 0.004  # how closely curves are followed
 LONGEST_LEAF_M = 2.6  # a longer line on a door layer is glazing
-SMALLEST_ISLAND_M = 4.0  # on a mixed layer, a smaller group of walls that touches no other is furniture
-WALL_PER_DOOR_M = 25.0  # round a large room
 AISLE_M = 6.0  # between groups of mapped rooms
 JAMB_MARK_M = 0.15
 ROOM_GAP_M = 1.0  # mapped rooms this close together are one building
@@ -151,7 +150,7 @@ def _from_line_work(work: LineWork) -> Found:
     walls = openings.with_doorways_closed(walls, stack([plain_doors, leaves, swept]))
     if len(mixed):
         before_m = walls.length_m.sum()
-        walls = _without_hooks(_without_strays(walls, stack([pure, room_edges])))
+        walls = _without_hooks(without_strays(walls, stack([pure, room_edges, mixed[clutter.in_room_outlines(mixed)]])))
         left_out_m["lone lines and loose things"] += before_m - walls.length_m.sum()
     if not len(walls):
         return Found(walls, shapely.MultiPolygon())
@@ -204,38 +203,3 @@ def _take_swings(layers: list[Floats], other_walls: Floats) -> tuple[list[Floats
     shut, opened = swings.shut(arcs, shapely.STRtree(as_lines(stack([jambs, other_walls]))))
     layers = [segments_m[~swings.in_leaves(segments_m, opened)] for segments_m in layers]
     return layers, shut, opened
-
-
-def _without_strays(walls: Walls, sure_m: Floats) -> Walls:
-    """Drop what a layer holds besides walls, judged against the walls that it clearly does hold."""
-    sure = np.zeros(len(walls), bool)
-    tree = shapely.STRtree(as_lines(sure_m))
-    sure[tree.query(shapely.points(middles(walls.segments_m)), "dwithin", walls.thickness_m / 2 + 0.05)[0]] = True
-    single = (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure
-    double = (walls.thickness_m > 0) & (walls.kind == WALL)
-    if double.any():
-        hull = shapely.convex_hull(shapely.multilinestrings(walls.lines[double]))
-        inner = holds(shapely.buffer(hull, -1), middles(walls.segments_m))
-        if walls.length_m @ (double & inner) > 2 * walls.length_m @ (single & inner) + 1:
-            # Its partitions have two faces, so one line is none, unless it leads to a door.
-            thin = np.flatnonzero(single | (walls.kind == DOOR))
-            piece = network.pieces_of(walls.segments_m[thin])
-            doors, single_m = (np.bincount(piece, part[thin]) for part in (walls.kind == DOOR, single * walls.length_m))
-            single[thin[((doors > 0) & (single_m < WALL_PER_DOOR_M * doors))[piece]]] = False
-            walls, sure = walls[~single], sure[~single]
-    piece = network.pieces_of(walls.segments_m)
-    size_m, length_m = extents(walls.segments_m, piece), np.bincount(piece, walls.length_m)
-    vouched = (np.bincount(piece, sure | (walls.kind != WALL)) > 0) & (
-        np.bincount(piece, sure | (walls.kind != DOOR)) > 0
-    )
-    main = length_m > length_m.max(initial=0) / 4
-    mean_m = np.bincount(piece, walls.length_m * walls.thickness_m) / length_m
-    # An island as thick as the building's own walls is one of them.
-    metres_by_cm = np.bincount(np.rint(100 * walls.thickness_m).astype(np.int64), walls.length_m * main[piece], 3)
-    usual = (
-        np.convolve(metres_by_cm, (1, 1, 1), "same")[np.rint(100 * mean_m).astype(np.int64)] > SMALLEST_ISLAND_M
-    ) & (mean_m > 0)
-    thick = walls.thickness_m > solid.NARROWEST_ROOM_M
-    massive = walls.length_m @ thick > 0.5 * walls.length_m @ (walls.thickness_m > 0)  # else thick islands are counters
-    kept = vouched | main | usual | np.where(mean_m < solid.NARROWEST_ROOM_M, size_m > SMALLEST_ISLAND_M, massive)
-    return walls[kept[piece]]

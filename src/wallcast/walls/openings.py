@@ -10,7 +10,6 @@ from wallcast.building import DOOR, LIGHT, WALL, WINDOW, Walls
 from wallcast.readers.drawing import geometries, polygons_in, segments_of
 from wallcast.walls import network
 from wallcast.walls.segments import (
-    holds,
     Floats,
     Indices,
     as_lines,
@@ -19,6 +18,7 @@ from wallcast.walls.segments import (
     cross,
     directions,
     dot,
+    holds,
     left_of,
     lengths,
     middles,

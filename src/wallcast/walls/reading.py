@@ -198,7 +198,10 @@ def _cut(group: Group, window: Window) -> Group:
 
 
 def _in_metres(group: Group, frame: Frame) -> Group:
-    blocks = tuple(block._replace(size=block.size * frame.axis_m[0]) for block in group.style.blocks)
+    blocks = tuple(
+        block._replace(size=block.size * frame.axis_m[0], width=block.width * frame.axis_m[0])
+        for block in group.style.blocks
+    )
     fills = shapely.transform(group.fills, frame.to_metres)
     return Group(
         group.style._replace(blocks=blocks), frame.to_metres(group.segments), fills, frame.to_metres(group.points)

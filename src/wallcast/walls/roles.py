@@ -13,13 +13,14 @@ from wallcast.errors import WallcastError
 from wallcast.readers.drawing import WALL_ROLES, Group, Role, Style, segments_of
 from wallcast.walls import clutter, vocabulary
 from wallcast.walls.segments import Floats, as_lines, beside, lengths, simplified, stack
-from wallcast.walls.solid import THICKEST_WALL_M, is_thin
+from wallcast.walls.solid import NARROWEST_ROOM_M, THICKEST_WALL_M, is_thin
 from wallcast.walls.swings import find_swings
 
 USER_ROLES = (Role.LIGHT, Role.REGULAR, Role.WALL, Role.DOOR, Role.WINDOW, Role.IGNORE)
 SHORTEST_FACE_M = 0.5  # shorter lines say little about what a layer is
 SYMBOL_SIZE_M = 4.5  # a larger block is a part of the plan, not a piece of furniture or a door
 FITTING_SIZE_M = 0.06  # a seal, a hinge, a frame's section
+ROOM_SIDE_M = 2.0  # shorter lines count for less: desks and cupboards have plenty
 SMALLEST_ROOM_M2 = 4.0
 SINGLE_LINE_WORTH = 0.35  # a line round a room, against one with a second face
 # What another layer must add, as a share of the walls so far, to be taken for walls as well.
@@ -114,6 +115,16 @@ def with_symbols(groups_m: list[Group], verdicts: list[Verdict]) -> list[Verdict
                     # A block's name is no proof against a door swing drawn on a door layer.
                     swung = not opening and verdict.role is Role.DOOR and find_swings(group.segments, True)[1].any()
                     return verdict if swung else Verdict(named.role, f"in blocks of {named.reason}", whole_layer=False)
+        if verdict.role is None or (verdict.mixed and verdict.role is Role.WALL):
+            names = [
+                vocabulary.meaning(block.name)
+                for block in style.blocks
+                if block.width < THICKEST_WALL_M or block.size < SYMBOL_SIZE_M
+            ]
+            if verdict.role is None and (walls := [name for name in names if name.role in WALL_ROLES]):
+                return Verdict(walls[0].role, f"in blocks of {walls[0].reason}", whole_layer=False)
+            if any(block.size < SYMBOL_SIZE_M and block.width > NARROWEST_ROOM_M for block in style.blocks):
+                return Verdict(Role.IGNORE, "in blocks the size of furniture", mixed=True, whole_layer=False)
         return verdict
 
     return [refined(group, verdict) for group, verdict in zip(groups_m, verdicts, strict=True)]
@@ -144,7 +155,7 @@ def _wall_worth_m(segments_m: Floats) -> tuple[Floats, Floats]:
     # One or two big loops are a frame or a site boundary.
     single = np.where(round_rooms & (len(rooms) > 2), SINGLE_LINE_WORTH, SINGLE_LINE_WORTH / 10)
     paired_m = clutter.paired_m(long)
-    return long, paired_m + single * (length_m - paired_m)
+    return long, (paired_m + single * (length_m - paired_m)) * np.clip(length_m / ROOM_SIDE_M, 0.2, 1)
 
 
 def roles_by_geometry(groups_m: list[Group], verdicts: list[Verdict]) -> tuple[list[Verdict], list[str]]:
@@ -165,12 +176,21 @@ def roles_by_geometry(groups_m: list[Group], verdicts: list[Verdict]) -> tuple[l
         if lengths(lines).sum() > ADDS_TO_GUESSED * walls_m
     }
     chosen, warnings = [], []
-    for layer in sorted(worth, key=lambda layer: -worth[layer][1].sum()):
+    # Furniture has long parallel lines too, but among many others.
+    drawn_m = {
+        layer: sum(lengths(g.segments).sum() or shapely.length(g.fills).sum() for g in unknown[layer])
+        for layer in worth
+    }
+    purity = {
+        layer: worth_m.sum() / max(drawn_m[layer] / 2, lengths(faces[layer]).sum())
+        for layer, (_, worth_m) in worth.items()
+    }
+    for layer in sorted(worth, key=lambda layer: -worth[layer][1].sum() * purity[layer]):
         long, worth_m = worth[layer]
         new = 1 - beside(long, walls, THICKEST_WALL_M / 3).cover(len(long)) / lengths(long)
         adds_m = float(worth_m @ new)
         touches = not len(walls) or len(shapely.STRtree(as_lines(walls)).query(as_lines(long), "dwithin", 0.5)[0]) > 1
-        wall_like = not len(walls) or worth_m.sum() > 0.3 * lengths(faces[layer]).sum()
+        wall_like = not len(walls) or purity[layer] > 0.25
         if adds_m > needed * walls_m and wall_like and (touches or adds_m > walls_m):
             chosen.append(layer)
             walls, walls_m = stack([walls, long]), walls_m + adds_m

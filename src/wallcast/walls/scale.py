@@ -26,7 +26,7 @@ WORST_MISFIT = 5.5  # beyond this even the best unit makes no building
 SPAN_M = (7.0, 0.62)
 THICKNESS_M = (0.18, 0.65)
 SIZE_M = (30.0, 1.25)
-DOOR_M = (0.85, 0.25)
+DOOR_M = (0.55, 1.4)  # the range of a leaf's width
 SHAPE_CORRELATION = 0.4  # large buildings have large rooms and thick walls, so these are not three separate clues
 MOST_LINES = 15_000  # the longest; the rest are details
 RAYS = 300
@@ -114,14 +114,14 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
     return Scale(best, reason, warning if doubtful else "")
 
 
-def _measures(measures: list[tuple[float, tuple[float, float], str]], most: float, firm: bool) -> Clue:
+def _measures(measures: list[tuple[float, tuple[float, float], str]], firm: bool) -> Clue:
     """From (length in drawing units, its usual median and spread, words for it) that are jointly log-normal."""
     values, (medians_m, spreads) = np.array([m[0] for m in measures]), np.array([m[1] for m in measures]).T
     correlation = SHAPE_CORRELATION + (1 - SHAPE_CORRELATION) * np.eye(len(measures))
 
     def misfit(unit_m: float) -> float:
         off = np.log(values * unit_m / medians_m) / spreads
-        return min(float(off @ np.linalg.solve(correlation, off)) / 2, most)
+        return float(off @ np.linalg.solve(correlation, off)) / 2
 
     def text(unit_m: float) -> str:
         rounded = (np.format_float_positional(value * unit_m, 2, fractional=False, trim="-") for value in values)
@@ -135,13 +135,17 @@ def _door_clues(symbols: Floats) -> list[Clue]:
     radii = arcs.radius[arcs.has_leaf.any(axis=1) & (arcs.sweep_rad < 2)]
     if not len(radii):
         return []
-    # The commonest radius, since fittings have quarter circles too. One or two swings may be no doors at all.
-    logs = np.sort(np.log(radii))
-    alike = np.searchsorted(logs, logs + 0.25) - np.searchsorted(logs, logs - 0.25)
-    most = alike == alike.max()
-    return [
-        _measures([(math.exp(np.median(logs[most])), DOOR_M, "doors {} m wide")], min(2.0 + alike.max(), 6.0), True)
-    ]
+
+    # Fittings have quarter circles too, so ask under which unit the most are doors. One or two prove little.
+    def doors(unit_m: float) -> Floats:
+        return radii[(radii * unit_m > DOOR_M[0]) & (radii * unit_m < DOOR_M[1])] * unit_m
+
+    most = max(len(doors(unit_m)) for unit_m in UNITS_M.values())
+
+    def text(unit_m: float) -> str:
+        return f"doors {np.median(doors(unit_m)):.2g} m wide" if len(doors(unit_m)) else "no swing of a door's size"
+
+    return [Clue(lambda unit_m: min(2.0 + most, 6.0) * max(0, 1 - len(doors(unit_m)) / most), text)] if most else []
 
 
 def _eighths_clues(walls: Floats) -> list[Clue]:
@@ -190,7 +194,7 @@ def _shape_clues(walls: Floats) -> list[Clue]:
     if not (loose or paving):
         measures.append((span, SPAN_M, "rooms about {} m across"))
         measures += [(thickness, THICKNESS_M, "walls {} m thick")] if thickness else []
-    return [_measures(measures, math.inf, firm=len(measures) == 3)]
+    return [_measures(measures, firm=len(measures) == 3)]
 
 
 def _shown_length(text: str) -> tuple[float, bool] | None:

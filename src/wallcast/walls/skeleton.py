@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial import Delaunay, cKDTree
 
 from wallcast.readers.drawing import polygons_in
-from wallcast.walls.segments import holds, Floats, Indices, Mask, cross, dot, norms
+from wallcast.walls.segments import Floats, Indices, Mask, cross, dot, holds, norms
 from wallcast.walls.solid import INK_M, OVERLAP_M
 
 VERTEX_STEP_M = 0.45  # about the narrowest room, so that few boundary edges are missing from the triangulation

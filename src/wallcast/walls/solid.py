@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from wallcast.readers.drawing import area_of, polygons_in, segments_of
-from wallcast.walls.segments import holds, Floats, Indices, Mask, as_lines, directions, left_of, lengths
+from wallcast.walls.segments import Floats, Indices, Mask, as_lines, directions, holds, left_of, lengths
 
 INK_M = 0.005  # half the width that a line is given, to make it an area
 NARROWEST_ROOM_M = 0.42  # no closet is shallower, so any narrower gap is inside a wall

@@ -8,7 +8,7 @@ import shapely
 from wallcast.building import LIGHT, REGULAR, WALL, Walls
 from wallcast.walls import network
 from wallcast.walls.centrelines import Lines
-from wallcast.walls.segments import holds, Floats, as_lines, beside, directions, dot, left_of, lengths, middles
+from wallcast.walls.segments import Floats, as_lines, beside, directions, dot, holds, left_of, lengths, middles
 from wallcast.walls.solid import INK_M, THICKEST_WALL_M
 
 THICKEST_LIGHT_M = 0.13  # a stud partition with two boards a side; half-brick walls with plaster are thicker

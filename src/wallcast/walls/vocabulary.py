@@ -99,8 +99,8 @@ OTHER_THINGS = {
 
 # ISO 13567 element codes, after the agent's letters: CI/SfB (2x walls, 31 and 32 openings) and Uniclass.
 _CODES = (
-    (r"^[a-z]{1,2}[-_ ]{0,2}\(?2[12]\d?\)?(?:[-_ ]|[a-z]|$)|ef_25_10|ss_25_1\d|^a[-_]g25", Role.WALL),
-    (r"^[a-z]{1,2}[-_ ]{0,2}\(?3[12]\d?\)?(?:[-_ ]|[a-z]|$)|ef_25_30|ss_25_30|^a[-_]g32", Role.WINDOW),
+    (r"^(?:a|[abks][a-z]?[-_ ]{1,2})\(?2[12]\d{0,2}\)?(?:[-_ a-z]|$)|ef_25_10|ss_25_1\d|^a[-_]g25", Role.WALL),
+    (r"^(?:a|[abks][a-z]?[-_ ]{1,2})\(?3[12]\d{0,2}\)?(?:[-_ a-z]|$)|ef_25_30|ss_25_30|^a[-_]g32", Role.WINDOW),
 )
 # The electrical, mechanical and plumbing disciplines of AIA/NCS; and a lamp, unlike "light wall" or "WALL-LIGHT".
 _SERVICES = re.compile(r"^[emp]-[a-z]{4}\b|\bwall light\b")
