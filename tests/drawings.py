@@ -33,7 +33,9 @@ def draw(layout, shape, layer="WALLS", scale=1.0, as_lines=False, **attributes):
                 for a, b in zip(points, points[1:], strict=False):
                     layout.add_line(a, b, dxfattribs=attributes)
             else:
-                layout.add_lwpolyline(points[: -1 if line.is_closed else None], close=line.is_closed, dxfattribs=attributes)
+                layout.add_lwpolyline(
+                    points[: -1 if line.is_closed else None], close=line.is_closed, dxfattribs=attributes
+                )
 
 
 def hatch(layout, shape, layer="WALLS", scale=1.0):
@@ -124,7 +126,9 @@ class Layout:
         def turned(shape):
             return affinity.rotate(shape, angle, origin=(0, 0))
 
-        doors, windows = ([(turned(line), t) for line, t, outside in openings if outside == side] for side in (False, True))
+        doors, windows = (
+            [(turned(line), t) for line, t, outside in openings if outside == side] for side in (False, True)
+        )
         return cls([(turned(line), t) for line, t in walls], [turned(room) for room in rooms], doors, windows)
 
     def bands(self, more=0.0):
@@ -143,7 +147,9 @@ class Layout:
         ends = shapely.union_all([line.boundary for line in lines])
         bounds = np.array(solid.bounds).reshape(2, 2) + np.array([[-2], [2]])
         paths = shapely.linestrings(random.uniform(*bounds, (count * 20, 2, 2)))
-        paths = paths[~shapely.intersects(shapely.boundary(paths), solid) & (shapely.distance(paths, ends) > thickest / 2 + 0.15)]
+        paths = paths[
+            ~shapely.intersects(shapely.boundary(paths), solid) & (shapely.distance(paths, ends) > thickest / 2 + 0.15)
+        ]
         return [(*path.coords, int(shapely.intersects(path, lines).sum())) for path in paths[:count]]
 
     def draw_openings(self, layout, door_layer="DOORS", window_layer="WINDOWS", scale=1.0):

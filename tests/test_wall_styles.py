@@ -21,7 +21,9 @@ def two_faces(space, plan):
 
 
 def faces_without_jambs(space, plan):
-    jambs = shapely.union_all([band(line.coords, t - 0.002).buffer(0) & line.boundary.buffer(t) for line, t in plan.doors + plan.windows])
+    jambs = shapely.union_all(
+        [band(line.coords, t - 0.002).buffer(0) & line.boundary.buffer(t) for line, t in plan.doors + plan.windows]
+    )
     draw(space, plan.body().boundary - jambs, scale=SCALE, as_lines=True)
     plan.draw_openings(space, scale=SCALE)
 
