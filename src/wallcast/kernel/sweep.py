@@ -20,7 +20,7 @@ from wallcast.kernel.edges import (
 from wallcast.kernel.lattice import STEPS_PER_M, Grid
 from wallcast.kernel.threads import share_out
 
-BAND_ROWS = 32
+BAND_ROWS = 64  # fewer pay more for setting up each edge; more fall out of the cache
 Floats = NDArray[np.float32]
 
 

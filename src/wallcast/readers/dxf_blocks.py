@@ -100,6 +100,7 @@ class BlockReader:
                     self._insert(entity, pen, contents, placed)
                 elif kind in NOTES:
                     contents.notes[kind] += 1
+                    lines[pen] += []  # so that a layer of nothing but notes is listed
                     contents.dimensions += _dimension(entity) if kind == "DIMENSION" else []
                 else:
                     pending += _stand_ins(entity, pen, contents)
@@ -108,9 +109,11 @@ class BlockReader:
             except Exception:  # ezdxf and GEOS raise many kinds on degenerate entities
                 contents.losses[Loss(pen.layer, f"damaged {printable(kind)} entities")] += 1
         for pen, polylines in lines.items():
-            if polylines:
-                ends = [np.concatenate([line[part] for line in polylines]) for part in (np.s_[:-1], np.s_[1:])]
-                contents.segments[pen] = np.stack(ends, axis=1)
+            ends = [
+                np.concatenate([np.empty((0, 3)), *(line[part] for line in polylines)])
+                for part in (np.s_[:-1], np.s_[1:])
+            ]
+            contents.segments[pen] = np.stack(ends, axis=1)
         contents.fills = {pen: geometries(polygons) for pen, polygons in fills.items() if polygons}
         contents.inserts = [Inserts(pen, block, np.concatenate(m), clip) for (pen, block, clip), m in placed.items()]
         self._measure(contents)

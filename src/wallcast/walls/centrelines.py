@@ -1,17 +1,15 @@
 """Straighten a skeleton into centre lines that meet exactly at corners and joints.
 
-A *run* is a straight stretch midway between two faces. All else in the skeleton is a *joint*, which shrinks to the
-one point where its runs' lines meet.
+Each joint shrinks to the one point where the lines of its runs meet.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from wallcast.walls.runs import LONGEST_JOINT, Branches, runs_of
 from wallcast.walls.segments import (
     Floats,
     Indices,
@@ -25,15 +23,14 @@ from wallcast.walls.segments import (
     lengths,
     middles,
     norms,
+    pruned,
 )
 from wallcast.walls.skeleton import Skeleton, skeleton_of
 from wallcast.walls.solid import INK_M, THINNEST_WALL_M
 
-SHORTEST_RUN = 0.8  # of its thickness; anything stubbier is a pier or a corner
-LONGEST_JOINT = 2.5  # of its thickness; a longer irregular stretch is a wall with rough faces
 SHORTEST_STUB = 1.3  # of its thickness; a shorter dead end is a pilaster or a reveal
 SHORTEST_STUB_M = 0.2
-STRAIGHT_M = 0.01  # how far a centre line may stray from the true one
+STRAIGHT_M = 0.015  # how far a line may be tilted to meet its joint
 SHORT_OPENING_M = 4.0  # up to this width a door or window simply spans from wall end to wall end
 LONGEST_RAMP_M = 0.5
 ASTRAY_M = 0.08
@@ -50,17 +47,24 @@ class Lines(NamedTuple):
 
 def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines:
     """Of ``solid``. Where it goes beyond ``walls_only`` it is doors and windows, which follow the walls' lines."""
+    nothing = Lines(np.empty((0, 4)), np.empty(0))
     if solid.is_empty:
-        return Lines(np.empty((0, 4)), np.empty(0))
+        return nothing
     skeleton = skeleton_of(solid)
-    ends, thickness_m, rough, run_of_link = _runs(skeleton, np.ones(len(skeleton.links), bool), LONGEST_JOINT)
-    runs, joints, _ = _laid_out(skeleton, ends, run_of_link >= 0)
-    # From here on without the spurs, which cut a wall with rough faces into bits too short to follow.
-    used = _between(skeleton.links, np.append(_without_stubs(runs, joints, thickness_m, rough), False)[run_of_link])
+    if not len(skeleton.links):
+        return nothing
     longest_joint = np.full(len(skeleton.nodes), LONGEST_JOINT)
-    shapely.prepare(solid)
-    for _ in range(2):
-        ends, thickness_m, _, run_of_link = _runs(skeleton, used, longest_joint)
+    ends, thickness_m, rough, run_of_link = runs_of(
+        skeleton, Branches.of(skeleton, np.ones(len(skeleton.links), bool)), longest_joint
+    )
+    runs, joints, _ = _laid_out(skeleton, ends, run_of_link >= 0)
+    real = np.append(_without_stubs(runs, joints, thickness_m, rough), False)[run_of_link]
+    if not real.any():
+        return nothing
+    # From here on without the spurs, which cut a wall with rough faces into bits too short to follow.
+    branches = Branches.of(skeleton, pruned(skeleton.links, ~real))
+    for _attempt in range(2):
+        ends, thickness_m, _, run_of_link = runs_of(skeleton, branches, longest_joint)
         runs, joints, joint_of = _laid_out(skeleton, ends, run_of_link >= 0)
         numbers = np.unique(joints, return_inverse=True)[1].reshape(-1, 2)
         opening = ~holds(walls_only, middles(runs)) & (lengths(runs) < SHORT_OPENING_M)
@@ -79,90 +83,6 @@ def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines
     segments_m, thickness_m = _connected(Lines(runs, thickness_m), points, mass_m[joints], opening)
     drawn_m = np.round(thickness_m - 2 * INK_M, 3)
     return Lines(segments_m, np.where(drawn_m < THINNEST_WALL_M, 0, drawn_m)).where(lengths(segments_m) > 1e-6)
-
-
-def _between(links: Indices, wanted: Mask) -> Mask:
-    """The wanted links, and those on a way from one of them to another."""
-    kept = np.ones(len(links), bool)
-    while True:
-        degree = np.bincount(links[kept].ravel(), minlength=links.max(initial=0) + 1)
-        spur = kept & ~wanted & (degree[links] == 1).any(axis=1)
-        if not spur.any():
-            return kept
-        kept &= ~spur
-
-
-def _branches(links: Indices, used: Mask, count: int) -> Iterator[tuple[list[int], list[int]]]:
-    """The nodes and links of each chain between forks or ends, and of each closed loop."""
-    at: list[list[int]] = [[] for _ in range(count)]
-    pairs = links.tolist()
-    for link in np.flatnonzero(used).tolist():
-        for node in pairs[link]:
-            at[node].append(link)
-    seen = [False] * len(pairs)
-    for start in sorted(range(count), key=lambda node: len(at[node]) == 2):
-        for link in at[start]:
-            nodes, chain = [start], []
-            while not seen[link]:
-                seen[link] = True
-                chain.append(link)
-                nodes.append(sum(pairs[link]) - nodes[-1])
-                if len(at[nodes[-1]]) == 2:
-                    link = sum(at[nodes[-1]]) - link
-            if chain:
-                yield nodes, chain
-
-
-def _stretches(skeleton: Skeleton, used: Mask, longest_joint: Floats) -> Iterator[tuple[list[int], list[int], bool]]:
-    """The nodes and links of each stretch of wall, and whether its faces are rough."""
-    step_m = norms(np.diff(skeleton.nodes[skeleton.links], axis=1)[:, 0]).tolist()
-    width_m, chord_m, regular = (
-        skeleton.thickness_m.tolist(),
-        skeleton.chord_m.tolist(),
-        skeleton.between_faces.tolist(),
-    )
-    for nodes, chain in _branches(skeleton.links, used, len(skeleton.nodes)):
-        changes = (
-            not (regular[a] and regular[b]) or abs(width_m[a] - width_m[b]) > 0.015 + 0.08 * width_m[a]
-            for a, b in pairwise(chain)
-        )
-        cuts = [0, *(i for i, change in enumerate(changes, 1) if change), len(chain)]
-        even = [
-            (first, stop)
-            for first, stop in pairwise(cuts)
-            if regular[chain[first]]
-            and sum(step_m[i] for i in chain[first:stop]) > SHORTEST_RUN * width_m[chain[first]]
-        ]
-        for first, stop in even:
-            yield nodes[first : stop + 1], chain[first:stop], False
-        for (_, first), (stop, _) in pairwise([(0, 0), *even, (len(chain), 0)]):
-            rough = chain[first:stop]
-            if rough and sum(step_m[i] for i in rough) > longest_joint[nodes[first]] * max(
-                0.25, *(chord_m[i] for i in rough)
-            ):
-                yield nodes[first : stop + 1], rough, True
-
-
-def _runs(skeleton: Skeleton, used: Mask, longest_joint: float | Floats) -> tuple[Indices, Floats, Mask, Indices]:
-    """Each run's end nodes, thickness and roughness, and each link's run, or -1 in a joint."""
-    count = len(skeleton.links)
-    stretches = list(_stretches(skeleton, used, np.broadcast_to(longest_joint, len(skeleton.nodes))))
-    run_of_link = np.full(count, -1)
-    if not stretches:
-        return np.empty((0, 2), np.int64), np.empty(0), np.empty(0, bool), run_of_link
-    nodes = np.concatenate([nodes for nodes, _, _ in stretches])
-    stretch = np.repeat(np.arange(len(stretches)), [len(nodes) for nodes, _, _ in stretches])
-    width_m = skeleton.thickness_m.tolist()
-    typical_m = np.array([sorted(width_m[i] for i in chain)[len(chain) // 2] for _, chain, _ in stretches])
-    rough = np.array([rough for _, _, rough in stretches])
-    slack_m = STRAIGHT_M / 2 + typical_m * np.where(rough, 0.3, 0.02)
-    # Each point's position in ``nodes`` rides along as z.
-    lines = shapely.linestrings(np.column_stack([skeleton.nodes[nodes], np.arange(len(nodes))]), indices=stretch)
-    corners = shapely.get_coordinates(shapely.simplify(lines, slack_m, preserve_topology=False), include_z=True)
-    at = corners[:, 2].astype(np.int64)
-    at = np.stack([at[:-1], at[1:]], axis=1)[stretch[at[:-1]] == stretch[at[1:]]]
-    run_of_link[np.concatenate([chain for _, chain, _ in stretches])] = np.repeat(np.arange(len(at)), np.diff(at)[:, 0])
-    return nodes[at], typical_m[stretch[at[:, 0]]], rough[stretch[at[:, 0]]], run_of_link
 
 
 def _laid_out(skeleton: Skeleton, ends: Indices, in_run: Mask) -> tuple[Floats, Indices, Indices]:
@@ -206,6 +126,9 @@ def _without_stubs(runs: Floats, joints: Indices, thickness_m: Floats, rough: Ma
         host_m = np.zeros(len(chain_m))
         np.maximum.at(host_m, chain, (thickest_m[joints] * (degree > 2)).max(axis=1, initial=0))
         host_m *= np.where(np.bincount(chain, length_m * rough) > chain_m / 2, 1.2, 0.4)
+        host_m = np.where(
+            (mean_m < THINNEST_WALL_M) & (host_m > THINNEST_WALL_M), host_m + 2 * SHORTEST_STUB_M, host_m
+        )  # a burr
         stub = (free_ends == 1) & (chain_m < np.maximum(np.maximum(SHORTEST_STUB * mean_m, host_m), SHORTEST_STUB_M))
         column = (free_ends == 2) & (chain_m < np.maximum(1.6 * mean_m, 2 * SHORTEST_STUB_M))
         kept &= ~(stub | column)[chain]
@@ -271,7 +194,7 @@ def _connected(runs: Lines, points: Floats, mass_m: Floats, opening: Mask) -> Li
     in_pier = (norms(points - runs.segments_m.reshape(-1, 2, 2)) > LONGEST_RAMP_M) & (mass_m > LONGEST_RAMP_M)
     ramp_m = np.minimum(np.minimum(3 * offset_m, LONGEST_RAMP_M), span_m / 2.5) * (1, -1)
     short = opening | (span_m[:, 0] < np.minimum(6 * offset_m.max(axis=1, initial=0), 2 * LONGEST_RAMP_M))
-    direct = ((offset_m < STRAIGHT_M * 1.5) | short[:, None]) & ~in_pier
+    direct = ((offset_m < STRAIGHT_M) | short[:, None]) & ~in_pier
     bend_m = np.where(in_pier, np.clip(reach_m, own_m[:, :1], own_m[:, 1:]), reach_m + ramp_m)
     bends = np.where(direct[..., None], points, start + bend_m[..., None] * along)
     path = np.stack([points[:, 0], bends[:, 0], bends[:, 1], points[:, 1]], axis=1)

@@ -13,7 +13,7 @@ from wallcast.walls import clutter, network, openings, solid, swings, tagging, v
 from wallcast.walls.centrelines import centre_lines
 from wallcast.walls.outline import filled, outline_of
 from wallcast.walls.roles import Verdict
-from wallcast.walls.segments import Floats, as_lines, holds, lengths, middles, simplified, stack
+from wallcast.walls.segments import Floats, as_lines, holds, lengths, middles, pruned, simplified, stack
 from wallcast.walls.strays import without_strays
 
 SMOOTH_M = 0.004  # how closely curves are followed
@@ -146,7 +146,7 @@ def _from_line_work(work: LineWork) -> Found:
     walls = openings.with_slips_closed(_without_hooks(walls))
     loose = (walls.kind == DOOR) | ((walls.kind == WINDOW) & (walls.length_m < openings.WIDEST_DOOR_M / 2))
     in_gap = ~holds(body, middles(walls.segments_m))
-    walls = network.without_dangling(walls, loose & in_gap)
+    walls = walls[pruned(network.nodes_of(walls.segments_m), loose & in_gap)]
     walls = openings.with_doorways_closed(walls, stack([plain_doors, leaves, swept]))
     if len(mixed):
         before_m = walls.length_m.sum()

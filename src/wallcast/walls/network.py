@@ -28,17 +28,6 @@ def pieces_of(segments_m: Floats) -> Indices:
     return np.unique(components(nodes.max(initial=-1) + 1, *nodes.T)[nodes[:, 0]], return_inverse=True)[1]
 
 
-def without_dangling(walls: Walls, removable: Mask) -> Walls:
-    """Drop the removable lines that lead nowhere."""
-    nodes, kept = nodes_of(walls.segments_m), np.ones(len(walls), bool)
-    while True:
-        degree = np.bincount(nodes[kept].ravel(), minlength=nodes.max(initial=0) + 1)
-        dangling = kept & removable & (degree[nodes] == 1).any(axis=1)
-        if not dangling.any():
-            return walls[kept]
-        kept &= ~dangling
-
-
 def split(walls: Walls, wall: Indices, points_m: Floats) -> tuple[Walls, Indices]:
     """Cut ``wall[i]`` at ``points_m[i]``. Returns the pieces, and the wall that each came from."""
     own = np.arange(len(walls))

@@ -97,6 +97,17 @@ def components(count: int, a: Indices, b: Indices) -> Indices:
     return connected_components(links, directed=False)[1].astype(np.int64)
 
 
+def pruned(links: Indices, removable: Mask) -> Mask:
+    """Which of [link, (node, node)] are left once the removable ones that lead nowhere are dropped, again and again."""
+    kept, degree = np.ones(len(links), bool), np.bincount(links.ravel())
+    pending = np.flatnonzero(removable)
+    while (loose := (degree[links[pending]] == 1).any(axis=1)).any():
+        kept[pending[loose]] = False
+        np.subtract.at(degree, links[pending[loose]], 1)
+        pending = pending[~loose]
+    return kept
+
+
 def clusters(shapes: NDArray[np.object_], reach: float) -> Indices:
     """A label for each geometry, equal where a chain of gaps of at most ``reach`` connects them."""
     a, b = shapely.STRtree(shapes).query(shapes, "dwithin", reach)
