@@ -1,11 +1,11 @@
 from fractions import Fraction
 
+import naive
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import naive
 from wallcast.kernel import sweep
 from wallcast.kernel.edges import polygon_edges, shadow_edges
 from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Grid, Mesh, Stretch

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import shapely
+from drawings import Layout, band, draw, hatch, new_dxf, saved, total
 from shapely import affinity
 
 import wallcast
-from drawings import Layout, band, draw, hatch, new_dxf, saved, total
 
 SCALE = 1000
 

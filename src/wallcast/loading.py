@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from wallcast.building import Building, Floor
+from wallcast.building import DOOR, MATERIALS, WINDOW, Building, Floor
 from wallcast.errors import WallcastError, checked_numbers
 from wallcast.readers import read_drawing
 from wallcast.readers.drawing import Drawing
-from wallcast.sitefile import open_site
+from wallcast.sitefile import SiteFile, open_site
 from wallcast.sources import Source
 from wallcast.walls.reading import Reading, read
 
@@ -41,14 +41,15 @@ def load_plan(
         raise WallcastError(f"{path!r} is not a path. Give the plan's file name.")
     if not isinstance(layers, Mapping | None):
         raise WallcastError(f'layers is {layers!r}. Give a mapping such as {{"A-WALL": "wall"}}.')
-    return building_of(read_sources(open_site(Source(Path(path), units, layers, window, part)).sources()))
+    return building_of(read_site(open_site(Source(Path(path), units, layers, window, part))))
 
 
 def building_of(reading: Reading) -> Building:
     return Building(reading.name, reading.frame, reading.floors, reading.warnings)
 
 
-def read_sources(sources: Sequence[Source]) -> Reading:
+def read_site(settings: SiteFile) -> Reading:
+    sources = settings.sources()
     drawings = {path: read_drawing(path) for path in dict.fromkeys(source.path for source in sources)}
     sheets: dict[str, Reading] = {}  # floors picked from one sheet share its reading
     readings = []
@@ -57,7 +58,11 @@ def read_sources(sources: Sequence[Source]) -> Reading:
         if key not in sheets:
             sheets[key] = _read_sheet(drawings[source.path], source)
         readings.append(_picked(sheets[key], source.part))
-    return readings[0] if sources[0].level is None else _stacked(sources, readings)
+    reading = readings[0] if sources[0].level is None else _stacked(sources, readings)
+    for kind, material in ((DOOR, settings.door_material), (WINDOW, settings.window_material)):
+        for floor in reading.floors.values() if material else ():
+            floor.walls.material[floor.walls.kind == kind] = MATERIALS.index(material)
+    return reading
 
 
 def _read_sheet(drawing: Drawing, source: Source) -> Reading:

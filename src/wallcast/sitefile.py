@@ -4,7 +4,7 @@ import difflib
 import os
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 import tomlkit
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -71,6 +71,8 @@ class LimitsEntry(_Table):
 class SiteFile(_Sheet):
     """None stands for the default. Paths are as the process sees them; in the file they are relative to it."""
 
+    door_material: Literal["light", "regular"] | None = None
+    window_material: Literal["light", "regular"] | None = None
     frequency_mhz: float | None = None
     power_dbm: float | None = None
     target_dbm: float | None = None

@@ -11,7 +11,7 @@ from wallcast.cli.request import Request, position
 from wallcast.devices import Repeater, Transmitter
 from wallcast.errors import WallcastError, checked_number
 from wallcast.export.files import write_files
-from wallcast.loading import building_of, read_sources
+from wallcast.loading import building_of, read_site
 from wallcast.propagation import Physics
 from wallcast.radio.pathloss import MultiWall
 from wallcast.radio.repeater import RepeaterLimits
@@ -34,7 +34,7 @@ class Job:
             checked_number("cell_m", self.settings.cell_m or 0, 0, 1000)
             with terminal.progress() as report:
                 report(f"Reading {printable(request.plan.name)}", None)
-                self.reading = read_sources(self.settings.sources())
+                self.reading = read_site(self.settings)
             building = building_of(self.reading)
             self.ground = 0 if 0 in building.levels else building.levels[0]
             goal = _given(self.settings, "target_dbm", "coverage_percent", "cell_m")

@@ -160,6 +160,7 @@ def _from_line_work(work: LineWork) -> Found:
     walls, unknown_share = tagging.with_materials(
         walls, {LIGHT: work.faces_of(Role.LIGHT), REGULAR: work.faces_of(Role.REGULAR)}
     )
+    left_out_m["doorways with no door drawn, left open"] += openings.open_doorways_m(walls)
     return Found(network.merged(walls), outline, enclosed, unknown_share, +left_out_m)
 
 

@@ -218,6 +218,11 @@ def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon) -> Walls:
     return bridged(walls, gaps, on_rim & (gaps.clear_m < WIDEST_FACADE_GAP_M), WINDOW)
 
 
+def open_doorways_m(walls: Walls) -> float:
+    gaps = gaps_ahead(walls)
+    return float(gaps.clear_m @ (np.where(gaps.in_line, 0.5, 1) * (gaps.clear_m < WIDEST_DOOR_M / 2)))
+
+
 def bars_at(points_m: Floats, walls_m: Floats) -> Floats:
     """A bar along the nearest wall for each door or window that is only a point."""
     tree = shapely.STRtree(as_lines(walls_m))

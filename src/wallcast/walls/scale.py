@@ -96,7 +96,7 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
 
     best, second = sorted(sorted(candidates), key=odds_against)[:2]
     if given_m is not None:
-        doubted = misfit(given_m) - misfit(best) > 2 * SURE_ODDS and misfit(best) < WORST_MISFIT
+        doubted = misfit(given_m) - misfit(best) > SURE_ODDS and misfit(best) < WORST_MISFIT
         doubt = f"In {unit_name(given_m)} the plan has {story(given_m)}. Is its unit {unit_name(best)}?"
         return Scale(given_m, "as given", doubt if doubted else "")
     lead = odds_against(second) - odds_against(best)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from wallcast.readers.drawing import Role
 
 WALL = """
-wall walls *wall *walls wall* wal wl facade* fassade* fachada* facciat* gevel* wand wande waende* *wand *wande *waende
+wall walls *wall *walls walling wallline* wallhatch* wal wl facade* fassade* fachada* facciat* gevel* wand wande waende* *wand *wande *waende
 wanden *wanden muur muren *muur *muren mur murs muro muros muri mura murs voile voiles refend* pared paredes parede
 paret parets parete pareti cerramiento* tamponament* tamponatur* vaeg* vagg* *vagg *vaggar *vaeg vegg* *vegg seina*
 *seina *seinat scian* stena steny zdi zed zdivo zid zidovi ziduri perete pereti fal falak duvar* τοιχ* стен* стін*
@@ -59,7 +59,7 @@ NOT_WALLS = {
         zapata* sapata* semelle* funder* фундамент* 基础 基礎""",
     "services": """
         lights lighting lite ltg lamp* sconce* elec* elektr* eletr* power powr outlet* socket* switch* wiring cable*
-        hvac duct* pipe* piping plumb* sprink* alarm* mech* leucht* beleucht* lueftung heiz* eclairage luminai*
+        hvac duct* pipe* piping plumb* sprink* alarm* mech* *leucht* beleucht* lueftung heiz* eclairage luminai*
         luminar* ilumin* illumin* tubul* tuberi* свет* электр* вентил* труб* 灯 电 電 暖通 给排水 喷淋 消防 照明 設備""",
     "demolition": "demo demol* abbruch* abriss* rueckbau* sloop* derribo* демонтаж* снос* 拆 撤去 解体",
     "low walls or railings": """
