@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import ezdxf
 import numpy as np
@@ -30,7 +31,7 @@ def draw(layout, shape, layer="WALLS", scale=1.0, as_lines=False, **attributes):
         for line in shapely.get_rings(part) if part.geom_type == "Polygon" else [part]:
             points = (shapely.get_coordinates(line) * scale).tolist()
             if as_lines:
-                for a, b in zip(points, points[1:], strict=False):
+                for a, b in pairwise(points):
                     layout.add_line(a, b, dxfattribs=attributes)
             else:
                 layout.add_lwpolyline(

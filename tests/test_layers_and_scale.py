@@ -6,17 +6,38 @@ import wallcast
 from wallcast.walls.vocabulary import meaning
 
 NAMES = {
-    "wall": """A-WALL; A-WALL-FULL; I-WALL; A-WALL-PATT; Walls; ExtWall; site$0$A-WALL; xref|Walls; A-21----E-; A22_Wand;
-        Wände; Außenwand; MURS; Muros; PAREDES; Pareti; Buitenmuren; Vægge; Ściany; Стены; СТЕНЫ_НАРУЖНЫЕ; 墙体; 外壁;
-        Floor 1 walls; stair walls; A-WALL-FIRE; A-Ss_25_10-M; Duvar; walls (with ducts); Roofed walls""",
-    "light": "Drywall; PARTITIONS; Trockenbau; Cloisons; Tabiques; Tramezzi; Перегородки; 隔墙; 間仕切; WALL-LIGHT; A-WALL-PRTN; non-bearing wall",
-    "regular": "Masonry; Concrete walls; Mauerwerk; Stahlbeton; Béton; Hormigón; Alvenaria; Muratura; Кирпич; 混凝土墙; Brick partition",
-    "door": "A-DOOR; Doors; Türen; Tueren; Portes; Puertas; PORTAS; Deuren; Двери; 门; ドア",
-    "window": "A-GLAZ; Windows; Fenster; Fenêtres; Ventanas; Janelas; Окна; 窗; 窓; Curtain wall; DoorsWindows; Glass wall",
-    "ignore": """S-STEM-WALL; Foundation walls; E-LITE-WALL; Wall lights; Wandleuchten; A-WALL-IDEN; A-DOOR-IDEN; Low wall;
-        Retaining wall; A-WALL-DEMO; A-FURN; Mobilier; Мебель; 家具; Stairs; Escaleras; S-GRID; S-BEAM; Paving; A-ANNO-DIMS;
-        Frame; floor_opening; Wall cabinets; Decken; Geländer; 墙体标注""",
-    None: "0; Layer 1; ARQ; L21; walls$0$Notiz7; Outdoor; Wallet; Import; Portal",
+    "wall": """
+        A-WALL; A-WALL-FULL; I-WALL; A-WALL-PATT; Walls; ExtWall; site$0$A-WALL; xref|Walls; A-21----E-;
+        A22_Wand; Wände; Außenwand; MURS; Muros; PAREDES; Pareti; Buitenmuren; Vægge; Ściany; Стены;
+        СТЕНЫ_НАРУЖНЫЕ; 墙体; 外壁; Floor 1 walls; stair walls; A-WALL-FIRE; A-Ss_25_10-M; Duvar;
+        walls (with ducts); Roofed walls; E-WALL; Muros proyectados
+    """,
+    "light": """
+        Drywall; PARTITIONS; Trockenbau; Cloisons; Tabiques; Tramezzi; Перегородки; 隔墙; 間仕切; WALL-LIGHT;
+        A-WALL-PRTN; non-bearing wall
+    """,
+    "regular": """
+        Masonry; Concrete walls; Mauerwerk; Stahlbeton; Béton; Hormigón; Alvenaria; Muratura; Кирпич; 混凝土墙;
+        Brick partition
+    """,
+    "door": """
+        A-DOOR; Doors; Türen; Tueren; Portes; Puertas; PORTAS; Deuren; Двери; 门; ドア
+    """,
+    "window": """
+        A-GLAZ; Windows; Fenster; Fenêtres; Ventanas; Janelas; Окна; 窗; 窓; Curtain wall; DoorsWindows;
+        Glass wall
+    """,
+    "ignore": """
+        S-STEM-WALL; Foundation walls; E-LITE-WALL; Wall lights; Wandleuchten; A-WALL-IDEN; A-DOOR-IDEN;
+        Low wall; Retaining wall; A-WALL-DEMO; A-FURN; Mobilier; Мебель; 家具; Stairs; Escaleras; S-GRID;
+        S-BEAM; Paving; A-ANNO-DIMS; Frame; floor_opening; Wall cabinets; Decken; Geländer; 墙体标注
+    """,
+    None: """
+        0; Layer 1; ARQ; L21; walls$0$Notiz7; Outdoor; Wallet; Import; Portal
+    """,
+    "column": """
+        A-COLS; Pilares; 柱
+    """,
 }
 
 
@@ -31,7 +52,7 @@ def test_what_a_name_says(name, role):
 def layered(tmp_path):
     document, space = new_dxf()
     draw(space, two_rooms(), "site$0$A-WALL")
-    draw(space, band([(9, 0.15), (9, 7.85)], 0.1, "flat"), "Screens [new]")
+    draw(space, band([(9, 0.15), (9, 7.85)], 0.1, "flat"), "Fences [new]")
     return saved(document, tmp_path)
 
 
@@ -39,12 +60,12 @@ def layered(tmp_path):
     ("layers", "crossed"),
     [
         (None, 1),
-        ({"Screens [new]": "light"}, 1),  # which turns the guessing off
-        ({"Screens [new]": "light", "a-wall": "wall"}, 2),
+        ({"Fences [new]": "light"}, 1),  # which turns the guessing off
+        ({"Fences [new]": "light", "a-wall": "wall"}, 2),
         ({"*": "wall"}, 2),
-        ({"Screens [new]": "ignore", "*": "wall"}, 1),
-        ({"Scr*": "ignore", "*": "wall"}, 1),
-        ({"Screens [new]": "window"}, 2),
+        ({"Fences [new]": "ignore", "*": "wall"}, 1),
+        ({"Fen*": "ignore", "*": "wall"}, 1),
+        ({"Fences [new]": "window"}, 2),
     ],
 )
 def test_layer_rules(layered, layers, crossed):
@@ -53,9 +74,9 @@ def test_layer_rules(layered, layers, crossed):
 
 def test_a_mistyped_rule_is_pointed_out(layered):
     with pytest.raises(
-        wallcast.WallcastError, match=r'(?s)no walls found.*"Screens \[nw\]". Is it "Screens \[new\]".*--layer'
+        wallcast.WallcastError, match=r'(?s)no walls found.*"Fences \[nw\]". Is it "Fences \[new\]".*--layer'
     ):
-        wallcast.load_plan(layered, layers={"Screens [nw]": "wall"})
+        wallcast.load_plan(layered, layers={"Fences [nw]": "wall"})
     assert "No layer matches" in wallcast.load_plan(layered, layers={"Dors": "door"}).warnings[0]
     with pytest.raises(wallcast.WallcastError, match='role "brick"'):
         wallcast.load_plan(layered, layers={"0": "brick"})

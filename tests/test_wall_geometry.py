@@ -237,3 +237,23 @@ def test_walls_that_enclose_nothing_get_a_warning(sheet):
     building = load()
     assert building.count_walls((5, -1), (5, 1)) == REGULAR
     assert any("enclose no floor" in warning for warning in building.warnings)
+
+
+def test_walls_drawn_from_column_to_column_do_not_leak_there(sheet):
+    space, load = sheet
+    columns = shapely.MultiPolygon(
+        [shapely.box(x - 0.4, y - 0.4, x + 0.4, y + 0.4) for x in (0, 5, 9, 12) for y in (0, 4, 8)]
+    )
+    draw(space, two_rooms(0.2, 0.2) - columns)
+    draw(space, columns, "S-COLS")
+    building = load()
+    assert [total(building, (2, 4), end) for end in ((11, 4), (-2, -4), (-2, 4))] == [1, 1, 1]
+
+
+def test_a_second_wall_layer_with_a_meaningless_name_is_found(sheet):
+    space, load = sheet
+    draw(space, two_rooms())
+    draw(space, band([(5.05, 4), (11.85, 4)], 0.1, "flat"), "Layer 7")
+    building = load()
+    assert total(building, (8, 2), (8, 6)) == 1
+    assert '"Layer 7"' in building.warnings[0]

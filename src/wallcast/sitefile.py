@@ -159,7 +159,7 @@ def _read(path: Path) -> SiteFile:
 
 def _explained(problem: Any) -> str:
     table: Any = SiteFile
-    keys = []
+    keys: list[str] = []
     for step in problem["loc"]:
         if isinstance(step, int):
             keys[-1] += f" (number {step + 1})"

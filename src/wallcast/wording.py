@@ -15,7 +15,10 @@ def verdict(site: Site, maps: dict[int, FloorCoverage]) -> str:
     percent = covered_percent(maps, site.target_dbm)
     outcome = "met" if percent >= site.coverage_percent else "missed"
     area = "building" if len(maps) > 1 else "floor"
-    return f"{percent_text(percent)} of the {area} has {site.target_dbm:g} dBm or more. The target of {site.coverage_percent:g}% is {outcome}."
+    return (
+        f"{percent_text(percent)} of the {area} has {site.target_dbm:g} dBm or more. "
+        f"The target of {site.coverage_percent:g}% is {outcome}."
+    )
 
 
 def assumptions(site: Site) -> list[str]:
@@ -29,13 +32,15 @@ def assumptions(site: Site) -> list[str]:
             unit.name
         )
     lines = [
-        f"COST 231 multi-wall model: light {model.light_db:g} dB, regular {model.regular_db:g} dB, Lc {model.constant_db:g} dB{floors}. "
-        f"Receiver {physics.receiver_height_m:g} m high, 0 dBi antennas, no fade margin, {site.cell_m:g} m cells.",
+        f"COST 231 multi-wall model: light {model.light_db:g} dB, regular {model.regular_db:g} dB, "
+        f"Lc {model.constant_db:g} dB{floors}. Receiver {physics.receiver_height_m:g} m high, "
+        f"0 dBi antennas, no fade margin, {site.cell_m:g} m cells.",
         " ".join(f"{', '.join(names)}: {setting}." for setting, names in settings.items()),
     ]
     if site.repeaters:
         lines.append(
-            f"Repeaters: gain up to {limits.max_gain_db:g} dB, output up to {limits.max_power_dbm:g} dBm, donor at least "
-            f"{limits.min_donor_dbm:g} dBm, chains of up to {limits.max_hops}. Isolation, noise and the uplink are not checked."
+            f"Repeaters: gain up to {limits.max_gain_db:g} dB, output up to {limits.max_power_dbm:g} dBm, "
+            f"donor at least {limits.min_donor_dbm:g} dBm, chains of up to {limits.max_hops}. "
+            "Isolation, noise and the uplink are not checked."
         )
     return [line for line in lines if line]

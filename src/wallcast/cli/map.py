@@ -14,7 +14,8 @@ from wallcast.render.heatmap import State, heatmap_png
 def run(request: Request, out: Path) -> int:
     check_folder(out)
     job = Job(request)
-    site, contents = job.site, {}
+    site = job.site
+    contents: dict[str, bytes] = {}
     if not site.transmitters:
         raise WallcastError(
             f"{request.plan}: there is no transmitter to map. Give one with --tx X,Y ({site.building._extent_text()}), "

@@ -17,7 +17,7 @@ from wallcast.wording import percent_text
 def run(request: Request, out: Path) -> int:
     check_folder(out)
     job = Job(request)
-    contents = {}
+    contents: dict[str, bytes] = {}
     with terminal.progress() as report:
         placement = place(job.site, job.like, report)
         site, count = placement.site, len(placement.placed)
@@ -38,8 +38,8 @@ def run(request: Request, out: Path) -> int:
     summary = f"Placed {added}. Before, {percent_text(result['covered_before_percent'])} was covered."
     if not placement.met:
         summary += " No further unit would add to it: " + (
-            f"none that reaches the rest can hear a donor at {site.limits.min_donor_dbm:g} dBm within {site.limits.max_hops} hops. "
-            "Add a transmitter, or relax the target."
+            f"none that reaches the rest can hear a donor at {site.limits.min_donor_dbm:g} dBm within "
+            f"{site.limits.max_hops} hops. Add a transmitter, or relax the target."
             if job.site.transmitters
             else "raise --power, or relax the target."
         )

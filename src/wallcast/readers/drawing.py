@@ -19,6 +19,7 @@ class Role(StrEnum):
     DOOR = "door"
     WINDOW = "window"
     IGNORE = "ignore"
+    COLUMN = "column"  # joins the walls that end on it
     ROOM = "room"  # an area whose edges are walls
     SPACE = "space"  # floor area whose edges are not
     FLOOR = "floor"  # the outline of a storey
@@ -55,6 +56,13 @@ class Group:
     fills: NDArray[np.object_]  # polygons: hatches, wide polylines, areas
     points: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
 
+    @property
+    def length(self) -> float:
+        """Of its lines or, if it has none, round its fills."""
+        return float(
+            np.hypot(*(self.segments[:, 2:] - self.segments[:, :2]).T).sum() or shapely.length(self.fills).sum()
+        )
+
 
 class Dimension(NamedTuple):
     length: float  # in drawing units
@@ -83,6 +91,11 @@ class Drawing:
     skipped: Counter[str] = field(default_factory=Counter)
     losses: Counter[Loss] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has walls that are centre lines already."""
+        return any(group.style.finished_kind for group in self.groups)
 
 
 def geometries(items: list[shapely.Geometry]) -> NDArray[np.object_]:

@@ -26,14 +26,14 @@ CONTOUR, LINK, HOLE = "#ff5a36", "#e6007e", (1, 1, 1, 0.3)
 MOST_PIXELS = 1600  # a finer grid is thinned for drawing only
 NEAR = 1.0  # a unit further from the building than this many times its size is marked at the edge
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
-_TRANSMITTER = {
+_TRANSMITTER: dict[str, Any] = {
     "marker": "^",
     "markersize": 11,
     "markerfacecolor": "white",
     "markeredgecolor": INK,
     "markeredgewidth": 1.4,
 }
-_REPEATER = {
+_REPEATER: dict[str, Any] = {
     "marker": "D",
     "markersize": 7.5,
     "markerfacecolor": LINK,
@@ -135,7 +135,7 @@ def _draw_units(axes: Axes, site: Site, level: int) -> dict[str, Line2D]:
             name += f" ({beyond_m:,.0f} m beyond)"
         axes.add_line(
             Line2D([at[0]], [at[1]], alpha=1 if unit.level == level else 0.6, zorder=7, clip_on=False, **style)
-        )  # type: ignore[arg-type]
+        )
         side = -1 if at[0] > low[0] + 0.8 * (high[0] - low[0]) else 1
         axes.annotate(
             name,
@@ -149,7 +149,7 @@ def _draw_units(axes: Axes, site: Site, level: int) -> dict[str, Line2D]:
             zorder=8,
             annotation_clip=False,
         )
-        entries[label] = Line2D([], [], linewidth=0, label=label, **style)  # type: ignore[arg-type]
+        entries[label] = Line2D([], [], linewidth=0, label=label, **style)
         if isinstance(unit, Repeater) and unit.level == level:
             axes.add_line(Line2D(*np.array([places[unit.donor], places[unit.name]]).T, zorder=6, **_LINK))
             entries["Link"] = Line2D([], [], label="Link to donor", **_LINK)

@@ -22,7 +22,7 @@ def walls_png(reading: Reading, model: MultiWall) -> bytes:
         page = Page(
             reading.frame, shapely.total_bounds(shapes), len(reading.floors), [reading.scale.text], reading.warnings
         )
-        entries = {}
+        entries: dict[str, Line2D] = {}
         for axes, (level, floor) in zip(page.panels, reading.floors.items(), strict=True):
             axes.add_artist(PathPatch(outline_path(floor.outline), facecolor=FLOOR, linewidth=0))
             draw_segments(axes, reading.source_m[level], color=SOURCE, linewidth=0.35, zorder=2)

@@ -39,7 +39,10 @@ LARGEST_FURNITURE_M = 3.0  # the diagonal of a table with its chairs
 
 
 def paired_m(segments_m: Floats) -> Floats:
-    """The length of each segment that has another a wall's thickness away. Wide gaps count half: dimension lines have them too."""
+    """The length of each segment that has another a wall's thickness away.
+
+    Wide gaps count half: dimension lines have them too.
+    """
     pairs = beside(segments_m, segments_m, FACE_GAP_M[1])
     pairs = pairs.where(np.abs(pairs.offset) > FACE_GAP_M[0])
     return (pairs.cover(len(segments_m)) + pairs.where(np.abs(pairs.offset) < 0.35).cover(len(segments_m))) / 2

@@ -8,11 +8,8 @@ import shapely
 from wallcast.building import Floor, Walls
 from wallcast.readers.drawing import area_of, polygons_in
 from wallcast.walls.network import pieces_of
-from wallcast.walls.segments import Floats, Indices, components, lengths, middles, norms
+from wallcast.walls.segments import Floats, Indices, components
 
-STRAY_GAP_M = 100.0  # line work this far from the rest is no part of the building
-STRAY_SHARE = 0.05  # of the lines, at most
-CAMPUS_M = 3000.0  # further off, it is a stray whatever its share
 SMALLEST_PART = 0.08  # of the largest part's area; anything smaller belongs to its nearest neighbour, or is a stray
 ANNEX_GAP_M = 8.0
 
@@ -20,20 +17,6 @@ ANNEX_GAP_M = 8.0
 class Part(NamedTuple):
     number: int
     floor: Floor
-
-
-def main_body(segments_m: Floats) -> tuple[float, float, float, float]:
-    """Bounds round the line work, without far strays."""
-    cells, cell = np.unique(np.floor(middles(segments_m) / STRAY_GAP_M) + 0.0, axis=0, return_inverse=True)
-    places = shapely.points(cells)
-    label = components(len(cells), *shapely.STRtree(places).query(places, "dwithin", 2.3))[cell.ravel()]
-    weight = np.bincount(label, np.minimum(lengths(segments_m), 3.0))
-    kept = weight[label] >= STRAY_SHARE * weight.max()
-    if weight.max() > 0.6 * weight.sum():  # one group is clearly the plan
-        kept &= norms(middles(segments_m) - middles(segments_m)[label == weight.argmax()].mean(axis=0)) < CAMPUS_M
-    points = segments_m[kept | (label == weight.argmax())].reshape(-1, 2)
-    (x0, y0), (x1, y1) = points.min(axis=0), points.max(axis=0)
-    return x0, y0, x1, y1
 
 
 def parts_of(floor: Floor) -> tuple[list[Part], Walls]:

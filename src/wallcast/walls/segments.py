@@ -143,7 +143,7 @@ class Beside(NamedTuple):
     end: Floats
 
     def where(self, chosen: Mask) -> "Beside":
-        return Beside(*(column[chosen] for column in self))
+        return Beside(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
     def cover(self, count: int) -> Floats:
         """For each own segment, the length that has at least one other beside it."""

@@ -63,7 +63,7 @@ def _with_rings(places: Floats, following: Indices, triangles: Indices) -> Indic
 
 
 def _ring_points(polygons: np.ndarray) -> tuple[Floats, Indices]:
-    """The rings' corners, and their crossings with one grid, so that the two sides of a thin wall get matching points."""
+    """The rings' corners and their crossings with one grid, which gives a wall's two faces matching points."""
     corners, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
     side = np.flatnonzero(ring[1:] == ring[:-1])
     start, run = corners[side], corners[side + 1] - corners[side]
