@@ -241,4 +241,6 @@ def test_a_failed_write_leaves_nothing_behind(run, plan):
 def test_a_site_file_as_windows_saves_it(run, plan, encoding):
     text = SITE.replace('"plan.geojson"', "'.\\plan.geojson'") + '[[transmitters]]\nname = "Küche"\nx = 1\ny = 1\n'
     Path("Site.TOML").write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    assert run("map", "Site.TOML", "--json")[1]["units"][0]["name"] == "Küche"
+    _, result, err = run("map", "Site.TOML", "--json")
+    assert result["units"][0]["name"] == "Küche"
+    assert ("not UTF-8" in err) == (encoding == "cp1252")

@@ -246,3 +246,12 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr("wallcast.readers.limits.FILE_BYTES", 1000)
     with pytest.raises(wallcast.WallcastError, match="over the limit"):
         wallcast.load_plan(saved(plain()[0], tmp_path))
+
+
+@pytest.mark.parametrize("number", [float("nan"), float("inf"), 1e308])
+def test_an_entity_with_an_impossible_coordinate_is_reported(tmp_path, number):
+    document, space = plain()
+    space.add_line((1, 1), (number, 1), dxfattribs={"layer": "WALLS"})
+    path = saved(document, tmp_path)
+    assert is_two_rooms(path)
+    assert "damaged LINE" in wallcast.load_plan(path).warnings[0]

@@ -61,7 +61,8 @@ RESAVED = {
 def test_a_file_saved_another_way(tmp_path, how):
     (tmp_path / "plan.json").write_bytes(RESAVED[how](collection(PLAN)))
     building = wallcast.load_plan(tmp_path / "plan.json")
-    assert (building.count_walls((2, 4), (14, 4)), building.warnings) == ({"light": 1, "regular": 1}, ())
+    assert building.count_walls((2, 4), (14, 4)) == {"light": 1, "regular": 1}
+    assert ["not UTF-8" in warning for warning in building.warnings] == [True] * (how == "Windows-1252")
 
 
 @pytest.mark.parametrize(("code", "unit_m"), [(4326, None), (32636, 1), (3857, 0.5), (2263, 0.3048)])

@@ -62,7 +62,7 @@ def read_site(settings: SiteFile) -> Reading:
     for kind, material in ((DOOR, settings.door_material), (WINDOW, settings.window_material)):
         for floor in reading.floors.values() if material else ():
             floor.walls.material[floor.walls.kind == kind] = MATERIALS.index(material)
-    return reading
+    return replace(reading, warnings=[*settings._warnings, *reading.warnings])
 
 
 def _read_sheet(drawing: Drawing, source: Source) -> Reading:

@@ -10,7 +10,7 @@ import tomlkit
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from wallcast.errors import WallcastError
-from wallcast.readers.text import decode, printable, read_bytes
+from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
 from wallcast.sources import Source
 
 VERSION = 1
@@ -85,6 +85,7 @@ class SiteFile(_Sheet):
     floors: list[FloorEntry] = []
     transmitters: list[TransmitterEntry] = []
     repeaters: list[RepeaterEntry] = []
+    _warnings: list[str] = []  # about the file itself
 
     def overridden(self, given: Source) -> "SiteFile":
         """With the reading options of a call or a command line, which win."""
@@ -126,8 +127,9 @@ def open_site(given: Source) -> SiteFile:
 
 
 def _read(path: Path) -> SiteFile:
+    data = read_bytes(path)
     try:
-        content = tomllib.loads(decode(read_bytes(path)).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        content = tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise WallcastError(
             f"{path}: this is not valid TOML: {printable(str(error))}. Mend that line: texts need quotes, numbers a "
@@ -154,6 +156,7 @@ def _read(path: Path) -> SiteFile:
     for sheet in (site, *site.floors):
         if sheet.plan:
             sheet.plan = str(path.parent / sheet.plan.replace("\\", "/"))
+    site._warnings = encoding_warnings(printable(path.name), data)
     return site
 
 

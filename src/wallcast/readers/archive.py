@@ -10,7 +10,7 @@ from wallcast.readers import geojson_tags as tags
 from wallcast.readers import limits
 from wallcast.readers.drawing import Drawing
 from wallcast.readers.geojson import Member, features_of, parse_json, read_members
-from wallcast.readers.text import printable, read_bytes
+from wallcast.readers.text import encoding_warnings, printable, read_bytes
 
 
 def read_archive(path: Path) -> Drawing:
@@ -35,6 +35,7 @@ def read_archive(path: Path) -> Drawing:
                     feature.setdefault("feature_type", file.stem.lower())
         members.append(Member(f"{name}, {printable(member)}", content, level, printable(file.stem)))
     drawing = read_members(name, members)
+    drawing.warnings += [text for member in plans for text in encoding_warnings(printable(member), files[member])]
     drawing.skipped.update({f"the file {printable(member)}": 1 for member in contents if member not in plans})
     if len(plans) > 1 and all(group.style.level is None for group in drawing.groups):
         drawing.warnings.append(

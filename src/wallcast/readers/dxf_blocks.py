@@ -66,7 +66,8 @@ class BlockReader:
         if key not in self._done:
             self._open.append(key)
             self._check_depth(len(self._open) - 1)
-            self._done[key] = self._convert(layout)
+            with np.errstate(all="ignore"):  # what comes out of range is caught and reported
+                self._done[key] = self._convert(layout)
             self._open.pop()
         return self._done[key]
 
@@ -91,8 +92,10 @@ class BlockReader:
                     contents.notes["invisible entities"] += 1
                 elif kind in SHAPES:
                     shape = SHAPES[kind](entity)
-                    if not all(np.isfinite(line).all() for line in shape.lines):
-                        raise ValueError("not a number")
+                    if not all(map(_in_range, shape.lines)) or (
+                        shape.fills and not _in_range(shapely.bounds(shape.fills))
+                    ):
+                        raise ValueError("out of range")
                     lines[pen] += [line for line in shape.lines if len(line) > 1]
                     fills[pen] += shape.fills
                     contents.losses[Loss(pen.layer, "hatch boundaries that do not close")] += shape.broken_loops
@@ -140,8 +143,8 @@ class BlockReader:
             offsets = column * dxf.column_spacing + 1j * row * dxf.row_spacing
             offsets, ocs = offsets * np.exp(1j * math.radians(dxf.rotation)), entity.ocs()
             matrices[:, 3, :3] += np.outer(offsets.real, ocs.ux.xyz) + np.outer(offsets.imag, ocs.uy.xyz)
-        if not np.isfinite(matrices).all():
-            raise ValueError("not a number")
+        if not _in_range(matrices):
+            raise ValueError("out of range")
         placed[pen, block, _clip(entity)].append(matrices)
 
     def _measure(self, contents: Contents) -> None:
@@ -158,6 +161,8 @@ class BlockReader:
         if contents.lines > limits.LINES:
             self._refuse(f"with its blocks expanded the drawing has more than the limit of {limits.LINES:,} lines")
         if len(stacked := np.concatenate([contents.corners, *points])):
+            if not _in_range(stacked / 1000):
+                self._refuse(f'the block "{printable(contents.name)}" holds inserts that are scaled out of all range')
             (x0, y0, z), (x1, y1, _) = stacked.min(axis=0), stacked.max(axis=0)
             contents.corners = np.array([(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z)])
 
@@ -165,6 +170,10 @@ class BlockReader:
 def transformed(points: NDArray[np.float64], matrices: NDArray[np.float64]) -> NDArray[np.float64]:
     """[point, (x, y, z)] by each matrix: [copy, point, (x, y, z)]."""
     return points @ matrices[:, :3, :3] + matrices[:, None, 3, :3]
+
+
+def _in_range(numbers: NDArray[np.float64]) -> bool:
+    return bool((np.abs(numbers) < limits.COORDINATE).all())
 
 
 def _attribute(entity: Any, name: str, default: Any) -> Any:
@@ -206,4 +215,4 @@ def _dimension(entity: Any) -> list[Dimension]:
     length = aligned if entity.dimtype == 1 else float(entity.get_measurement())
     picture = entity.doc.blocks.get(entity.dxf.get("geometry", "")) or []
     texts = [part.plain_text() for part in picture if part.dxftype() in ("TEXT", "MTEXT")]
-    return [Dimension(length, texts[0] if texts else entity.dxf.get("text", ""))]
+    return [Dimension(length, texts[0] if texts else entity.dxf.get("text", ""))] if length < limits.COORDINATE else []

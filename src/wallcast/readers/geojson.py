@@ -16,10 +16,11 @@ from wallcast.readers import geojson_tags as tags
 from wallcast.readers import limits
 from wallcast.readers.drawing import Drawing, Group, Role, Style, area_of, geometries, polygons_in, segments_of
 from wallcast.readers.geojson_crs import settle_coordinates
-from wallcast.readers.text import decode, printable, read_bytes
+from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
 
 WALLS_FORMAT_VERSION = 1
 _DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
+_MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError)
 _AREA_ROLES = (Role.ROOM, Role.SPACE, Role.FLOOR)
 
 
@@ -33,8 +34,10 @@ class Member(NamedTuple):
 
 
 def read_geojson(path: Path) -> Drawing:
-    name = printable(str(path))
-    return read_members(name, [Member(name, parse_json(name, read_bytes(path)))])
+    name, data = printable(str(path)), read_bytes(path)
+    drawing = read_members(name, [Member(name, parse_json(name, data))])
+    drawing.warnings += encoding_warnings(printable(path.name), data)
+    return drawing
 
 
 def parse_json(name: str, data: bytes) -> Any:
@@ -85,7 +88,7 @@ def read_members(name: str, members: list[Member]) -> Drawing:
         where = f"{member.name}: feature {number}"
         try:
             parts = list(_parts(feature.get("geometry")))
-        except (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError):
+        except _MALFORMED:
             raise WallcastError(
                 f"{where} has a malformed geometry, or a coordinate that is no number. Mend or delete it."
             ) from None
@@ -128,7 +131,7 @@ def _levels(drawing: Drawing, where: str, properties: Any, style: Style, member:
 
 def _points(coordinates: Any) -> NDArray[np.float64]:
     points = np.array([(point[0], point[1]) for point in coordinates], dtype=np.float64).reshape(-1, 2)
-    if not np.isfinite(points).all() or any(isinstance(point, str) for point in coordinates):
+    if not (np.abs(points) < limits.COORDINATE).all() or any(isinstance(point, str) for point in coordinates):
         raise ValueError("not a number")
     return points
 
@@ -178,7 +181,7 @@ def _restore(drawing: Drawing, stored: Any) -> None:
                 f"{WALLS_FORMAT_VERSION}. Upgrade wallcast."
             )
         unit_m, (x, y) = stored["metres_per_unit"], _points([stored["origin"]])[0].tolist()
-        if unit_m is not None and not 0 < float(unit_m) < np.inf:
+        if unit_m is not None and not 1e-9 <= float(unit_m) <= 1e9:
             raise ValueError("not a unit")
         drawing.frame = Frame((x, y), None if unit_m is None else float(unit_m))
         drawing.stated_unit_m, drawing.geographic = drawing.frame.metres_per_unit, unit_m is None
@@ -191,7 +194,7 @@ def _restore(drawing: Drawing, stored: Any) -> None:
             if np.allclose(drawing.frame.to_metres(bounds), drawing.frame.to_metres(floor["wall_bounds"]), atol=0.01):
                 outline = geometries([shape for _, shape in _parts(floor["outline"])])
                 drawing.outlines[level] = area_of(outline)
-    except (ValueError, TypeError, KeyError, IndexError, AttributeError):
+    except _MALFORMED:
         raise WallcastError(
             f'{drawing.name}: its "wallcast" member is damaged. Delete the member and give the unit with --units.'
         ) from None

@@ -16,7 +16,7 @@ _CLASS_KEYS = ("type", "category", "class", "kind", "element", "use_type", "feat
 _LEVEL_KEYS = ("level", "floor", "storey", "story", "ordinal", "z_order", "floor_number", "vertical_order")
 _MATERIAL_KEYS = ("material", "wall_type", "wall:material", "wall:type", "wall", "walltype")
 _THICKNESS_KEYS = {"thickness_m": 1.0, "thickness_cm": 0.01, "thickness_mm": 0.001, "thickness": 1.0, "width": 1.0}
-_THICKEST_M = 3.0  # a larger value with no unit is not in metres
+_THICKEST_M = 4.5  # a larger value is in some other unit, so it is not used
 
 # IMDF unit categories and OpenStreetMap indoor values that are floor, but not enclosed by walls.
 _OPEN_AREAS = frozenset(
@@ -81,7 +81,7 @@ def thickness_m(properties: Properties) -> float:
     for key, unit_m in _THICKNESS_KEYS.items():
         if given := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(mm|cm|m)?", str(properties.get(key, ""))):
             value_m = float(given[1].replace(",", ".")) * {"mm": 0.001, "cm": 0.01, "m": 1.0}.get(given[2], unit_m)
-            if value_m <= _THICKEST_M or key == "thickness_m":
+            if value_m <= _THICKEST_M:
                 return value_m
     return 0.0
 

@@ -40,6 +40,15 @@ def decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
+def encoding_warnings(name: str, data: bytes) -> list[str]:
+    """A legacy code page does not say which it is, so ``decode`` may have garbled names."""
+    try:
+        data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        return [f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, save it as UTF-8."]
+    return []
+
+
 def printable(text: str) -> str:
     """Without the control characters and stray surrogates that would garble a terminal or fail to encode."""
     return "".join(c if c.isprintable() or c in "\xa0\u3000" else "\ufffd" for c in text)

@@ -69,7 +69,9 @@ def _reveals(solid: shapely.Geometry, bars_m: Floats) -> NDArray[np.object_]:
     # A jamb is the first wall met beyond an end, on the bar's line or just beside it.
     beside_bar = np.abs(offsets_m) < ON_WALL_M
     ends = bars_m.reshape(-1, 2, 1, 2) + np.stack([-along, along], axis=1)[:, :, None] * reaches_m[:, None]
-    met = np.logical_or.reduce(holds(solid, ends[:, :, :, None] + aside[:, None, None, beside_bar][..., ::3, :]), axis=3)
+    met = np.logical_or.reduce(
+        holds(solid, ends[:, :, :, None] + aside[:, None, None, beside_bar][..., ::3, :]), axis=3
+    )
     spans = met.any(axis=2).all(axis=1)
     deeper = np.minimum(met.argmax(axis=2) + 1, len(reaches_m) - 1)  # past a frame that stands proud
     ends, aside = np.take_along_axis(ends, deeper[..., None, None], axis=2)[spans, :, 0], aside[spans]

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from wallcast.readers.drawing import area_of, polygons_in
 from wallcast.walls.segments import Floats, as_lines, clusters, lengths, middles
-from wallcast.walls.solid import Rim, grown, union
+from wallcast.walls.solid import Rim, grown, shrunk, union
 
 GAPS_M = (1.3, 2.6, 5.0, 12.0)  # a door, a double door, a corridor's end, an open side
 DEEPER_THAN_WIDE = 1.3  # behind a gap lies a room; in a shallower recess, the outdoors
@@ -14,6 +14,8 @@ LOOSE_SHARE = 0.2  # of a room's edge is walls that enclose nothing else
 LEAST_ENCLOSED_SHARE = 0.5  # of the wall length; below this the walls' hull stands in
 NARROWEST_FLOOR_M = 0.8
 MARGIN_M = 5.0  # round walls that are all in one line, so that there is something to map
+MOST_CROSSINGS = 100_000  # a tangle like that is a test pattern, and would take minutes to cut into rooms
+MOST_LOOSE_WALLS = 2000  # likewise, if so many are still outside every room
 TOUCH_M = 0.05
 FUSE_M = 2e-4
 
@@ -24,13 +26,19 @@ def filled(shape: shapely.Geometry) -> shapely.MultiPolygon:
 
 def outline_of(segments_m: Floats, piers: NDArray[np.object_]) -> tuple[shapely.MultiPolygon, bool]:
     """The outline through the outer walls' centre lines, and whether the walls really enclose it."""
-    network = shapely.union_all(as_lines(segments_m))
+    lines = as_lines(segments_m)
+    sample = lines[:: len(lines) // 200 + 1]
+    if len(shapely.STRtree(lines).query(sample, "crosses")[0]) * len(lines) / len(sample) > MOST_CROSSINGS:
+        return area_of(shapely.multilinestrings(lines).convex_hull), False
+    network = shapely.union_all(lines)
     outline = filled(union(shapely.get_parts(shapely.polygonize([network]))))
     strokes = shapely.get_parts(shapely.line_merge(network))
     for gap_m in GAPS_M:
         covered = grown(outline, TOUCH_M)
         shapely.prepare(covered)
         strokes, piers = (shapes[~shapely.contains(covered, shapes)] for shapes in (strokes, piers))
+        if gap_m > GAPS_M[1] and len(strokes) > MOST_LOOSE_WALLS:
+            break
         if len(rooms := _behind_gaps(outline, strokes, piers, gap_m)):
             outline = filled(grown(union(grown(np.concatenate([polygons_in(outline), rooms]), FUSE_M)), -FUSE_M))
     outline = area_of(shapely.simplify(_without_slivers(outline), FUSE_M))
@@ -48,7 +56,7 @@ def _behind_gaps(
     """The floor that is gained by bridging gaps up to ``gap_m``."""
     areas = polygons_in(outline)
     spread = filled(union(grown(np.concatenate([areas, loose, piers]), gap_m / 2)))
-    gained = polygons_in(_without_slivers(shapely.difference(grown(spread, -gap_m / 2), outline)))
+    gained = polygons_in(_without_slivers(shapely.difference(shrunk(spread, gap_m / 2), outline)))
     if not len(gained):
         return gained
     rim = Rim.of(gained)
@@ -72,5 +80,5 @@ def _behind_gaps(
 
 
 def _without_slivers(shape: shapely.Geometry) -> shapely.MultiPolygon:
-    thick = grown(grown(shape, -NARROWEST_FLOOR_M / 2), NARROWEST_FLOOR_M / 2 + FUSE_M)
+    thick = union(grown(polygons_in(shrunk(shape, NARROWEST_FLOOR_M / 2)), NARROWEST_FLOOR_M / 2 + FUSE_M))
     return area_of(thick if thick.is_empty else shapely.intersection(thick, shape))

@@ -189,7 +189,7 @@ def _shape_clues(walls: Floats) -> list[Clue]:
     span = float(np.median(spans)) if spans else 0.0
     faces = [near.min() for side in sides if len(near := side[(side > span / 150) & (side < span / 6)])]
     thickness = float(np.median(faces)) if len(faces) > RAYS / 3 else 0.0
-    loose = span < size / 200 or not spans or (np.median(widths) < size / 10 and len(walls) < 20)
+    loose = not span or span < size / 200 or not spans or (np.median(widths) < size / 10 and len(walls) < 20)
     paving = tiled > RAYS / 2 and thickness < span / 70
     if not (loose or paving):
         measures.append((span, SPAN_M, "rooms about {} m across"))

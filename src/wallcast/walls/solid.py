@@ -41,7 +41,11 @@ def closing(shape: shapely.Geometry, gap_m: float, less_m: float = 0.0) -> shape
     """With the gaps narrower than ``gap_m`` filled. Mitred, so that corners stay corners."""
     # Part by part: GEOS is slow on one buffer of many parts.
     spread = union(grown(shapely.simplify(polygons_in(shape), OVERLAP_M / 4), gap_m / 2))
-    return union(grown(polygons_in(spread), -gap_m / 2 - less_m))
+    return shrunk(spread, gap_m / 2 + less_m)
+
+
+def shrunk(shape: shapely.Geometry, by_m: float) -> shapely.MultiPolygon:
+    return area_of(grown(polygons_in(shape), -by_m))
 
 
 def is_thin(areas: NDArray[np.object_]) -> Mask:
