@@ -46,6 +46,7 @@ RESAVED = {
     "CRLF": lambda data: data.replace(b"\n", b"\r\n"),
     "CR": lambda data: data.replace(b"\n", b"\r"),
     "blank lines round it": lambda data: b"\n" + data + b"\n\n",
+    "trailing spaces": lambda data: data.replace(b"\n", b"  \n"),
     "no EOF": lambda data: data[: data.rindex(b"  0\nEOF")],
     "needs recovery": lambda data: data.replace(b"  0\nENDSEC\n", b"", 1).replace(b" 70\n0\n", b" 70\n0.0x\n", 1),
     "renamed model layout": lambda data: data.replace(b"\nModel\n", b"\nDefault\n"),

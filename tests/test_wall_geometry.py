@@ -121,13 +121,17 @@ def with_gap():
     return two_rooms(inner=0.2) - shapely.box(4, 3, 6, 3.9)
 
 
-@pytest.mark.parametrize("symbol", ["swing", "double", "unnamed layer", "wall layer", "leaf", "slab", "block"])
+@pytest.mark.parametrize(
+    "symbol", ["swing", "double", "unnamed layer", "wall layer", "leaf", "slab", "block", "dashed"]
+)
 def test_a_door_closes_its_opening_however_it_is_drawn(sheet, symbol):
     space, load = sheet
     draw(space, with_gap())
     if symbol == "double":
         swing(space, (5.1, 3), 90, 0.45)
         space.add_arc((5.1, 3.9), 0.45, 180, 270, dxfattribs={"layer": "DOORS"})
+    elif symbol == "dashed":
+        space.add_arc((4.9, 3), 0.9, 90, 180, dxfattribs={"layer": "DOORS", "linetype": "DASHED"})
     elif symbol == "leaf":
         draw(space, shapely.LineString([(5.1, 3), (5.75, 3.6)]), "DOORS")
     elif symbol == "slab":

@@ -19,6 +19,7 @@ from wallcast.readers.text import decode, printable, read_bytes
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 _WHOLE = re.compile(rb"[\n\r\0][ \t]*(EOF\b|ENDSEC[\s\0]*\Z)", re.IGNORECASE)
+_PADDED = re.compile(rb"\nSECTION[ \t]+\r?\n")
 _RESAVE = "Copy it again, or open it in a CAD program and save it as DXF."
 
 
@@ -33,6 +34,8 @@ def open_document(path: Path) -> tuple[Document, list[str]]:
         raise WallcastError(f"{path}: the DXF file is cut short, so walls may be missing. {_RESAVE}")
     # ezdxf raises many kinds of exception on damaged files, not only its own.
     try:
+        if _PADDED.search(data[:65536]):
+            raise ValueError("its lines end in spaces")  # ezdxf would read it as empty
         if recoded:
             return ezdxf.read(io.StringIO(data.decode().lstrip("\r\n"), newline=None)), []
         return ezdxf.readfile(path), []
@@ -40,7 +43,7 @@ def open_document(path: Path) -> tuple[Document, list[str]]:
         fault = error
     if not binary:
         try:
-            lines = data.lstrip(b"\r\n").splitlines()
+            lines = [line.rstrip() for line in data.lstrip().splitlines()]
             document, audit = recover.read(io.BytesIO(b"\n".join(lines) + b"\n"))
         except Exception as error:
             fault = error

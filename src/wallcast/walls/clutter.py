@@ -74,7 +74,10 @@ def in_patterns(segments_m: Floats) -> Mask:
     row = components(count, linked, neighbour[0, linked])
     steps = inner[np.unique(neighbour[0, inner], return_index=True)[1]]  # twins have the same neighbour
     in_row = np.bincount(row[steps], minlength=count)[row[inner]] + 2
-    treads = inner[(pitch[inner] < TREAD_PITCH_M[1]) & (in_row >= TREADS_IN_A_FLIGHT)]
+    shortest = np.full(count, np.inf)
+    np.minimum.at(shortest, row[inner], length[inner])
+    alike = length[inner] < 3 * shortest[row[inner]]  # a wall's face may happen to continue a row of chairs
+    treads = inner[(pitch[inner] < TREAD_PITCH_M[1]) & (in_row >= TREADS_IN_A_FLIGHT) & alike]
     tiles = inner[(pitch[inner] >= TREAD_PITCH_M[1]) & (in_row >= TILES_IN_A_ROW)]
     a, b = shapely.STRtree(as_lines(lines[tiles])).query(as_lines(lines[tiles]), "dwithin", TOUCH_M)
     tiles = tiles[np.unique(a[np.abs(cross(directions(lines)[tiles[a]], directions(lines)[tiles[b]])) > 0.5])]
@@ -84,7 +87,7 @@ def in_patterns(segments_m: Floats) -> Mask:
         last = neighbour[side, treads]
         found[last[(length[last] < 1.3 * length[treads]) & ~(gap[side, last] < FACE_GAP_M[1])]] = True
     # Tiles are cut short at walls and edges, so take whatever continues a joint, unless it is part of a longer line.
-    reach = 2 * TILE_PITCH_M * directions(lines[tiles])
+    reach = 4 * TILE_PITCH_M * directions(lines[tiles])
     joints = beside(segments_m, lines[tiles] + np.hstack([-reach, reach]), TWIN_M / 3, sine=0.03).own
     joints = joints[lengths(segments_m)[joints] < TILE_PITCH_M]
     return np.isin(np.arange(len(segments_m)), np.concatenate([long[found], long[tiles], joints]))

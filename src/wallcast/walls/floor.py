@@ -38,7 +38,7 @@ def find_floor(verdicts: list[Verdict]) -> Found:
     if not any(map(len, given)):
         return found
     walls = Walls.joined([*given, found.walls])
-    outline, enclosed = outline_of(walls.segments_m, geometries([]))
+    outline, enclosed = outline_of(walls, geometries([]))
     return replace(found, walls=walls, outline=outline, enclosed=enclosed)
 
 
@@ -75,7 +75,7 @@ def _from_line_work(work: LineWork) -> Found:
     left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}
     outline, enclosed = work.footprint, True
     if outline.is_empty:
-        outline, enclosed = outline_of(walls.segments_m, _piers(body, walls))
+        outline, enclosed = outline_of(walls, _piers(body, walls))
         walls = gaps.with_facade_closed(walls, outline) if enclosed else walls
     walls, unknown_share = tagging.with_materials(walls, work.faces)
     left_out_m["doorways with no door drawn, left open"] = gaps.open_doorways_m(walls)

@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from wallcast.building import DOOR, Walls
 from wallcast.readers.drawing import area_of, polygons_in
-from wallcast.walls.segments import Floats, as_lines, clusters, lengths, middles
+from wallcast.walls.segments import clusters, middles
 from wallcast.walls.solid import Rim, grown, shrunk, union
 
 GAPS_M = (1.3, 2.6, 5.0, 12.0)  # a door, a double door, a corridor's end, an open side
@@ -24,9 +25,9 @@ def filled(shape: shapely.Geometry) -> shapely.MultiPolygon:
     return union(shapely.polygons(shapely.get_exterior_ring(polygons_in(shape))))
 
 
-def outline_of(segments_m: Floats, piers: NDArray[np.object_]) -> tuple[shapely.MultiPolygon, bool]:
+def outline_of(walls: Walls, piers: NDArray[np.object_]) -> tuple[shapely.MultiPolygon, bool]:
     """The outline through the outer walls' centre lines, and whether the walls really enclose it."""
-    lines = as_lines(segments_m)
+    lines, doors = walls.lines, walls.lines[walls.kind == DOOR]
     sample = lines[:: len(lines) // 200 + 1]
     if len(shapely.STRtree(lines).query(sample, "crosses")[0]) * len(lines) / len(sample) > MOST_CROSSINGS:
         return area_of(shapely.multilinestrings(lines).convex_hull), False
@@ -39,19 +40,23 @@ def outline_of(segments_m: Floats, piers: NDArray[np.object_]) -> tuple[shapely.
         strokes, piers = (shapes[~shapely.contains(covered, shapes)] for shapes in (strokes, piers))
         if gap_m > GAPS_M[1] and len(strokes) > MOST_LOOSE_WALLS:
             break
-        if len(rooms := _behind_gaps(outline, strokes, piers, gap_m)):
+        if len(rooms := _behind_gaps(outline, strokes, piers, doors, gap_m)):
             outline = filled(grown(union(grown(np.concatenate([polygons_in(outline), rooms]), FUSE_M)), -FUSE_M))
     outline = area_of(shapely.simplify(_without_slivers(outline), FUSE_M))
     shapely.prepare(outline)
-    enclosed = shapely.dwithin(outline, shapely.points(middles(segments_m)), 0.3)
-    if lengths(segments_m) @ enclosed >= LEAST_ENCLOSED_SHARE * lengths(segments_m).sum():
+    enclosed = shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), 0.3)
+    if walls.length_m @ enclosed >= LEAST_ENCLOSED_SHARE * walls.length_m.sum():
         return outline, True
     hull = network.convex_hull
     return shapely.multipolygons([hull if _without_slivers(hull).area else grown(hull, MARGIN_M)]), False
 
 
 def _behind_gaps(
-    outline: shapely.MultiPolygon, loose: NDArray[np.object_], piers: NDArray[np.object_], gap_m: float
+    outline: shapely.MultiPolygon,
+    loose: NDArray[np.object_],
+    piers: NDArray[np.object_],
+    doors: NDArray[np.object_],
+    gap_m: float,
 ) -> NDArray[np.object_]:
     """The floor that is gained by bridging gaps up to ``gap_m``."""
     areas = polygons_in(outline)
@@ -76,7 +81,9 @@ def _behind_gaps(
     neighbours = np.bincount(
         np.unique(np.column_stack([rim.area[at], building])[large], axis=0)[:, 0], minlength=len(gained)
     )
-    return gained[deep & (has_walls | ((neighbours < 2) & (gap_m < GAPS_M[-1])))]
+    # One with many doors on it is a corridor all the same.
+    corridor = np.bincount(shapely.STRtree(doors).query(gained, "dwithin", TOUCH_M)[0], minlength=len(gained)) > 4
+    return gained[deep & (has_walls | (((neighbours < 2) | corridor) & (gap_m < GAPS_M[-1])))]
 
 
 def _without_slivers(shape: shapely.Geometry) -> shapely.MultiPolygon:

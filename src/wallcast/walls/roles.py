@@ -14,6 +14,7 @@ from wallcast.walls.solid import NARROWEST_ROOM_M, THICKEST_WALL_M
 from wallcast.walls.swings import find_swings
 
 USER_ROLES = (Role.LIGHT, Role.REGULAR, Role.WALL, Role.DOOR, Role.WINDOW, Role.IGNORE)
+BY_RULE = "your rule"
 SYMBOL_SIZE_M = 4.5  # a larger block is a part of the plan, not a piece of furniture or a door
 FITTING_SIZE_M = 0.06  # a seal, a hinge, a frame's section
 
@@ -72,7 +73,7 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, Role]) -> list[Verdic
         if rule:
             role = Role.ROOM if (rules[rule[0]], style.role) == (Role.WALL, Role.ROOM) else rules[rule[0]]
             mixed = role in WALL_ROLES and named.role not in WALL_ROLES and style.role is None
-            return Verdict(group, role, f'your rule "{rule[0]}"', mixed)
+            return Verdict(group, role, f'{BY_RULE} "{rule[0]}"', mixed)
         if style.role:
             return Verdict(group, style.role, "the file says so")
         if named.role is None and style.material:
@@ -92,6 +93,8 @@ def with_symbols(verdicts: list[Verdict]) -> list[Verdict]:
 
     def refined(verdict: Verdict) -> Verdict:
         style = verdict.group.style
+        if not style.hidden and (style.dashed or verdict.role is Role.IGNORE) and _is_swing_of_a_door(verdict):
+            return Verdict(verdict.group, Role.DOOR, "the swings of doors", whole_layer=False)
         if verdict.role is Role.IGNORE and (style.hidden or not verdict.mixed):
             return verdict
         # A layer that is all dashed is just drawn that way, if something says that it holds walls.
@@ -102,6 +105,17 @@ def with_symbols(verdicts: list[Verdict]) -> list[Verdict]:
         return verdict if by_blocks is None or by_blocks.role is verdict.role else by_blocks._replace(whole_layer=False)
 
     return [refined(verdict) for verdict in verdicts]
+
+
+def _is_swing_of_a_door(verdict: Verdict) -> bool:
+    """A door's swing is often dashed, or on another layer within the door's block."""
+    blocks, segments_m = verdict.group.style.blocks, verdict.group.segments
+    if verdict.reason.startswith(BY_RULE) and verdict.role is Role.IGNORE:
+        return False
+    roles = {verdict.role, *(vocabulary.meaning(name).role for block in blocks for name in (block.name, block.layer))}
+    if not roles & {Role.DOOR, Role.WINDOW}:
+        return False
+    return bool(lengths(segments_m) @ find_swings(segments_m, among_walls=False)[1] > lengths(segments_m).sum() / 2)
 
 
 def _by_blocks(verdict: Verdict) -> Verdict | None:

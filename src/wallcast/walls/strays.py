@@ -31,7 +31,7 @@ def _lone_lines(walls: Walls, single: Mask) -> Mask:
     double = (walls.thickness_m > 0) & (walls.kind == WALL)
     if not (double.any() and single.any()):
         return np.zeros(len(walls), bool)
-    outline, enclosed = outline_of(walls.segments_m[double | (walls.kind != WALL)], geometries([]))
+    outline, enclosed = outline_of(walls[double | (walls.kind != WALL)], geometries([]))
     middle = middles(walls.segments_m)
     inner, outer = holds(outline.buffer(-FACADE_DEPTH_M), middle), ~holds(outline.buffer(FACADE_DEPTH_M), middle)
     two_faced_facade = enclosed and walls.length_m @ (double & ~inner & ~outer) > 0.75 * outline.length

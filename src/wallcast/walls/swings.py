@@ -89,7 +89,7 @@ def shut(arcs: Arcs, walls: shapely.STRtree) -> tuple[Floats, Floats]:
 
     # The leaves of a double door meet each other, not a jamb.
     to_partner_m = cKDTree(ends.reshape(-1, 2)).query(ends, k=[2])[0][..., 0]
-    to_jamb_m = np.minimum(distance_m(ends), np.where(to_partner_m < 0.1, to_partner_m, np.inf))
+    to_jamb_m = np.minimum(distance_m(ends), np.where(to_partner_m < 2 * LEAF_BAND_M, to_partner_m, np.inf))
     across_gap_m = np.minimum(distance_m((ends + arcs.centre[:, None]) / 2), JAMB_REACH_M)
     cost = to_jamb_m - 0.3 * across_gap_m + JAMB_REACH_M * arcs.has_leaf * np.minimum(arcs.sweep_rad, 1)[:, None] / 2
     end = np.where(np.abs(arcs.sweep_rad - math.pi) < 0.3, 2, cost.argmin(axis=1))

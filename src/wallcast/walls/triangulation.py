@@ -10,9 +10,10 @@ from scipy.spatial import Delaunay, cKDTree
 
 from wallcast.readers.drawing import polygons_in
 from wallcast.walls.segments import Floats, Indices, cross, dot, holds, norms
-from wallcast.walls.solid import INK_M, OVERLAP_M
+from wallcast.walls.solid import INK_M, NARROWEST_ROOM_M, OVERLAP_M
 
 VERTEX_STEP_M = 0.9  # finer is slower and no straighter
+CLOSEST_POINTS_M = 0.03
 JITTER_M = 2e-5  # spares Qhull its slow tie-breaking among points in line
 
 
@@ -20,7 +21,6 @@ def triangulate(solid: shapely.Geometry) -> tuple[Floats, Indices, Indices]:
     """The boundary's points, the next point along each ring (the area on its left), and the triangles."""
     polygons = shapely.orient_polygons(shapely.simplify(polygons_in(solid), OVERLAP_M))
     points, following = _ring_points(polygons)
-    points, following = _split_opposite(points, following)
     centre, reach = points.mean(axis=0), 2 * np.ptp(points, axis=0).max()
     frame = reach * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])  # keeps points in line off the hull
     jitter = np.random.default_rng(0).uniform(-JITTER_M, JITTER_M, points.shape)
@@ -63,33 +63,46 @@ def _with_rings(places: Floats, following: Indices, triangles: Indices) -> Indic
 
 
 def _ring_points(polygons: np.ndarray) -> tuple[Floats, Indices]:
-    """The rings' corners and their crossings with one grid, which gives a wall's two faces matching points."""
+    """The rings' corners and further points between them, placed so that a wall's two faces get matching ones."""
     corners, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
     side = np.flatnonzero(ring[1:] == ring[:-1])
-    start, run = corners[side], corners[side + 1] - corners[side]
-    axis = (np.abs(run[:, 1]) > 1.07 * np.abs(run[:, 0])).astype(np.int64)  # not 1: walls at 45 degrees are common
-    a, b = (corners[at, axis] / VERTEX_STEP_M + 0.137 for at in (side, side + 1))
-    first = np.ceil(np.minimum(a, b) + 0.02)
-    count = np.maximum(np.ceil(np.maximum(a, b) - 0.02) - first, 0).astype(np.int64)
-    cut = np.repeat(np.arange(len(side)), count)
-    share = (first[cut] + np.arange(len(cut)) - (np.cumsum(count) - count)[cut] - a[cut]) / (b - a)[cut]
-    owner, share = np.concatenate([np.arange(len(side)), cut]), np.concatenate([np.zeros(len(side)), share])
+    start, run, ring = corners[side], corners[side + 1] - corners[side], ring[side]
+    cuts = [
+        (np.arange(len(side)), np.zeros(len(side))),
+        _on_grid(start, run),
+        _across_from_joints(start, run, _following(ring)),
+    ]
+    owner, share = (np.concatenate(column) for column in zip(*cuts, strict=True))
     order = np.lexsort((share, owner))
-    points, ring = (start[owner] + share[:, None] * run[owner])[order], ring[side][owner][order]
-    following, last = np.arange(1, len(points) + 1), np.append(ring[1:] != ring[:-1], True)
+    owner, share = owner[order], share[order]
+    length_m = norms(run)[owner]
+    kept = (share == 0) | (np.minimum(np.diff(share, prepend=0), 1 - share) * length_m > CLOSEST_POINTS_M)
+    return (start[owner] + share[:, None] * run[owner])[kept], _following(ring[owner][kept])
+
+
+def _following(ring: Indices) -> Indices:
+    following, last = np.arange(1, len(ring) + 1), np.append(ring[1:] != ring[:-1], True)
     following[last] = np.searchsorted(ring, ring[last])
-    return points, following
+    return following
 
 
-def _split_opposite(points: Floats, following: Indices) -> tuple[Floats, Indices]:
-    """Split each edge across from a corner that is close beside it, so that the chords of a thin wall are square."""
-    run = points[following] - points
-    nearest = cKDTree(points).query(points + run / 2, k=range(1, 5))[1].clip(max=len(points) - 1)
-    near, length_m = points[nearest] - points[:, None], np.maximum(norms(run), 1e-9)[:, None]
-    along_m, off_m = dot(near, run[:, None]) / length_m, np.abs(cross(near, run[:, None])) / length_m
-    off_m[(np.minimum(along_m, length_m - along_m) < 6 * INK_M) | (off_m > 6 * INK_M)] = np.inf
-    edges = np.flatnonzero(np.isfinite(off_m.min(axis=1)))
-    share = (along_m / length_m)[edges, off_m[edges].argmin(axis=1)]
-    following = np.concatenate([following, following[edges]])
-    following[edges] = len(points) + np.arange(len(edges))
-    return np.vstack([points, points[edges] + share[:, None] * run[edges]]), following
+def _on_grid(start: Floats, run: Floats) -> tuple[Indices, Floats]:
+    """The sides that cross the lines of one grid, and how far along."""
+    axis = (np.abs(run[:, 1]) > 1.07 * np.abs(run[:, 0])).astype(np.int64)  # not 1: walls at 45 degrees are common
+    a, b = (points[np.arange(len(axis)), axis] / VERTEX_STEP_M for points in (start, start + run))
+    first = np.floor(np.minimum(a, b)) + 1
+    count = np.maximum(np.ceil(np.maximum(a, b)) - first, 0).astype(np.int64)
+    side = np.repeat(np.arange(len(axis)), count)
+    return side, (first[side] + np.arange(len(side)) - (np.cumsum(count) - count)[side] - a[side]) / (b - a)[side]
+
+
+def _across_from_joints(start: Floats, run: Floats, following: Indices) -> tuple[Indices, Floats]:
+    """The sides across a wall from an inner corner, and how far along. A joint then ends where the corner is."""
+    along = run / np.maximum(norms(run), 1e-12)[:, None]
+    corners = start[following][cross(along, along[following]) < -0.4]
+    tree = shapely.STRtree(shapely.linestrings(np.stack([start, start + run], axis=1)))
+    corner, side = tree.query(shapely.points(corners), "dwithin", NARROWEST_ROOM_M)
+    to_corner = corners[corner] - start[side]
+    share = dot(to_corner, along[side]) / np.maximum(norms(run)[side], 1e-12)
+    across = (cross(along[side], to_corner) > INK_M) & (share > 0) & (share < 1)
+    return side[across], share[across]
