@@ -103,7 +103,7 @@ def test_repeaters_hear_their_donors_and_the_site_file_gives_the_same_map(run, p
     status, result, _ = run("place", plan, "--tx", "-28,0", "--target", -75, "--json")
     assert status == 0
     assert result["covered_before_percent"] < 50 < 95 <= result["covered_percent"]
-    assert 1 <= result["lower_bound"] <= len(result["placed"]) <= 3
+    assert 1 <= result["lower_bound"] <= len(result["placed"]) <= 4  # one in every second room would do
     units = {unit["name"]: unit for unit in result["units"]}
     for unit in result["placed"]:
         donor = units[unit["donor"]]
@@ -111,6 +111,7 @@ def test_repeaters_hear_their_donors_and_the_site_file_gives_the_same_map(run, p
         loss_db = naive.free_space_db(math.hypot(unit["x"] - donor["x"], unit["y"] - donor["y"]), 1800) + 6.9 * walls
         assert unit["donor_dbm"] == pytest.approx(donor["power_dbm"] - loss_db, abs=1e-3)
         assert unit["donor_dbm"] >= -80
+        assert "donor" not in donor or math.dist((unit["x"], unit["y"]), (donor["x"], donor["y"])) >= 5
         assert unit["power_dbm"] == pytest.approx(min(unit["donor_dbm"] + 70, 17))
         assert 0.2 <= unit["x"] % 5 <= 4.8
         assert abs(unit["y"]) <= 4.8

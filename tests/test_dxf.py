@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 import shapely
-from drawings import draw, hatch, new_dxf, saved, total, two_rooms
+from drawings import Layout, band, draw, hatch, new_dxf, saved, total, two_rooms
 from shapely import affinity
 
 import wallcast
@@ -256,3 +256,27 @@ def test_an_entity_with_an_impossible_coordinate_is_reported(tmp_path, number):
     path = saved(document, tmp_path)
     assert is_two_rooms(path)
     assert "damaged LINE" in wallcast.load_plan(path).warnings[0]
+
+
+@pytest.mark.parametrize("faces", [1, 2])
+def test_floors_and_a_section_within_a_sheet_frame_on_layer_0(tmp_path, faces):
+    document, space = new_dxf()
+    for x in (0, 30):
+        plan = Layout.random(5 * x, 0.3, [0.1])
+        lines = shapely.MultiLineString([line for line, _ in plan.walls])
+        draw(space, affinity.translate(lines if faces == 1 else shapely.union_all(plan.bands()), x), "0")
+    section = [[(0, -14), (26, -14), (26, -8), (13, -5), (0, -8), (0, -14)], [(0, -11), (26, -11)], [(0, -8), (26, -8)]]
+    draw(
+        space, shapely.union_all([band(line, 0.3) if faces == 2 else shapely.LineString(line) for line in section]), "0"
+    )
+    draw(space, shapely.GeometryCollection([shapely.box(-8, -26, 64, 25), shapely.box(46, -26, 64, -20)]), "0")
+    path = saved(document, tmp_path)
+    assert "3 separate drawings" in " ".join(wallcast.load_plan(path).warnings)
+    floor = wallcast.predict(wallcast.load_plan(path, part=2), [wallcast.Transmitter(31, 1)])[0]
+    assert (floor.x[0], floor.inside.sum() / 16) == pytest.approx((30.125, 26 * 17), rel=0.005)
+
+
+def test_an_outer_wall_round_a_free_standing_core_is_no_frame(tmp_path):
+    document, space = new_dxf()
+    draw(space, band(shapely.box(-14, -10, 28, 20).exterior.coords, 0.3) | two_rooms(), "0")
+    assert total(wallcast.load_plan(saved(document, tmp_path), units="m"), (2, 4), (-20, 4)) == 2

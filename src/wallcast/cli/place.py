@@ -37,8 +37,8 @@ def run(request: Request, out: Path) -> int:
     }
     summary = f"Placed {added}. Before, {percent_text(result['covered_before_percent'])} was covered."
     if not placement.met:
-        summary += " No further unit would add to it: " + (
-            f"none that reaches the rest can hear a donor at {site.limits.min_donor_dbm:g} dBm within "
+        summary += " Further units would add next to nothing: " + (
+            f"from where they would help, they cannot hear a donor at {site.limits.min_donor_dbm:g} dBm within "
             f"{site.limits.max_hops} hops. Add a transmitter, or relax the target."
             if job.site.transmitters
             else "raise --power, or relax the target."

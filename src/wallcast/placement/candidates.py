@@ -11,7 +11,7 @@ from wallcast.building import Building
 from wallcast.coverage import Progress, centres_m, grid_over, inside
 from wallcast.devices import Transmitter
 from wallcast.errors import WallcastError
-from wallcast.kernel.lattice import Ints
+from wallcast.kernel.lattice import STEPS_PER_M, Ints
 from wallcast.propagation import map_dbm, points_dbm
 from wallcast.site import Site
 
@@ -42,6 +42,11 @@ class Candidates:
             raise WallcastError(f"{building._name}: there is no room for a unit between the walls. Check --units.")
         steps = np.array([building._steps((unit.x, unit.y)) for unit in units])
         return cls(units, steps, np.array([unit.level for unit in units]))
+
+    def within(self, site: Site, source: Transmitter, distance_m: float) -> NDArray[np.bool_]:
+        """Which candidates are on the source's floor and nearer to it than this."""
+        away_m = np.hypot(*(self.steps - site.building._steps((source.x, source.y))).T) / STEPS_PER_M
+        return (self.levels == source.level) & (away_m < distance_m)
 
     def heard_dbm(self, site: Site, source: Transmitter) -> NDArray[np.float64]:
         """The level of ``source`` at every candidate."""

@@ -15,7 +15,7 @@ class RepeaterLimits:
     max_gain_db: float = 70.0
     max_power_dbm: float = 17.0
     min_donor_dbm: float = -80.0
-    max_hops: int = 3  # repeaters in a chain
+    max_hops: int = 5  # repeaters in a chain
 
     def __post_init__(self) -> None:
         checked_number("max_gain_db", self.max_gain_db, 0, 150)

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -25,6 +26,7 @@ COLOURS = "viridis"
 CONTOUR, LINK, HOLE = "#ff5a36", "#e6007e", (1, 1, 1, 0.3)
 MOST_PIXELS = 1600  # a finer grid is thinned for drawing only
 NEAR = 1.0  # a unit further from the building than this many times its size is marked at the edge
+LETTER_PT = 5.3  # the mean width of a letter in a name
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
 _TRANSMITTER: dict[str, Any] = {
     "marker": "^",
@@ -124,7 +126,7 @@ def _draw_units(axes: Axes, site: Site, level: int) -> dict[str, Line2D]:
     low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
     donors = {unit.donor for unit in site.repeaters if unit.level == level}
     alone = not any(unit.level == level for unit in site.units)
-    entries = {}
+    entries, names = {}, []
     for unit in site.units:
         if unit.level != level and unit.name not in donors and not alone:
             continue
@@ -136,21 +138,39 @@ def _draw_units(axes: Axes, site: Site, level: int) -> dict[str, Line2D]:
         axes.add_line(
             Line2D([at[0]], [at[1]], alpha=1 if unit.level == level else 0.6, zorder=7, clip_on=False, **style)
         )
-        side = -1 if at[0] > low[0] + 0.8 * (high[0] - low[0]) else 1
-        axes.annotate(
-            name,
-            tuple(at),
-            (8 * side, 6),
-            textcoords="offset points",
-            ha="left" if side > 0 else "right",
-            weight="bold",
-            color=INK,
-            path_effects=_HALO,
-            zorder=8,
-            annotation_clip=False,
-        )
+        names.append((name, at))
         entries[label] = Line2D([], [], linewidth=0, label=label, **style)
         if isinstance(unit, Repeater) and unit.level == level:
             axes.add_line(Line2D(*np.array([places[unit.donor], places[unit.name]]).T, zorder=6, **_LINK))
             entries["Link"] = Line2D([], [], label="Link to donor", **_LINK)
+    _label(axes, names)
     return entries
+
+
+def _label(axes: Axes, names: list[tuple[str, Any]]) -> None:
+    """Put each name on the side of its marker where it hides least."""
+    to_points = 72 / axes.figure.dpi
+    places = [axes.transData.transform(at) * to_points for _, at in names]
+    taken = [shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in places]
+    panel = shapely.box(*np.array(axes.bbox.extents) * to_points)
+    for (name, at), (x, y) in zip(names, places, strict=True):
+        width = LETTER_PT * len(name)
+        offsets = [(dx, dy) for dy in (5, -15, -5) for dx in (8, -8 - width)] + [(-width / 2, 10), (-width / 2, -20)]
+        boxes = [shapely.box(x + dx, y + dy, x + dx + width, y + dy + 10) for dx, dy in offsets]
+        best = int(
+            np.argmin(
+                [round(shapely.area(shapely.intersection(box, taken)).sum() + (box - panel).area) for box in boxes]
+            )
+        )
+        taken.append(boxes[best])
+        dx, dy = offsets[best]
+        style: dict[str, Any] = {"weight": "bold", "color": INK, "path_effects": _HALO, "ha": "center", "va": "center"}
+        axes.annotate(
+            name,
+            tuple(at),
+            (dx + width / 2, dy + 5),
+            textcoords="offset points",
+            zorder=8,
+            annotation_clip=False,
+            **style,
+        )
