@@ -10,8 +10,6 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-MM = 4  # $INSUNITS
-
 
 def new_dxf(version="R2010", insunits=6):
     document = ezdxf.new(version, setup=["linetypes"])

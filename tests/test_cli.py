@@ -221,6 +221,7 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(run, plan, name):
         ("--tx 1,1,3", "no level 3"),
         ("--tx 1,1 --cell -1", "cell_m is -1"),
         ("--tx 1,1 --cell 0.0001", "would fit"),
+        ("--tx 1,1 --cell 250", "smaller --cell"),
         ("--tx 1,1 --frequency nan", "frequency_mhz is nan"),
         ("--tx 1,1 --coverage 120", "from 0 to 100"),
         ("--tx 1,1 --layer Walls", "NAME=ROLE"),

@@ -214,6 +214,11 @@ def million_fold(document):
     document.blocks.new("B0").add_blockref("B1", (0, 0)).grid((1000, 1000), (1, 1))
 
 
+def too_many_walls(document):
+    document.blocks.new("B1").add_line((0, 0), (0.1, 0), dxfattribs={"layer": "WALLS"})
+    document.blocks.new("B0").add_blockref("B1", (0, 0)).grid((500, 500), (0.3, 0.3))
+
+
 def nested(depth, fan, lines):
     def build(document):
         document.blocks.new(f"B{depth}").add_lwpolyline(np.arange(2 * lines + 2).reshape(-1, 2).tolist())
@@ -230,6 +235,7 @@ def nested(depth, fan, lines):
     [
         (self_inserting, "inserts itself"),
         (million_fold, "500,000"),
+        (too_many_walls, "may be walls"),
         (nested(12, 10, 1), "500,000"),
         (nested(2000, 1, 1), "nested deeper"),
         (nested(4, 10, 2000), "10,000,000 lines"),

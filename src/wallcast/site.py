@@ -77,7 +77,13 @@ class Site:
         return [*self.transmitters, *(feed.output for feed in self.feeds if feed.output)]
 
     def maps(self, progress: Progress | None = None) -> dict[int, FloorCoverage]:
-        return map_building(self.building, self.physics, self.sources, grid_over(self.building, self.cell_m), progress)
+        maps = map_building(self.building, self.physics, self.sources, grid_over(self.building, self.cell_m), progress)
+        if not any(floor.inside.any() for floor in maps.values()):
+            raise WallcastError(
+                f"{self.building._name}: no cell of {self.cell_m:g} m has its centre in the building. "
+                "Use a smaller --cell, in metres."
+            )
+        return maps
 
     @cached_property
     def warnings(self) -> list[str]:

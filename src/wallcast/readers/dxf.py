@@ -37,7 +37,7 @@ class _Host(NamedTuple):
 def read_dxf(path: Path) -> Drawing:
     document, warnings = open_document(path)
     drawing = Drawing(printable(str(path)), header_unit_m=_header_unit_m(document), warnings=warnings)
-    blocks = BlockReader(drawing.name, document)
+    blocks = BlockReader(drawing.name)
     # By its block, since the model's layout may have any name.
     model = blocks.contents(document.blocks.get("*Model_Space"))
     if not model.lines:

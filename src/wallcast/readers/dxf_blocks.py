@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from ezdxf.document import Drawing as Document
 from ezdxf.xclip import XClip
 from numpy.typing import NDArray
 
@@ -54,8 +53,8 @@ class Contents:
 
 
 class BlockReader:
-    def __init__(self, name: str, document: Document) -> None:
-        self._name, self._document = name, document
+    def __init__(self, name: str) -> None:
+        self._name = name
         self._done: dict[str, Contents] = {}
         self._open: list[str] = []
 

@@ -22,10 +22,11 @@ from wallcast.walls.layer_geometry import roles_by_geometry
 from wallcast.walls.parts import Part, parts_of
 from wallcast.walls.roles import Verdict, groups_in
 from wallcast.walls.scale import Scale, choose_scale
-from wallcast.walls.segments import Floats, lengths, stack
+from wallcast.walls.segments import Floats, lengths, stack, strokes_of
 
 WIDEST_IN_METRES = 3000.0  # finished walls wider than this are in a smaller unit
 TOKEN_SHARE = 0.1  # named walls shorter than this share of the unnamed lines cannot be the whole building
+MOST_WALL_STROKES = 200_000  # the wall finder would run for many minutes
 STRAY_SHARE_TO_WARN = 0.02
 
 
@@ -54,6 +55,11 @@ def read(
         likely = possible
     if not lengths(likely).any():
         raise report.no_walls(drawing, verdicts, warnings, window is not None)
+    if (strokes := strokes_of(likely)[-1] + 1) > MOST_WALL_STROKES:
+        raise WallcastError(
+            f"{drawing.name}: {strokes:,} lines and polylines may be walls, over the limit of {MOST_WALL_STROKES:,}. "
+            "Name the wall layers with --layer, or pick one floor with --window."
+        )
     scale = _scale(drawing, verdicts, units, likely)
     frame, bounds = sheet.frame_plan(drawing, scale, likely, possible)
     skipped = Counter(drawing.skipped)

@@ -129,10 +129,6 @@ def best_in_each(labels: Indices, cost: Floats) -> Indices:
     return order[np.unique(labels[order], return_index=True)[1]]
 
 
-def weighted_median(values: Floats, weights: Floats) -> float:
-    return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))
-
-
 class Beside(NamedTuple):
     """Pairs of parallel segments that lie side by side."""
 
