@@ -65,6 +65,7 @@ def _reveals(solid: shapely.Geometry, bars_m: Floats) -> NDArray[np.object_]:
     along = directions(bars_m)
     reaches_m = np.arange(INK_M, JAMB_REACH_M, 0.04)
     offsets_m = np.arange(-THICKEST_WALL_M, THICKEST_WALL_M, REVEAL_STEP_M)
+    offsets_m = offsets_m[(np.abs(offsets_m) < NARROWEST_ROOM_M) | (np.arange(len(offsets_m)) % 3 == 0)]
     aside = offsets_m[:, None] * left_of(along)[:, None]
     # A jamb is the first wall met beyond an end, on the bar's line or just beside it.
     beside_bar = np.abs(offsets_m) < ON_WALL_M
@@ -75,7 +76,8 @@ def _reveals(solid: shapely.Geometry, bars_m: Floats) -> NDArray[np.object_]:
     spans = met.any(axis=2).all(axis=1)
     deeper = np.minimum(met.argmax(axis=2) + 1, len(reaches_m) - 1)  # past a frame that stands proud
     ends, aside = np.take_along_axis(ends, deeper[..., None, None], axis=2)[spans, :, 0], aside[spans]
-    between = holds(solid, ends[:, :, None] + aside[:, None]).all(axis=1)
+    between = holds(solid, ends[:, :1] + aside)
+    between[between] = holds(solid, (ends[:, 1:] + aside)[between])
     stretch = np.cumsum(~between, axis=1)
     nearest = np.where(between & beside_bar, np.abs(offsets_m), np.inf).argmin(axis=1)
     between &= stretch == stretch[np.arange(len(ends)), nearest][:, None]

@@ -40,7 +40,11 @@ def _with_rings(places: Floats, following: Indices, triangles: Indices) -> Indic
 
     sides = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2)
     rings = np.column_stack([np.arange(len(following)), following])
-    missing = rings[~np.isin(keys(rings), keys(sides))]
+    after = np.concatenate([following, np.full(len(places) - len(following), -1)])
+    present = np.zeros(len(places), bool)
+    for a, b in ((sides[..., 0], sides[..., 1]), (sides[..., 1], sides[..., 0])):
+        present[a[after[a] == b]] = True
+    missing = rings[~present[: len(rings)]]
     if not len(missing):
         return triangles
     # A Delaunay edge that crosses another has an end within the circle on that other.
