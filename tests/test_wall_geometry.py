@@ -261,3 +261,12 @@ def test_a_second_wall_layer_with_a_meaningless_name_is_found(sheet):
     building = load()
     assert total(building, (8, 2), (8, 6)) == 1
     assert '"Layer 7"' in building.warnings[0]
+
+
+def test_the_warning_names_the_material_that_single_lines_were_given(sheet):
+    space, load = sheet
+    draw(space, shapely.box(0, 0, 12, 8), "Masonry")
+    draw(space, shapely.MultiLineString([[(x, 0), (x, 8)] for x in (3, 6, 9)]))
+    building = load()
+    assert building.count_walls((2, 4), (4, 4)) == REGULAR
+    assert "taken as regular" in " ".join(building.warnings)

@@ -26,7 +26,7 @@ class Found:
     walls: Walls
     outline: shapely.MultiPolygon  # empty if there are no walls
     enclosed: bool = True
-    unknown_share: float = 0.0  # of the wall length has neither a material nor a thickness
+    guessed: tagging.Guessed = field(default_factory=tagging.Guessed)
     left_out_m: dict[str, float] = field(default_factory=dict)
 
 
@@ -77,9 +77,9 @@ def _from_line_work(work: LineWork) -> Found:
     if outline.is_empty:
         outline, enclosed = outline_of(walls, _piers(body, walls))
         walls = gaps.with_facade_closed(walls, outline) if enclosed else walls
-    walls, unknown_share = tagging.with_materials(walls, work.faces)
+    walls, guessed = tagging.with_materials(walls, work.faces)
     left_out_m["doorways with no door drawn, left open"] = gaps.open_doorways_m(walls)
-    return Found(network.merged(walls), outline, enclosed, unknown_share, left_out_m)
+    return Found(network.merged(walls), outline, enclosed, guessed, left_out_m)
 
 
 def _without_hooks(walls: Walls) -> Walls:

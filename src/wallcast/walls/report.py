@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from wallcast.building import MATERIALS
 from wallcast.errors import WallcastError
 from wallcast.readers.drawing import WALL_ROLES, Drawing, Role
 from wallcast.walls.floor import Found
@@ -56,10 +57,11 @@ def floor_warnings(drawing: Drawing, found: dict[int, Found], verdicts: list[Ver
             f"The walls{where} enclose no floor, so the covered share is of the area round them. "
             "Are outer walls missing?"
         )
-    if (share := max(one.unknown_share for one in found.values())) > UNKNOWN_SHARE_TO_WARN:
+    share, material = max(one.guessed for one in found.values())
+    if share > UNKNOWN_SHARE_TO_WARN:
         warnings.append(
             f"{share:.0%} of the walls{' on one level' * (len(found) > 1)} are single lines with no thickness or "
-            f"material, and were taken as {'regular' if share > 0.5 else 'light'}. "
+            f"material, and were taken as {MATERIALS[material]}. "
             "Set it with --layer NAME=light or NAME=regular."
         )
     levels = {group.style.level for group in groups_in(verdicts, *WALL_ROLES)}

@@ -1,6 +1,7 @@
 """Give each centre line its kind and material."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,13 +20,11 @@ MULLION_M = 0.2  # a shorter stretch between openings, or at their end, is part 
 SHORTEST_OPENING_M = 0.3
 
 
-def by_thickness(thickness_m: Floats) -> np.ndarray:
-    return np.where(thickness_m > THICKEST_LIGHT_M, REGULAR, LIGHT)
+class Guessed(NamedTuple):
+    """The walls that had neither a thickness nor a material."""
 
-
-def single_line_share(lines: Lines | Walls) -> float:
-    length_m = lengths(lines.segments_m)
-    return float(length_m @ (lines.thickness_m == 0) / max(length_m.sum(), 1e-9))
+    share: float = 0.0  # of the wall length
+    material: int = LIGHT  # that they were given
 
 
 def with_openings(lines: Lines, markers: dict[int, Floats], walls_only: shapely.Geometry) -> Walls:
@@ -83,16 +82,14 @@ def _piers_measured(walls: Walls, walls_only: shapely.Geometry) -> Walls:
     return replace(walls, kind=kind, thickness_m=thickness_m)
 
 
-def with_materials(walls: Walls, faces: dict[int, Floats]) -> tuple[Walls, float]:
-    """By the material of the layers that drew each wall, else by its thickness.
-
-    Also returns the share of the wall length that had neither.
-    """
+def with_materials(walls: Walls, faces: dict[int, Floats]) -> tuple[Walls, Guessed]:
+    """By the material of the layers that drew each wall, else by its thickness."""
     is_wall = walls.kind == WALL
     unknown = is_wall & (walls.thickness_m == 0)
+    wall_m = max(walls.length_m @ is_wall, 1e-9)
     # Among walls with two faces a single line is a screen. With no thickness anywhere, err on the side of loss.
-    single = REGULAR if single_line_share(walls[is_wall]) > 0.5 else LIGHT
-    material = np.where(unknown, single, by_thickness(walls.thickness_m))
+    single = REGULAR if walls.length_m @ unknown / wall_m > 0.5 else LIGHT
+    material = np.where(unknown, single, np.where(walls.thickness_m > THICKEST_LIGHT_M, REGULAR, LIGHT))
     for told in (LIGHT, REGULAR):  # regular last: masonry with a lining is masonry
         reach_m = walls.thickness_m / 2 + FACE_SLACK_M
         cover_m = beside(walls.segments_m, faces[told], reach_m, OPENING_SINE).cover(len(walls))
@@ -101,5 +98,5 @@ def with_materials(walls: Walls, faces: dict[int, Floats]) -> tuple[Walls, float
         )
         says = (cover_m > walls.length_m / 2) | (near & (walls.length_m < 2 * reach_m))
         material[says], unknown[says] = told, False
-    share = float(walls.length_m @ unknown / max(walls.length_m @ is_wall, 1e-9))
-    return replace(walls, material=np.where(is_wall, material, LIGHT)), share
+    guessed = Guessed(float(walls.length_m @ unknown / wall_m), single)
+    return replace(walls, material=np.where(is_wall, material, LIGHT)), guessed
