@@ -32,15 +32,14 @@ def open_document(path: Path) -> tuple[Document, list[str]]:
         data = decode(data).encode()
     if not _WHOLE.search(data[-65536:]):
         raise WallcastError(f"{path}: the DXF file is cut short, so walls may be missing. {_RESAVE}")
-    # ezdxf raises many kinds of exception on damaged files, not only its own.
-    try:
-        if _PADDED.search(data[:65536]):
-            raise ValueError("its lines end in spaces")  # ezdxf would read it as empty
-        if recoded:
-            return ezdxf.read(io.StringIO(data.decode().lstrip("\r\n"), newline=None)), []
-        return ezdxf.readfile(path), []
-    except Exception as error:
-        fault = error
+    fault: Exception | None = None
+    if not _PADDED.search(data[:65536]):  # where lines end in spaces, the plain reader finds no entities
+        try:
+            if recoded:
+                return ezdxf.read(io.StringIO(data.decode().lstrip("\r\n"), newline=None)), []
+            return ezdxf.readfile(path), []
+        except Exception as error:  # ezdxf raises many kinds on damaged files, not only its own
+            fault = error
     if not binary:
         try:
             lines = [line.rstrip() for line in data.lstrip().splitlines()]

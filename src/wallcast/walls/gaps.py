@@ -93,11 +93,10 @@ def with_slips_closed(walls: Walls) -> Walls:
 def with_doorways_closed(walls: Walls, door_lines_m: Floats) -> Walls:
     """Close the gaps that have a door symbol at their middle, of whatever shape."""
     gaps = gaps_ahead(walls)
-    symbols = shapely.STRtree(as_lines(door_lines_m))
-    near = symbols.query(shapely.points(middles(gaps.segments_m)), "dwithin", lengths(gaps.segments_m) / 2 + 0.05)[0]
+    middle, half_m = shapely.points(middles(gaps.segments_m)), lengths(gaps.segments_m) / 2
+    near = shapely.STRtree(as_lines(door_lines_m)).query(middle, "dwithin", half_m + 0.05)[0]
     # A free end beside a door that is already shut is no second doorway.
-    shut = shapely.STRtree(walls.lines[walls.kind != WALL])
-    beside_shut = shut.query(shapely.points(middles(gaps.segments_m)), "dwithin", lengths(gaps.segments_m) / 2 + 0.3)[0]
+    beside_shut = shapely.STRtree(walls.lines[walls.kind != WALL]).query(middle, "dwithin", half_m + 0.3)[0]
     marked = np.isin(np.arange(len(gaps.source)), np.setdiff1d(near, beside_shut))
     return bridged(
         walls, gaps, marked & (gaps.clear_m < np.where(gaps.in_line, WIDEST_DOOR_M, WIDEST_DOOR_M / 2)), DOOR

@@ -107,11 +107,12 @@ def with_glazing(solid: shapely.Geometry, glazing_m: Floats) -> shapely.Geometry
 
 def with_doors(solid: shapely.Geometry, leaves_m: Floats) -> shapely.Geometry:
     """Add the shut leaves that stand in gaps, tied to the jambs or to each other."""
-    sides = shapely.STRtree(as_lines(segments_of(solid)))
     shapely.prepare(solid)
     probes = shapely.points(np.stack([leaves_m[:, :2] * t + leaves_m[:, 2:] * (1 - t) for t in (0.35, 0.65)], axis=1))
     leaves_m = leaves_m[~shapely.dwithin(solid, probes, ON_WALL_M).all(axis=1)]
-    ends = shapely.points(leaves_m.reshape(-1, 2))
+    if not len(leaves_m):
+        return solid
+    ends, sides = shapely.points(leaves_m.reshape(-1, 2)), shapely.STRtree(as_lines(segments_of(solid)))
     end, side = sides.query_nearest(ends, JAMB_REACH_M, all_matches=False)
     a, b = shapely.STRtree(ends).query(ends, "dwithin", NARROWEST_DOOR_M)
     partners = (a // 2 != b // 2) & ~np.isin(a, end)
@@ -120,9 +121,7 @@ def with_doors(solid: shapely.Geometry, leaves_m: Floats) -> shapely.Geometry:
         shapely.shortest_line(ends[a[partners]], ends[b[partners]]),
     ]
     strips = grown(np.concatenate([as_lines(leaves_m), *ties]), INK_M)
-    # Only among themselves: a door beside a wall must not thicken it.
-    if not len(strips):
-        return solid
+    # Fused only among themselves: a door beside a wall must not thicken it.
     return without_holes(union([solid, fused(union(strips)), *_reveals(solid, leaves_m)]), NARROWEST_ROOM_M)
 
 

@@ -21,6 +21,14 @@ from wallcast.walls.solid import (
 )
 
 UNBRANCHED_FACE_M = 15.0  # faces run round rooms without a fork; single-line walls fork at every room
+# Shares of a gap's perimeter.
+ENCLOSED = 0.7  # walled; a doorway through a thick wall is open on two of its four sides
+CLOSED = 0.95  # walled all round, bar the sampling
+BOTH_FACES_BARE, ONE_FACE_BARE = 0.55, 0.35
+# Shares of the drawing's line length that has a second face.
+TWO_FACED, TWO_FACED_IF_UNBRANCHED = 0.55, 0.25
+# Length over width.
+STOCKY, PLAINLY_A_WALL = 4.0, 8.0
 
 
 def with_thick_walls(
@@ -57,29 +65,34 @@ def with_thick_walls(
                 free[sample[beyond == gap]] = False
         return taken, claimed_m
 
-    enclosed = closed > 0.7  # a doorway through a thick wall is open on two of its four sides
-    least_bare = np.where(wide | mixed, 0.55, 0.35)  # on a mixed layer, half bare is a counter along a wall
+    enclosed = closed > ENCLOSED
+    least_bare = np.where(wide | mixed, BOTH_FACES_BARE, ONE_FACE_BARE)  # mixed, with one: a counter on a wall
     _, claimed_m = choose(enclosed, least_bare)
     narrow_m, wide_m = claimed_m[~wide].sum(), claimed_m[wide].sum()
     # The drawing's habit decides the doubtful ones: are its walls drawn with two faces, and are thick ones usual?
     share = (paired_m + narrow_m + wide_m) / (paired_m + bare_m)
-    two_faced = share > 0.55 or (share > 0.25 and _unbranched_m(segments_m) > UNBRANCHED_FACE_M)
+    two_faced = share > TWO_FACED or (share > TWO_FACED_IF_UNBRANCHED and _unbranched_m(segments_m) > UNBRANCHED_FACE_M)
     wide_usual = wide_m > 0.25 * (bare_m - narrow_m) and not (mixed and wide_m < 0.3 * paired_m)
     thick_usual = narrow_m + wide_m > 0.4 * paired_m
-    own_outline = (closed > 0.95) & (rim.share(bare) > 0.85)
+    own_outline = (closed > CLOSED) & (rim.share(bare) > 0.85)
     if two_faced:
         allowed = np.where(
-            wide, wide_usual | (own_outline & (not mixed)), (not mixed) | thick_usual | (slenderness > 4)
+            wide, wide_usual | (own_outline & (not mixed)), (not mixed) | thick_usual | (slenderness > STOCKY)
         )
     else:
-        allowed = ~wide & (slenderness > 8) & (rim.share(bare) > 0.7)
+        allowed = ~wide & (slenderness > PLAINLY_A_WALL) & (rim.share(bare) > 0.7)
     taken, _ = choose(enclosed & allowed, least_bare)
     solid = union([solid, *grown(gaps[taken], 2 * OVERLAP_M)])
     # Lines across a thick wall cut it into cells: where outlines overlap, or at a window. Walls end on those, so
     # beyond a cell's side there is wall for much further than any wall is thick.
     deep = np.all([rim.meets(solid, depth_m) for depth_m in (0.1, 0.5, 0.9, THICK_WALL_M + 0.3)], axis=0)
     cells = (
-        ~taken & (closed > 0.95) & (slenderness < 4) & (rim.share(deep) > 0.15) & (rim.share(bare) > 0.3) & two_faced
+        ~taken
+        & (closed > CLOSED)
+        & (slenderness < STOCKY)
+        & (rim.share(deep) > 0.15)
+        & (rim.share(bare) > 0.3)
+        & two_faced
     )
     return without_holes(union([solid, *grown(gaps[cells], 2 * OVERLAP_M)]), NARROWEST_ROOM_M)
 
