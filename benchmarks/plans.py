@@ -32,13 +32,14 @@ def office(width_m: float, depth_m: float, room_m: float) -> tuple[NDArray[np.fl
     return table[:, :4].round(2), table[:, 4] == 1
 
 
-def write_geojson(path: Path, segments_m: NDArray[np.float64], regular: NDArray[np.bool_]) -> Path:
+def write_geojson(path: Path, segments_m: NDArray[np.float64], regular: NDArray[np.bool_], levels: int = 1) -> Path:
     features = [
         {
             "type": "Feature",
-            "properties": {"type": "regular" if heavy else "light"},
+            "properties": {"type": "regular" if heavy else "light", "level": level},
             "geometry": {"type": "LineString", "coordinates": segment.reshape(2, 2).tolist()},
         }
+        for level in range(levels)
         for segment, heavy in zip(segments_m, regular, strict=True)
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}), encoding="utf-8")

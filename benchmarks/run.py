@@ -4,21 +4,21 @@ Plans that are named get their load time measured too. Exit status 1 if a target
 """
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import ezdxf
+import features
 import numba
 import numpy as np
 import peers
 import plans
+from measure import missed, row, seconds
 
 import wallcast
 
@@ -30,23 +30,6 @@ PEERS = [
     ("Embree, re-cast through the walls", peers.embree, 1, 100_000, 5e-3, 1000),
     ("shapely STRtree", peers.strtree, 1, 20_000, 1e-4, 10_000),
 ]
-missed: list[str] = []
-
-
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    """The median, after one run to warm up."""
-    times = []
-    for _ in range(repeats + 1):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times[1:])
-
-
-def row(what: str, figure: str, target: str = "", met: bool = True) -> None:
-    print(f"  {what:<66}{figure:>26}  {target}{'' if met else '  MISSED'}", flush=True)
-    if not met:
-        missed.append(what)
 
 
 def against_peers(folder: Path) -> None:
@@ -150,6 +133,7 @@ def commands(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         against_peers(Path(scratch))
+        features.run(Path(scratch), *plans.office(*SIZE_M, ROOM_M), SOURCE)
         loading(Path(scratch), [Path(name) for name in sys.argv[1:]])
         commands(Path(scratch))
     sys.exit(bool(missed))

@@ -27,3 +27,31 @@ def weight_sum(a, b, walls, weights, start=0, end=1):
 
 def free_space_db(distance_m, frequency_mhz):
     return 32.44778 + 20 * math.log10(frequency_mhz) + 20 * math.log10(distance_m / 1000)
+
+
+def along(a, b, share):
+    return tuple(Fraction(p) + share * (Fraction(q) - Fraction(p)) for p, q in zip(a, b, strict=True))
+
+
+def inside(point, ring):
+    sides = [(*a, *b) for a, b in zip(ring, [*ring[1:], ring[0]], strict=True)]
+    return weight_sum((-9999, 5003), point, sides, [1] * len(sides)) % 2 == 1
+
+
+def floors_db(n):
+    return 18.3 * n ** ((n + 2) / (n + 1) - 0.46)
+
+
+def path_3d(a, b, walls, slabs):
+    """The loss of the walls between two points in space, and the number of slabs.
+
+    A wall is (ends, bottom, top, dB). A slab is (elevation, rings that it covers, rings that are holes in it).
+    """
+    hits = ((crossing(a, b, ends), bottom, top, db) for ends, bottom, top, db in walls)
+    walls_db = sum(db for hit, bottom, top, db in hits if hit is not None and bottom <= along(a, b, hit)[2] < top)
+    pierced = 0
+    for elevation, rings, holes in slabs:
+        if min(a[2], b[2]) < elevation < max(a[2], b[2]):
+            point = along(a, b, (elevation - a[2]) / (b[2] - a[2]))
+            pierced += any(inside(point, ring) for ring in rings) and not any(inside(point, hole) for hole in holes)
+    return walls_db, pierced

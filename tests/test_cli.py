@@ -1,5 +1,4 @@
 import io
-import json
 import math
 import subprocess
 import sys
@@ -10,33 +9,12 @@ import naive
 import numpy as np
 import pytest
 import shapely
-from drawings import draw, geojson, new_dxf, ring, saved, two_rooms, wall
+from conftest import assert_refused
+from drawings import draw, geojson, new_dxf, saved, two_rooms, wall
 
 import wallcast
-from wallcast.cli import main
 
 ROOT = Path(__file__).parents[1]
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run the command line in an empty folder: (exit status, standard output or its JSON, standard error)."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["wallcast", *map(str, words)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        out, err = capsys.readouterr()
-        return stop.value.code, json.loads(out) if "--json" in words and out else out, err
-
-    return run
-
-
-@pytest.fixture
-def plan(tmp_path):
-    """60 x 10 m about the origin, with a regular wall every 5 m."""
-    return geojson(tmp_path, [ring(-30, -5, 30, 5), *(wall((x, -5), (x, 5)) for x in range(-25, 30, 5))])
 
 
 def test_help_imports_nothing_heavy():
@@ -196,13 +174,6 @@ BAD_FILES = {
     "planless.toml": ("version = 1", "names no plan"),
     "lost.toml": ('version = 1\nplan = "gone.dxf"', "gone.dxf: there is no such file"),
 }
-
-
-def assert_refused(outcome, *parts):
-    status, out, err = outcome
-    assert (status, out) == (2, "")
-    assert all(part in err for part in parts)
-    assert not Path("out").exists()
 
 
 @pytest.mark.parametrize("name", BAD_FILES)

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wallcast.kernel import sweep
-from wallcast.kernel.edges import polygon_edges, shadow_edges
+from wallcast.kernel.beam import NO_BEAM
+from wallcast.kernel.edges import joined, polygon_edges, shadow_edges
 from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Grid, Mesh, Stretch
-from wallcast.kernel.points import crossed
+from wallcast.kernel.points import crossed, summed, within
 
 FAR = REACH_M * STEPS_PER_M
 STRETCHES = [Stretch(), Stretch(0, 1, 2), Stretch(1, 2, 2), Stretch(1, 2, 3), Stretch(1000, 4500, 6000)]
@@ -23,7 +24,7 @@ def both_kernels(walls, weights, source, grid, stretch):
     mesh, weights = Mesh.of(np.array(walls, np.int64)), np.array(weights, np.int64)
     by_shadows = sweep.sums(shadow_edges(mesh, weights, *source, stretch, grid), grid).ravel()
     targets = np.array(cells(grid))
-    by_points = crossed(mesh, np.tile(source, (len(targets), 1)), targets, stretch) @ weights
+    by_points = summed(mesh, weights, *source, targets, stretch)
     return by_shadows.tolist(), by_points.tolist()
 
 
@@ -75,7 +76,7 @@ def test_a_closed_room_never_leaks_and_a_split_wall_counts_once():
 
 @given(st.lists(st.tuples(small, small, small, small), min_size=1, max_size=9), small, small, small, small)
 def test_a_to_b_equals_b_to_a(walls, ax, ay, bx, by):
-    mesh, a, b = Mesh.of(np.array(walls)), np.array([[ax, ay]]), np.array([[bx, by]])
+    mesh, a, b = Mesh.of(np.array(walls)), np.array([ax, ay]), np.array([bx, by])
     assert crossed(mesh, a, b, Stretch(0, 1, 3)).tolist() == crossed(mesh, b, a, Stretch(2, 3, 3)).tolist()
 
 
@@ -85,16 +86,17 @@ def test_a_grid_large_enough_for_threads_equals_the_point_kernel():
     assert by_shadows == by_points
 
 
-@given(st.lists(st.tuples(small, small), min_size=3, max_size=8))
-def test_inside_is_an_odd_number_of_crossings_from_far_away(ring):
+@given(st.lists(st.tuples(small, small), min_size=3, max_size=8), small, small, st.integers(1, 4))
+def test_inside_is_an_odd_number_of_crossings_from_far_away(ring, x, y, quarters):
     sides, grid = [(*a, *b) for a, b in zip(ring, ring[1:] + ring[:1], strict=True)], Grid(-2, -3, 1, 5, 6)
-    expected = [naive.weight_sum((-99, 50), cell, sides, [1] * len(sides)) % 2 == 1 for cell in cells(grid)]
-    assert sweep.odd(polygon_edges(np.array(sides), grid), grid).ravel().tolist() == expected
+    expected = [naive.inside(naive.along((x, y), cell, Fraction(quarters, 4)), ring) for cell in cells(grid)]
+    assert sweep.odd(polygon_edges(np.array(sides), grid, x, y, quarters, 4), grid).ravel().tolist() == expected
+    assert within(Mesh.of(np.array(sides)), x, y, np.array(cells(grid)), quarters, 4).tolist() == expected
 
 
 def test_the_fast_logarithm_is_within_a_thousandth_of_a_decibel():
     grid = Grid(0, 0, 4001, 100_000, 1)
-    no_walls = polygon_edges(np.empty((0, 4), np.int64), grid)
-    values = sweep.field(no_walls, grid, sweep.Falloff(0, 0, 0.0, 0.15, 0.0, 0.001, 20.0))[0]
+    none, falloff = joined([], grid), sweep.Falloff(0, 0, 0.0, 0.15, 0.0, 0.001, 20.0)
+    values = sweep.values(sweep.Field(none, none, np.zeros(1, np.int32), NO_BEAM, falloff), grid)[0]
     distance_m = np.maximum(np.arange(100_000) * 4001 / STEPS_PER_M, 0.15)
     assert np.abs(values + 20 * np.log10(distance_m)).max() < 0.001

@@ -78,8 +78,8 @@ def test_a_mistyped_rule_is_pointed_out(layered):
     ):
         wallcast.load_plan(layered, layers={"Fences [nw]": "wall"})
     assert "No layer matches" in wallcast.load_plan(layered, layers={"Dors": "door"}).warnings[0]
-    with pytest.raises(wallcast.WallcastError, match='role "brick"'):
-        wallcast.load_plan(layered, layers={"0": "brick"})
+    with pytest.raises(wallcast.WallcastError, match='role "regualr"'):
+        wallcast.load_plan(layered, layers={"0": "regualr"})
 
 
 def test_geometry_picks_the_wall_layer_and_says_so(tmp_path):

@@ -1,19 +1,19 @@
 """The bundled buildings, and real drawings where they are at hand."""
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from conftest import SHARED
 from drawings import total
 
 import wallcast
 from wallcast.export.walls_geojson import walls_geojson
 
 BUNDLED = Path(__file__).parents[1] / "floorplans"
-REAL = Path(os.environ.get("WALLCAST_PLANS", Path(__file__).parents[2] / "shared" / "plans"))
+REAL = SHARED / "plans"
 MANIFEST = REAL / "manifest.json"
 PLANS = json.loads(MANIFEST.read_text(encoding="utf-8"))["plans"] if MANIFEST.exists() else []
 READABLE = [plan for plan in PLANS if plan["file"].endswith((".dxf", ".geojson", ".zip"))]

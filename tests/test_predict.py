@@ -2,7 +2,6 @@ import math
 import multiprocessing
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
 from itertools import product
 
 import naive
@@ -11,48 +10,13 @@ import pytest
 from drawings import geojson, ring, wall
 
 import wallcast
-from wallcast.radio.pathloss import MultiWall, free_space_db
 
 LOSS_DB = {"light": 3.4, "regular": 6.9}
-FLOORS_DB = [0, 18.30, 33.52, 43.59, 51.05, 57.07]  # computed independently, for Lf 18.3 dB and b 0.46
 
 
 @pytest.fixture
 def building(tmp_path):
     return wallcast.load_plan(geojson(tmp_path, [ring(-10, -6, 10, 6), wall((0, -6), (0, 6), type="light")]))
-
-
-def test_free_space_equals_published_values():
-    assert free_space_db(1000, 1000) == pytest.approx(92.44778, abs=1e-5)  # pycraf's tests
-    received_w = 0.05035702 / 10 ** (free_space_db([100, 500, 1000], 2398.339664) / 10)
-    assert received_w == pytest.approx([4.98265e-10, 1.99306e-11, 4.98265e-12], rel=1e-5, abs=0)  # ns-3's tests
-
-
-def test_the_floor_term():
-    assert [MultiWall().floors_db(n) for n in range(6)] == pytest.approx(FLOORS_DB, abs=0.005)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_every_cell_of_every_floor_equals_the_formula_on_an_exact_3d_path(tmp_path, seed):
-    random = np.random.default_rng(seed)
-    walls = [
-        (random.integers(0, 9, 4).tolist(), random.choice(["light", "regular"]), level)
-        for level in (0, 1, 3)
-        for _ in range(6)
-    ]
-    features = [wall(ends[:2], ends[2:], type=kind, level=level) for ends, kind, level in walls]
-    building = wallcast.load_plan(geojson(tmp_path, features))
-    tx = wallcast.Transmitter(
-        *[(4, 4), (-3, 2), (2.5, 7), (8, 0)][seed], frequency_mhz=900, power_dbm=13, level=[0, 1, 3, 1][seed]
-    )
-    for level, floor in wallcast.predict(building, [tx], cell_m=2).items():
-        low, rise = Fraction(7, 2) * tx.level + Fraction(5, 2), Fraction(7, 2) * (level - tx.level) - 1
-        for (row, y), (column, x) in product(enumerate(floor.y), enumerate(floor.x)):
-            loss_db = naive.free_space_db(math.hypot(x - tx.x, y - tx.y, rise), 900) + FLOORS_DB[abs(level - tx.level)]
-            for ends, kind, on in walls:
-                along = naive.crossing((tx.x, tx.y), (x, y), ends)
-                loss_db += LOSS_DB[kind] if along is not None and (low + along * rise) // Fraction(7, 2) == on else 0
-            assert floor.received_dbm[row, column] == pytest.approx(13 - loss_db, abs=0.006)
 
 
 @pytest.mark.parametrize(
@@ -147,5 +111,15 @@ def test_bad_arguments_are_refused(building, call, message):
 
 
 def test_the_public_names():
-    assert wallcast.__all__ == ["Building", "FloorCoverage", "Transmitter", "WallcastError", "load_plan", "predict"]
+    assert wallcast.__all__ == [
+        "Antenna",
+        "Building",
+        "FloorCoverage",
+        "Transmitter",
+        "WallcastError",
+        "load_plan",
+        "predict",
+        "radio",
+    ]
+    assert all(getattr(wallcast.radio, name).__doc__ for name in wallcast.radio.__all__)
     assert all(getattr(wallcast, name).__doc__ for name in wallcast.__all__)

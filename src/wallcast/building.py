@@ -1,21 +1,32 @@
 """A building as the radio sees it: wall centre lines and an outline on each floor."""
 
+import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.errors import WallcastError, checked_numbers
+from wallcast.errors import WallcastError, checked_number, checked_numbers
 from wallcast.frame import Frame
 from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Mesh, Stretch, to_steps
+from wallcast.radio.materials import LIGHT, REGULAR, Materials
 
-MATERIALS = ("light", "regular")
-LIGHT, REGULAR = range(2)
 KINDS = ("wall", "door", "window")
 WALL, DOOR, WINDOW = range(3)
+STOREY_M = 3.5
+
+
+def rings_of(area: shapely.Geometry) -> Ints:
+    """[segment, (x0, y0, x1, y1)] on the lattice, clockwise round the area."""
+    polygons = shapely.get_parts(shapely.orient_polygons(area, exterior_cw=True))
+    points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    return to_steps(np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,24 +34,35 @@ class Walls:
     """Straight centre lines, one array element each."""
 
     segments_m: NDArray[np.float64]  # [wall, (x0, y0, x1, y1)]
-    material: NDArray[np.int64]  # index into MATERIALS
+    material: NDArray[np.object_]  # its name
     kind: NDArray[np.int64]  # index into KINDS
     thickness_m: NDArray[np.float64]  # 0 where the drawing does not show it
+    height_m: NDArray[np.float64]  # infinite for a wall that reaches the ceiling
+
+    @classmethod
+    def of(
+        cls, segments_m: Any, thickness_m: Any, material: Any = LIGHT, kind: Any = WALL, height_m: Any = math.inf
+    ) -> "Walls":
+        """Each label is one value for all, or an array."""
+        labels = (material, object), (kind, np.int64), (thickness_m, np.float64), (height_m, np.float64)
+        return cls(segments_m, *(np.full(len(segments_m), label, dtype) for label, dtype in labels))
 
     def __len__(self) -> int:
         return len(self.segments_m)
 
     def __getitem__(self, chosen: NDArray[np.bool_] | NDArray[np.int64]) -> "Walls":
-        return Walls(self.segments_m[chosen], self.material[chosen], self.kind[chosen], self.thickness_m[chosen])
+        return Walls(*(getattr(self, one.name)[chosen] for one in fields(self)))
 
     @classmethod
     def joined(cls, parts: Sequence["Walls"]) -> "Walls":
-        return cls(
-            np.concatenate([np.empty((0, 4)), *(part.segments_m for part in parts)]),
-            np.concatenate([np.empty(0, np.int64), *(part.material for part in parts)]),
-            np.concatenate([np.empty(0, np.int64), *(part.kind for part in parts)]),
-            np.concatenate([np.empty(0), *(part.thickness_m for part in parts)]),
-        )
+        parts = [cls.of(np.empty((0, 4)), 0), *parts]
+        return cls(*(np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)))
+
+    @cached_property
+    def palette(self) -> tuple[list[str], Ints]:
+        """The materials in use, and each wall's place among them."""
+        names, index = np.unique(self.material.astype(str), return_inverse=True)
+        return names.tolist(), index
 
     @cached_property
     def length_m(self) -> NDArray[np.float64]:
@@ -59,12 +81,30 @@ class Walls:
 class Floor:
     walls: Walls
     outline: shapely.MultiPolygon  # in metres
+    enclosed: bool = True  # otherwise the outline only stands in for one that is not known
+    voids: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, and nowhere to stand
+    stairwells: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, but in use
+    height_m: float | None = None  # up to the next floor, if it is not the building's usual storey
+
+    def moved(self, shift_m: NDArray[np.float64]) -> "Floor":
+        outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], shift_m.__add__)
+        walls = replace(self.walls, segments_m=self.walls.segments_m + np.tile(shift_m, 2))
+        return replace(self, walls=walls, outline=outline, voids=voids, stairwells=stairwells)
 
     @cached_property
-    def outline_steps(self) -> Ints:
-        """The outline's rings as [segment, (x0, y0, x1, y1)] on the lattice."""
-        points, ring = shapely.get_coordinates(shapely.get_rings(self.outline.geoms), return_index=True)
-        return to_steps(np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]])
+    def area(self) -> shapely.Geometry:
+        """Where people are."""
+        return self.outline if self.voids.is_empty else shapely.difference(self.outline, self.voids)
+
+    @cached_property
+    def area_steps(self) -> Ints:
+        return rings_of(self.area)
+
+    @cached_property
+    def tiers(self) -> list[tuple[float, Walls]]:
+        """The walls by their height."""
+        heights_m = np.unique(self.walls.height_m).tolist()
+        return [(height_m, self.walls[self.walls.height_m == height_m]) for height_m in heights_m]
 
     @cached_property
     def wall_index(self) -> shapely.STRtree:
@@ -78,14 +118,44 @@ class Floor:
         return np.isin(np.arange(len(points)), point[hit])
 
 
+@dataclass(frozen=True, eq=False)
+class Slab:
+    """It lies within its rings or, if it is ``endless``, everywhere else."""
+
+    rings: Ints
+    endless: bool
+
+    @classmethod
+    def between(cls, below: Floor | None, above: Floor | None) -> "Slab":
+        """The ceiling of one floor and the floor of the next. Either may be missing."""
+        floors = [floor for floor in (below, above) if floor]
+        openings = shapely.union(above.voids, above.stairwells) if above else shapely.MultiPolygon()
+        if above and not all(floor.enclosed for floor in floors):
+            return cls(np.ascontiguousarray(rings_of(openings)[:, [2, 3, 0, 1]]), True)
+        return cls(rings_of(shapely.union_all([floor.outline for floor in floors]).difference(openings)), False)
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return Mesh.of(self.rings)
+
+
 class Building:
     """The walls of a plan. Get one from :func:`wallcast.load_plan`.
 
     Public: ``levels``, ``metres_per_unit``, ``warnings`` and ``count_walls``.
     """
 
-    def __init__(self, name: str, frame: Frame, floors: Mapping[int, Floor], warnings: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        name: str,
+        frame: Frame,
+        floors: Mapping[int, Floor],
+        warnings: Sequence[str] = (),
+        storey_m: float = STOREY_M,
+        materials: Materials | None = None,
+    ) -> None:
         self._name, self._frame, self._warnings = name, frame, tuple(warnings)
+        self._storey_m, self._materials = checked_number("storey_m", storey_m, 1, 100), materials or Materials()
         self._floors = dict(sorted(floors.items()))
         self._bounds_m = tuple(shapely.total_bounds([floor.outline for floor in floors.values()]).tolist())
 
@@ -109,12 +179,45 @@ class Building:
         return self._warnings
 
     def count_walls(self, a: Sequence[float], b: Sequence[float], level: int | None = None) -> dict[str, int]:
-        """The walls on the straight path between two points of one floor (the lowest by default), by material."""
+        """The walls on the straight path between two points of one floor (the lowest by default), by material.
+
+        It looks at the plan alone, so low walls count too.
+        """
         from wallcast.kernel.points import crossed  # numba is slow to import, and reading a plan does not need it
 
         walls = self._floor(self.levels[0] if level is None else level).walls
-        hit = crossed(walls.mesh, self._steps(a)[None], self._steps(b)[None], Stretch())[0]
-        return dict(zip(MATERIALS, np.bincount(walls.material[hit], minlength=len(MATERIALS)).tolist(), strict=True))
+        hit = crossed(walls.mesh, self._steps(a), self._steps(b), Stretch())
+        return dict.fromkeys(self._material_names, 0) | Counter(walls.material[hit].tolist())
+
+    @cached_property
+    def _material_names(self) -> list[str]:
+        used = {name for floor in self._floors.values() for name in floor.walls.palette[0]}
+        return [LIGHT, REGULAR, *sorted(used - {LIGHT, REGULAR})]
+
+    @cached_property
+    def _elevations_mm(self) -> dict[int, int]:
+        """Of every level from the lowest to the roof, drawn or not."""
+        elevations_mm = {self.levels[0]: 0}
+        for level in range(self.levels[0], self.levels[-1] + 1):
+            height_m = self._floors[level].height_m if level in self._floors else None
+            elevations_mm[level + 1] = elevations_mm[level] + round(1000 * (height_m or self._storey_m))
+        return elevations_mm
+
+    @cached_property
+    def _slabs(self) -> dict[int, Slab]:
+        """Under every level but the lowest, and the roof. A level that is not drawn is as large as its neighbours."""
+        slabs, top = dict[int, Slab](), self.levels[-1]
+        for lower, upper in pairwise(self.levels):
+            below, above = self._floors[lower], self._floors[upper]
+            whole = Floor(above.walls, above.outline, above.enclosed)
+            slabs |= dict.fromkeys(range(lower + 1, upper), Slab.between(below, whole))
+            slabs[upper] = Slab.between(below, above)
+        return slabs | {top + 1: Slab.between(self._floors[top], None)}
+
+    @property
+    def _ground(self) -> int:
+        """Where a unit with no level stands."""
+        return 0 if 0 in self._floors else self.levels[0]
 
     def _floor(self, level: int) -> Floor:
         if level not in self.levels:

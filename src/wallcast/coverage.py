@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ from wallcast.kernel.edges import polygon_edges
 from wallcast.kernel.lattice import STEPS_PER_M, Grid
 from wallcast.memory import available_bytes
 from wallcast.propagation import Physics, map_dbm
+from wallcast.radio.models import Model
+from wallcast.validity import map_warnings
 
 BYTES_PER_CELL = 16  # a map takes 5; the rest is for what callers derive from it
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is finished
@@ -27,11 +29,14 @@ class FloorCoverage:
     x: NDArray[np.float64]  # cell centres, in the drawing's coordinates
     y: NDArray[np.float64]
     received_dbm: NDArray[np.float32]  # [y, x]: the strongest signal
-    inside: NDArray[np.bool_]  # [y, x]: within the building's outline
+    inside: NDArray[np.bool_]  # [y, x]: within the building's outline, and over no void
+    warnings: tuple[str, ...] = ()  # where the model or an antenna is used outside its range
 
 
-def predict(building: Building, transmitters: Iterable[Transmitter], cell_m: float = 0.25) -> dict[int, FloorCoverage]:
-    """The strongest signal on every floor by the COST 231 multi-wall model, indexed by level.
+def predict(
+    building: Building, transmitters: Iterable[Transmitter], cell_m: float = 0.25, *, model: str = "multi-wall"
+) -> dict[int, FloorCoverage]:
+    """The strongest signal on every floor, indexed by level. ``model`` is a name as ``--model`` takes it.
 
     All floors share one grid of square cells, ``cell_m`` wide, at 1.5 m above each floor.
     """
@@ -40,14 +45,17 @@ def predict(building: Building, transmitters: Iterable[Transmitter], cell_m: flo
     sources = list(transmitters) if isinstance(transmitters, Iterable) else []
     if not sources or not all(isinstance(source, Transmitter) for source in sources):
         raise WallcastError("There is no list of transmitters to map. Pass one such as [wallcast.Transmitter(x, y)].")
-    return map_building(building, Physics(), sources, grid_over(building, cell_m))
+    physics = Physics(Model(model), building._materials)
+    maps = map_building(building, physics, sources, grid_over(building, cell_m))
+    warnings = tuple(map_warnings(building, physics, sources))
+    return {level: replace(floor, warnings=warnings) for level, floor in maps.items()}
 
 
 def map_building(
     building: Building, physics: Physics, sources: Sequence[Transmitter], grid: Grid, progress: Progress | None = None
 ) -> dict[int, FloorCoverage]:
     frame = building._frame
-    x_m, y_m = centres_m(grid)
+    x_m, y_m = grid.centres_m
     x, y = x_m / frame.axis_m[0] + frame.origin[0], y_m / frame.axis_m[1] + frame.origin[1]
     maps: dict[int, FloorCoverage] = {}
     for level in building.levels:
@@ -63,12 +71,7 @@ def map_building(
 
 
 def inside(building: Building, level: int, grid: Grid) -> NDArray[np.bool_]:
-    return sweep.odd(polygon_edges(building._floor(level).outline_steps, grid), grid)
-
-
-def centres_m(grid: Grid) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    x = (grid.x0 + grid.pitch * np.arange(grid.columns)) / STEPS_PER_M
-    return x, (grid.y0 + grid.pitch * np.arange(grid.rows)) / STEPS_PER_M
+    return sweep.odd(polygon_edges(building._floor(level).area_steps, grid, 0, 0, 1, 1), grid)
 
 
 def grid_over(building: Building, cell_m: float) -> Grid:

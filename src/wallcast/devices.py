@@ -1,7 +1,8 @@
 """The radios of a site."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
+from wallcast.antenna import Antenna
 from wallcast.errors import WallcastError, checked_number
 
 MOUNTING_HEIGHT_M = 2.5
@@ -9,7 +10,7 @@ MOUNTING_HEIGHT_M = 2.5
 
 @dataclass(frozen=True)
 class Transmitter:
-    """A 0 dBi antenna at (x, y) in the drawing's coordinates, ``height_m`` above the floor of ``level``."""
+    """A radio at (x, y) in the drawing's coordinates, ``height_m`` above the floor of ``level``."""
 
     x: float
     y: float
@@ -18,8 +19,12 @@ class Transmitter:
     level: int = 0
     height_m: float = MOUNTING_HEIGHT_M
     name: str = ""
+    _: KW_ONLY
+    antenna: Antenna = field(default_factory=Antenna)
 
     def __post_init__(self) -> None:
+        if not isinstance(self.antenna, Antenna):
+            raise WallcastError(f'antenna is {self.antenna!r}. Give one such as wallcast.Antenna("dipole").')
         level = checked_number("level", self.level, -1000, 1000)
         if not level.is_integer():
             raise WallcastError(f"level is {self.level!r}. Give a whole floor number.")

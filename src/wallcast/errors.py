@@ -1,6 +1,7 @@
-"""The one exception root, and the checks on numbers that raise it."""
+"""The one exception root, and the checks on values that raise it."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 
@@ -29,3 +30,29 @@ def checked_numbers(name: str, values: Any, form: str) -> tuple[float, ...]:
     if len(items) != len(form.split(",")):
         raise WallcastError(f"{name} is {values!r}. Give it as {form}.")
     return tuple(checked_number(f"A coordinate of {name}", item) for item in items)
+
+
+def checked_array(name: str, values: Any, positive: bool = False) -> Any:
+    """Return ``values`` as an array of floats, or refuse it if any is negative."""
+    import numpy as np  # not at the top: `wallcast --help` imports this module
+
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise WallcastError(f"{name} is {values!r}. Give a number or an array of numbers.") from None
+    if (array <= 0 if positive else array < 0).any():
+        raise WallcastError(f"{name} is {np.nanmin(array):g}. Give numbers {'above' if positive else 'from'} 0.")
+    return array
+
+
+def spelling(name: str) -> str:
+    """What is left of a name when letter case and punctuation are set aside."""
+    return "".join(filter(str.isalnum, name.casefold()))
+
+
+def checked_choice(what: str, name: Any, choices: Collection[str]) -> str:
+    """Return the choice that ``name`` spells."""
+    for choice in choices:
+        if spelling(choice) == spelling(str(name)):
+            return choice
+    raise WallcastError(f'{what} "{name}" is unknown. Use one of: {", ".join(choices)}.')

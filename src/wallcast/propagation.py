@@ -1,159 +1,150 @@
-"""The loss from a transmitter: to every cell of a grid, to scattered points, or along one path wall by wall."""
+"""The level from a transmitter: at every cell of a grid, or at scattered points."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.building import KINDS, MATERIALS, Building, Walls
+from wallcast.antenna import Antenna
+from wallcast.building import Building, Walls
 from wallcast.devices import Transmitter
-from wallcast.errors import WallcastError, checked_number
-from wallcast.kernel import sweep
-from wallcast.kernel.edges import joined, shadow_edges
-from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints, Stretch
-from wallcast.kernel.points import crossed
-from wallcast.radio.pathloss import FREE_SPACE_DB_PER_DECADE, MultiWall, free_space_db, wavelength_m
+from wallcast.errors import checked_number
+from wallcast.kernel import points, sweep
+from wallcast.kernel.beam import NO_BEAM, Beam, table_angles_deg
+from wallcast.kernel.edges import Edges, joined, polygon_edges, shadow_edges
+from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
+from wallcast.radio.materials import FLOOR, Materials
+from wallcast.radio.models import Model, Paths
+from wallcast.radio.patterns import Pattern
+from wallcast.slope import Slope, slope
 
-PAIRS_AT_ONCE = 1_000_000  # paths x walls, to bound the memory of scattered points
+Map = NDArray[np.float32]
+
+MILLI = 1000  # the kernel's weights are integers in milli-dB, so that a shadow's two edges cancel exactly
+CELLS_AT_ONCE = 30_000  # of a model that NumPy evaluates, to stay in the cache
 
 
 @dataclass(frozen=True)
 class Physics:
-    """Everything but the walls and the radios that a prediction assumes."""
+    """Everything but the building and the radios that a prediction assumes."""
 
-    model: MultiWall = field(default_factory=MultiWall)
+    model: Model = field(default_factory=Model)
+    materials: Materials = field(default_factory=Materials)
     receiver_height_m: float = 1.5
-    storey_m: float = 3.5
+    receiver_gain_dbi: float = 0.0
 
     def __post_init__(self) -> None:
         checked_number("receiver_height_m", self.receiver_height_m, 0, 100)
-        checked_number("storey_m", self.storey_m, 1, 100)
+        checked_number("receiver_gain_dbi", self.receiver_gain_dbi, -50, 50)
 
+    def wall_millidb(self, walls: Walls, frequency_mhz: float) -> Ints:
+        names, index = walls.palette
+        return np.array([round(MILLI * self.materials[name].db(frequency_mhz)) for name in names], np.int64)[index]
 
-class Slope(NamedTuple):
-    """How paths from one height to another pass through the floors."""
-
-    rise_m: float
-    floors: int
-    stretches: list[tuple[int, Walls, Stretch]]  # level, its walls, the part of the path within their height
-
-
-def slope(building: Building, physics: Physics, source: Transmitter, level: int, height_m: float) -> Slope:
-    storey_mm = round(physics.storey_m * 1000)
-    start_mm, end_mm = (
-        _elevation_mm(building, storey_mm, *end) for end in ((source.level, source.height_m), (level, height_m))
-    )
-    rise_mm, floors = end_mm - start_mm, abs(level - source.level)
-    if not floors:
-        return Slope(rise_mm / 1000, 0, [(level, building._floor(level).walls, Stretch())])
-    low_mm, high_mm = sorted((start_mm, end_mm))
-    stretches = []
-    for passed in sorted(building.levels, reverse=rise_mm < 0):
-        bottom_mm = max(passed * storey_mm, low_mm)
-        top_mm = high_mm if passed == max(level, source.level) else min((passed + 1) * storey_mm, high_mm)
-        if bottom_mm < top_mm:
-            near, far = sorted((abs(bottom_mm - start_mm), abs(top_mm - start_mm)))
-            stretches.append((passed, building._floor(passed).walls, Stretch(near, far, abs(rise_mm))))
-    return Slope(rise_mm / 1000, floors, stretches)
-
-
-def _elevation_mm(building: Building, storey_mm: int, level: int, height_m: float) -> int:
-    building._floor(level)
-    height_mm = round(height_m * 1000)
-    if height_mm >= storey_mm and level != building.levels[-1]:
-        raise WallcastError(
-            f"{building._name}: a height of {height_m:g} m on level {level} is above its {storey_mm / 1000:g} m "
-            "storey. Lower it, use the level above, or raise storey_m in the site file."
-        )
-    return level * storey_mm + height_mm
+    def bare_paths(self, frequency_mhz: float, heights_m: tuple[float, float]) -> Paths:
+        """Of no length yet, and with nothing in the way."""
+        return Paths(0.0, frequency_mhz, heights_m, floor_db=self.materials[FLOOR].db(frequency_mhz))
 
 
 def map_dbm(
-    building: Building,
-    physics: Physics,
-    source: Transmitter,
-    level: int,
-    grid: Grid,
-    strongest_dbm: NDArray[np.float32] | None = None,
-) -> NDArray[np.float32]:
-    """[row, column] received levels. Given ``strongest_dbm``, it keeps the stronger of each pair, in place."""
-    model = physics.model
-    rise_m, floors, stretches = slope(building, physics, source, level, physics.receiver_height_m)
+    building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid, strongest_dbm: Map | None = None
+) -> Map:
+    """[row, column] received levels. Given ``strongest_dbm``, it keeps the stronger of each pair in place."""
+    model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
+    way = slope(building, source, level, physics.receiver_height_m)
     x, y = building._steps((source.x, source.y)).tolist()
-    millidb = model.wall_millidb
-    edges = [shadow_edges(walls.mesh, millidb[walls.material], x, y, part, grid) for _, walls, part in stretches]
-    nearest_m = wavelength_m(source.frequency_mhz)
-    at_1m_db = float(free_space_db(nearest_m, source.frequency_mhz) - FREE_SPACE_DB_PER_DECADE * np.log10(nearest_m))
-    peak_dbm = source.power_dbm - at_1m_db - model.constant_db - model.floors_db(floors)
-    falloff = sweep.Falloff(x, y, rise_m, nearest_m, peak_dbm, 0.001, FREE_SPACE_DB_PER_DECADE)
-    return sweep.field(joined(edges), grid, falloff, strongest_dbm)
+    bare, slabs = physics.bare_paths(mhz, way.heights_m), _slab_edges(way, x, y, grid)
+    passages = way.passages if model.counts_walls else []
+    shadows = [shadow_edges(w.mesh, physics.wall_millidb(w, mhz), x, y, stretch, grid) for _, w, stretch in passages]
+    at_1m_db, per_decade_db, slab_millidb = _straight_line(model, mhz, bare.floor_db, len(way.piercings))
+    peak_dbm = source.power_dbm + antenna._peak_dbi - antenna.cable_loss_db + physics.receiver_gain_dbi - at_1m_db
+    falloff = sweep.Falloff(x, y, way.rise_m, model.nearest_m(mhz), peak_dbm, 1 / MILLI, per_decade_db)
+    fused = sweep.Field(joined(shadows, grid), slabs, slab_millidb, _beam(antenna), falloff)
+    if model.kind.straight:
+        return sweep.values(fused, grid, strongest_dbm)
+    levels_dbm = sweep.values(fused, grid)
+    obstacles = sweep.sums(joined([_count_edges(way, x, y, grid), slabs], grid), grid) if model.needs_sight else None
+    dx2, dy2 = ((axis_m - at / STEPS_PER_M) ** 2 for axis_m, at in zip(grid.centres_m, (x, y), strict=True))
+    for top in range(0, grid.rows, step := CELLS_AT_ONCE // grid.columns + 1):
+        rows = slice(top, top + step)
+        distance_m = np.sqrt(dx2 + (dy2[rows, None] + way.rise_m**2))
+        clear = obstacles is None or obstacles[rows] == 0
+        levels_dbm[rows] -= model.loss_db(bare._replace(distance_m=distance_m, line_of_sight=clear))
+    return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
+
+
+def wall_count_map(
+    building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid
+) -> NDArray[np.int32]:
+    x, y = building._steps((source.x, source.y)).tolist()
+    return sweep.sums(_count_edges(slope(building, source, level, physics.receiver_height_m), x, y, grid), grid)
+
+
+@lru_cache(maxsize=256)
+def _straight_line(
+    model: Model, frequency_mhz: float, floor_db: float, most_slabs: int
+) -> tuple[float, float, NDArray[np.int32]]:
+    """The loss at 1 m, a decade, and by slab count, read off the model's own formula. Zeros for a curved model."""
+    if not model.kind.straight:
+        return 0.0, 0.0, np.zeros(1, np.int32)
+    bare = Paths(0.0, frequency_mhz, floor_db=floor_db)
+    near_db, far_db = model.loss_db(bare._replace(distance_m=np.array([1e3, 1e4]))).tolist()
+    slabs_db = model.loss_db(bare._replace(distance_m=np.full(most_slabs + 1, 1e3), floors=np.arange(most_slabs + 1)))
+    return near_db - 3 * (far_db - near_db), far_db - near_db, np.rint(MILLI * (slabs_db - near_db)).astype(np.int32)
+
+
+def _count_edges(way: Slope, x: int, y: int, grid: Grid) -> Edges:
+    shadows = [shadow_edges(w.mesh, np.ones(len(w), np.int64), x, y, stretch, grid) for _, w, stretch in way.passages]
+    return joined(shadows, grid)
+
+
+def _slab_edges(way: Slope, x: int, y: int, grid: Grid) -> Edges:
+    areas = [polygon_edges(slab.rings, grid, x, y, *along.as_integer_ratio()) for _, slab, along in way.piercings]
+    return joined(areas, grid, sum(slab.endless for _, slab, _ in way.piercings))
+
+
+def _beam(antenna: Antenna) -> Beam:
+    return _tables(antenna._shape)._replace(axes=antenna._axes.astype(np.float32)) if antenna._shape else NO_BEAM
+
+
+@lru_cache(maxsize=64)
+def _tables(pattern: Pattern) -> Beam:
+    (front, across), (base, front_extra, reach) = pattern.factors(*table_angles_deg())
+    by_azimuth, by_depression = (
+        np.column_stack(columns).astype(np.float32).ravel()
+        for columns in ((front, MILLI * across), (MILLI * base, MILLI * front_extra, reach))
+    )
+    return Beam(NO_BEAM.axes, by_azimuth, by_depression, MILLI * pattern.deepest_db)
+
+
+def paths_to(
+    building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
+) -> tuple[Paths, NDArray[np.float64]]:
+    """The paths to [point, (x, y)] in lattice steps, and the source antenna's gain along each."""
+    way, mhz = slope(building, source, level, height_m), source.frequency_mhz
+    x, y = building._steps((source.x, source.y)).tolist()
+    millidb, obstacles, slabs = np.zeros((3, len(targets)), np.int64)
+    for _, walls, stretch in way.passages:
+        if physics.model.counts_walls:
+            millidb += points.summed(walls.mesh, physics.wall_millidb(walls, mhz), x, y, targets, stretch)
+        if physics.model.needs_sight:
+            obstacles += points.summed(walls.mesh, np.ones(len(walls), np.int64), x, y, targets, stretch)
+    for _, slab, along in way.piercings:
+        slabs += points.within(slab.mesh, x, y, targets, *along.as_integer_ratio()) != slab.endless
+    dx_m, dy_m = (targets - (x, y)).T / STEPS_PER_M
+    paths = physics.bare_paths(mhz, way.heights_m)._replace(
+        distance_m=np.sqrt(dx_m**2 + dy_m**2 + way.rise_m**2),
+        walls_db=millidb / MILLI,
+        floors=slabs,
+        line_of_sight=obstacles + slabs == 0,
+    )
+    return paths, source.antenna._gain_db(dx_m, dy_m, way.rise_m)
 
 
 def points_dbm(
     building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
 ) -> NDArray[np.float64]:
-    """Received levels at [point, (x, y)] in lattice steps."""
-    model = physics.model
-    rise_m, floors, stretches = slope(building, physics, source, level, height_m)
-    sources = np.tile(building._steps((source.x, source.y)), (len(targets), 1))
-    distance_m = np.hypot(np.hypot(*(targets - sources).T) / STEPS_PER_M, rise_m)
-    loss_db = free_space_db(distance_m, source.frequency_mhz) + model.constant_db + model.floors_db(floors)
-    for _, walls, stretch in stretches:
-        at_once = PAIRS_AT_ONCE // max(len(walls), 1) + 1
-        for first in range(0, len(targets), at_once):
-            some = slice(first, first + at_once)
-            hit = crossed(walls.mesh, sources[some], targets[some], stretch)
-            loss_db[some] += hit @ model.wall_millidb[walls.material] / 1000
-    return source.power_dbm - loss_db
-
-
-@dataclass(frozen=True)
-class Crossing:
-    x: float
-    y: float
-    level: int
-    distance_m: float  # from the transmitter, along the path
-    material: str
-    kind: str
-    thickness_m: float
-    loss_db: float
-
-
-@dataclass(frozen=True)
-class Path:
-    distance_m: float
-    free_space_db: float
-    constant_db: float
-    walls: list[Crossing]
-    floors: int
-    floors_db: float
-    loss_db: float
-    received_dbm: float
-
-
-def trace(building: Building, physics: Physics, source: Transmitter, target: tuple[float, float], level: int) -> Path:
-    """One path to a receiver, with each wall in the order met."""
-    model = physics.model
-    rise_m, floors, stretches = slope(building, physics, source, level, physics.receiver_height_m)
-    a, b = building._steps((source.x, source.y)), building._steps(target)
-    start_m, run_m = a / STEPS_PER_M, (b - a) / STEPS_PER_M
-    distance_m = float(np.hypot(np.hypot(*run_m), rise_m))
-    crossings = []
-    for passed, walls, stretch in stretches:
-        for i in np.flatnonzero(crossed(walls.mesh, a[None], b[None], stretch)[0]):
-            # Python's integers, so that a glancing wall cannot round to a parallel one.
-            (ax, ay), (bx, by) = (walls.mesh.vertices[walls.mesh.ends[i]] - a).tolist()
-            px, py = (b - a).tolist()
-            along = (ax * by - ay * bx) / (px * (by - ay) - py * (bx - ax))
-            x, y = building._frame.to_drawing(start_m + along * run_m).tolist()
-            material, kind = MATERIALS[walls.material[i]], KINDS[walls.kind[i]]
-            loss_db = float(model.wall_millidb[walls.material[i]] / 1000)
-            thickness_m = float(walls.thickness_m[i])
-            crossings.append(Crossing(x, y, passed, abs(along) * distance_m, material, kind, thickness_m, loss_db))
-    crossings.sort(key=lambda crossing: crossing.distance_m)
-    free_db, floors_db = float(free_space_db(distance_m, source.frequency_mhz)), model.floors_db(floors)
-    total_db = free_db + model.constant_db + floors_db + sum(crossing.loss_db for crossing in crossings)
-    return Path(
-        distance_m, free_db, model.constant_db, crossings, floors, floors_db, total_db, source.power_dbm - total_db
-    )
+    """The levels at 0 dBi receivers."""
+    paths, gain_db = paths_to(building, physics, source, targets, level, height_m)
+    return source.power_dbm + gain_db - physics.model.loss_db(paths)

@@ -4,17 +4,21 @@ import difflib
 import os
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, get_args
 
 import tomlkit
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from wallcast.antenna import built_in_name
 from wallcast.errors import WallcastError
+from wallcast.radio.materials import FLOOR, LIGHT, REGULAR, Loss, Materials, material_key
+from wallcast.readers.drawing import Role
 from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
 from wallcast.sources import Source
 
 VERSION = 1
 Level = Annotated[int, Field(ge=-1000, le=1000)]
+Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
 class _Table(BaseModel):
@@ -33,7 +37,31 @@ class _Sheet(_Table):
 
 class FloorEntry(_Sheet):
     level: Level
-    anchor: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    anchor: Point | None = None
+    offset_m: Point | None = None
+    height_m: float | None = None
+
+
+class AreaEntry(_Table):
+    polygon: Annotated[list[Point], Field(min_length=3)]
+    levels: list[Level] | None = None  # None for all
+
+
+class VoidEntry(AreaEntry):
+    stairs: bool = False
+
+
+class RadioEntry(_Table):
+    frequency_mhz: float | None = None
+    power_dbm: float | None = None
+    height_m: float | None = None
+    antenna: str | None = None
+    azimuth_deg: float | None = None
+    tilt_deg: float | None = None
+    mounting: str | None = None
+    cable_loss_db: float | None = None
+    gain_dbi: float | None = None
+    mirrored: bool | None = None
 
 
 class _Unit(_Table):
@@ -44,9 +72,8 @@ class _Unit(_Table):
     height_m: float | None = None
 
 
-class TransmitterEntry(_Unit):
-    frequency_mhz: float | None = None
-    power_dbm: float | None = None
+class TransmitterEntry(RadioEntry, _Unit):
+    pass
 
 
 class RepeaterEntry(_Unit):
@@ -54,11 +81,26 @@ class RepeaterEntry(_Unit):
 
 
 class ModelEntry(_Table):
+    name: str | None = None
+    exponent: float | None = None
+    reference_db: float | None = None
+    db_per_m: float | None = None
+    sigma_db: float | None = None
     light_db: float | None = None
     regular_db: float | None = None
     constant_db: float | None = None
     floor_db: float | None = None
     floor_b: float | None = None
+
+
+class LinkEntry(_Table):
+    bandwidth_mhz: float | None = None
+    uplink_bandwidth_mhz: float | None = None
+    mobile_power_dbm: float | None = None
+    mobile_noise_figure_db: float | None = None
+    station_noise_figure_db: float | None = None
+    downlink_snr_db: float | None = None
+    uplink_snr_db: float | None = None
 
 
 class LimitsEntry(_Table):
@@ -68,21 +110,26 @@ class LimitsEntry(_Table):
     max_hops: int | None = None
 
 
-class SiteFile(_Sheet):
+class SiteFile(RadioEntry, _Sheet):
     """None stands for the default. Paths are as the process sees them; in the file they are relative to it."""
 
-    door_material: Literal["light", "regular"] | None = None
-    window_material: Literal["light", "regular"] | None = None
-    frequency_mhz: float | None = None
-    power_dbm: float | None = None
+    preset: str | None = None
+    material_preset: str | None = None
+    door_material: str | None = None
+    window_material: str | None = None
     target_dbm: float | None = None
     coverage_percent: float | None = None
+    reliability_percent: float | None = None
     cell_m: float | None = None
     receiver_height_m: float | None = None
+    receiver_gain_dbi: float | None = None
     storey_m: float | None = None
     model: ModelEntry = ModelEntry()
+    materials: dict[str, float | dict[str, float]] = {}
+    link: LinkEntry = LinkEntry()
     repeater_limits: LimitsEntry = LimitsEntry()
     floors: list[FloorEntry] = []
+    voids: list[VoidEntry] = []
     transmitters: list[TransmitterEntry] = []
     repeaters: list[RepeaterEntry] = []
     _warnings: list[str] = []  # about the file itself
@@ -104,6 +151,19 @@ class SiteFile(_Sheet):
 
         return updated(self).model_copy(update={"floors": [updated(floor) for floor in self.floors]})
 
+    def wall_materials(self) -> Materials:
+        own = {material_key(name): Loss.given(f'The material "{name}"', db) for name, db in self.materials.items()}
+        if taken := [name for name in own if ":" in name or name in {"", *Role} - {LIGHT, REGULAR, FLOOR}]:
+            raise WallcastError(
+                f'A material cannot be named "{taken[0]}", as layer rules could not name it. Rename it.'
+            )
+        for name in (LIGHT, REGULAR, FLOOR):
+            if (loss_db := getattr(self.model, f"{name}_db")) is not None:
+                if name in own:
+                    raise WallcastError(f"Both model.{name}_db and materials.{name} are set. Keep one.")
+                own[name] = Loss.given(f"{name}_db", loss_db)
+        return Materials(self.material_preset, own)
+
     def sources(self) -> list[Source]:
         whole = Source(Path(self.plan or ""), self.units, self.layers, self.window, self.part)
         return [
@@ -115,6 +175,8 @@ class SiteFile(_Sheet):
                 f.part,
                 f.level,
                 f.anchor,
+                f.offset_m,
+                f.height_m,
             )
             for f in self.floors
         ] or [whole]
@@ -156,6 +218,9 @@ def _read(path: Path) -> SiteFile:
     for sheet in (site, *site.floors):
         if sheet.plan:
             sheet.plan = str(path.parent / sheet.plan.replace("\\", "/"))
+    for radio in (site, *site.transmitters):
+        if radio.antenna and not built_in_name(radio.antenna):
+            radio.antenna = str(path.parent / radio.antenna.replace("\\", "/"))
     site._warnings = encoding_warnings(printable(path.name), data)
     return site
 
@@ -190,6 +255,9 @@ def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None =
     for sheet in (content, *content.get("floors", [])):
         if "plan" in sheet:
             sheet["plan"] = _relative(Path(sheet["plan"]), folder)
+    for radio in (content, *content.get("transmitters", [])):
+        if "antenna" in radio and not built_in_name(radio["antenna"]):
+            radio["antenna"] = _relative(Path(radio["antenna"]), folder)
     if layer_notes:
         layers = content["layers"] = tomlkit.table()
         for name in site.layers | layer_notes:

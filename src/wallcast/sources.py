@@ -16,3 +16,5 @@ class Source:
     part: int | None = None
     level: int | None = None  # to stack it as
     anchor: Sequence[float] | None = None  # a point that lies above the other floors' anchors
+    offset_m: Sequence[float] | None = None  # from where it is drawn, or from its anchor
+    height_m: float | None = None  # up to the next floor

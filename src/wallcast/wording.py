@@ -1,9 +1,20 @@
 """The sentences that the terminal and the pictures share."""
 
 import math
+from collections import defaultdict
+from typing import TYPE_CHECKING, Any
 
 from wallcast.coverage import FloorCoverage, covered_percent
+from wallcast.devices import Transmitter
+from wallcast.mapkinds import KINDS
+from wallcast.propagation import Physics
+from wallcast.radio.materials import DEFAULTS, FLOOR, LIGHT, REGULAR
 from wallcast.site import Site
+
+if TYPE_CHECKING:
+    from wallcast.budget import Obstacles
+
+MOST_SETTINGS_LISTED = 8  # of differing transmitters; the JSON has them all
 
 
 def percent_text(percent: float) -> str:
@@ -12,31 +23,108 @@ def percent_text(percent: float) -> str:
 
 
 def verdict(site: Site, maps: dict[int, FloorCoverage]) -> str:
-    percent = covered_percent(maps, site.target_dbm)
-    outcome = "met" if percent >= site.coverage_percent else "missed"
+    percent, goal = covered_percent(maps, site.needed_dbm), site.goal
+    outcome = "met" if percent >= goal.coverage_percent else "missed"
     area = "building" if len(maps) > 1 else "floor"
+    margin = f", with {site.fade_margin_db:.1f} dB to spare" if site.fade_margin_db else ""
     return (
-        f"{percent_text(percent)} of the {area} has {site.target_dbm:g} dBm or more. "
-        f"The target of {site.coverage_percent:g}% is {outcome}."
+        f"{percent_text(percent)} of the {area} has {goal.target_dbm:g} dBm or more{margin}. "
+        f"The target of {goal.coverage_percent:g}% is {outcome}."
     )
 
 
-def assumptions(site: Site) -> list[str]:
-    physics, model, limits = site.physics, site.physics.model, site.limits
-    floors = f", Lf {model.floor_db:g} dB, b {model.floor_b:g}, storeys {physics.storey_m:g} m" * (
-        len(site.building.levels) > 1
-    )
-    settings: dict[str, list[str]] = {}
-    for unit in site.transmitters:
-        settings.setdefault(f"{unit.frequency_mhz:g} MHz, {unit.power_dbm:g} dBm, {unit.height_m:g} m high", []).append(
-            unit.name
+def floor_share(site: Site, floor: FloorCoverage) -> str:
+    return f"{percent_text(covered_percent({0: floor}, site.needed_dbm))} of this floor is covered"
+
+
+def kind_summary(site: Site, kind: str, figures: dict[str, Any]) -> str:
+    """Of one floor."""
+    unit = KINDS[kind].unit
+    if kind == "server":
+        name, share = max(figures["served_percent"].items(), key=lambda pair: pair[1])
+        return f"{name} serves the most of this floor: {percent_text(share)}."
+    if figures["median"] is None:
+        return "There is no second unit." if kind == "second" else "No cell lies on this floor."
+    if kind == "probability":
+        share = percent_text(figures["mean"])
+        return f"Under shadowing, {share} of this floor can expect {site.goal.target_dbm:g} dBm or more."
+    median = f"The median is {figures['median']:.{0 if kind == 'walls' else 1}f} {unit}".rstrip()
+    if "threshold" in figures:
+        share = percent_text(figures["met_percent"])
+        return f"{share} of this floor has {figures['threshold']:.4g} {unit} or more. {median}."
+    return f"On the path from the best server. {median}, and the most is {figures['max']:.0f} {unit}".rstrip() + "."
+
+
+def _losses_text(physics: Physics, names: list[str], frequencies_mhz: list[float]) -> str:
+    by_source = defaultdict(list)
+    for name in names:
+        loss = physics.materials[name]
+        least, *_, most = sorted(round(loss.db(mhz), 2) for mhz in frequencies_mhz * 2)
+        value = f"{least:g}" if least == most else f"{least:g} to {most:g}"
+        by_source["" if loss is DEFAULTS.get(name) else loss.source].append(
+            f"{'Lf' if name == FLOOR else name} {value} dB"
         )
+    return ", ".join(", ".join(items) + (f" (from {source})" if source else "") for source, items in by_source.items())
+
+
+def obstacles_text(obstacles: "Obstacles", physics: Physics, source: Transmitter) -> str:
+    losses = _losses_text(physics, [LIGHT, REGULAR, *[FLOOR] * bool(obstacles.floors)], [source.frequency_mhz])
+    return (
+        f"The multi-wall model counts {obstacles.light_walls} light and {obstacles.regular_walls} regular walls at "
+        f"every distance: {losses}. Floors crossed: {obstacles.floors}. Antennas {source.height_m:g} and "
+        f"{physics.receiver_height_m:g} m high."
+    )
+
+
+def _model_text(site: Site) -> str:
+    model, building = site.physics.model, site.building
+    floors = len(building.levels) > 1
+    heights_m = sorted({floor.height_m or building._storey_m for floor in building._floors.values()})
+    storeys = f", storeys {' and '.join(f'{m:g}' for m in heights_m)} m" * floors
+    if not model.counts_walls:
+        walls = (
+            "a wall or slab only ends the line of sight" if model.needs_sight else "the plan's walls do not enter it"
+        )
+        return f"{model.title} model: {walls}{f', Lc {model.constant_db:g} dB' * bool(model.constant_db)}{storeys}."
+    frequencies_mhz = [unit.frequency_mhz for unit in site.transmitters] or [Transmitter.frequency_mhz]
+    losses = _losses_text(site.physics, building._material_names + [FLOOR] * floors, frequencies_mhz)
+    return f"{model.title} model: {losses}{f', b {model.floor_b:g}' * floors}, Lc {model.constant_db:g} dB{storeys}."
+
+
+def _radio_text(unit: Transmitter) -> str:
+    antenna, shape = unit.antenna, unit.antenna._shape
+    parts = [f"{unit.frequency_mhz:g} MHz, {unit.power_dbm:g} dBm, {unit.height_m:g} m high"]
+    parts.append(f"{shape.name + ' of ' if shape else ''}{antenna._peak_dbi:.4g} dBi")
+    if shape:
+        parts += [f"azimuth {antenna.azimuth_deg:g}°, tilt {antenna.tilt_deg:g}°", antenna.mounting]
+        parts += ["mirrored"] * antenna.mirrored
+    return ", ".join(parts + [f"cable {antenna.cable_loss_db:g} dB"] * bool(antenna.cable_loss_db))
+
+
+def assumptions(site: Site, *kinds: str) -> list[str]:
+    physics, limits, link = site.physics, site.limits, site.link
+    sigma = f"shadowing of {physics.model.value('sigma_db'):g} dB"
+    margin = "no fade margin"
+    if site.goal.reliability_percent is not None:
+        margin = f"fade margin {site.fade_margin_db:.1f} dB for {site.goal.reliability_percent:g}% under {sigma}"
+    names_of = defaultdict(list)
+    for unit in site.transmitters:
+        names_of[_radio_text(unit)].append(unit.name)
+    radios = [f"{', '.join(names)}: {setting}." for setting, names in names_of.items()]
+    if len(radios) > MOST_SETTINGS_LISTED:
+        radios[MOST_SETTINGS_LISTED:] = [f"And {len(radios) - MOST_SETTINGS_LISTED} more settings, as --json lists."]
     lines = [
-        f"COST 231 multi-wall model: light {model.light_db:g} dB, regular {model.regular_db:g} dB, "
-        f"Lc {model.constant_db:g} dB{floors}. Receiver {physics.receiver_height_m:g} m high, "
-        f"0 dBi antennas, no fade margin, {site.cell_m:g} m cells.",
-        " ".join(f"{', '.join(names)}: {setting}." for setting, names in settings.items()),
+        f"{_model_text(site)} Receiver {physics.receiver_height_m:g} m high and {physics.receiver_gain_dbi:g} dBi, "
+        f"{margin}, {site.cell_m:g} m cells.",
+        " ".join(radios),
     ]
+    if {"snr", "sinr"} & set(kinds):
+        lines.append(
+            f"Noise {link.mobile_noise_dbm:.1f} dBm, in {link.bandwidth_mhz:g} MHz with a noise figure of "
+            f"{link.mobile_noise_figure_db:g} dB. Interference is from other transmitters on the server's frequency."
+        )
+    if "probability" in kinds:
+        lines.append(f"The probability is of the best server alone, under log-normal {sigma}.")
     if site.repeaters:
         lines.append(
             f"Repeaters: gain up to {limits.max_gain_db:g} dB, output up to {limits.max_power_dbm:g} dBm, "

@@ -2,8 +2,8 @@
 
 import sys
 from importlib import import_module
-from pathlib import Path
-from typing import Annotated
+from inspect import Parameter, Signature
+from typing import Annotated, Any
 
 import typer
 
@@ -19,32 +19,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
-DEFAULT_OUT = Path("out")
-Plan = Annotated[
-    Path,
-    typer.Argument(
-        metavar="PLAN", help="A DXF or GeoJSON file, a zip or folder of GeoJSON, or a site file.", readable=False
-    ),
-]
-Out = Annotated[Path, typer.Option("-o", "--out", metavar="DIR", help="The folder for the results.")]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Units = Annotated[str | None, typer.Option(metavar="UNIT", help="mm, cm, m, in, ft, or metres per drawing unit.")]
-Layers = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--layer",
-        metavar="NAME=ROLE",
-        help="light, regular, wall, door, window or ignore. NAME may be a glob. Repeatable.",
-    ),
-]
-Window = Annotated[str | None, typer.Option(metavar="X0,Y0,X1,Y1", help="Use this part of the sheet.")]
-Part = Annotated[int | None, typer.Option(metavar="N", help="Use this drawing of the sheet, as walls.png numbers it.")]
-Tx = Annotated[list[str] | None, typer.Option("--tx", metavar="X,Y[,LEVEL]", help="A transmitter. Repeatable.")]
-Frequency = Annotated[float | None, typer.Option(metavar="MHZ", help="Default 1800.")]
-Power = Annotated[float | None, typer.Option(metavar="DBM", help="Of each transmitter. Default 20.")]
-Target = Annotated[float | None, typer.Option(metavar="DBM", help="The level that counts as covered. Default -85.")]
-Coverage = Annotated[float | None, typer.Option(metavar="PERCENT", help="The share of the floor to cover. Default 95.")]
-Cell = Annotated[float | None, typer.Option(metavar="METRES", help="The width of a map cell. Default 0.25.")]
+# Fields of Request.
+READING = "units layers window part storey_m material_preset"
+UNITS = "tx transmitters"
+RADIO = "preset frequency_mhz power_dbm height_m antenna gain_dbi cable_loss_db"
+AIM = "azimuth_deg tilt_deg mounting"
+MODEL = "model exponent target_dbm sigma_db reliability_percent"
+LINK = "bandwidth_mhz mobile_noise_figure_db downlink_snr_db mobile_power_dbm"
+TYPICAL_PATH = "light_walls regular_walls floors"
+SITE = f"{UNITS} out as_json {READING} {RADIO} {AIM} {MODEL} coverage_percent cell_m {LINK}"
 
 
 def _print_version(wanted: bool) -> None:
@@ -62,67 +45,43 @@ def _root(
     pass
 
 
-@app.command()
-def walls(
-    plan: Plan,
-    out: Out = DEFAULT_OUT,
-    as_json: Json = False,
-    units: Units = None,
-    layers: Layers = None,
-    window: Window = None,
-    part: Part = None,
-) -> None:
-    """Show what was read: scale, layer roles, walls, what was skipped."""
-    from wallcast.cli.walls import run
+def _command(name: str, required: str, optional: str, summary: str) -> None:
+    """Register ``wallcast.cli.<name>.run``, with these fields of Request as its options."""
 
-    run(Request(plan, as_json, units, layers, window, part), out)
+    def command(**given: Any) -> None:
+        raise typer.Exit(import_module(f"wallcast.cli.{name}").run(Request(**given)))
 
-
-@app.command()
-def path(
-    plan: Plan,
-    start: Annotated[str, typer.Option("--from", metavar="X,Y[,LEVEL]", help="The transmitter.")],
-    end: Annotated[str, typer.Option("--to", metavar="X,Y[,LEVEL]", help="The receiver.")],
-    as_json: Json = False,
-    units: Units = None,
-    layers: Layers = None,
-    window: Window = None,
-    part: Part = None,
-    frequency: Frequency = None,
-    power: Power = None,
-    target: Target = None,
-) -> None:
-    """Follow one path, wall by wall and dB by dB."""
-    from wallcast.cli.path import run
-
-    run(Request(plan, as_json, units, layers, window, part, None, frequency, power, target), start, end)
+    defaults = dict.fromkeys(required.split(), Parameter.empty) | {
+        key: getattr(Request, key) for key in optional.split()
+    }
+    command.__annotations__ = {key: Request.__annotations__[key] for key in defaults}
+    vars(command)["__signature__"] = Signature(
+        [
+            Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=command.__annotations__[key])
+            for key, default in defaults.items()
+        ]
+    )
+    app.command(name, help=summary)(command)
 
 
-def _site_command(name: str, summary: str) -> None:
-    @app.command(name, help=summary)
-    def command(
-        plan: Plan,
-        tx: Tx = None,
-        out: Out = DEFAULT_OUT,
-        as_json: Json = False,
-        units: Units = None,
-        layers: Layers = None,
-        window: Window = None,
-        part: Part = None,
-        frequency: Frequency = None,
-        power: Power = None,
-        target: Target = None,
-        coverage: Coverage = None,
-        cell: Cell = None,
-    ) -> None:
-        request = Request(plan, as_json, units, layers, window, part, tx, frequency, power, target, coverage, cell)
-        raise typer.Exit(import_module(f"wallcast.cli.{name}").run(request, out))
-
-
-_site_command("map", "Draw heatmaps and give the covered share.")
-_site_command(
-    "place", "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed."
+_command("walls", "plan", f"out as_json {READING}", "Show what was read: scale, layer roles, walls, what was skipped.")
+_command(
+    "path", "plan start end", f"as_json {READING} {RADIO} {AIM} {MODEL}", "Follow one path, wall by wall and dB by dB."
 )
+_command("map", "plan", f"{SITE} kinds", "Draw heatmaps and give the covered share.")
+_command(
+    "place",
+    "plan",
+    SITE,
+    "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed.",
+)
+_command(
+    "budget",
+    "",
+    f"plan as_json {RADIO} {LINK} {MODEL} area_reliability_percent material_preset {TYPICAL_PATH}",
+    "Give the link budget and the cell radius under each model. PLAN is optional, for a site file's settings.",
+)
+_command("compare", "", f"plan {SITE} {TYPICAL_PATH}", "Chart the models. Given a PLAN, also map it with each.")
 
 
 def main() -> None:

@@ -9,31 +9,37 @@ from wallcast.cli.results import coverage_lines, coverage_result
 from wallcast.coverage import covered_percent
 from wallcast.export.files import check_folder
 from wallcast.placement.greedy import Placement, place
-from wallcast.render.heatmap import State, heatmap_png
+from wallcast.render.heatmap import Panel, heatmap_png
 from wallcast.sitefile import RepeaterEntry, TransmitterEntry, site_text
-from wallcast.wording import percent_text
+from wallcast.wording import floor_share, percent_text, verdict
 
 
-def run(request: Request, out: Path) -> int:
-    check_folder(out)
+def run(request: Request) -> int:
+    check_folder(request.out)
     job = Job(request)
     contents: dict[str, bytes] = {}
     with terminal.progress() as report:
         placement = place(job.site, job.like, report)
         site, count = placement.site, len(placement.placed)
         added = f"{count} {'repeater' if job.site.transmitters else 'base station'}{'' if count == 1 else 's'}"
-        states = [State("Before: ", job.site, placement.before)] if job.site.transmitters and count else []
-        states.append(State(f"After, with {added}: " if count else "", site, placement.after))
+        states = [("Before: ", job.site, placement.before)] if job.site.transmitters and count else []
+        states.append((f"After, with {added}: " if count else "", site, placement.after))
         for level in placement.after:
             report("Drawing", len(contents) / len(placement.after))
-            contents[job.picture_name("place", level)] = heatmap_png(states, level)
-    contents["placed.toml"] = _site_with_units(job, placement, out).encode()
+            panels = [
+                Panel(caption + floor_share(one, maps[level]), one, maps[level], maps[level].received_dbm)
+                for caption, one, maps in states
+            ]
+            contents[job.picture_name("place", level)] = heatmap_png(
+                panels, level, verdict(site, placement.after), site.warnings
+            )
+    contents["placed.toml"] = _site_with_units(job, placement, request.out).encode()
     result = coverage_result(site, placement.after)
     result |= {
         "placed": [unit for unit in result["units"] if unit["name"] in placement.placed],
-        "covered_before_percent": covered_percent(placement.before, site.target_dbm),
+        "covered_before_percent": covered_percent(placement.before, site.needed_dbm),
         "lower_bound": placement.lower_bound,
-        "files": job.write(out, contents),
+        "files": job.write(contents),
     }
     summary = f"Placed {added}. Before, {percent_text(result['covered_before_percent'])} was covered."
     if not placement.met:

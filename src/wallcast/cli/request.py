@@ -3,27 +3,97 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated, Any
+
+import typer
 
 from wallcast.errors import WallcastError
 from wallcast.sources import Source
 
+MODELS = (
+    "multi-wall (the default), free-space, two-ray, log-distance, one-slope, cost231-no-walls, keenan-motley, p1238 or "
+    "inh. NAME:ENVIRONMENT picks a variant, as in p1238:residential or log-distance:factory."
+)
+PRESETS = "gsm900, gsm1800, gsm1900, lte, 5g, wifi2.4, wifi5 or public-safety."
+KINDS = "power (the default), loss, walls, snr, sinr, server, second, probability or all. Repeatable."
+LAYER_ROLES = (
+    "light, regular, another material, wall, door, window, void, stairwell or ignore. A low wall has its height in "
+    "metres, as in light:1.8. NAME may be a glob. Repeatable."
+)
+
+
+def _flag(names: str, metavar: str, text: str) -> Any:
+    return typer.Option(*names.split(), metavar=metavar, help=text, show_default=False)
+
 
 @dataclass(frozen=True)
 class Request:
-    plan: Path
-    as_json: bool
-    units: str | None
-    layers: list[str] | None
-    window: str | None
-    part: int | None
-    tx: list[str] | None = None
-    frequency_mhz: float | None = None
-    power_dbm: float | None = None
-    target_dbm: float | None = None
-    coverage_percent: float | None = None
-    cell_m: float | None = None
+    """Every option of every command. None stands for not given."""
 
-    def source(self) -> Source:
+    plan: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="PLAN", help="A DXF or GeoJSON file, a zip or folder of GeoJSON, or a site file.", readable=False
+        ),
+    ] = None
+    out: Annotated[Path, _flag("-o --out", "DIR", "The folder for the results. Default out.")] = Path("out")
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False
+
+    units: Annotated[str | None, _flag("--units", "UNIT", "mm, cm, m, in, ft, or metres per drawing unit.")] = None
+    layers: Annotated[list[str] | None, _flag("--layer", "NAME=ROLE", LAYER_ROLES)] = None
+    window: Annotated[str | None, _flag("--window", "X0,Y0,X1,Y1", "Use this part of the sheet.")] = None
+    part: Annotated[int | None, _flag("--part", "N", "Use this drawing of the sheet, as walls.png numbers it.")] = None
+    storey_m: Annotated[float | None, _flag("--storey", "METRES", "From floor to floor. Default 3.5.")] = None
+    material_preset: Annotated[str | None, _flag("--materials", "PRESET", "Wall losses: cost231, 3gpp or wifi.")] = None
+
+    start: Annotated[str | None, _flag("--from", "X,Y[,LEVEL]", "The transmitter.")] = None
+    end: Annotated[str | None, _flag("--to", "X,Y[,LEVEL]", "The receiver.")] = None
+    tx: Annotated[list[str] | None, _flag("--tx", "X,Y[,LEVEL]", "A transmitter. Repeatable.")] = None
+    transmitters: Annotated[Path | None, _flag("--transmitters", "CSV", "Transmitters, one a row.")] = None
+
+    preset: Annotated[str | None, _flag("--preset", "NAME", f"Band, powers and target: {PRESETS}")] = None
+    frequency_mhz: Annotated[float | None, _flag("--frequency", "MHZ", "Default 1800.")] = None
+    power_dbm: Annotated[float | None, _flag("--power", "DBM", "Of each transmitter. Default 20.")] = None
+    height_m: Annotated[float | None, _flag("--height", "METRES", "Of each transmitter. Default 2.5.")] = None
+    antenna: Annotated[
+        str | None,
+        _flag("--antenna", "NAME|FILE", "isotropic (the default), dipole, ceiling-omni, sector or an MSI file."),
+    ] = None
+    gain_dbi: Annotated[float | None, _flag("--gain", "DBI", "In place of the antenna's own peak gain.")] = None
+    cable_loss_db: Annotated[float | None, _flag("--cable-loss", "DB", "To the antenna. Default 0.")] = None
+    azimuth_deg: Annotated[float | None, _flag("--azimuth", "DEGREES", "Clockwise from the drawing's +y.")] = None
+    tilt_deg: Annotated[float | None, _flag("--tilt", "DEGREES", "Positive down.")] = None
+    mounting: Annotated[str | None, _flag("--mounting", "HOW", "upright (the default), wall, ceiling or inverted.")] = (
+        None
+    )
+
+    model: Annotated[str | None, _flag("--model", "NAME", MODELS)] = None
+    exponent: Annotated[float | None, _flag("--exponent", "N", "In place of the model's path-loss exponent.")] = None
+    target_dbm: Annotated[float | None, _flag("--target", "DBM", "The level that counts as covered. Default -85.")] = (
+        None
+    )
+    sigma_db: Annotated[float | None, _flag("--sigma", "DB", "Of the shadowing. Default 8, or the model's own.")] = None
+    reliability_percent: Annotated[
+        float | None, _flag("--reliability", "PERCENT", "Keep the fade margin that covers a point this surely.")
+    ] = None
+    coverage_percent: Annotated[
+        float | None, _flag("--coverage", "PERCENT", "The share of the floor to cover. Default 95.")
+    ] = None
+    cell_m: Annotated[float | None, _flag("--cell", "METRES", "The width of a map cell. Default 0.25.")] = None
+    kinds: Annotated[list[str] | None, _flag("--kind", "KIND", KINDS)] = None
+
+    bandwidth_mhz: Annotated[float | None, _flag("--bandwidth", "MHZ", "Of the channel. Default 0.2.")] = None
+    mobile_noise_figure_db: Annotated[float | None, _flag("--noise-figure", "DB", "Of the mobile. Default 10.")] = None
+    downlink_snr_db: Annotated[float | None, _flag("--snr", "DB", "The least that the mobile needs. Default 9.")] = None
+    mobile_power_dbm: Annotated[float | None, _flag("--mobile-power", "DBM", "For the uplink. Default 30.")] = None
+    area_reliability_percent: Annotated[
+        float | None, _flag("--area-reliability", "PERCENT", "Keep the fade margin that covers this share of a cell.")
+    ] = None
+    light_walls: Annotated[int, _flag("--light-walls", "N", "On a typical path. Default 2.")] = 2
+    regular_walls: Annotated[int, _flag("--regular-walls", "N", "On a typical path. Default 1.")] = 1
+    floors: Annotated[int, _flag("--floors", "N", "Slabs on a typical path. Default 0.")] = 0
+
+    def source(self, plan: Path) -> Source:
         layers = {}
         for rule in self.layers or []:
             name, _, role = rule.rpartition("=")
@@ -31,7 +101,7 @@ class Request:
                 raise WallcastError(f'--layer "{rule}" is not NAME=ROLE. For example: --layer A-WALL=wall')
             layers[name] = role
         window = None if self.window is None else _numbers("--window", self.window, "X0,Y0,X1,Y1", (4,))
-        return Source(self.plan, self.units, layers, window, self.part)
+        return Source(plan, self.units, layers, window, self.part)
 
 
 def position(flag: str, text: str) -> tuple[float, float, int | None]:

@@ -1,27 +1,53 @@
 """The figures that map and place both report."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from wallcast.cli import terminal
 from wallcast.coverage import FloorCoverage, covered_percent
+from wallcast.devices import Transmitter
+from wallcast.radio.materials import FLOOR, LIGHT, REGULAR
 from wallcast.site import Site
 from wallcast.wording import assumptions, percent_text, verdict
 
 
-def settings_of(site: Site) -> dict[str, Any]:
+def settings_result(site: Site) -> dict[str, Any]:
+    physics, model, building = site.physics, site.physics.model, site.building
+    mhz = site.transmitters[0].frequency_mhz if site.transmitters else Transmitter.frequency_mhz
     return {
-        "metres_per_unit": site.building.metres_per_unit,
-        **asdict(site.physics),
+        "metres_per_unit": building.metres_per_unit,
+        "model": {
+            **asdict(model),
+            **{name: model.value(name) for name in ("sigma_db", *model.kind.environments[model.environment])},
+            **{f"{name}_db": physics.materials[name].db(mhz) for name in (LIGHT, REGULAR, FLOOR)},
+        },
+        "materials": {
+            name: {
+                "loss_db": physics.materials[name].db(mhz),
+                "frequency_mhz": mhz,
+                "source": physics.materials[name].source,
+            }
+            for name in building._material_names
+        },
+        "receiver_height_m": physics.receiver_height_m,
+        "receiver_gain_dbi": physics.receiver_gain_dbi,
+        "storey_m": building._storey_m,
+        "link": asdict(site.link),
         "repeater_limits": asdict(site.limits),
-        "target_dbm": site.target_dbm,
-        "coverage_percent": site.coverage_percent,
+        **asdict(site.goal),
+        "fade_margin_db": site.fade_margin_db,
         "cell_m": site.cell_m,
     }
 
 
 def units_of(site: Site) -> list[dict[str, Any]]:
-    units = [asdict(source) for source in site.transmitters]
+    units: list[dict[str, Any]] = []
+    for source in site.transmitters:
+        mounted = {name: value for name, value in vars(source.antenna).items() if not name.startswith("_")}
+        units.append(
+            vars(source) | {"antenna": mounted.pop("pattern")} | mounted | {"gain_dbi": source.antenna._peak_dbi}
+        )
     for feed in site.feeds:
         power_dbm = feed.output.power_dbm if feed.output else None
         working = {"donor_dbm": feed.donor_dbm, "gain_db": power_dbm - feed.donor_dbm} if power_dbm is not None else {}
@@ -30,25 +56,27 @@ def units_of(site: Site) -> list[dict[str, Any]]:
 
 
 def coverage_result(site: Site, maps: dict[int, FloorCoverage]) -> dict[str, Any]:
-    percent = covered_percent(maps, site.target_dbm)
+    percent = covered_percent(maps, site.needed_dbm)
     return {
         "covered_percent": percent,
-        "target_met": percent >= site.coverage_percent,
+        "target_met": percent >= site.goal.coverage_percent,
         "levels": [
             {
                 "level": level,
-                "area_m2": round(site.building._floor(level).outline.area, 1),
-                "covered_percent": covered_percent({level: floor}, site.target_dbm),
+                "area_m2": round(site.building._floor(level).area.area, 1),
+                "covered_percent": covered_percent({level: floor}, site.needed_dbm),
             }
             for level, floor in maps.items()
         ],
         "units": units_of(site),
-        "settings": settings_of(site),
+        "settings": settings_result(site),
         "warnings": site.warnings,
     }
 
 
-def coverage_lines(site: Site, maps: dict[int, FloorCoverage], result: dict[str, Any]) -> list[str]:
+def coverage_lines(
+    site: Site, maps: dict[int, FloorCoverage], result: dict[str, Any], more: Sequence[str] = ()
+) -> list[str]:
     def decibels(value: float | None) -> str:
         return "" if value is None else f"{value:.1f}"
 
@@ -81,7 +109,8 @@ def coverage_lines(site: Site, maps: dict[int, FloorCoverage], result: dict[str,
         "",
         *terminal.table(("Level", "Area (m2)", "Covered"), levels, ">>>"),
         "",
+        *more,
         *terminal.table(header, units, "<<>><>>"),
         "",
-        *assumptions(site),
+        *assumptions(site, *result.get("figures", ())),
     ]

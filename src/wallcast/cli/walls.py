@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from wallcast.building import KINDS, MATERIALS
+from wallcast.building import KINDS
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
@@ -19,22 +19,23 @@ SITE_FILE = "site.toml"
 THICKNESS_CLASSES_M = (0.0, 0.08, 0.13, 0.2, 0.3, 0.5, 1.0)
 
 
-def run(request: Request, out: Path) -> None:
-    check_folder(out)
+def run(request: Request) -> int:
+    check_folder(out := request.out)
     job = Job(request)
     reading = job.reading
     with terminal.progress() as report:
         report("Drawing", None)
         contents = {
-            "walls.png": walls_png(reading, job.site.physics.model),
+            "walls.png": walls_png(reading, job.site.wall_losses_db),
             "walls.geojson": walls_geojson(job.site.building, reading.crs).encode(),
         }
     kept = (out / SITE_FILE).exists()  # it may hold the user's corrections
     if not kept:
         contents[SITE_FILE] = _guesses(job, out).encode()
-    result = _result(reading) | {"files": job.write(out, contents)}
+    result = _result(reading) | {"files": job.write(contents)}
     note = [f"Kept {out / SITE_FILE} as it is. Delete it to have the guesses written again."] if kept else []
     terminal.finish(request.as_json, result, [*_lines(reading, result), *note])
+    return 0
 
 
 def _guesses(job: Job, out: Path) -> str:
@@ -84,7 +85,7 @@ def _result(reading: Reading) -> dict[str, Any]:
             for row in reading.layers
         ],
         "walls": [
-            {"kind": KINDS[kind], "material": MATERIALS[material], "thickness": label, "length_m": round(length_m, 2)}
+            {"kind": KINDS[kind], "material": material, "thickness": label, "length_m": round(length_m, 2)}
             for (kind, material, (_, label)), length_m in sorted(totals.items())
         ],
         "skipped": dict(reading.skipped.most_common()),

@@ -6,9 +6,21 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wallcast.building import KINDS, MATERIALS, Building
+from wallcast.building import KINDS, STOREY_M, Building
 from wallcast.kernel.lattice import STEPS_PER_M, to_steps
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.readers.drawing import area_of
 from wallcast.readers.geojson import WALLS_FORMAT_VERSION
+
+TYPE_AT_MHZ = 1800
+
+
+def _typed(building: Building, material: str) -> dict[str, Any]:
+    """Another material also gets the nearer type, for a reader that does not know it."""
+    if material in (LIGHT, REGULAR):
+        return {"type": material}
+    light_db, regular_db, own_db = (building._materials[name].db(TYPE_AT_MHZ) for name in (LIGHT, REGULAR, material))
+    return {"type": LIGHT if abs(own_db - light_db) < abs(own_db - regular_db) else REGULAR, "material": material}
 
 
 def walls_geojson(building: Building, crs: Any = None) -> str:
@@ -18,19 +30,32 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
     def in_drawing(points_m: np.ndarray) -> np.ndarray:
         return frame.to_drawing(to_steps(points_m) / STEPS_PER_M).round(decimals) + 0.0
 
+    def drawn_area(area: shapely.Geometry) -> Any:
+        return shapely.geometry.mapping(shapely.transform(area, in_drawing))
+
     features, floors = [], []
     for level, floor in building._floors.items():
         walls, segments = floor.walls, in_drawing(floor.walls.segments_m)
         drawn = np.flatnonzero((segments[:, :2] != segments[:, 2:]).any(axis=1))
-        for i in drawn[np.lexsort((walls.kind[drawn], walls.material[drawn], *segments[drawn].T[::-1]))]:
-            properties = {"type": MATERIALS[walls.material[i]], "level": level, "kind": KINDS[walls.kind[i]]}
+        for i in drawn[np.lexsort((walls.kind[drawn], walls.palette[1][drawn], *segments[drawn].T[::-1]))]:
+            properties = _typed(building, walls.material[i]) | {"level": level, "kind": KINDS[walls.kind[i]]}
+            if np.isfinite(walls.height_m[i]):
+                properties["height_m"] = walls.height_m[i]
             if walls.thickness_m[i]:
                 properties["thickness_m"] = round(float(walls.thickness_m[i]), 3)
             geometry = {"type": "LineString", "coordinates": segments[i].reshape(2, 2).tolist()}
             features.append({"type": "Feature", "properties": properties, "geometry": geometry})
-        outline = shapely.geometry.mapping(shapely.transform(floor.outline, in_drawing))
+        for name, area in (("void", floor.voids), ("stair_void", floor.stairwells)):
+            if (area := area_of(area.intersection(floor.outline.envelope))).area:
+                features.append(
+                    {"type": "Feature", "properties": {"type": name, "level": level}, "geometry": drawn_area(area)}
+                )
+        own_height = floor.height_m or building._storey_m != STOREY_M
         floors.append(
-            {"level": level, "wall_bounds": shapely.multipoints(segments.reshape(-1, 2)).bounds, "outline": outline}
+            {"level": level, "wall_bounds": shapely.multipoints(segments.reshape(-1, 2)).bounds}
+            | ({"height_m": floor.height_m or building._storey_m} if own_height else {})
+            | ({} if floor.enclosed else {"enclosed": False})
+            | {"outline": drawn_area(floor.outline)}
         )
     stored = {
         "version": WALLS_FORMAT_VERSION,

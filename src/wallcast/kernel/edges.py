@@ -135,17 +135,22 @@ def shadow_edges(mesh: Mesh, weights: Ints, x: int, y: int, stretch: Stretch, gr
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def polygon_edges(segments: Ints, grid: Grid) -> Edges:
-    """Edges whose sum at a cell is the winding number of closed rings, given as [segment, (x0, y0, x1, y1)]."""
+def polygon_edges(segments: Ints, grid: Grid, x: int, y: int, part: int, whole: int) -> Edges:
+    """Edges whose sum at a cell is how often closed rings, as [segment, (x0, y0, x1, y1)], wind clockwise round the
+    point that is part / whole of the way from (x, y) to the cell."""
+    grid = Grid(grid.x0 - x, grid.y0 - y, grid.pitch, grid.columns, grid.rows)
     edges = Edges(np.empty((len(segments), 8), np.int64), np.zeros(grid.rows + 1, np.int64))
     count, one = int64(0), int64(1)
     for i in range(len(segments)):
-        ax, ay, bx, by = segments[i, 0], segments[i, 1], segments[i, 2], segments[i, 3]
-        count = _add_segment(edges, count, grid, ax, ay, bx, by, one, one, one)
+        ax, ay, bx, by = segments[i, 0] - x, segments[i, 1] - y, segments[i, 2] - x, segments[i, 3] - y
+        count = _add_segment(edges, count, grid, ax, ay, bx, by, one, part, whole)
     return Edges(edges.table[:count], edges.row_steps)
 
 
-def joined(parts: list[Edges]) -> Edges:
-    if len(parts) == 1:
+def joined(parts: list[Edges], grid: Grid, everywhere: int = 0) -> Edges:
+    """The sum of the parts, with ``everywhere`` added to every cell."""
+    if len(parts) == 1 and not everywhere:
         return parts[0]
-    return Edges(np.concatenate([part.table for part in parts]), np.sum([part.row_steps for part in parts], axis=0))
+    row_steps = sum((part.row_steps for part in parts), np.zeros(grid.rows + 1, np.int64))
+    row_steps[0] += everywhere
+    return Edges(np.concatenate([np.empty((0, 8), np.int64), *(part.table for part in parts)]), row_steps)

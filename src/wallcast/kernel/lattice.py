@@ -24,6 +24,11 @@ class Grid(NamedTuple):
     columns: int
     rows: int
 
+    @property
+    def centres_m(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        x = (self.x0 + self.pitch * np.arange(self.columns)) / STEPS_PER_M
+        return x, (self.y0 + self.pitch * np.arange(self.rows)) / STEPS_PER_M
+
 
 class Stretch(NamedTuple):
     """The part of a path from ``start / whole`` to ``end / whole`` of its length.

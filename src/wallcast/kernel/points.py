@@ -31,15 +31,33 @@ def _crosses(ax: int, ay: int, bx: int, by: int, px: int, py: int, stretch: Stre
 
 
 @njit(cache=True, nogil=True)
-def crossed(mesh: Mesh, sources: Ints, targets: Ints, stretch: Stretch) -> NDArray[np.bool_]:
-    """[path, wall]: whether the stretch of the path from ``sources[path]`` to ``targets[path]`` crosses the wall."""
+def crossed(mesh: Mesh, source: Ints, target: Ints, stretch: Stretch) -> NDArray[np.bool_]:
+    """[wall]: whether the stretch of the path from ``source`` to ``target`` crosses it."""
     vertices, ends = mesh
-    hits = np.empty((len(targets), len(ends)), np.bool_)
-    for path in range(len(targets)):
-        x, y = sources[path, 0], sources[path, 1]
-        px, py = targets[path, 0] - x, targets[path, 1] - y
-        for wall in range(len(ends)):
-            a, b = ends[wall, 0], ends[wall, 1]
-            ax, ay, bx, by = vertices[a, 0] - x, vertices[a, 1] - y, vertices[b, 0] - x, vertices[b, 1] - y
-            hits[path, wall] = _crosses(ax, ay, bx, by, px, py, stretch)
+    x, y, hits = source[0], source[1], np.empty(len(ends), np.bool_)
+    for wall in range(len(ends)):
+        a, b = ends[wall, 0], ends[wall, 1]
+        ax, ay, bx, by = vertices[a, 0] - x, vertices[a, 1] - y, vertices[b, 0] - x, vertices[b, 1] - y
+        hits[wall] = _crosses(ax, ay, bx, by, target[0] - x, target[1] - y, stretch)
     return hits
+
+
+@njit(cache=True, nogil=True)
+def summed(mesh: Mesh, weights: Ints, x: int, y: int, targets: Ints, stretch: Stretch) -> Ints:
+    """[target]: the weight of the walls on the stretch of the path from (x, y) to each."""
+    vertices, ends = mesh
+    sums = np.zeros(len(targets), np.int64)
+    for wall in range(len(ends)):
+        a, b = ends[wall, 0], ends[wall, 1]
+        ax, ay, bx, by = vertices[a, 0] - x, vertices[a, 1] - y, vertices[b, 0] - x, vertices[b, 1] - y
+        for path in range(len(targets)):
+            if _crosses(ax, ay, bx, by, targets[path, 0] - x, targets[path, 1] - y, stretch):
+                sums[path] += weights[wall]
+    return sums
+
+
+def within(rings: Mesh, x: int, y: int, targets: Ints, part: int, whole: int) -> NDArray[np.bool_]:
+    """[target]: whether the point part / whole of the way from (x, y) to each is inside closed rings."""
+    ones, outside = np.ones(len(rings.ends), np.int64), rings.vertices.min(axis=0, keepdims=True, initial=0) - 1
+    at_source = summed(rings, ones, x, y, outside, Stretch())
+    return (at_source + summed(rings, ones, x, y, targets, Stretch(0, part, whole))) % 2 == 1

@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit, uint64
 from numpy.typing import NDArray
 
+from wallcast.kernel.beam import Beam, add_beam
 from wallcast.kernel.edges import (
     COLUMN_STEP,
     DIVISOR,
@@ -29,22 +30,32 @@ class Falloff(NamedTuple):
 
     x: int  # of the source, in lattice steps
     y: int
-    rise_m: float  # between the source and the grid's plane
+    rise_m: float  # from the source up to the grid's plane
     nearest_m: float  # shorter distances count as this
     peak: float
     per_weight: float
     per_decade: float
 
 
+class Field(NamedTuple):
+    """All that makes the weight sum of a cell, and its value."""
+
+    walls: Edges
+    slabs: Edges  # their sum is an index into ``slab_weights``
+    slab_weights: NDArray[np.int32]
+    beam: Beam
+    falloff: Falloff
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
-def _scatter(edges: Edges, top: int, bottom: int, steps: NDArray[np.int32]) -> None:
-    """Mark in ``steps`` (flat, BAND_ROWS rows) where each edge starts on rows top..bottom-1."""
-    table, width = edges.table, len(steps) // BAND_ROWS
+def _scatter(edges: Edges, top: int, bottom: int, steps: NDArray[np.int32]) -> bool:
+    """Mark in ``steps`` (flat, BAND_ROWS rows) where each edge starts on rows top..bottom-1. Returns if any does."""
+    table, width, marked = edges.table, len(steps) // BAND_ROWS, False
     for i in range(len(table)):
         first, end = max(table[i, FIRST_ROW], top), min(table[i, END_ROW], bottom)
         if first >= end:
             continue
-        divisor, weight = table[i, DIVISOR], np.int32(table[i, WEIGHT])
+        divisor, weight, marked = table[i, DIVISOR], np.int32(table[i, WEIGHT]), True
         numerator = table[i, OFFSET] + first * table[i, SLOPE]
         column = np.int64(uint64(numerator) // uint64(divisor))
         # Bresenham's walk: exact, and one division a band. The remainder is kept negative so its sign is the carry.
@@ -56,6 +67,7 @@ def _scatter(edges: Edges, top: int, bottom: int, steps: NDArray[np.int32]) -> N
             no_carry = remainder >> 63
             at += stride + no_carry
             remainder -= divisor & ~no_carry
+    return marked
 
 
 @njit(cache=True, nogil=True)
@@ -64,6 +76,17 @@ def _accumulate(steps: NDArray[np.int32], start: int, sums: NDArray[np.int32]) -
     for i in range(len(sums)):
         total += steps[i]
         sums[i] = total
+    for i in range(len(sums)):
+        steps[i] = 0
+
+
+@njit(cache=True, nogil=True)
+def _add_slabs(steps: NDArray[np.int32], start: int, weights: NDArray[np.int32], sums: NDArray[np.int32]) -> None:
+    """The floor term is not linear in the number of slabs, so they are counted apart and looked up."""
+    count, most = uint64(start), uint64(len(weights) - 1)
+    for i in range(len(sums)):
+        count += uint64(steps[i])
+        sums[i] += weights[min(count, most)]
     for i in range(len(sums)):
         steps[i] = 0
 
@@ -79,32 +102,44 @@ def _log2(value: np.float32) -> np.float32:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _shade_row(sums: NDArray[np.int32], dx2: Floats, dy2: float, falloff: Falloff, keep: bool, out: Floats) -> None:
-    across2, nearest2 = np.float32(dy2 + falloff.rise_m**2), np.float32(falloff.nearest_m**2)
+def _shade_row(sums: NDArray[np.int32], dx: Floats, dy: float, falloff: Falloff, keep: bool, out: Floats) -> None:
+    across2, nearest2 = np.float32(dy**2 + falloff.rise_m**2), np.float32(falloff.nearest_m**2)
     peak, per_weight = np.float32(falloff.peak), np.float32(falloff.per_weight)
     per_octave = np.float32(falloff.per_decade * np.log10(2.0) / 2)
     for i in range(len(out)):
-        value = peak - per_weight * np.float32(sums[i]) - per_octave * _log2(max(dx2[i] + across2, nearest2))
+        value = peak - per_weight * np.float32(sums[i]) - per_octave * _log2(max(dx[i] * dx[i] + across2, nearest2))
         out[i] = max(out[i], value) if keep else value
 
 
 @njit(cache=True, nogil=True)
-def _sweep_field(share: int, shares: int, edges: Edges, grid: Grid, falloff: Falloff, keep: bool, out: Floats) -> None:
+def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, out: Floats) -> None:
+    walls, slabs, slab_weights, beam, falloff = field
     width = grid.columns
-    steps, sums, dx2 = np.zeros(BAND_ROWS * width, np.int32), np.empty(width, np.int32), np.empty(width, np.float32)
+    steps, sums, dx = np.zeros(BAND_ROWS * width, np.int32), np.empty(width, np.int32), np.empty(width, np.float32)
+    slab_steps, entries = np.zeros(BAND_ROWS * width if len(slabs.table) else 0, np.int32), np.empty(width, np.uint32)
     for column in range(width):
-        dx2[column] = ((grid.x0 + column * grid.pitch - falloff.x) / STEPS_PER_M) ** 2
-    start, summed_rows = 0, 0
+        dx[column] = (grid.x0 + column * grid.pitch - falloff.x) / STEPS_PER_M
+    start, slab_count, summed_rows = 0, 0, 0
     for top in range(share * BAND_ROWS, grid.rows, shares * BAND_ROWS):
         bottom = min(top + BAND_ROWS, grid.rows)
-        _scatter(edges, top, bottom, steps)
+        _scatter(walls, top, bottom, steps)
+        slabs_vary = _scatter(slabs, top, bottom, slab_steps)
         for row in range(top, bottom):
             while summed_rows <= row:
-                start += edges.row_steps[summed_rows]
+                start += walls.row_steps[summed_rows]
+                slab_count += slabs.row_steps[summed_rows]
                 summed_rows += 1
-            _accumulate(steps[(row - top) * width :], start, sums)
-            dy2 = ((grid.y0 + row * grid.pitch - falloff.y) / STEPS_PER_M) ** 2
-            _shade_row(sums, dx2, dy2, falloff, keep, out[row])
+            at, dy = (row - top) * width, (grid.y0 + row * grid.pitch - falloff.y) / STEPS_PER_M
+            if slabs_vary:
+                _accumulate(steps[at:], start, sums)
+                _add_slabs(slab_steps[at:], slab_count, slab_weights, sums)
+            else:
+                _accumulate(
+                    steps[at:], start + slab_weights[min(uint64(slab_count), uint64(len(slab_weights) - 1))], sums
+                )
+            if len(beam.by_azimuth):
+                add_beam(beam, dx, dy, falloff.rise_m, entries, sums)
+            _shade_row(sums, dx, dy, falloff, keep, out[row])
 
 
 @njit(cache=True, nogil=True)
@@ -118,10 +153,10 @@ def _sweep_sums(share: int, shares: int, edges: Edges, out: NDArray[np.int32]) -
             _accumulate(steps[(row - top) * width :], starts[row], out[row])
 
 
-def field(edges: Edges, grid: Grid, falloff: Falloff, strongest: Floats | None = None) -> Floats:
-    """[row, column] values by ``falloff``. Given ``strongest``, it keeps the larger of each pair, in place."""
+def values(field: Field, grid: Grid, strongest: Floats | None = None) -> Floats:
+    """[row, column]. Given ``strongest``, it keeps the larger of each pair, in place."""
     out = np.empty((grid.rows, grid.columns), np.float32) if strongest is None else strongest
-    share_out(_sweep_field, out.size, edges, grid, falloff, strongest is not None, out)
+    share_out(_sweep_field, out.size, field, grid, strongest is not None, out)
     return out
 
 

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from wallcast.building import Building
-from wallcast.coverage import Progress, centres_m, grid_over, inside
+from wallcast.coverage import Progress, grid_over, inside
 from wallcast.devices import Transmitter
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import STEPS_PER_M, Ints
@@ -31,11 +31,11 @@ class Candidates:
     def of(cls, building: Building, like: Transmitter) -> "Candidates":
         """On a square grid, inside the building and clear of walls."""
         frame, units = building._frame, []
-        x_m, y_m = centres_m(grid_over(building, _pitch_m(building, MOST_CANDIDATES, CLOSEST_CANDIDATES_M)))
+        x_m, y_m = grid_over(building, _pitch_m(building, MOST_CANDIDATES, CLOSEST_CANDIDATES_M)).centres_m
         # Rounded as they will be written, so that the site file gives the same map.
         points = frame.to_drawing(np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)).round(frame.decimals(0.01))
         for level, floor in building._floors.items():
-            free = points[shapely.contains_xy(floor.outline, frame.to_metres(points))]
+            free = points[shapely.contains_xy(floor.area, frame.to_metres(points))]
             free = free[~floor.in_wall(frame.to_metres(free), WALL_CLEARANCE_M)]
             units += [replace(like, x=x, y=y, level=level, power_dbm=0) for x, y in free.tolist()]
         if not units:
@@ -82,5 +82,5 @@ class Samples:
 
 
 def _pitch_m(building: Building, most_points: int, least_m: float) -> float:
-    area_m2 = sum(floor.outline.area for floor in building._floors.values())
+    area_m2 = sum(floor.area.area for floor in building._floors.values())
     return max(least_m, math.sqrt(area_m2 / most_points))

@@ -1,5 +1,6 @@
 """What every reader gives: geometry by layer in the file's own coordinates, and what was left out."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -23,9 +24,12 @@ class Role(StrEnum):
     ROOM = "room"  # an area whose edges are walls
     SPACE = "space"  # floor area whose edges are not
     FLOOR = "floor"  # the outline of a storey
+    VOID = "void"  # an area with no slab, such as an atrium
+    STAIRWELL = "stairwell"  # likewise, but people use it
 
 
 WALL_ROLES = frozenset({Role.LIGHT, Role.REGULAR, Role.WALL, Role.ROOM})
+OPENING_ROLES = (Role.VOID, Role.STAIRWELL)
 
 
 class Block(NamedTuple):
@@ -46,6 +50,8 @@ class Style(NamedTuple):
     role: Role | None = None  # where the format itself says
     material: str = ""  # in the file's own words
     thickness_m: float = 0.0  # where a property gives it
+    height_m: float = math.inf  # of a low wall
+    exact_material: str = ""  # the name of a material with a loss of its own
     finished_kind: str = ""  # "wall", "door" or "window" for lines that are centre lines already
 
 
@@ -87,6 +93,8 @@ class Drawing:
     crs: Any = None  # the GeoJSON member of a projected file, to be written back
     frame: Frame | None = None  # kept by a file that wallcast wrote
     outlines: dict[int, shapely.MultiPolygon] = field(default_factory=dict)  # likewise
+    enclosed: dict[int, bool] = field(default_factory=dict)  # likewise: whether each outline is the true one
+    storeys_m: dict[int, float] = field(default_factory=dict)  # floor to floor, where the file says
     dimensions: list[Dimension] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     losses: Counter[Loss] = field(default_factory=Counter)

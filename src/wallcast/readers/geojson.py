@@ -10,18 +10,28 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.errors import WallcastError
+from wallcast.errors import WallcastError, checked_number
 from wallcast.frame import Frame
 from wallcast.readers import geojson_tags as tags
 from wallcast.readers import limits
-from wallcast.readers.drawing import Drawing, Group, Role, Style, area_of, geometries, polygons_in, segments_of
+from wallcast.readers.drawing import (
+    OPENING_ROLES,
+    Drawing,
+    Group,
+    Role,
+    Style,
+    area_of,
+    geometries,
+    polygons_in,
+    segments_of,
+)
 from wallcast.readers.geojson_crs import settle_coordinates
 from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
 
 WALLS_FORMAT_VERSION = 1
 _DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError)
-_AREA_ROLES = (Role.ROOM, Role.SPACE, Role.FLOOR)
+_AREA_ROLES = (Role.ROOM, Role.SPACE, Role.FLOOR, *OPENING_ROLES)
 
 
 class Member(NamedTuple):
@@ -98,6 +108,7 @@ def read_members(name: str, members: list[Member]) -> Drawing:
             properties["level"] = ordinals[str(properties["level_id"])]
         for dimensions, shape in parts:
             style = tags.style_of(properties, schema, dimensions, member.layer)
+            style = style._replace(height_m=tags.height_m(properties, where))
             if style.role in _AREA_ROLES and dimensions == 1 and shape.is_closed and len(shape.coords) > 3:
                 shape = shapely.make_valid(shapely.Polygon(shape.coords))  # converters write closed ways as lines
             for level in _levels(drawing, where, properties, style, member):
@@ -188,12 +199,17 @@ def _restore(drawing: Drawing, stored: Any) -> None:
         drawing.warnings += [printable(warning) for warning in stored["warnings"]]
         for floor in stored["floors"]:
             level = int(floor["level"])
-            points = [group.segments.reshape(-1, 2) for group in drawing.groups if group.style.level == level]
+            if floor.get("height_m") is not None:
+                drawing.storeys_m[level] = checked_number(
+                    f"{drawing.name}: a floor's height_m", floor["height_m"], 1, 100
+                )
+            walls = [group for group in drawing.groups if group.style.level == level and group.style.finished_kind]
+            points = [group.segments.reshape(-1, 2) for group in walls]
             bounds = shapely.multipoints(np.concatenate([np.empty((0, 2)), *points])).bounds
             # Walls added or moved beyond the old ones make the stored outline stale.
             if np.allclose(drawing.frame.to_metres(bounds), drawing.frame.to_metres(floor["wall_bounds"]), atol=0.01):
                 outline = geometries([shape for _, shape in _parts(floor["outline"])])
-                drawing.outlines[level] = area_of(outline)
+                drawing.outlines[level], drawing.enclosed[level] = area_of(outline), bool(floor.get("enclosed", True))
     except _MALFORMED:
         raise WallcastError(
             f'{drawing.name}: its "wallcast" member is damaged. Delete the member and give the unit with --units.'

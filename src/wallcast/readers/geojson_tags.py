@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from wallcast.errors import WallcastError, spelling
 from wallcast.readers import limits
 from wallcast.readers.drawing import Role, Style
 from wallcast.readers.text import printable
@@ -20,9 +21,10 @@ _THICKEST_M = 4.5  # a larger value is in some other unit, so it is not used
 
 # IMDF unit categories and OpenStreetMap indoor values that are floor, but not enclosed by walls.
 _OPEN_AREAS = frozenset(
-    {"walkway", "corridor", "area", "escalator", "movingwalkway", "ramp", "steps", "opentobelow", "unenclosedarea"}
+    {"walkway", "corridor", "area", "escalator", "movingwalkway", "ramp", "steps", "unenclosedarea"}
     | {"footbridge", "platform", "road", "parking", "vegetation", "terrace", "fieldofplay", "hallway", "cubicle"}
 )
+_OPENINGS = {"void": Role.VOID, "opentobelow": Role.VOID, "stairvoid": Role.STAIRWELL}
 _IMDF_MASSES = frozenset({"brick", "concrete", "drywall", "glass", "wood", "column"})
 IMDF_TYPES = frozenset({"unit", "opening", "level", "fixture", "footprint", "venue", "building", "detail", "section"})
 _OSM_INDOOR = {"room": Role.ROOM, "wall": Role.WALL, "door": Role.DOOR, "level": Role.FLOOR, "column": Role.WALL}
@@ -86,6 +88,18 @@ def thickness_m(properties: Properties) -> float:
     return 0.0
 
 
+def height_m(properties: Properties, where: str) -> float:
+    """Only from "height_m": a plain "height" is often just for drawing in 3-D."""
+    if "height_m" not in properties:
+        return math.inf
+    given = re.fullmatch(r"(\d*[.,]?\d+)\s*m?", str(properties["height_m"]))
+    if not given or (value_m := float(given[1].replace(",", "."))) > limits.TALLEST_WALL_M:
+        raise WallcastError(
+            f'{where} has the height_m "{printable(str(properties["height_m"]))}". Give metres, or leave it out.'
+        )
+    return value_m or math.inf  # a GIS fills an empty field with 0
+
+
 def schema_of(all_properties: list[dict[str, Any]]) -> str:
     """ "imdf", "osm" or "": within a schema, what it does not call a wall is not one."""
     if any(str(properties.get("feature_type")).lower() in IMDF_TYPES for properties in all_properties):
@@ -101,7 +115,10 @@ def style_of(properties: Properties, schema: str, dimensions: int, default_layer
     if own_type in (Role.LIGHT, Role.REGULAR):
         kind = _first(properties, ("kind",)).lower()
         finished = "" if dimensions != 1 else kind if kind in ("door", "window") else "wall"
-        return Style(layer or own_type, role=Role(own_type), thickness_m=thickness, finished_kind=finished)
+        style = Style(layer or own_type, role=Role(own_type), thickness_m=thickness, finished_kind=finished)
+        return style._replace(material=material if finished else "")
+    if dimensions and (opening := _OPENINGS.get(spelling(described))):
+        return Style(layer or described, role=opening)
     if schema:
         name, role, implied = (_imdf if schema == "imdf" else _osm)(properties, dimensions)
         return Style(name, role=role, material=material or implied, thickness_m=thickness * (role is Role.WALL))

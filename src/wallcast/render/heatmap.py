@@ -1,4 +1,4 @@
-"""Coverage heatmaps: one state of a floor, or before and after."""
+"""Heatmaps of one floor: one panel, or several on one scale."""
 
 import math
 from collections.abc import Sequence
@@ -6,79 +6,103 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
-from matplotlib import patheffects
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
-from wallcast.coverage import FloorCoverage, covered_percent
-from wallcast.devices import Repeater
-from wallcast.render.page import INK, Page, house_style
-from wallcast.render.plan import draw_walls, outline_path, pens
+from wallcast.coverage import FloorCoverage
+from wallcast.mapkinds import KINDS, threshold
+from wallcast.render.page import Page, house_style
+from wallcast.render.plan import MONOCHROME, draw_floor, outline_path
+from wallcast.render.units import draw_units
 from wallcast.site import Site
-from wallcast.wording import assumptions, percent_text, verdict
+from wallcast.wording import assumptions
 
-RANGE_DBM = (-110, -30)  # the same in every picture, so that any two can be compared
-COLOURS = "viridis"
-CONTOUR, LINK, HOLE = "#ff5a36", "#e6007e", (1, 1, 1, 0.3)
+# The same in every picture, so that any two can be compared.
+RANGES = {
+    "power": (-110, -30),
+    "second": (-110, -30),
+    "loss": (50, 130),
+    "snr": (-10, 70),
+    "sinr": (-10, 50),
+    "probability": (0, 100),
+}
+CONTOUR, HOLE = "#ff5a36", (1, 1, 1, 0.3)
 MOST_PIXELS = 1600  # a finer grid is thinned for drawing only
 NEAR = 1.0  # a unit further from the building than this many times its size is marked at the edge
-LETTER_PT = 5.3  # the mean width of a letter in a name
-_HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
-_TRANSMITTER: dict[str, Any] = {
-    "marker": "^",
-    "markersize": 11,
-    "markerfacecolor": "white",
-    "markeredgecolor": INK,
-    "markeredgewidth": 1.4,
-}
-_REPEATER: dict[str, Any] = {
-    "marker": "D",
-    "markersize": 7.5,
-    "markerfacecolor": LINK,
-    "markeredgecolor": "white",
-    "markeredgewidth": 1.2,
-}
-_LINK: dict[str, Any] = {"color": LINK, "linewidth": 1.4, "linestyle": (0, (4, 2)), "path_effects": _HALO}
+LOWEST = -300  # stands for no signal
+MOST_NAMED_SERVERS = 12
 
 
-class State(NamedTuple):
+class Panel(NamedTuple):
     caption: str
     site: Site
-    maps: dict[int, FloorCoverage]
+    floor: FloorCoverage
+    values: NDArray[Any]  # [y, x]
 
 
-def heatmap_png(states: Sequence[State], level: int) -> bytes:
-    """A panel for each state of one floor. The heading speaks of the last."""
-    site = states[-1].site
-    building, model = site.building, site.physics.model
-    styles = pens("#000000", "#333333", "#333333", "#333333", model.light_db, model.regular_db)
-    scale = ScalarMappable(Normalize(*RANGE_DBM), COLOURS)
+def heatmap_png(
+    panels: Sequence[Panel], level: int, summary: str, warnings: Sequence[str], kind: str = "power"
+) -> bytes:
+    """The notes speak of the last panel's site, and leave out the model if the panels differ in it."""
+    site = panels[-1].site
+    building, least = site.building, threshold(site, kind)
+    one_model = len({panel.site.physics.model for panel in panels}) == 1
+    notes = assumptions(site, kind) if one_model else assumptions(panels[0].site, kind)
+    scale = _scale(kind, panels[-1])
     with house_style():
-        page = Page(building._frame, _view_m(site), len(states), assumptions(site), site.warnings)
+        page = Page(building._frame, _view_m(site), len(panels), notes, warnings)
         entries: dict[str, Any] = {}
-        for axes, state in zip(page.panels, states, strict=True):
-            _draw_levels(axes, state.site, level, state.maps[level], scale)
-            entries |= draw_walls(axes, building._floor(level).walls, styles)
-            entries |= _draw_units(axes, state.site, level)
-            if len(states) > 1 or len(building.levels) > 1:
-                share = percent_text(covered_percent({level: state.maps[level]}, site.target_dbm))
-                axes.set_title(f"{state.caption}{share} of this floor is covered", loc="left", size=10.5)
+        for axes, panel in zip(page.panels, panels, strict=True):
+            _draw_values(axes, panel, level, scale, threshold(panel.site, kind))
+            entries |= draw_floor(axes, building._floor(level), MONOCHROME, site.wall_losses_db if one_model else {})
+            entries |= draw_units(axes, panel.site, level)
+            axes.set_title(panel.caption, loc="left", size=10.5 if len(panels) < 4 else 8.5)
+        title, unit = KINDS[kind]
         floor = f", level {level}" if len(building.levels) > 1 else ""
-        page.heading(f"Coverage of {PurePath(building._name).name}{floor}", verdict(site, states[-1].maps))
-        target = Line2D([], [], color=CONTOUR, linewidth=1.3, label=f"Target, {site.target_dbm:g} dBm")
-        hole = Patch(facecolor="#7f7faf", edgecolor="white", hatch="////", label="Not covered")
-        page.legend([*entries.values(), target, hole], 3)
-        bar = page.figure.colorbar(
-            scale, page.colour_bar_axes(), orientation="horizontal", extend="both", extendfrac=0.02
+        page.heading(
+            f"{'Coverage of' if kind == 'power' else title + ' in'} {PurePath(building._name).name}{floor}", summary
         )
-        bar.set_label("Received power (dBm)", size=8.5)
+        if least is not None:
+            entries["Target"] = Line2D([], [], color=CONTOUR, linewidth=1.3, label=f"Target, {least:.4g} {unit}")
+            entries["Hole"] = Patch(facecolor="#7f7faf", edgecolor="white", hatch="////", label="Below target")
+        page.legend(list(entries.values()), 3)
+        if kind == "server":
+            _name_servers(page, panels[-1], scale)
+            return page.png()
+        extend = "neither" if kind in ("walls", "probability") else "both"
+        bar = page.figure.colorbar(
+            scale, page.colour_bar_axes(), orientation="horizontal", extend=extend, extendfrac=0.02
+        )
+        bar.set_label(f"{title} ({unit})" if unit else title, size=8.5)
+        bar.set_ticks(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
         bar.ax.tick_params(labelsize=8)
-        bar.ax.axvline(float(np.clip(site.target_dbm, *RANGE_DBM)), color=CONTOUR, linewidth=2)
+        if least is not None:
+            bar.ax.axvline(float(np.clip(least, *RANGES[kind])), color=CONTOUR, linewidth=2)
         return page.png()
+
+
+def _scale(kind: str, panel: Panel) -> ScalarMappable:
+    if kind == "server":
+        count, paired = len(panel.site.sources), colormaps["tab20"]
+        return ScalarMappable(
+            Normalize(-0.5, count - 0.5), ListedColormap([paired((2 * i + i // 10) % 20) for i in range(count)])
+        )
+    if kind == "walls":
+        most = max(1, int(panel.values[panel.floor.inside].max(initial=0)))
+        return ScalarMappable(Normalize(-0.5, most + 0.5), colormaps["viridis_r"].resampled(most + 1))
+    return ScalarMappable(Normalize(*RANGES[kind]), "viridis_r" if kind == "loss" else "viridis")
+
+
+def _name_servers(page: Page, panel: Panel, scale: ScalarMappable) -> None:
+    cells = np.bincount(panel.values[panel.floor.inside])
+    largest = sorted(np.argsort(-cells)[: min(MOST_NAMED_SERVERS, np.count_nonzero(cells))])
+    page.legend([Patch(color=scale.cmap(i), label=panel.site.sources[i].name) for i in largest], 3, on_right=True)
 
 
 def _view_m(site: Site) -> tuple[float, float, float, float]:
@@ -90,87 +114,25 @@ def _view_m(site: Site) -> tuple[float, float, float, float]:
     return x0, y0, x1, y1
 
 
-def _draw_levels(axes: Axes, site: Site, level: int, floor: FloorCoverage, scale: ScalarMappable) -> None:
+def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, least: float | None) -> None:
+    site, floor = panel.site, panel.floor
     frame, step = site.building._frame, math.ceil(max(floor.inside.shape) / MOST_PIXELS)
     # A rim of repeated cells, so that the colours and contours reach the outline.
-    levels_dbm = np.pad(np.maximum(floor.received_dbm[::step, ::step], -300), 1, mode="edge")
+    values = np.pad(np.maximum(panel.values[::step, ::step], LOWEST), 1, mode="edge")
     first_m, pitch_m = frame.to_metres((floor.x[0], floor.y[0])), step * site.cell_m
     x_m, y_m = (
-        start + pitch_m * np.arange(-1, count - 1) for start, count in zip(first_m, levels_dbm.shape[::-1], strict=True)
+        start + pitch_m * np.arange(-1, count - 1) for start, count in zip(first_m, values.shape[::-1], strict=True)
     )
     extent = (x_m[0] - pitch_m / 2, x_m[-1] + pitch_m / 2, y_m[0] - pitch_m / 2, y_m[-1] + pitch_m / 2)
-    drawn: list[Any] = [
-        axes.imshow(
-            scale.to_rgba(levels_dbm, bytes=True), origin="lower", extent=extent, aspect="auto", interpolation="nearest"
-        )
-    ]
-    if levels_dbm.min() < site.target_dbm:
-        drawn.append(
-            axes.contourf(x_m, y_m, levels_dbm, [-301, site.target_dbm], colors=[HOLE], hatches=["////"], zorder=2)
-        )
+    colours = scale.to_rgba(values, bytes=True)
+    drawn: list[Any] = [axes.imshow(colours, origin="lower", extent=extent, aspect="auto", interpolation="nearest")]
+    if least is not None and values.min() < least:
+        drawn.append(axes.contourf(x_m, y_m, values, [LOWEST - 1, least], colors=[HOLE], hatches=["////"], zorder=2))
         drawn[-1].set(edgecolor="white", linewidth=0)
-    if levels_dbm.min() < site.target_dbm < levels_dbm.max():
-        drawn.append(
-            axes.contour(
-                x_m, y_m, levels_dbm, [site.target_dbm], colors=CONTOUR, linewidths=1.0, linestyles="solid", zorder=3
+        if least < values.max():
+            drawn.append(
+                axes.contour(x_m, y_m, values, [least], colors=CONTOUR, linewidths=1, linestyles="solid", zorder=3)
             )
-        )
-    outline = PathPatch(outline_path(site.building._floor(level).outline), transform=axes.transData)
+    outline = PathPatch(outline_path(site.building._floor(level).area), transform=axes.transData)
     for artist in drawn:
         artist.set_clip_path(outline)
-
-
-def _draw_units(axes: Axes, site: Site, level: int) -> dict[str, Line2D]:
-    """This floor's units, and faintly those on other floors that are sources for it."""
-    places = {unit.name: site.building._metres((unit.x, unit.y)) for unit in site.units}
-    low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
-    donors = {unit.donor for unit in site.repeaters if unit.level == level}
-    alone = not any(unit.level == level for unit in site.units)
-    entries, names = {}, []
-    for unit in site.units:
-        if unit.level != level and unit.name not in donors and not alone:
-            continue
-        label, style = ("Repeater", _REPEATER) if isinstance(unit, Repeater) else ("Transmitter", _TRANSMITTER)
-        at = np.clip(places[unit.name], low, high)
-        name = unit.name if unit.level == level else f"{unit.name} (level {unit.level})"
-        if beyond_m := math.dist(at, places[unit.name]):
-            name += f" ({beyond_m:,.0f} m beyond)"
-        axes.add_line(
-            Line2D([at[0]], [at[1]], alpha=1 if unit.level == level else 0.6, zorder=7, clip_on=False, **style)
-        )
-        names.append((name, at))
-        entries[label] = Line2D([], [], linewidth=0, label=label, **style)
-        if isinstance(unit, Repeater) and unit.level == level:
-            axes.add_line(Line2D(*np.array([places[unit.donor], places[unit.name]]).T, zorder=6, **_LINK))
-            entries["Link"] = Line2D([], [], label="Link to donor", **_LINK)
-    _label(axes, names)
-    return entries
-
-
-def _label(axes: Axes, names: list[tuple[str, Any]]) -> None:
-    """Put each name on the side of its marker where it hides least."""
-    to_points = 72 / axes.figure.dpi
-    places = [axes.transData.transform(at) * to_points for _, at in names]
-    taken = [shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in places]
-    panel = shapely.box(*np.array(axes.bbox.extents) * to_points)
-    for (name, at), (x, y) in zip(names, places, strict=True):
-        width = LETTER_PT * len(name)
-        offsets = [(dx, dy) for dy in (5, -15, -5) for dx in (8, -8 - width)] + [(-width / 2, 10), (-width / 2, -20)]
-        boxes = [shapely.box(x + dx, y + dy, x + dx + width, y + dy + 10) for dx, dy in offsets]
-        best = int(
-            np.argmin(
-                [round(shapely.area(shapely.intersection(box, taken)).sum() + (box - panel).area) for box in boxes]
-            )
-        )
-        taken.append(boxes[best])
-        dx, dy = offsets[best]
-        style: dict[str, Any] = {"weight": "bold", "color": INK, "path_effects": _HALO, "ha": "center", "va": "center"}
-        axes.annotate(
-            name,
-            tuple(at),
-            (dx + width / 2, dy + 5),
-            textcoords="offset points",
-            zorder=8,
-            annotation_clip=False,
-            **style,
-        )

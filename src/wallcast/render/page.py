@@ -86,11 +86,13 @@ class Page:
         self._text(MARGIN_IN, self._height_in - 0.45, title, size=15, weight="bold", color=INK)
         self._text(MARGIN_IN, self._height_in - 0.72, summary, size=10.5, color=INK)
 
-    def legend(self, handles: Sequence[Any], columns: int) -> None:
-        corner = (MARGIN_IN / WIDTH_IN, (self._notes_in + LEGEND_IN / 2) / self._height_in)
+    def legend(self, handles: Sequence[Any], columns: int, on_right: bool = False) -> None:
+        x_in = WIDTH_IN - MARGIN_IN if on_right else MARGIN_IN
+        corner = (x_in / WIDTH_IN, (self._notes_in + LEGEND_IN / 2) / self._height_in)
         self.figure.legend(
             handles=handles,
-            loc="center left",
+            labels=[handle.get_label() for handle in handles],
+            loc="center right" if on_right else "center left",
             bbox_to_anchor=corner,
             ncols=columns,
             frameon=False,
@@ -103,9 +105,13 @@ class Page:
         return self._axes(WIDTH_IN - MARGIN_IN - 4.2, self._notes_in + 0.6, 4.1, 0.15)
 
     def png(self) -> bytes:
-        buffer = io.BytesIO()
-        FigureCanvasAgg(self.figure).print_png(buffer, pil_kwargs={"compress_level": 3})
-        return buffer.getvalue()
+        return png_of(self.figure)
+
+
+def png_of(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    FigureCanvasAgg(figure).print_png(buffer, pil_kwargs={"compress_level": 3})
+    return buffer.getvalue()
 
 
 def _tick_in_drawing_units(axes: Axes, frame: Frame, width_in: float, height_in: float) -> None:

@@ -1,27 +1,31 @@
 """Draw a floor's walls and outline."""
 
 from collections.abc import Mapping
-from typing import Any
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from wallcast.building import DOOR, LIGHT, REGULAR, WALL, WINDOW, Walls
+from wallcast.building import DOOR, WALL, WINDOW, Floor
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.readers.drawing import polygons_in
 
-# (kind, material or None for any) to the label and the line's style.
-Pens = Mapping[tuple[int, int | None], tuple[str, dict[str, Any]]]
+
+class Palette(NamedTuple):
+    regular: str
+    light: str
+    door: str
+    window: str
+    others: tuple[str, ...]  # for further materials, in turn
 
 
-def pens(regular: str, light: str, door: str, window: str, light_db: float, regular_db: float) -> Pens:
-    return {
-        (WALL, LIGHT): (f"Light wall, {light_db:g} dB", {"color": light, "linewidth": 1.0}),
-        (WALL, REGULAR): (f"Regular wall, {regular_db:g} dB", {"color": regular, "linewidth": 1.9}),
-        (DOOR, None): ("Door", {"color": door, "linewidth": 1.2, "linestyle": (0, (1, 1))}),
-        (WINDOW, None): ("Window", {"color": window, "linewidth": 1.2, "linestyle": (0, (3, 1))}),
-    }
+MONOCHROME = Palette("#000000", "#333333", "#333333", "#333333", ("#ffffff", "#8c1d04", "#ff9ed2", "#7a7a7a"))
+COLOURED = Palette("#1a1a1a", "#0072b2", "#d55e00", "#009e73", ("#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#7b3294"))
 
 
 def draw_segments(axes: Axes, segments_m: np.ndarray, **style: Any) -> None:
@@ -31,17 +35,34 @@ def draw_segments(axes: Axes, segments_m: np.ndarray, **style: Any) -> None:
         axes.add_line(Line2D(*points[first : first + 60_000].T, solid_capstyle="round", **style))
 
 
-def draw_walls(axes: Axes, walls: Walls, styles: Pens) -> dict[str, Line2D]:
-    """Returns a legend entry for each type that the floor has."""
-    entries = {}
-    for (kind, material), (label, style) in styles.items():
-        chosen = (walls.kind == kind) & (True if material is None else walls.material == material)
+def draw_floor(axes: Axes, floor: Floor, palette: Palette, losses_db: Mapping[str, float]) -> dict[str, Any]:
+    """Walls and openings in the slab. Returns a legend entry for each type that the floor has."""
+    walls, pens = floor.walls, []
+    others = [name for name in walls.palette[0] if name not in (LIGHT, REGULAR)]
+    colours = {LIGHT: palette.light, REGULAR: palette.regular} | dict(zip(others, cycle(palette.others)))
+    low = np.isfinite(walls.height_m)
+    for name, colour in colours.items():
+        own, loss = (
+            (walls.kind == WALL) & (walls.material == name),
+            f", {losses_db[name]:.3g} dB" if name in losses_db else "",
+        )
+        style: dict[str, Any] = {"color": colour, "linewidth": 1.0 if name == LIGHT else 1.9}
+        pens.append((f"{name.capitalize()} wall{loss}", own & ~low, style))
+        pens.append((f"Low {name} wall{loss}", own & low, style | {"linestyle": (0, (5, 1, 1, 1)), "alpha": 0.7}))
+    pens.append(("Door", walls.kind == DOOR, {"color": palette.door, "linewidth": 1.2, "linestyle": (0, (1, 1))}))
+    pens.append(("Window", walls.kind == WINDOW, {"color": palette.window, "linewidth": 1.2, "linestyle": (0, (3, 1))}))
+    entries: dict[str, Any] = {}
+    for label, chosen, style in pens:
         if chosen.any():
             draw_segments(axes, walls.segments_m[chosen], zorder=4, **style)
             entries[label] = Line2D([], [], label=label, **style)
+    if not (openings := shapely.union(floor.voids, floor.stairwells)).is_empty:
+        style = {"fill": False, "hatch": "xx", "edgecolor": "#888888", "linewidth": 0.6}
+        axes.add_artist(PathPatch(outline_path(openings), zorder=3, **style))
+        entries["No slab"] = Patch(label="No slab", **style)
     return entries
 
 
-def outline_path(outline: shapely.MultiPolygon) -> Path:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(outline)))
+def outline_path(outline: shapely.Geometry) -> Path:
+    rings = shapely.get_rings(polygons_in(shapely.orient_polygons(outline)))
     return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))

@@ -1,5 +1,6 @@
 """walls.png: what was understood, over the greyed source."""
 
+from collections.abc import Mapping
 from pathlib import PurePath
 
 import numpy as np
@@ -7,26 +8,24 @@ import shapely
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 
-from wallcast.radio.pathloss import MultiWall
 from wallcast.render.page import INK, Page, house_style
-from wallcast.render.plan import draw_segments, draw_walls, outline_path, pens
+from wallcast.render.plan import COLOURED, draw_floor, draw_segments, outline_path
 from wallcast.walls.reading import Reading
 
 FLOOR, SOURCE = "#fbf6e4", "#b4b4b4"
 
 
-def walls_png(reading: Reading, model: MultiWall) -> bytes:
+def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
     shapes = np.concatenate([[floor.outline, *floor.walls.lines] for floor in reading.floors.values()])
-    styles = pens(INK, "#0072b2", "#d55e00", "#009e73", model.light_db, model.regular_db)
     with house_style():
         page = Page(
             reading.frame, shapely.total_bounds(shapes), len(reading.floors), [reading.scale.text], reading.warnings
         )
         entries: dict[str, Line2D] = {}
         for axes, (level, floor) in zip(page.panels, reading.floors.items(), strict=True):
-            axes.add_artist(PathPatch(outline_path(floor.outline), facecolor=FLOOR, linewidth=0))
+            axes.add_artist(PathPatch(outline_path(floor.area), facecolor=FLOOR, linewidth=0))
             draw_segments(axes, reading.source_m[level], color=SOURCE, linewidth=0.35, zorder=2)
-            entries |= draw_walls(axes, floor.walls, styles)
+            entries |= draw_floor(axes, floor, COLOURED, losses_db)
             if len(reading.floors) > 1:
                 axes.set_title(f"Level {level}", loc="left", size=10)
         for part in reading.parts if len(reading.parts) > 1 else []:

@@ -1,18 +1,21 @@
 """Find the walls of one floor from its line work."""
 
+import math
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.building import DOOR, KINDS, LIGHT, REGULAR, WINDOW, Walls
-from wallcast.readers.drawing import WALL_ROLES, Role, geometries, polygons_in
+from wallcast.building import DOOR, KINDS, WINDOW, Floor, Walls
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.readers.drawing import OPENING_ROLES, WALL_ROLES, Role, geometries, polygons_in
 from wallcast.walls import clutter, gaps, network, openings, solid, tagging
 from wallcast.walls.centrelines import centre_lines
-from wallcast.walls.linework import LineWork, line_work
+from wallcast.walls.linework import LineWork, line_work, openings_in_slab
 from wallcast.walls.outline import outline_of
-from wallcast.walls.roles import Verdict
+from wallcast.walls.roles import Verdict, groups_in
 from wallcast.walls.segments import holds, lengths, middles, pruned, stack
 from wallcast.walls.strays import without_strays
 from wallcast.walls.thick import with_thick_walls
@@ -30,27 +33,39 @@ class Found:
     left_out_m: dict[str, float] = field(default_factory=dict)
 
 
-def find_floor(verdicts: list[Verdict]) -> Found:
+def find_floor(verdicts: list[Verdict]) -> tuple[Floor, Found]:
     """The groups are in metres."""
-    used = {*WALL_ROLES, Role.DOOR, Role.WINDOW}
-    given = [_as_given(verdict) for verdict in verdicts if verdict.group.style.finished_kind and verdict.role in used]
-    found = _from_line_work(line_work([verdict for verdict in verdicts if not verdict.group.style.finished_kind]))
-    if not any(map(len, given)):
-        return found
-    walls = Walls.joined([*given, found.walls])
-    outline, enclosed = outline_of(walls, geometries([]))
-    return replace(found, walls=walls, outline=outline, enclosed=enclosed)
+    given, by_height = [], defaultdict(list)
+    for verdict in verdicts:
+        if not verdict.group.style.finished_kind:
+            by_height[verdict.group.style.height_m if verdict.role in WALL_ROLES else math.inf].append(verdict)
+        elif verdict.role in (*WALL_ROLES, Role.DOOR, Role.WINDOW):
+            given.append(_as_given(verdict))
+    # The doors and windows belong with the tallest walls, which make the outline.
+    tallest_m = max(
+        (height_m for height_m, some in by_height.items() if groups_in(some, *WALL_ROLES)), default=math.inf
+    )
+    found = _from_line_work(line_work(by_height.pop(math.inf, []) + by_height.pop(tallest_m, [])), True)
+    tiers = {tallest_m: found} | {
+        height_m: _from_line_work(line_work(some), False) for height_m, some in by_height.items()
+    }
+    drawn = [replace(one.walls, height_m=np.full(len(one.walls), height_m)) for height_m, one in tiers.items()]
+    walls = Walls.joined([*given, *drawn])
+    outline, enclosed = found.outline, found.enclosed
+    if len(walls) and (any(map(len, given)) or outline.is_empty):
+        outline, enclosed = outline_of(walls, geometries([]))
+    return Floor(walls, outline, enclosed, *(openings_in_slab(verdicts, role) for role in OPENING_ROLES)), found
 
 
 def _as_given(verdict: Verdict) -> Walls:
     segments_m, style = verdict.group.segments[lengths(verdict.group.segments) > 0], verdict.group.style
     role = style.role if verdict.role is Role.WALL else verdict.role
     kind = verdict.role if verdict.role in (Role.DOOR, Role.WINDOW) else style.finished_kind
-    labels = REGULAR if role is Role.REGULAR else LIGHT, KINDS.index(kind), style.thickness_m
-    return Walls(segments_m, *(np.full(len(segments_m), label) for label in labels))
+    material = style.exact_material or (REGULAR if role is Role.REGULAR else LIGHT)
+    return Walls.of(segments_m, style.thickness_m, material, KINDS.index(kind), style.height_m)
 
 
-def _from_line_work(work: LineWork) -> Found:
+def _from_line_work(work: LineWork, outlined: bool) -> Found:
     nothing, strokes = Found(Walls.joined([]), shapely.MultiPolygon()), stack([work.sure, work.mixed])
     if not (len(strokes) or len(work.fills)):
         return nothing
@@ -74,7 +89,7 @@ def _from_line_work(work: LineWork) -> Found:
         return nothing
     left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}
     outline, enclosed = work.footprint, True
-    if outline.is_empty:
+    if outlined and outline.is_empty:
         outline, enclosed = outline_of(walls, _piers(body, walls))
         walls = gaps.with_facade_closed(walls, outline) if enclosed else walls
     walls, guessed = tagging.with_materials(walls, work.faces)

@@ -1,12 +1,13 @@
 """Close the gaps between centre lines that are slips, doorways with a door, or holes in the facade."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.building import DOOR, LIGHT, WALL, WINDOW, Walls
+from wallcast.building import DOOR, WALL, WINDOW, Walls
 from wallcast.readers.drawing import polygons_in
 from wallcast.walls import network
 from wallcast.walls.segments import (
@@ -80,8 +81,8 @@ def bridged(walls: Walls, gaps: Gaps, chosen: NDArray[np.bool_], kind: int) -> W
     order = order[taken]
     like = walls[gaps.source[order]]
     if kind != WALL:
-        like = Walls(like.segments_m, np.full(len(like), LIGHT), np.full(len(like), kind), like.thickness_m)
-    bridges = Walls(gaps.segments_m[order], like.material, like.kind, like.thickness_m)
+        like = Walls.of(like.segments_m, like.thickness_m, kind=kind)
+    bridges = replace(like, segments_m=gaps.segments_m[order])
     return Walls.joined([network.split(walls, gaps.target[order], gaps.segments_m[order, 2:])[0], bridges])
 
 

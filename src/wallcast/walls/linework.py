@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.building import LIGHT, REGULAR
-from wallcast.readers.drawing import Role, geometries, polygons_in, segments_of
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.readers.drawing import OPENING_ROLES, WALL_ROLES, Role, geometries, polygons_in, segments_of
 from wallcast.walls import clutter, openings, solid, swings, vocabulary
 from wallcast.walls.outline import filled
 from wallcast.walls.roles import Verdict, groups_in
@@ -36,7 +36,7 @@ class LineWork:
     glazing: Floats
     door_points: Floats
     window_points: Floats
-    faces: dict[int, Floats]  # by material, the lines of walls whose layer or properties tell it
+    faces: dict[str, Floats]  # by material, the lines of walls whose layer or properties tell it
     left_out_m: dict[str, float]
 
 
@@ -73,14 +73,14 @@ def line_work(verdicts: list[Verdict]) -> LineWork:
         sure=stack([sure, room_edges]),
         mixed=mixed,
         fills=np.concatenate([fills, _columns(verdicts)]),
-        rooms=_areas(verdicts, Role.ROOM, Role.SPACE),
+        rooms=_areas(verdicts, Role.ROOM, Role.SPACE, *OPENING_ROLES),
         footprint=footprint,
         doors=bars,
         door_symbols=stack([doors, shut, opened]),
         glazing=glazing,
         door_points=_points(verdicts, Role.DOOR),
         window_points=_points(verdicts, Role.WINDOW),
-        faces={LIGHT: _faces_of(verdicts, Role.LIGHT), REGULAR: _faces_of(verdicts, Role.REGULAR)},
+        faces=_faces(verdicts),
         left_out_m=left_out_m,
     )
 
@@ -102,9 +102,23 @@ def _points(verdicts: list[Verdict], role: Role) -> Floats:
     return np.concatenate([np.empty((0, 2)), *(group.points for group in groups_in(verdicts, role))])
 
 
-def _faces_of(verdicts: list[Verdict], material: Role) -> Floats:
-    told = [v for v in verdicts if v.role is material or vocabulary.material_in(v.group.style.material) is material]
-    return _symbols(told, material, Role.WALL)
+def _faces(verdicts: list[Verdict]) -> dict[str, Floats]:
+    """A later material wins: masonry with a lining is masonry, and a material's own name says the most."""
+    faces = {}
+    for name, role in ((LIGHT, Role.LIGHT), (REGULAR, Role.REGULAR)):
+        told = [v for v in verdicts if v.role is role or vocabulary.material_in(v.group.style.material) is role]
+        faces[name] = _symbols(told, role, Role.WALL)
+    for name in sorted({verdict.group.style.exact_material for verdict in verdicts} - {""}):
+        faces[name] = _symbols([v for v in verdicts if v.group.style.exact_material == name], *WALL_ROLES)
+    return faces
+
+
+def openings_in_slab(verdicts: list[Verdict], role: Role) -> shapely.Geometry:
+    """Filled areas, and whatever the lines enclose: a void is often an outline with a cross in it."""
+    fills = solid.union(shapely.make_valid(_areas(verdicts, role)))
+    lines = shapely.union_all(as_lines(_lines(verdicts, role)), grid_size=SMOOTH_M / 4)
+    cells = shapely.get_parts(shapely.polygonize([lines]))
+    return solid.union([fills, *cells[~shapely.intersects(filled(fills), shapely.point_on_surface(cells))]])
 
 
 def _wall_fills(verdicts: list[Verdict]) -> tuple[NDArray[np.object_], Floats]:
@@ -132,10 +146,11 @@ def _columns(verdicts: list[Verdict]) -> NDArray[np.object_]:
 
 def _footprint(verdicts: list[Verdict]) -> tuple[shapely.MultiPolygon, bool]:
     """The floor's area, where the file maps it or its rooms, and whether its edge is the facade."""
-    floors, spaces, rooms = (_areas(verdicts, role) for role in (Role.FLOOR, Role.SPACE, Role.ROOM))
+    floors, rooms = _areas(verdicts, Role.FLOOR), _areas(verdicts, Role.ROOM)
+    spaces = _areas(verdicts, Role.SPACE)
     if len(floors) or not len(rooms):
         return solid.union(floors), True
-    areas = solid.union(np.concatenate([rooms, spaces]))
+    areas = solid.union(np.concatenate([rooms, spaces, _areas(verdicts, *OPENING_ROLES)]))
     tight, wide = (filled(solid.union([areas, solid.closing(areas, gap_m)])) for gap_m in (ROOM_GAP_M, AISLE_M))
     if len(spaces) and len(tight.geoms) <= 2 * len(wide.geoms):
         return tight, True

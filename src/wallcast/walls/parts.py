@@ -1,5 +1,6 @@
 """The separate drawings on one sheet: floors side by side, sections, stray marks."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,10 @@ def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
     np.maximum.at(piece_owner, piece, wall_owner)
     np.maximum.at(piece_owner, piece[wall], area_owner[wing[area]])
     wall_owner = np.where(wall_owner < 0, piece_owner[piece], wall_owner)
-    floors = [Floor(floor.walls[wall_owner == i], area_of(areas[area_owner == i])) for i in range(len(cores))]
+    floors = [
+        replace(floor, walls=floor.walls[wall_owner == i], outline=area_of(areas[area_owner == i]))
+        for i in range(len(cores))
+    ]
     return [Part(number, part) for number, part in enumerate(floors, 1)], floor.walls[wall_owner < 0]
 
 

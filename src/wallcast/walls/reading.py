@@ -4,7 +4,7 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from shapely.errors import GEOSException
 from wallcast.building import Floor, Walls
 from wallcast.errors import WallcastError
 from wallcast.frame import Frame
+from wallcast.radio.materials import FLOOR, Materials
 from wallcast.readers.drawing import WALL_ROLES, Drawing, Role, area_of, geometries, segments_of
 from wallcast.walls import report, roles, sheet
 from wallcast.walls.floor import Found, find_floor
@@ -45,11 +46,19 @@ class Reading:
 
 
 def read(
-    drawing: Drawing, units: str | float | None, layers: Mapping[str, str] | None, window: sheet.Window | None
+    drawing: Drawing,
+    units: str | float | None,
+    layers: Mapping[str, str] | None,
+    window: sheet.Window | None,
+    materials: Materials,
 ) -> Reading:
-    rules = roles.parse_rules(layers)
+    rules = roles.parse_rules(layers, materials)
     warnings = [*drawing.warnings, *roles.unmatched_rules(rules, {group.style.layer for group in drawing.groups})]
-    verdicts = roles.roles_by_name([sheet.cut(group, window) if window else group for group in drawing.groups], rules)
+    groups = [sheet.cut(group, window) if window else group for group in drawing.groups]
+    verdicts = roles.roles_by_name(
+        groups, rules, materials.wall_names if drawing.frame else materials.chosen.keys() - {FLOOR}
+    )
+    warnings += report.unknown_materials(verdicts, materials) if drawing.frame else []
     likely, possible = _lines(verdicts, *WALL_ROLES), _lines(verdicts, *WALL_ROLES, None)
     if lengths(likely).sum() < TOKEN_SHARE * lengths(possible).sum():
         likely = possible
@@ -75,28 +84,32 @@ def read(
     by_level: dict[int, list[Verdict]] = defaultdict(list)
     for verdict in verdicts:
         by_level[verdict.group.style.level or 0].append(verdict)
-    if not (found := _find_floors(drawing.name, by_level)):
+    floors, found = _find_floors(drawing.name, by_level)
+    if not floors:
         raise report.no_walls(drawing, verdicts, warnings, window is not None)
-    warnings += report.floor_warnings(drawing, found, verdicts)
-    floors, parts = {level: Floor(one.walls, one.outline) for level, one in found.items()}, list[Part]()
+    warnings += report.floor_warnings(floors, found, verdicts, drawing.outlines) + report.opening_warnings(
+        floors, verdicts
+    )
+    floors = {level: replace(floor, height_m=drawing.storeys_m.get(level)) for level, floor in floors.items()}
     for level in floors.keys() & drawing.outlines.keys() if window is None else ():
-        floors[level] = Floor(floors[level].walls, shapely.transform(drawing.outlines[level], frame.to_metres))
+        outline = shapely.transform(drawing.outlines[level], frame.to_metres)
+        floors[level] = replace(floors[level], outline=outline, enclosed=drawing.enclosed[level])
     for what in dict.fromkeys(what for one in found.values() for what in one.left_out_m):
         skipped[f"metres of {what}"] = round(sum(one.left_out_m.get(what, 0) for one in found.values()))
-    on_earth = drawing.geographic or drawing.stated_unit_m
+    on_earth, parts = drawing.geographic or drawing.stated_unit_m, list[Part]()
     if not (on_earth or drawing.finished or any(group.style.level is not None for group in drawing.groups)):
         parts, strays = parts_of(floors[0])
         if (stray_m := strays.length_m.sum()) > STRAY_SHARE_TO_WARN * floors[0].walls.length_m.sum():
             warnings.append(f"{stray_m:,.0f} m of walls away from the building were left out. Check walls.png.")
         skipped["metres of stray walls away from the building"] = round(stray_m)
         outline = area_of(geometries([part.floor.outline for part in parts]))
-        floors[0] = Floor(Walls.joined([part.floor.walls for part in parts]), outline)
+        floors[0] = replace(floors[0], walls=Walls.joined([part.floor.walls for part in parts]), outline=outline)
     source_m = {level: _visible_lines(by_level[level]) for level in floors}
     layer_rows, warnings = report.layer_reports(verdicts), [*filter(None, warnings)]
     return Reading(drawing.name, frame, scale, floors, parts, layer_rows, +skipped, warnings, source_m, drawing.crs)
 
 
-def _find_floors(name: str, by_level: dict[int, list[Verdict]]) -> dict[int, Found]:
+def _find_floors(name: str, by_level: dict[int, list[Verdict]]) -> tuple[dict[int, Floor], dict[int, Found]]:
     try:
         if len(by_level) == 1:
             found = [find_floor(*by_level.values())]
@@ -108,7 +121,8 @@ def _find_floors(name: str, by_level: dict[int, list[Verdict]]) -> dict[int, Fou
             f"{name}: the wall lines could not be resolved into walls ({str(error)[:80]}). Check --units, name the "
             "wall layers with --layer, or narrow --window."
         ) from None
-    return {level: one for level, one in sorted(zip(by_level, found, strict=True)) if len(one.walls)}
+    walled = {level: pair for level, pair in sorted(zip(by_level, found, strict=True)) if len(pair[0].walls)}
+    return {level: pair[0] for level, pair in walled.items()}, {level: pair[1] for level, pair in walled.items()}
 
 
 def _lines(verdicts: list[Verdict], *wanted: Role | None) -> Floats:

@@ -1,13 +1,16 @@
 """Say what was understood of a drawing, what is doubtful, and why nothing was found."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
-from wallcast.building import MATERIALS
+from wallcast.building import Floor
 from wallcast.errors import WallcastError
-from wallcast.readers.drawing import WALL_ROLES, Drawing, Role
+from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
+from wallcast.readers.drawing import OPENING_ROLES, WALL_ROLES, Drawing, Role
+from wallcast.walls import vocabulary
 from wallcast.walls.floor import Found
-from wallcast.walls.roles import Verdict, groups_in
+from wallcast.walls.roles import BY_RULE, Verdict, groups_in
 
 UNKNOWN_SHARE_TO_WARN = 0.25
 
@@ -49,9 +52,11 @@ def loss_warnings(drawing: Drawing, verdicts: list[Verdict]) -> list[str]:
     ]
 
 
-def floor_warnings(drawing: Drawing, found: dict[int, Found], verdicts: list[Verdict]) -> list[str]:
+def floor_warnings(
+    floors: dict[int, Floor], found: dict[int, Found], verdicts: list[Verdict], stored: Collection[int]
+) -> list[str]:
     warnings = []
-    if open_levels := [str(level) for level, one in found.items() if not (one.enclosed or level in drawing.outlines)]:
+    if open_levels := [str(level) for level, floor in floors.items() if not floor.enclosed and level not in stored]:
         where = f" on level {', '.join(open_levels)}" if len(found) > 1 else ""
         warnings.append(
             f"The walls{where} enclose no floor, so the covered share is of the area round them. "
@@ -61,13 +66,39 @@ def floor_warnings(drawing: Drawing, found: dict[int, Found], verdicts: list[Ver
     if share > UNKNOWN_SHARE_TO_WARN:
         warnings.append(
             f"{share:.0%} of the walls{' on one level' * (len(found) > 1)} are single lines with no thickness or "
-            f"material, and were taken as {MATERIALS[material]}. "
+            f"material, and were taken as {material}. "
             "Set it with --layer NAME=light or NAME=regular."
         )
     levels = {group.style.level for group in groups_in(verdicts, *WALL_ROLES)}
     if None in levels and levels - {None, 0}:
         warnings.append('Some walls have no "level" and were put on level 0.')
     return warnings
+
+
+def opening_warnings(floors: dict[int, Floor], verdicts: list[Verdict]) -> list[str]:
+    marked = dict.fromkeys(group.style.layer for group in groups_in(verdicts, *OPENING_ROLES))
+    if marked and all(floor.voids.is_empty and floor.stairwells.is_empty for floor in floors.values()):
+        return [f'The lines of layer "{next(iter(marked))}" enclose no area, so no slab is opened. Close them.']
+    return []
+
+
+def possible_voids(layers: list[LayerReport]) -> list[str]:
+    return [
+        f'Layer "{name}" may mark openings in the slabs. If so, give it the role void or stairwell.'
+        for name in dict.fromkeys(row.name for row in layers if row.role is Role.IGNORE and BY_RULE not in row.reason)
+        if vocabulary.suggests_void(name)
+    ]
+
+
+def unknown_materials(verdicts: list[Verdict], materials: Materials) -> list[str]:
+    """For a walls.geojson, whose materials are all meant exactly."""
+    styles = [group.style for group in groups_in(verdicts, *WALL_ROLES)]
+    names = {material_key(style.material) for style in styles} - {"", *materials.wall_names}
+    return [
+        f'The material "{name}" has no loss here, so its walls count by their type, {LIGHT} or {REGULAR}. Define it '
+        "under [materials] in a site file."
+        for name in sorted(names)
+    ]
 
 
 def no_walls(drawing: Drawing, verdicts: list[Verdict], warnings: list[str], windowed: bool) -> WallcastError:

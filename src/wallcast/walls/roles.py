@@ -1,19 +1,24 @@
 """Give line work its role by the user's rule, or by what the format, the layer's name or the block says."""
 
 import difflib
+import math
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from wallcast.errors import WallcastError
-from wallcast.readers.drawing import WALL_ROLES, Group, Role
+from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
+from wallcast.readers.drawing import OPENING_ROLES, WALL_ROLES, Group, Role
+from wallcast.readers.limits import TALLEST_WALL_M
 from wallcast.walls import vocabulary
 from wallcast.walls.segments import lengths
 from wallcast.walls.solid import NARROWEST_ROOM_M, THICKEST_WALL_M
 from wallcast.walls.swings import find_swings
 
-USER_ROLES = (Role.LIGHT, Role.REGULAR, Role.WALL, Role.DOOR, Role.WINDOW, Role.IGNORE)
+USER_ROLES = (Role.LIGHT, Role.REGULAR, Role.WALL, Role.DOOR, Role.WINDOW, *OPENING_ROLES, Role.IGNORE)
 BY_RULE = "your rule"
 SYMBOL_SIZE_M = 4.5  # a larger block is a part of the plan, not a piece of furniture or a door
 FITTING_SIZE_M = 0.06  # a seal, a hinge, a frame's section
@@ -31,16 +36,37 @@ def groups_in(verdicts: Iterable[Verdict], *roles: Role | None) -> list[Group]:
     return [verdict.group for verdict in verdicts if verdict.role in roles]
 
 
-def parse_rules(layers: Mapping[str, str] | None) -> dict[str, Role]:
+class Rule(NamedTuple):
+    role: Role
+    material: str = ""  # other than light or regular
+    height_m: float | None = None
+
+
+def parse_rules(layers: Mapping[str, str] | None, materials: Materials) -> dict[str, Rule]:
     rules = {}
-    for name, role in (layers or {}).items():
-        if str(role).strip().lower() not in USER_ROLES:
-            raise WallcastError(f'The role "{role}" for layer "{name}" is unknown. Use {", ".join(USER_ROLES)}.')
-        rules[str(name)] = Role(str(role).strip().lower())
+    for name, text in (layers or {}).items():
+        word, colon, height = str(text).partition(":")
+        if (word := material_key(word)) in USER_ROLES:
+            rule = Rule(Role(word))
+        elif word in materials.wall_names:
+            rule = Rule(Role.WALL, word)
+        else:
+            raise WallcastError(
+                f'The role "{text}" for layer "{name}" is unknown. Use {", ".join(USER_ROLES)}, or a material: '
+                f"{', '.join(materials.wall_names[2:])}."
+            )
+        if colon:
+            given = re.fullmatch(r"\s*(\d*[.,]?\d+)\s*m?\s*", height)
+            rule = rule._replace(height_m=float(given[1].replace(",", ".")) if given else math.nan)
+            if not (rule.role in WALL_ROLES and 0 < (rule.height_m or 0) <= TALLEST_WALL_M):
+                raise WallcastError(
+                    f'The role "{text}" for layer "{name}" is no low wall. Give a material and metres, as in light:1.8'
+                )
+        rules[str(name)] = rule
     return rules
 
 
-def _rule_for(layer: str, rules: Mapping[str, Role]) -> tuple[str, bool] | None:
+def _rule_for(layer: str, rules: Mapping[str, Rule]) -> tuple[str, bool] | None:
     """The rule that applies, and whether it names the layer exactly. Of two globs the longer wins."""
     if layer in rules:
         return layer, True
@@ -52,17 +78,18 @@ def _rule_for(layer: str, rules: Mapping[str, Role]) -> tuple[str, bool] | None:
     return (max(globs, key=len), False) if globs else None
 
 
-def unmatched_rules(rules: Mapping[str, Role], layers: set[str]) -> list[str]:
+def unmatched_rules(rules: Mapping[str, Rule], layers: set[str]) -> list[str]:
     problems = []
-    for name, role in rules.items():
-        if not any(_rule_for(layer, {name: role}) for layer in layers):
+    for name, rule in rules.items():
+        if not any(_rule_for(layer, {name: rule}) for layer in layers):
             close = difflib.get_close_matches(name, sorted(layers), 1)
             problems.append(f'No layer matches the rule "{name}".' + (f' Is it "{close[0]}"?' if close else ""))
     return problems
 
 
-def roles_by_name(groups: list[Group], rules: Mapping[str, Role]) -> list[Verdict]:
-    walls_named = any(role in WALL_ROLES for role in rules.values())
+def roles_by_name(groups: list[Group], rules: Mapping[str, Rule], exact: Collection[str]) -> list[Verdict]:
+    """``exact`` are the materials that a wall's own property or its layer may call for by name."""
+    walls_named = any(rule.role in WALL_ROLES for rule in rules.values())
     shown = {group.style.layer for group in groups if not group.style.hidden}
 
     def verdict(group: Group) -> Verdict:
@@ -71,7 +98,9 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, Role]) -> list[Verdic
         if style.hidden and (style.layer in shown or not (rule and rule[1])):
             return Verdict(group, Role.IGNORE, "it is off or frozen")
         if rule:
-            role = Role.ROOM if (rules[rule[0]], style.role) == (Role.WALL, Role.ROOM) else rules[rule[0]]
+            role, material, height_m = rules[rule[0]]
+            role = Role.ROOM if (role, style.role) == (Role.WALL, Role.ROOM) else role
+            group = replace(group, style=style._replace(exact_material=material, height_m=height_m or style.height_m))
             mixed = role in WALL_ROLES and named.role not in WALL_ROLES and style.role is None
             return Verdict(group, role, f'{BY_RULE} "{rule[0]}"', mixed)
         if style.role:
@@ -82,7 +111,15 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, Role]) -> list[Verdic
             return Verdict(group, Role.IGNORE, "it is not among the wall layers you named", mixed=named.role is None)
         return Verdict(group, named.role, f"its name means {named.reason}")
 
-    return [verdict(group) for group in groups]
+    def with_exact_material(verdict: Verdict) -> Verdict:
+        style = verdict.group.style
+        overruled = style.exact_material or (verdict.reason.startswith(BY_RULE) and verdict.role is not Role.WALL)
+        names = [key for key in map(material_key, (style.material, style.layer)) if key in exact]
+        if overruled or verdict.role not in WALL_ROLES or not names or names[0] in (LIGHT, REGULAR):
+            return verdict
+        return verdict._replace(group=replace(verdict.group, style=style._replace(exact_material=names[0])))
+
+    return [with_exact_material(verdict(group)) for group in groups]
 
 
 def with_symbols(verdicts: list[Verdict]) -> list[Verdict]:
@@ -93,6 +130,8 @@ def with_symbols(verdicts: list[Verdict]) -> list[Verdict]:
 
     def refined(verdict: Verdict) -> Verdict:
         style = verdict.group.style
+        if verdict.role in OPENING_ROLES:  # often dashed, or a block
+            return verdict
         if not style.hidden and (style.dashed or verdict.role is Role.IGNORE) and _is_swing_of_a_door(verdict):
             return Verdict(verdict.group, Role.DOOR, "the swings of doors", whole_layer=False)
         if verdict.role is Role.IGNORE and (style.hidden or not verdict.mixed):

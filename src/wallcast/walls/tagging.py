@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wallcast.building import LIGHT, REGULAR, WALL, Walls
+from wallcast.building import WALL, Walls
+from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.walls import network
 from wallcast.walls.centrelines import Lines
 from wallcast.walls.segments import Floats, as_lines, beside, directions, dot, holds, left_of, lengths, middles
@@ -24,13 +25,12 @@ class Guessed(NamedTuple):
     """The walls that had neither a thickness nor a material."""
 
     share: float = 0.0  # of the wall length
-    material: int = LIGHT  # that they were given
+    material: str = LIGHT  # that they were given
 
 
 def with_openings(lines: Lines, markers: dict[int, Floats], walls_only: shapely.Geometry) -> Walls:
     """Cut the lines where the markers of each kind of opening lie along them. Earlier kinds win."""
-    count = len(lines.segments_m)
-    walls = Walls(lines.segments_m, np.full(count, LIGHT), np.full(count, WALL), lines.thickness_m)
+    walls = Walls.of(lines.segments_m, lines.thickness_m)
     for kind, markers_m in markers.items():
         pairs = beside(walls.segments_m, markers_m, walls.thickness_m / 2 + OPENING_SLACK_M, OPENING_SINE)
         pairs = pairs.where((walls.kind[pairs.own] == WALL) & (pairs.end - pairs.start > FACE_SLACK_M))
@@ -82,15 +82,15 @@ def _piers_measured(walls: Walls, walls_only: shapely.Geometry) -> Walls:
     return replace(walls, kind=kind, thickness_m=thickness_m)
 
 
-def with_materials(walls: Walls, faces: dict[int, Floats]) -> tuple[Walls, Guessed]:
+def with_materials(walls: Walls, faces: dict[str, Floats]) -> tuple[Walls, Guessed]:
     """By the material of the layers that drew each wall, else by its thickness."""
     is_wall = walls.kind == WALL
     unknown = is_wall & (walls.thickness_m == 0)
     wall_m = max(walls.length_m @ is_wall, 1e-9)
     # Among walls with two faces a single line is a screen. With no thickness anywhere, err on the side of loss.
     single = REGULAR if walls.length_m @ unknown / wall_m > 0.5 else LIGHT
-    material = np.where(unknown, single, np.where(walls.thickness_m > THICKEST_LIGHT_M, REGULAR, LIGHT))
-    for told in (LIGHT, REGULAR):  # regular last: masonry with a lining is masonry
+    material = np.where(unknown, single, np.where(walls.thickness_m > THICKEST_LIGHT_M, REGULAR, LIGHT)).astype(object)
+    for told in faces:
         reach_m = walls.thickness_m / 2 + FACE_SLACK_M
         cover_m = beside(walls.segments_m, faces[told], reach_m, OPENING_SINE).cover(len(walls))
         near = np.isin(

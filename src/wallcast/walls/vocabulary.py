@@ -81,6 +81,7 @@ NOT_WALLS = {
         counter* wardrobe* equip* eqpm appliance* *moebel *mobel moebl* moblier* einricht* mobil* meuble* mueble*
         moveis arred* meubil* meubel* meble nabytek inventar* мебел* оборуд* 家具 家俱 什器 柜 设备 가구""",
 }
+VOID = "void voids atrium atrio luftraum* deckenoeffnung* vide tremie* vacio vazio vuoto 吹抜 吹き抜け 中庭 挑空"
 COLUMNS = "columns"
 ROOM_TOPICS = ("stairs or lifts", "sanitary fittings")  # where they name an area, it is a room
 # These are no walls unless the name says so too: "stair walls", "floor 1 walls".
@@ -151,6 +152,10 @@ def _words(name: str) -> str:
 
 def _topic(topics: dict[str, str], words: str) -> str:
     return next((topic for topic, entries in topics.items() if _pattern(entries).search(words)), "")
+
+
+def suggests_void(name: str) -> bool:
+    return bool(_pattern(VOID).search(_words(name)) or "open to below" in _words(name))
 
 
 def material_in(text: str) -> Role | None:

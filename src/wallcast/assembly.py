@@ -1,0 +1,84 @@
+"""From a site file's settings to the values that the library works with."""
+
+from typing import Any
+
+from wallcast.antenna import Antenna
+from wallcast.building import Building
+from wallcast.devices import Repeater, Transmitter
+from wallcast.errors import checked_choice
+from wallcast.propagation import Physics
+from wallcast.radio.link import Link
+from wallcast.radio.models import Model
+from wallcast.radio.presets import PRESETS
+from wallcast.radio.repeater import RepeaterLimits
+from wallcast.readers.text import printable
+from wallcast.site import Goal, Site
+from wallcast.sitefile import RadioEntry, SiteFile, TransmitterEntry
+
+
+def _given(table: Any, *names: str) -> dict[str, Any]:
+    return table.model_dump(include=set(names) or None, exclude_none=True)
+
+
+def preset_of(settings: SiteFile) -> dict[str, Any]:
+    return PRESETS[checked_choice("The preset", settings.preset, PRESETS)] if settings.preset is not None else {}
+
+
+def _over_preset(settings: SiteFile, *names: str) -> dict[str, Any]:
+    return {name: value for name, value in preset_of(settings).items() if name in names} | _given(settings, *names)
+
+
+def transmitter_of(settings: SiteFile, entry: TransmitterEntry | None = None, **defaults: Any) -> Transmitter:
+    """With no entry, one at the origin with the site's usual values."""
+    usual = _over_preset(settings, *RadioEntry.model_fields)
+    if entry and entry.antenna:
+        usual = {name: value for name, value in usual.items() if name not in ("gain_dbi", "mirrored")}
+    values: dict[str, Any] = {"x": 0, "y": 0} | defaults | usual | (_given(entry) if entry else {})
+    mounted = {name: values.pop(name) for name in Antenna.__dataclass_fields__ if name in values}
+    antenna = Antenna(values.pop("antenna", "isotropic"), **mounted)
+    values["name"] = printable(values.get("name") or defaults.get("name", ""))
+    return Transmitter(**values, antenna=antenna)
+
+
+def physics_of(settings: SiteFile) -> Physics:
+    model = Model(**_given(settings.model, *Model.__dataclass_fields__))
+    return Physics(model, settings.wall_materials(), **_given(settings, "receiver_height_m", "receiver_gain_dbi"))
+
+
+def link_of(settings: SiteFile) -> Link:
+    return Link(**preset_of(settings).get("link", {}) | _given(settings.link))
+
+
+def limits_of(settings: SiteFile) -> RepeaterLimits:
+    return RepeaterLimits(**preset_of(settings).get("repeater_limits", {}) | _given(settings.repeater_limits))
+
+
+def goal_of(settings: SiteFile) -> Goal:
+    return Goal(**_over_preset(settings, *Goal.__dataclass_fields__))
+
+
+def check(settings: SiteFile) -> None:
+    """Refuse bad values before the slow work of reading a plan."""
+    for part_of in (transmitter_of, physics_of, link_of, limits_of, goal_of):
+        part_of(settings)
+
+
+def site_of(settings: SiteFile, building: Building) -> Site:
+    ground = building._ground
+    transmitters = [
+        transmitter_of(settings, entry, level=ground, name=f"Tx{i}") for i, entry in enumerate(settings.transmitters, 1)
+    ]
+    repeaters = [
+        Repeater(**{"level": ground, **_given(entry), "name": printable(entry.name or f"R{i}")})
+        for i, entry in enumerate(settings.repeaters, 1)
+    ]
+    return Site(
+        building,
+        tuple(transmitters),
+        tuple(repeaters),
+        physics_of(settings),
+        limits_of(settings),
+        link_of(settings),
+        goal_of(settings),
+        **_given(settings, "cell_m"),
+    )

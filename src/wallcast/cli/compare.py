@@ -1,0 +1,147 @@
+"""wallcast compare"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from wallcast import assembly
+from wallcast.budget import Obstacles, compared, curves
+from wallcast.cli import terminal
+from wallcast.cli.job import Job, settings_of
+from wallcast.cli.request import Request
+from wallcast.coverage import covered_percent
+from wallcast.devices import Transmitter
+from wallcast.errors import WallcastError
+from wallcast.export.files import check_folder, write_files
+from wallcast.export.tables import csv_bytes
+from wallcast.placement.candidates import Candidates
+from wallcast.propagation import Physics
+from wallcast.radio.link import Link, noise_dbm, received_dbm
+from wallcast.render.charts import Chart, Line, chart_png
+from wallcast.render.heatmap import Panel, heatmap_png
+from wallcast.site import Site
+from wallcast.wording import obstacles_text, percent_text
+
+BANDS_MHZ = (900, 1800, 1900)
+DISTANCES_M = np.unique(np.r_[np.geomspace(1, 100, 801).round(3), 1:101])  # fine enough for the two-ray ripple
+BANDWIDTHS_MHZ = np.r_[0.0125, 0.025, 0.05, 0.1, 0.2, 0.5, 1, 1.4, 3, 5, 10, 15, 20, 40, 80, 100, 160]
+NOISE_FIGURES_DB = (0, 5, 7, 10)
+
+
+def run(request: Request) -> int:
+    check_folder(request.out)
+    if not request.plan and (request.tx or request.transmitters):
+        raise WallcastError("Transmitters need a plan to stand in. Give the plan too, or leave them out.")
+    job = Job(request) if request.plan else None
+    settings = job.settings if job else settings_of(request)
+    source = assembly.transmitter_of(settings, next(iter(settings.transmitters), None))
+    obstacles = Obstacles(request.light_walls, request.regular_walls, request.floors)
+    target_dbm = assembly.goal_of(settings).target_dbm
+    charts = _charts(source, assembly.physics_of(settings), assembly.link_of(settings), target_dbm, obstacles)
+    contents: dict[str, bytes] = {}
+    result: dict[str, Any] = {"warnings": [warning for chart in charts.values() for warning in chart.warnings]}
+    lines = []
+    with terminal.progress() as report:
+        for name, chart in charts.items():
+            report("Drawing", len(contents) / len(charts) / 2)
+            columns = np.column_stack([chart.x, *(line.values for line in chart.lines)]).round(4)
+            contents[f"{name}.png"] = chart_png(chart)
+            contents[f"{name}.csv"] = csv_bytes([chart.x_key, *(line.key for line in chart.lines)], columns.tolist())
+        if job:
+            result["models"], warnings = _side_by_side(job, contents, report)
+            result["warnings"] += warnings
+            rows = [(row["title"], percent_text(row["covered_percent"])) for row in result["models"]]
+            lines = [*terminal.table(("Model", f"At {job.site.needed_dbm:.4g} dBm or more"), rows, "<>"), ""]
+    result["warnings"] = list(dict.fromkeys(result["warnings"]))
+    result["files"] = job.write(contents) if job else [str(path) for path in write_files(request.out, contents, [])]
+    terminal.finish(request.as_json, result, lines)
+    return 0
+
+
+def _charts(
+    source: Transmitter, physics: Physics, link: Link, target_dbm: float, obstacles: Obstacles
+) -> dict[str, Chart]:
+    def against_distance(title: str, label: str, at: Transmitter) -> Chart:
+        some = curves(physics, at, obstacles)
+        lines = [Line(curve.name, curve.title, curve.loss_db(DISTANCES_M)) for curve in some]
+        doubts = list(dict.fromkeys(warning for curve in some for warning in curve.warnings(DISTANCES_M)))
+        note = obstacles_text(obstacles, physics, at)
+        return Chart(title, "distance_m", "Length of the direct path (m)", label, DISTANCES_M, lines, note, doubts)
+
+    charts = {
+        f"path_loss_{mhz}": against_distance(
+            f"Path loss at {mhz} MHz", "Path loss (dB)", replace(source, frequency_mhz=mhz)
+        )
+        for mhz in BANDS_MHZ
+    }
+    noise = [
+        Line(f"noise_figure_{db:g}_db", f"Noise figure {db:g} dB", noise_dbm(BANDWIDTHS_MHZ, db))
+        for db in sorted({*NOISE_FIGURES_DB, link.mobile_noise_figure_db}, reverse=True)
+    ]
+    formula = "Noise power = -174 dBm/Hz + 10 log(bandwidth) + noise figure."
+    charts["noise_power"] = Chart(
+        "Noise power", "bandwidth_mhz", "Bandwidth (MHz)", "Noise power (dBm)", BANDWIDTHS_MHZ, noise, formula, []
+    )
+    gain_dbi = source.antenna._peak_dbi - source.antenna.cable_loss_db
+    title = f"Received power from {source.power_dbm + gain_dbi:g} dBm EIRP at {source.frequency_mhz:g} MHz"
+    chart = against_distance(title, "Received power (dBm)", source)
+    charts["received_power"] = chart._replace(
+        lines=[
+            line._replace(values=received_dbm(source.power_dbm, line.values, gain_dbi, physics.receiver_gain_dbi))
+            for line in chart.lines
+        ],
+        marks=(("Target", target_dbm), ("Sensitivity", link.mobile_noise_dbm + link.downlink_snr_db)),
+    )
+    return charts
+
+
+def _side_by_side(job: Job, contents: dict[str, bytes], report: Any) -> tuple[list[dict[str, Any]], list[str]]:
+    """Add a picture a floor and the covered shares to ``contents``."""
+    site, warnings = _with_a_transmitter(job)
+    models = {model.key: model for model in reversed(compared(site.physics.model))}
+    order = dict.fromkeys(model.key for model in compared(site.physics.model))
+    sites = [replace(site, physics=replace(site.physics, model=models[key])) for key in order]
+    mapped = [(one, one.maps(report)) for one in sites]
+    warnings = list(dict.fromkeys([*warnings, *(warning for one in sites for warning in one.warnings)]))
+    for done, level in enumerate(site.building.levels):
+        report("Drawing", done / len(site.building.levels))
+        panels = [
+            Panel(
+                f"{one.physics.model.title}: {percent_text(covered_percent({level: maps[level]}, one.needed_dbm))}",
+                one,
+                maps[level],
+                maps[level].received_dbm,
+            )
+            for one, maps in mapped
+        ]
+        summary = f"Each model on one scale, with the share of this floor that has {site.needed_dbm:.4g} dBm or more."
+        contents[job.picture_name("models", level)] = heatmap_png(panels, level, summary, warnings)
+    rows = [
+        {
+            "model": one.physics.model.name,
+            "title": one.physics.model.title,
+            "covered_percent": covered_percent(maps, one.needed_dbm),
+        }
+        | {f"level_{level}_percent": covered_percent({level: floor}, one.needed_dbm) for level, floor in maps.items()}
+        for one, maps in mapped
+    ]
+    contents["models.csv"] = csv_bytes(list(rows[0]), [list(row.values()) for row in rows])
+    return rows, warnings
+
+
+def _with_a_transmitter(job: Job) -> tuple[Site, list[str]]:
+    if job.site.transmitters:
+        return job.site, []
+    building = job.site.building
+    floor, level = building._floor(job.like.level), job.like.level
+    source = min(
+        (unit for unit in Candidates.of(building, job.like).units if unit.level == level),
+        key=lambda unit: floor.area.centroid.distance(shapely.Point(building._metres((unit.x, unit.y)))),
+    )
+    source = replace(source, power_dbm=job.like.power_dbm, name="Tx1")
+    warning = (
+        f"No transmitter was given, so one stands mid-floor at {source.x:.10g},{source.y:.10g}. Move it with --tx."
+    )
+    return replace(job.site, transmitters=(source,), repeaters=()), [warning]

@@ -1,0 +1,61 @@
+"""Add an antenna pattern's loss along a row of cells.
+
+Angles are replaced by ratios such as right / (|ahead| + |right|), which rise with them, cost one division and
+vectorise. The tables are sampled evenly in those ratios.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit, uint32
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
+
+QUARTER = 4096  # table entries in a right angle: the nearest is within 0.015 degrees
+
+
+class Beam(NamedTuple):
+    """A cell's weight grows by ``base + front * front_extra + across * reach``, kept from 0 to ``most``."""
+
+    axes: Floats  # [(ahead, right, down), (x, y, up)]
+    by_azimuth: Floats  # flat [entry, (front, across)]; empty for no pattern
+    by_depression: Floats  # flat [entry, (base, front_extra, reach)]
+    most: float
+
+
+NO_BEAM = Beam(np.zeros((3, 3), np.float32), np.empty(0, np.float32), np.empty(0, np.float32), 0.0)
+
+
+def table_angles_deg() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The azimuth and the depression that each entry stands for."""
+    turn, dip = np.linspace(-2, 2, 4 * QUARTER + 1), np.linspace(-1, 1, 2 * QUARTER + 1)
+    ahead = 1 - np.abs(turn)
+    azimuth = np.arctan2(np.copysign(1 - np.abs(ahead), turn), ahead)
+    return np.degrees(azimuth), np.degrees(np.arctan2(dip, 1 - np.abs(dip)))
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def add_beam(
+    beam: Beam, dx: Floats, dy: float, dz: float, entries: NDArray[np.uint32], sums: NDArray[np.int32]
+) -> None:
+    """For cells at these offsets from the source. ``entries`` is scratch space."""
+    axes, by_azimuth, by_depression = beam.axes, beam.by_azimuth, beam.by_depression
+    ahead0, ahead1 = np.float32(axes[0, 1] * dy + axes[0, 2] * dz), axes[0, 0]
+    right0, right1 = np.float32(axes[1, 1] * dy + axes[1, 2] * dz), axes[1, 0]
+    down0, down1 = np.float32(axes[2, 1] * dy + axes[2, 2] * dz), axes[2, 0]
+    quarter, tiny, most = np.float32(QUARTER), np.float32(1e-9), np.float32(beam.most)
+    for i in range(len(sums)):
+        ahead, right, down = ahead0 + ahead1 * dx[i] + tiny, right0 + right1 * dx[i], down0 + down1 * dx[i]
+        turn = quarter - quarter * ahead / (abs(ahead) + abs(right) + tiny * tiny)
+        dip = quarter * down / (np.sqrt(ahead * ahead + right * right) + abs(down) + tiny)
+        azimuth = np.int32(np.float32(2 * QUARTER + 0.5) + (turn if right >= 0 else -turn))
+        entries[i] = azimuth << 16 | np.int32(np.float32(QUARTER + 0.5) + dip)
+    for i in range(len(sums)):
+        a, d = uint32(2 * (entries[i] >> 16)), uint32(3 * (entries[i] & 0xFFFF))
+        weight = (
+            by_depression[d]
+            + by_azimuth[a] * by_depression[uint32(d + 1)]
+            + by_azimuth[uint32(a + 1)] * by_depression[uint32(d + 2)]
+        )
+        sums[i] += np.int32(min(max(weight, np.float32(0)), most))

@@ -1,0 +1,114 @@
+"""The loss of a wall by its material and the frequency."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wallcast.errors import WallcastError, checked_choice, checked_number
+
+LIGHT, REGULAR, FLOOR = "light", "regular", "floor"
+BAND_SLACK = 1.25  # a value still serves at this many times its frequency, or that much below
+
+
+@dataclass(frozen=True)
+class Loss:
+    """Linear in frequency between the given points, and level beyond them."""
+
+    source: str
+    points: tuple[tuple[float, float], ...]  # (MHz, dB), rising in frequency
+    span_mhz: tuple[float, float]  # where it is known to hold
+
+    @classmethod
+    def given(cls, name: str, value: float | Mapping[str, float], source: str = "the site file") -> "Loss":
+        """From dB, or {MHz: dB}."""
+        if not isinstance(value, Mapping):
+            return cls(source, ((1.0, checked_number(name, value, 0, 200)),), (0, np.inf))
+        try:
+            bands = {float(mhz): db for mhz, db in value.items()}
+        except ValueError:
+            bands = {}
+        if not bands:
+            raise WallcastError(f"{name} is {value!r}. Give a loss for each band in MHz: {{ 900 = 4, 2400 = 7 }}")
+        points = sorted(
+            (checked_number(f"A band of {name}", mhz, 10, 300_000), checked_number(name, db, 0, 200))
+            for mhz, db in bands.items()
+        )
+        return cls(source, tuple(points), (points[0][0] / BAND_SLACK, points[-1][0] * BAND_SLACK))
+
+    def db(self, frequency_mhz: float) -> float:
+        if len(self.points) == 1:
+            return self.points[0][1]
+        return float(np.interp(frequency_mhz, *np.array(self.points).T))
+
+
+def _cost231(*points: tuple[float, float]) -> Loss:
+    return Loss("COST 231", points, (800, 2000))
+
+
+def _3gpp(base_db: float, db_per_ghz: float) -> Loss:
+    return Loss("3GPP TR 38.901", ((0, base_db), (100_000, base_db + 100 * db_per_ghz)), (500, 100_000))
+
+
+def _wifi(db: float) -> Loss:
+    return Loss("Wi-Fi planners' usual values", ((2400, db),), (2300, 7200))
+
+
+DEFAULTS = {LIGHT: _cost231((1800, 3.4)), REGULAR: _cost231((1800, 6.9)), FLOOR: _cost231((1800, 18.3))}
+# As commonly cited. Which material stands for light and for regular in the last two is our own choice.
+PRESETS = {
+    "cost231": {LIGHT: _cost231((900, 1.9), (1800, 3.4)), FLOOR: _cost231((900, 14.8), (1800, 18.3))},
+    "3gpp": {
+        LIGHT: _3gpp(4.85, 0.12),
+        REGULAR: _3gpp(5, 4),
+        "glass": _3gpp(2, 0.2),
+        "coated-glass": _3gpp(23, 0.3),
+        "concrete": _3gpp(5, 4),
+        "wood": _3gpp(4.85, 0.12),
+    },
+    "wifi": {
+        LIGHT: _wifi(3),
+        REGULAR: _wifi(10),
+        "drywall": _wifi(3),
+        "inner-window": _wifi(1),
+        "thick-window": _wifi(3),
+        "hollow-door": _wifi(4),
+        "solid-door": _wifi(6),
+        "brick": _wifi(10),
+        "concrete": _wifi(12),
+        "fire-door": _wifi(13),
+        "lift-shaft": _wifi(30),
+    },
+}
+# A material that the chosen preset lacks comes from the first that has it.
+_FALLBACKS = {name: loss for preset in reversed(PRESETS.values()) for name, loss in preset.items()} | DEFAULTS
+
+
+def material_key(text: str) -> str:
+    """So that "Coated glass" and "coated_glass" are one material."""
+    return re.sub(r"[\s_]+", "-", text.strip().casefold())
+
+
+@dataclass(frozen=True, eq=False)
+class Materials:
+    """The user's own losses, then those of a preset, then the defaults."""
+
+    preset: str | None = None
+    own: Mapping[str, Loss] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.preset is not None:
+            vars(self)["preset"] = checked_choice("The material preset", self.preset, PRESETS)
+
+    @property
+    def chosen(self) -> dict[str, Loss]:
+        """What the user defined or picked."""
+        return PRESETS.get(self.preset or "", {}) | dict(self.own)
+
+    @property
+    def wall_names(self) -> list[str]:
+        return [name for name in DEFAULTS | _FALLBACKS | self.chosen if name != FLOOR]
+
+    def __getitem__(self, name: str) -> Loss:
+        return self.chosen.get(name) or _FALLBACKS[name]

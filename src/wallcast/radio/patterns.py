@@ -1,0 +1,95 @@
+"""Antenna patterns in the antenna's own frame. docs/antennas.md states the conventions."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Cut = tuple[Floats, Floats]  # angles in degrees, and losses in dB below the peak gain
+
+DIPOLE_DBI = 2.15
+DEEPEST_NULL_DB = 30.0  # of the built-in patterns
+DIRECTIONAL_DB = 12.0  # a horizontal cut that varies more than this has a beam
+SAME_POINT_DB = 0.5  # two cuts that agree this well straight ahead are taken to meet there
+AZIMUTHS_DEG, DEPRESSIONS_DEG = np.linspace(-180, 180, 1441), np.linspace(-90, 90, 721)
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """The loss below the peak is ``base + front * front_extra + across * reach``, from 0 to ``deepest_db``.
+
+    Each factor depends on one angle alone, so that a map needs two short tables rather than one large one.
+    """
+
+    name: str
+    gain_dbi: float
+    by_azimuth: Floats  # [(front, across), AZIMUTHS_DEG]
+    by_depression: Floats  # [(base, front_extra, reach), DEPRESSIONS_DEG]
+    deepest_db: float
+    directional: bool
+    frequency_mhz: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    def factors(self, azimuth_deg: ArrayLike, depression_deg: ArrayLike) -> tuple[list[Floats], list[Floats]]:
+        return (
+            [np.interp(np.asarray(azimuth_deg), AZIMUTHS_DEG, row) for row in self.by_azimuth],
+            [np.interp(np.asarray(depression_deg), DEPRESSIONS_DEG, row) for row in self.by_depression],
+        )
+
+    def loss_db(self, azimuth_deg: ArrayLike, depression_deg: ArrayLike) -> Floats:
+        """Azimuth from -180 to 180, clockwise from the boresight; depression from -90 to 90, positive down."""
+        (front, across), (base, front_extra, reach) = self.factors(azimuth_deg, depression_deg)
+        return np.clip(base + front * front_extra + across * reach, 0, self.deepest_db)
+
+
+def from_cuts(name: str, gain_dbi: float, horizontal: Cut, vertical: Cut) -> Pattern:
+    """Blend the vertical cut's front and back by azimuth, and add what the horizontal cut shows beyond that blend.
+
+    The addition fades towards the poles, where azimuth means nothing. Both cuts are met exactly where they agree.
+    """
+
+    def along(cut: Cut, angle_deg: ArrayLike) -> Floats:
+        return np.interp(np.asarray(angle_deg), *cut, period=360)
+
+    ahead_db, behind_db = along(vertical, DEPRESSIONS_DEG), along(vertical, 180 - DEPRESSIONS_DEG)
+    # Makers take the horizontal cut of a tilted beam through its peak.
+    level = abs(along(horizontal, 0) - along(vertical, 0)) <= SAME_POINT_DB
+    peaks_deg = DEPRESSIONS_DEG[ahead_db == ahead_db.min()]
+    cut_deg = 0.0 if level else peaks_deg[np.abs(peaks_deg).argmin()]
+    # No more than the horizontal cut's own, so that a null at the back cannot turn into a false lobe.
+    back_db = min(float(along(vertical, 180 - cut_deg)), float(along(horizontal, 180)))
+    front = 1 - np.abs(AZIMUTHS_DEG) / 180
+    across_db = along(horizontal, AZIMUTHS_DEG) - front * along(vertical, cut_deg) - (1 - front) * back_db
+    reach = np.minimum(np.cos(np.radians(DEPRESSIONS_DEG)) / max(math.cos(math.radians(cut_deg)), 0.5), 1)
+    return Pattern(
+        name,
+        gain_dbi,
+        np.array([front, across_db]),
+        np.array([behind_db, ahead_db - behind_db, reach]),
+        float(horizontal[1].max() + vertical[1].max()),
+        bool(np.ptp(horizontal[1]) > DIRECTIONAL_DB),
+    )
+
+
+def _summed(name: str, gain_dbi: float, across_db: ArrayLike, down_db: Floats) -> Pattern:
+    by_azimuth = np.array(np.broadcast_arrays(0 * AZIMUTHS_DEG, across_db))
+    by_depression = np.array([down_db, 0 * down_db, np.ones_like(down_db)])
+    return Pattern(name, gain_dbi, by_azimuth, by_depression, DEEPEST_NULL_DB, bool(np.ptp(across_db)))
+
+
+@cache
+def built_in() -> dict[str, Pattern | None]:
+    down = np.radians(DEPRESSIONS_DEG)
+    half_wave = np.cos(math.pi / 2 * np.sin(down)) / np.maximum(np.cos(down), 1e-6)
+    # Assumed: the usual shape of a cone under a ground plane.
+    ceiling_db = np.interp(DEPRESSIONS_DEG, [-90, -30, 0, 20, 30, 45, 60, 75, 90], [20, 10, 3, 0.3, 0, 1, 4, 9, 15])
+    return {
+        "isotropic": None,
+        "dipole": _summed("dipole", DIPOLE_DBI, 0, -20 * np.log10(np.maximum(half_wave, 1e-3))),
+        "ceiling-omni": _summed("ceiling-omni", 3.5, 0, ceiling_db),
+        # The antenna element of 3GPP TR 38.901.
+        "sector": _summed("sector", 8, 12 * (AZIMUTHS_DEG / 65) ** 2, 12 * (DEPRESSIONS_DEG / 65) ** 2),
+    }

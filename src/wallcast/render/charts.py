@@ -1,0 +1,62 @@
+"""Line charts on a logarithmic axis."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from wallcast.render.page import DPI, INK, LINE_IN, MUTED, NOTE_CHARACTERS, WARNING, WIDTH_IN, house_style, png_of
+
+# Told apart by colour-blind readers too; with the dashes, enough for every model.
+COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+DASHES = ("solid", (0, (5, 2)), (0, (1, 1.5)))
+PLOT_IN = 5.6
+
+
+class Line(NamedTuple):
+    key: str  # of its column in the CSV
+    label: str
+    values: NDArray[np.float64]
+
+
+class Chart(NamedTuple):
+    title: str
+    x_key: str
+    x_label: str
+    y_label: str
+    x: NDArray[np.float64]
+    lines: list[Line]
+    note: str
+    warnings: list[str]
+    marks: Sequence[tuple[str, float]] = ()  # levels to rule across
+
+
+def chart_png(chart: Chart) -> bytes:
+    texts = [(chart.note, MUTED), *((f"Warning: {warning}", WARNING) for warning in chart.warnings)]
+    notes = [(line, colour) for text, colour in texts for line in textwrap.wrap(text, NOTE_CHARACTERS)]
+    below_in = 0.9 + LINE_IN * len(notes)
+    height_in = below_in + PLOT_IN + 0.7
+    with house_style():
+        figure = Figure((WIDTH_IN, height_in), DPI)
+        axes = figure.add_axes((0.075, below_in / height_in, 0.59, PLOT_IN / height_in))
+        for i, line in enumerate(chart.lines):
+            dashes, colour = divmod(i, len(COLOURS))
+            style = {"color": COLOURS[colour], "linestyle": DASHES[dashes], "linewidth": 1.3 if i else 2.2}
+            axes.semilogx(chart.x, line.values, label=line.label, **style)
+        for name, level in chart.marks:
+            axes.axhline(level, color=MUTED, linewidth=0.9)
+            axes.annotate(
+                f"{name}, {level:.4g} dBm", (chart.x[0], level), (4, 3), textcoords="offset points", color=MUTED
+            )
+        axes.set(xlabel=chart.x_label, ylabel=chart.y_label, xlim=(chart.x[0], chart.x[-1]))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.grid(which="both", color="#e6e6e6", linewidth=0.6)
+        axes.spines[:].set_color("#cccccc")
+        axes.set_title(chart.title, loc="left", size=15, weight="bold", color=INK, pad=12)
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, labelspacing=0.8, handlelength=3)
+        for i, (text, ink) in enumerate(notes):
+            figure.text(0.03, (below_in - 0.8 - LINE_IN * i) / height_in, text, size=7.5, color=ink)
+        return png_of(figure)

@@ -1,0 +1,75 @@
+"""One path, wall by wall and dB by dB."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wallcast.building import KINDS, Building
+from wallcast.devices import Transmitter
+from wallcast.kernel import points
+from wallcast.kernel.lattice import STEPS_PER_M
+from wallcast.propagation import MILLI, Physics, paths_to
+from wallcast.radio.pathloss import free_space_db
+from wallcast.slope import slope
+from wallcast.validity import model_warnings
+
+
+@dataclass(frozen=True)
+class Crossing:
+    x: float
+    y: float
+    level: int
+    distance_m: float  # from the transmitter, along the path
+    material: str
+    kind: str
+    thickness_m: float
+    loss_db: float  # 0 in a model that does not count walls
+
+
+@dataclass(frozen=True)
+class Path:
+    distance_m: float
+    free_space_db: float  # for comparison
+    distance_db: float  # the model's own term
+    constant_db: float
+    walls: list[Crossing]
+    floors: int
+    floors_db: float
+    loss_db: float
+    antenna_gain_db: float  # the transmitter's, along the path and less its cable loss
+    received_dbm: float
+    warnings: list[str]
+
+
+def trace(building: Building, physics: Physics, source: Transmitter, target: tuple[float, float], level: int) -> Path:
+    """With each wall in the order met."""
+    model, a, b = physics.model, building._steps((source.x, source.y)), building._steps(target)
+    paths, (gain_db,) = paths_to(building, physics, source, b[None], level, physics.receiver_height_m)
+    distance_m, floors = np.asarray(paths.distance_m).item(), np.asarray(paths.floors).item()
+    crossings = []
+    for passed, walls, stretch in slope(building, source, level, physics.receiver_height_m).passages:
+        losses_db = physics.wall_millidb(walls, source.frequency_mhz) / MILLI * model.counts_walls
+        for i in np.flatnonzero(points.crossed(walls.mesh, a, b, stretch)):
+            # Python's integers, so that a glancing wall cannot round to a parallel one.
+            (ax, ay), (bx, by) = (walls.mesh.vertices[walls.mesh.ends[i]] - a).tolist()
+            px, py = (b - a).tolist()
+            along = (ax * by - ay * bx) / (px * (by - ay) - py * (bx - ax))
+            x, y = building._frame.to_drawing((a + along * (b - a)) / STEPS_PER_M).tolist()
+            labels = walls.material[i], KINDS[walls.kind[i]], float(walls.thickness_m[i]), float(losses_db[i])
+            crossings.append(Crossing(x, y, passed, abs(along) * distance_m, *labels))
+    loss_db, one_floor_db, bare_db = (
+        model.loss_db(some).item() for some in (paths, paths._replace(floors=0), paths._replace(floors=0, walls_db=0))
+    )
+    return Path(
+        distance_m=distance_m,
+        free_space_db=float(free_space_db(distance_m, source.frequency_mhz)),
+        distance_db=bare_db - model.constant_db,
+        constant_db=model.constant_db,
+        walls=sorted(crossings, key=lambda crossing: crossing.distance_m),
+        floors=floors,
+        floors_db=loss_db - one_floor_db,
+        loss_db=loss_db,
+        antenna_gain_db=float(gain_db),
+        received_dbm=source.power_dbm + float(gain_db) + physics.receiver_gain_dbi - loss_db,
+        warnings=model_warnings(physics, paths, building._material_names),
+    )
