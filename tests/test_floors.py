@@ -106,6 +106,7 @@ def test_an_atrium_has_no_slab_and_no_floor_area(run, tmp_path, tower):
 def test_a_transmitter_outside_enters_through_the_facade_or_the_roof(run, tower):
     through_facade = path(run, tower, "-100,10,0", "5,10,2")
     assert (through_facade["floors"], [one["level"] for one in through_facade["walls"]]) == (0, [2])
+    assert path(run, tower, "-100,10,0", "5,10,2", "--model", "p1238")["floors"] == 2  # it has no facade to charge
     from_a_mast = path(run, tower, "-10,10,0", "30,10,2", "--height", 30)
     assert (from_a_mast["floors"], from_a_mast["walls"]) == (1, [])
 

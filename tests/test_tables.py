@@ -71,6 +71,11 @@ def test_a_bad_table_is_refused_with_its_row(run, plan, text, message):
     assert_refused(run("map", plan, "--transmitters", "units.csv"), "units.csv", message)
 
 
+def test_a_row_of_totals_is_no_transmitter(tmp_path):
+    entries, warnings = read(tmp_path, CLEAN + "Total,1198.5,5.125,,,20\n")
+    assert (len(entries), "row 4" in warnings[0]) == (2, True)
+
+
 def test_an_empty_cell_takes_the_presets_value(run, plan):
     Path("units.csv").write_text("x,y,frequency,antenna,azimuth\n1,1,2462,Sector,90°\n-8,1,,,\n")
     units = run("map", plan, "--transmitters", "units.csv", "--preset", "wifi2.4", "--json")[1]["units"]

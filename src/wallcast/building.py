@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -118,25 +118,40 @@ class Floor:
         return np.isin(np.arange(len(points)), point[hit])
 
 
-@dataclass(frozen=True, eq=False)
-class Slab:
-    """It lies within its rings or, if it is ``endless``, everywhere else."""
+class Extent(NamedTuple):
+    """What lies within the rings or, if ``endless``, everywhere else."""
 
     rings: Ints
+    mesh: Mesh
     endless: bool
 
+
+@dataclass(frozen=True, eq=False)
+class Slab:
+    rings: Ints | None  # None where its edge is not known
+    openings: Ints
+
     @classmethod
-    def between(cls, below: Floor | None, above: Floor | None) -> "Slab":
-        """The ceiling of one floor and the floor of the next. Either may be missing."""
-        floors = [floor for floor in (below, above) if floor]
-        openings = shapely.union(above.voids, above.stairwells) if above else shapely.MultiPolygon()
-        if above and not all(floor.enclosed for floor in floors):
-            return cls(np.ascontiguousarray(rings_of(openings)[:, [2, 3, 0, 1]]), True)
-        return cls(rings_of(shapely.union_all([floor.outline for floor in floors]).difference(openings)), False)
+    def between(cls, below: Floor, above: Floor | None) -> "Slab":
+        """The ceiling of one floor, and the floor of the next if there is one."""
+        if above is None:
+            return cls(rings_of(below.outline), rings_of(shapely.MultiPolygon()))
+        openings = shapely.union(above.voids, above.stairwells)
+        extent = shapely.union(below.outline, above.outline).difference(openings)
+        return cls(rings_of(extent) if below.enclosed and above.enclosed else None, rings_of(openings))
 
     @cached_property
-    def mesh(self) -> Mesh:
-        return Mesh.of(self.rings)
+    def _edged(self) -> Extent:
+        return self._endless if self.rings is None else Extent(self.rings, Mesh.of(self.rings), False)
+
+    @cached_property
+    def _endless(self) -> Extent:
+        rings = np.ascontiguousarray(self.openings[:, [2, 3, 0, 1]])
+        return Extent(rings, Mesh.of(rings), True)
+
+    def extent(self, edged: bool) -> Extent:
+        """A model that charges nothing for the facade must not let a path round the slab's edge."""
+        return self._edged if edged else self._endless
 
 
 class Building:

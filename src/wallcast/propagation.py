@@ -22,6 +22,7 @@ from wallcast.slope import Slope, slope
 Map = NDArray[np.float32]
 
 MILLI = 1000  # the kernel's weights are integers in milli-dB, so that a shadow's two edges cancel exactly
+STRAIGHT_DB = 0.08  # a pattern that bends this little between cells is interpolated, to about a quarter of it
 CELLS_AT_ONCE = 30_000  # of a model that NumPy evaluates, to stay in the cache
 
 
@@ -52,7 +53,7 @@ def map_dbm(
 ) -> Map:
     """[row, column] received levels. Given ``strongest_dbm``, it keeps the stronger of each pair in place."""
     model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
-    way = slope(building, source, level, physics.receiver_height_m)
+    way = slope(building, source, level, physics.receiver_height_m, physics.model)
     x, y = building._steps((source.x, source.y)).tolist()
     bare, slabs = physics.bare_paths(mhz, way.heights_m), _slab_edges(way, x, y, grid)
     passages = way.passages if model.counts_walls else []
@@ -78,7 +79,9 @@ def wall_count_map(
     building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid
 ) -> NDArray[np.int32]:
     x, y = building._steps((source.x, source.y)).tolist()
-    return sweep.sums(_count_edges(slope(building, source, level, physics.receiver_height_m), x, y, grid), grid)
+    return sweep.sums(
+        _count_edges(slope(building, source, level, physics.receiver_height_m, physics.model), x, y, grid), grid
+    )
 
 
 @lru_cache(maxsize=256)
@@ -115,14 +118,14 @@ def _tables(pattern: Pattern) -> Beam:
         np.column_stack(columns).astype(np.float32).ravel()
         for columns in ((front, MILLI * across), (MILLI * base, MILLI * front_extra, reach))
     )
-    return Beam(NO_BEAM.axes, by_azimuth, by_depression, MILLI * pattern.deepest_db)
+    return Beam(NO_BEAM.axes, by_azimuth, by_depression, MILLI * pattern.deepest_db, MILLI * STRAIGHT_DB)
 
 
 def paths_to(
     building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
 ) -> tuple[Paths, NDArray[np.float64]]:
     """The paths to [point, (x, y)] in lattice steps, and the source antenna's gain along each."""
-    way, mhz = slope(building, source, level, height_m), source.frequency_mhz
+    way, mhz = slope(building, source, level, height_m, physics.model), source.frequency_mhz
     x, y = building._steps((source.x, source.y)).tolist()
     millidb, obstacles, slabs = np.zeros((3, len(targets)), np.int64)
     for _, walls, stretch in way.passages:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import shapely
 
-from wallcast.building import Building, Slab, Walls
+from wallcast.building import Building, Extent, Walls
 from wallcast.devices import Transmitter
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import Stretch
+from wallcast.radio.models import Model
 
 
 class Passage(NamedTuple):
@@ -20,7 +21,7 @@ class Passage(NamedTuple):
 
 class Piercing(NamedTuple):
     level: int  # whose floor the slab is
-    slab: Slab
+    slab: Extent
     along: Fraction  # of the path
 
 
@@ -33,7 +34,7 @@ class Slope(NamedTuple):
     piercings: list[Piercing]
 
 
-def slope(building: Building, source: Transmitter, level: int, height_m: float) -> Slope:
+def slope(building: Building, source: Transmitter, level: int, height_m: float, model: Model) -> Slope:
     building._floor(level)
     planes_mm = _planes_mm(building, source, level, height_m)
     start_mm = _clear_of(planes_mm, planes_mm[source.level] + round(source.height_m * 1000))
@@ -51,7 +52,11 @@ def slope(building: Building, source: Transmitter, level: int, height_m: float) 
                 near, far = sorted(abs(at_mm - start_mm) for at_mm in ends_mm)
                 passages.append(Passage(passed, walls, Stretch(near, far, high_mm - low_mm)))
     piercings = [
-        Piercing(above, building._slabs[above], Fraction(plane_mm - start_mm, end_mm - start_mm))
+        Piercing(
+            above,
+            building._slabs[above].extent(model.counts_walls or model.needs_sight),
+            Fraction(plane_mm - start_mm, end_mm - start_mm),
+        )
         for above, plane_mm in planes_mm.items()
         if low_mm < plane_mm < high_mm
     ]

@@ -47,7 +47,7 @@ def trace(building: Building, physics: Physics, source: Transmitter, target: tup
     paths, (gain_db,) = paths_to(building, physics, source, b[None], level, physics.receiver_height_m)
     distance_m, floors = np.asarray(paths.distance_m).item(), np.asarray(paths.floors).item()
     crossings = []
-    for passed, walls, stretch in slope(building, source, level, physics.receiver_height_m).passages:
+    for passed, walls, stretch in slope(building, source, level, physics.receiver_height_m, model).passages:
         losses_db = physics.wall_millidb(walls, source.frequency_mhz) / MILLI * model.counts_walls
         for i in np.flatnonzero(points.crossed(walls.mesh, a, b, stretch)):
             # Python's integers, so that a glancing wall cannot round to a parallel one.

@@ -52,6 +52,11 @@ def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmi
         bare = physics.bare_paths(mhz, (max(source.height_m for source in some), physics.receiver_height_m))
         paths = bare._replace(distance_m=[nearest_m, max(nearest_m, farthest_m)], floors=floors)
         warnings += model_warnings(physics, paths, building._material_names)
+    if by_frequency and max(by_frequency) > BAND_SLACK * min(by_frequency):
+        warnings.append(
+            f"The transmitters are on bands from {min(by_frequency):g} to {max(by_frequency):g} MHz, and each cell "
+            "shows the strongest of any. To judge one band, map its transmitters alone."
+        )
     return _grouped(warnings + [warning for source in sources for warning in antenna_warnings(source)])
 
 

@@ -99,9 +99,15 @@ def shadow_edges(mesh: Mesh, weights: Ints, x: int, y: int, stretch: Stretch, gr
     edges = Edges(np.empty((capacity, 8), np.int64), np.zeros(grid.rows + 1, np.int64))
     rays = np.zeros(len(vertices), np.int64)
     count = int64(0)  # not a literal, which numba would compile every helper again for
+    # No path's stretch leaves this box. Through many floors, most walls lie outside it.
+    left, low = min(grid.x0, 0) * end // whole - 1, min(grid.y0, 0) * end // whole - 1
+    right = max(grid.x0 + grid.pitch * grid.columns, 0) * end // whole + 2
+    high = max(grid.y0 + grid.pitch * grid.rows, 0) * end // whole + 2
     for wall in range(len(ends)):
         a, b = ends[wall, 0], ends[wall, 1]
         ax, ay, bx, by = vertices[a, 0] - x, vertices[a, 1] - y, vertices[b, 0] - x, vertices[b, 1] - y
+        if max(ax, bx) < left or min(ax, bx) > right or max(ay, by) < low or min(ay, by) > high:
+            continue
         turn = ax * by - ay * bx
         if turn < 0 or (turn == 0 and (by > ay or (by == ay and bx < ax))):
             # Anticlockwise about the source, so that the shadow is on the wall's right.

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit, uint64
 from numpy.typing import NDArray
 
-from wallcast.kernel.beam import Beam, add_beam
+from wallcast.kernel.beam import Beam, add_beam, scratch_for
 from wallcast.kernel.edges import (
     COLUMN_STEP,
     DIVISOR,
@@ -116,7 +116,8 @@ def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, 
     walls, slabs, slab_weights, beam, falloff = field
     width = grid.columns
     steps, sums, dx = np.zeros(BAND_ROWS * width, np.int32), np.empty(width, np.int32), np.empty(width, np.float32)
-    slab_steps, entries = np.zeros(BAND_ROWS * width if len(slabs.table) else 0, np.int32), np.empty(width, np.uint32)
+    slab_steps = np.zeros(BAND_ROWS * width if len(slabs.table) else 0, np.int32)
+    scratch = scratch_for((grid.x0 - falloff.x) / STEPS_PER_M, grid.pitch / STEPS_PER_M, width)
     for column in range(width):
         dx[column] = (grid.x0 + column * grid.pitch - falloff.x) / STEPS_PER_M
     start, slab_count, summed_rows = 0, 0, 0
@@ -138,7 +139,7 @@ def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, 
                     steps[at:], start + slab_weights[min(uint64(slab_count), uint64(len(slab_weights) - 1))], sums
                 )
             if len(beam.by_azimuth):
-                add_beam(beam, dx, dy, falloff.rise_m, entries, sums)
+                add_beam(beam, dx, dy, falloff.rise_m, scratch, sums)
             _shade_row(sums, dx, dy, falloff, keep, out[row])
 
 

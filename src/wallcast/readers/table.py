@@ -19,6 +19,7 @@ Units = Mapping[str, Callable[[float], float]]  # by spelling, what turns a numb
 SEPARATORS = ",;\t|"
 TITLE_ROWS = 50  # the header is looked for this far down
 NOTHING = frozenset({"", "-", "--", "n/a", "na", "nan", "null", "none"})
+SUMMARIES = frozenset({"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "average", "mean"})
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _QUANTITY = re.compile(r"([-+]?)\s*(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d{1,3})?\s*([^\d.,]*)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*")
@@ -57,12 +58,15 @@ def read_table(path: Path, columns: Mapping[str, Column]) -> Table:
     data = read_bytes(path)
     if data.startswith(_WORKBOOKS):
         raise WallcastError(f"{path}: this is a workbook, not a CSV file. Save the sheet as CSV.")
-    text = decode(data).rstrip("\x1a\0")
+    text = decode(data).rstrip("\x1a").replace("\0", "")
     separator, header_number, header, found = _header(path, text, columns)
     width = max(i for i, name in enumerate(header) if name) + 1
-    body = []
+    body, warnings = [], encoding_warnings(printable(path.name), data)
     for number, cells in islice(_records(path, text, separator), header_number, None):
         if not any(cells) or cells == header or (cells[0].startswith("#") and not any(cells[1:])):
+            continue
+        if spelling(next(filter(None, cells))) in SUMMARIES:
+            warnings.append(f"{printable(path.name)}: row {number} sums up the others, and was left out.")
             continue
         if any(cells[len(header) :]) or (separator == "," and any(cells[width:])):
             raise WallcastError(
@@ -93,7 +97,7 @@ def read_table(path: Path, columns: Mapping[str, Column]) -> Table:
         rows.append(Row(number, cells, values))
     used = {match.place for match in found.values()}
     unused = [printable(name) for i, name in enumerate(header) if name and i not in used]
-    return Table(header, rows, unused, encoding_warnings(printable(path.name), data))
+    return Table(header, rows, unused, warnings)
 
 
 def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -24,7 +24,7 @@ class Palette(NamedTuple):
     others: tuple[str, ...]  # for further materials, in turn
 
 
-MONOCHROME = Palette("#000000", "#333333", "#333333", "#333333", ("#ffffff", "#8c1d04", "#ff9ed2", "#7a7a7a"))
+MONOCHROME = Palette("#000000", "#333333", "#333333", "#333333", ("#7a1500", "#c2008a", "#7a7a7a", "#b36b00"))
 COLOURED = Palette("#1a1a1a", "#0072b2", "#d55e00", "#009e73", ("#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#7b3294"))
 
 

@@ -44,7 +44,7 @@ def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
                 zorder=6,
             )
         length_m = sum(floor.walls.length_m.sum() for floor in reading.floors.values())
-        area_m2 = sum(floor.outline.area for floor in reading.floors.values())
+        area_m2 = sum(floor.area.area for floor in reading.floors.values())
         page.heading(
             f"Walls in {PurePath(reading.name).name}",
             f"{length_m:,.0f} m of walls, doors and windows on {area_m2:,.0f} m² of floor",
