@@ -11,9 +11,14 @@ from numpy.typing import NDArray
 ROW_M, CORRIDOR_M, DOORWAY_M = 8.0, 2.5, 0.9
 
 
-def office(width_m: float, depth_m: float, room_m: float) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """[wall, (x0, y0, x1, y1)] on whole centimetres, and which walls are regular."""
-    random = np.random.default_rng(1)
+def office(
+    width_m: float, depth_m: float, room_m: float, seed: int = 1, section_m: float = np.inf
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """[wall, (x0, y0, x1, y1)] on whole centimetres, and which walls are regular.
+
+    A regular wall with shut doors parts the floor into sections about ``section_m`` long.
+    """
+    random = np.random.default_rng(seed)
     corners = [(0, 0), (width_m, 0), (width_m, depth_m), (0, depth_m), (0, 0)]
     walls = [(*corners[i], *corners[i + 1], 1) for i in range(4)]
     for y in np.arange(0, depth_m - 2 * ROW_M - CORRIDOR_M + 1e-6, 2 * ROW_M + CORRIDOR_M):
@@ -28,6 +33,8 @@ def office(width_m: float, depth_m: float, room_m: float) -> tuple[NDArray[np.fl
                 walls += [(x, front, door, front, 0), (door + DOORWAY_M, front, end, front, 0)]
                 walls += [(end, back, end, front, random.random() < 0.25)] if end < width_m else []
                 x = end
+    sections = max(1, round(width_m / section_m))
+    walls += [(x, 0, x, depth_m, 1) for x in np.arange(1, sections) * width_m / sections]
     table = np.array(walls, dtype=np.float64)
     return table[:, :4].round(2), table[:, 4] == 1
 

@@ -1,19 +1,22 @@
 """From a site file's settings to the values that the library works with."""
 
+from dataclasses import replace
 from typing import Any
 
 from wallcast.antenna import Antenna
 from wallcast.building import Building
-from wallcast.devices import Repeater, Transmitter
+from wallcast.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.errors import checked_choice
+from wallcast.goal import Goal, Spot, Zone
+from wallcast.loading import areas_of
 from wallcast.propagation import Physics
 from wallcast.radio.link import Link
 from wallcast.radio.models import Model
 from wallcast.radio.presets import PRESETS
 from wallcast.radio.repeater import RepeaterLimits
 from wallcast.readers.text import printable
-from wallcast.site import Goal, Site
-from wallcast.sitefile import RadioEntry, SiteFile, TransmitterEntry
+from wallcast.site import Site
+from wallcast.sitefile import RadioEntry, RepeaterEntry, SiteFile, TransmitterEntry
 
 
 def _given(table: Any, *names: str) -> dict[str, Any]:
@@ -46,7 +49,8 @@ def physics_of(settings: SiteFile) -> Physics:
 
 
 def link_of(settings: SiteFile) -> Link:
-    return Link(**preset_of(settings).get("link", {}) | _given(settings.link))
+    values = preset_of(settings).get("link", {}) | _given(settings.link)
+    return Link(**values, stated=bool(values))
 
 
 def limits_of(settings: SiteFile) -> RepeaterLimits:
@@ -54,7 +58,7 @@ def limits_of(settings: SiteFile) -> RepeaterLimits:
 
 
 def goal_of(settings: SiteFile) -> Goal:
-    return Goal(**_over_preset(settings, *Goal.__dataclass_fields__))
+    return Goal(**_over_preset(settings, "target_dbm", "coverage_percent", "reliability_percent", "each_floor"))
 
 
 def check(settings: SiteFile) -> None:
@@ -72,6 +76,19 @@ def site_of(settings: SiteFile, building: Building) -> Site:
         Repeater(**{"level": ground, **_given(entry), "name": printable(entry.name or f"R{i}")})
         for i, entry in enumerate(settings.repeaters, 1)
     ]
+    band = _over_preset(settings, "frequency_mhz")
+    donors = [
+        DonorAntenna(
+            **{"level": building.levels[-1], **band, **_given(entry), "name": printable(entry.name or f"Donor{i}")}
+        )
+        for i, entry in enumerate(settings.donors, 1)
+    ]
+    zones = []
+    for i, entry in enumerate(settings.zones, 1):
+        name = printable(entry.name or f"Zone {i}")
+        areas = areas_of(f'The zone "{name}"', entry, building._frame, building._floors)
+        zones.append(Zone(name, areas, **_given(entry, "ignore", "no_units", "target_dbm", "coverage_percent")))
+    points = [Spot(**{"level": ground, **_given(entry)}) for entry in settings.mounting_points]
     return Site(
         building,
         tuple(transmitters),
@@ -79,6 +96,24 @@ def site_of(settings: SiteFile, building: Building) -> Site:
         physics_of(settings),
         limits_of(settings),
         link_of(settings),
-        goal_of(settings),
+        replace(goal_of(settings), zones=tuple(zones), mounting_points=tuple(points)),
+        donors=tuple(donors),
         **_given(settings, "cell_m"),
     )
+
+
+def with_units(settings: SiteFile, site: Site) -> SiteFile:
+    """The settings that ``site`` was made of, with the units that it has gained since."""
+    settings = settings.model_copy(deep=True)
+    entries: list[tuple[Any, Any]] = [
+        *zip(settings.transmitters, site.transmitters, strict=False),
+        *zip(settings.donors, site.donors, strict=True),
+        *zip(settings.repeaters, site.repeaters, strict=False),
+    ]
+    for entry, unit in entries:
+        entry.name = unit.name  # the repeaters name their donors
+    for new in site.transmitters[len(settings.transmitters) :]:
+        settings.transmitters.append(TransmitterEntry(name=new.name, x=new.x, y=new.y, level=new.level))
+    for one in site.repeaters[len(settings.repeaters) :]:
+        settings.repeaters.append(RepeaterEntry(name=one.name, x=one.x, y=one.y, level=one.level, donor=one.donor))
+    return settings

@@ -1,8 +1,8 @@
 """Coverage maps of a building."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,10 @@ from wallcast.validity import map_warnings
 
 BYTES_PER_CELL = 16  # a map takes 5; the rest is for what callers derive from it
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is finished
+
+
+def quietly(what: str, share: float) -> None:
+    """The Progress that shows nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,29 +49,20 @@ def predict(
     sources = list(transmitters) if isinstance(transmitters, Iterable) else []
     if not sources or not all(isinstance(source, Transmitter) for source in sources):
         raise WallcastError("There is no list of transmitters to map. Pass one such as [wallcast.Transmitter(x, y)].")
-    physics = Physics(Model(model), building._materials)
-    maps = map_building(building, physics, sources, grid_over(building, cell_m))
-    warnings = tuple(map_warnings(building, physics, sources))
-    return {level: replace(floor, warnings=warnings) for level, floor in maps.items()}
-
-
-def map_building(
-    building: Building, physics: Physics, sources: Sequence[Transmitter], grid: Grid, progress: Progress | None = None
-) -> dict[int, FloorCoverage]:
-    frame = building._frame
-    x_m, y_m = grid.centres_m
-    x, y = x_m / frame.axis_m[0] + frame.origin[0], y_m / frame.axis_m[1] + frame.origin[1]
-    maps: dict[int, FloorCoverage] = {}
+    physics, grid = Physics(Model(model), building._materials), grid_over(building, cell_m)
+    (x, y), warnings, maps = axes_of(building, grid), tuple(map_warnings(building, physics, sources)), {}
     for level in building.levels:
-        received_dbm = None
-        for done, source in enumerate(sources):
-            if progress:
-                progress("Mapping", (len(maps) + done / len(sources)) / len(building.levels))
-            received_dbm = map_dbm(building, physics, source, level, grid, received_dbm)
-        if received_dbm is None:
-            received_dbm = np.full((grid.rows, grid.columns), -np.inf, np.float32)
-        maps[level] = FloorCoverage(x, y, received_dbm, inside(building, level, grid))
+        received_dbm = map_dbm(building, physics, sources[0], level, grid)
+        for source in sources[1:]:
+            map_dbm(building, physics, source, level, grid, received_dbm)
+        maps[level] = FloorCoverage(x, y, received_dbm, inside(building, level, grid), warnings)
     return maps
+
+
+def axes_of(building: Building, grid: Grid) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The cell centres in the drawing's coordinates."""
+    frame, (x_m, y_m) = building._frame, grid.centres_m
+    return x_m / frame.axis_m[0] + frame.origin[0], y_m / frame.axis_m[1] + frame.origin[1]
 
 
 def inside(building: Building, level: int, grid: Grid) -> NDArray[np.bool_]:
@@ -88,9 +83,3 @@ def grid_over(building: Building, cell_m: float) -> Grid:
             f"{room:,} cells. A cell size of {fits_m:.2g} m or more would fit: --cell {fits_m:.2g}"
         )
     return Grid(x0 + pitch // 2, y0 + pitch // 2, pitch, columns, rows)
-
-
-def covered_percent(maps: Mapping[int, FloorCoverage], target_dbm: float) -> float:
-    """The share of the floor area at or above the target."""
-    covered = sum(np.count_nonzero((floor.received_dbm >= target_dbm) & floor.inside) for floor in maps.values())
-    return float(100 * covered / max(1, sum(np.count_nonzero(floor.inside) for floor in maps.values())))

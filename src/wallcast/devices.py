@@ -49,3 +49,23 @@ class Repeater:
     donor: str
     level: int = 0
     height_m: float = MOUNTING_HEIGHT_M
+
+
+@dataclass(frozen=True)
+class DonorAntenna:
+    """On a roof or at a window, where a distant base station was measured. It feeds repeaters by cable."""
+
+    name: str
+    x: float
+    y: float
+    level_dbm: float  # a carrier's, at the antenna's connector
+    level: int = 0
+    frequency_mhz: float = 1800.0
+    power_dbm: float = 43.0  # the station's, assumed; with the level it gives the uplink's loss
+    cable_db_per_m: float = 0.1  # half-inch coaxial cable at 1800 MHz, assumed
+
+    def __post_init__(self) -> None:
+        checked_number("power_dbm", self.power_dbm, -200, 100)
+        checked_number("level_dbm", self.level_dbm, -200, self.power_dbm)
+        checked_number("frequency_mhz", self.frequency_mhz, 10, 300_000)
+        checked_number("cable_db_per_m", self.cable_db_per_m, 0, 10)

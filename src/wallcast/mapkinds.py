@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wallcast.antenna import Antenna
-from wallcast.coverage import Progress, grid_over
+from wallcast.coverage import Progress, grid_over, quietly
 from wallcast.devices import Transmitter
 from wallcast.propagation import Map, map_dbm, wall_count_map
 from wallcast.radio.link import coverage_probability
@@ -46,7 +46,7 @@ def threshold(site: Site, kind: str) -> float | None:
 class FloorMaps:
     """Index it by kind. Maps are made again where needed, so that memory does not grow with the units."""
 
-    def __init__(self, site: Site, level: int, power_dbm: Map, progress: Progress = lambda what, share: None) -> None:
+    def __init__(self, site: Site, level: int, power_dbm: Map, progress: Progress = quietly) -> None:
         self._site, self._level, self._power_dbm, self._progress = site, level, power_dbm, progress
         self._grid = grid_over(site.building, site.cell_m)
 
@@ -58,11 +58,9 @@ class FloorMaps:
             case "server" | "second":
                 return self._ranked[kind == "second"]
             case "snr":
-                return self._power_dbm - np.float32(site.link.mobile_noise_dbm)
+                return self._power_dbm - 10 * np.log10(self._noise_mw())
             case "sinr":
-                return self._power_dbm - 10 * np.log10(
-                    self._interference_mw() + 10 ** (site.link.mobile_noise_dbm / 10)
-                )
+                return self._power_dbm - 10 * np.log10(self._noise_mw() + self._interference_mw())
             case "probability":
                 chance = coverage_probability(
                     self._power_dbm - site.goal.target_dbm, site.physics.model.value("sigma_db")
@@ -99,10 +97,16 @@ class FloorMaps:
             np.maximum(best_dbm, dbm, out=best_dbm)
         return server, second_dbm
 
+    def _noise_mw(self) -> Map:
+        """The mobile's own, and what the server carries if it is a repeater."""
+        carried = np.array([signal.noise for signal in self._site.signals], np.float32)
+        noise_mw = np.full_like(self._power_dbm, 10 ** (self._site.link.mobile_noise_dbm / 10))
+        return noise_mw + carried[self["server"]] * 10 ** (self._power_dbm / 10) if carried.any() else noise_mw
+
     def _interference_mw(self) -> Map:
         """From other cells on the server's frequency. A repeater sends its own transmitter's signal."""
-        sources, roots = self._site.sources, self._site.roots
-        mhz, cell = np.array([s.frequency_mhz for s in sources]), np.array([roots[s.name].name for s in sources])
+        signals = self._site.signals
+        mhz, cell = np.array([s.source.frequency_mhz for s in signals]), np.array([s.root for s in signals])
         total_mw = np.zeros_like(self._power_dbm)
         for i, source in self._sources():
             if (victims := (np.abs(mhz - mhz[i]) < SAME_CHANNEL_MHZ) & (cell != cell[i])).any():
@@ -127,7 +131,7 @@ def figures(site: Site, kind: str, values: NDArray[Any]) -> dict[str, Any]:
 
 
 def channel_warnings(site: Site) -> list[str]:
-    mhz = np.unique([source.frequency_mhz for source in site.transmitters])
+    mhz = np.unique(site.frequencies_mhz)
     near = np.flatnonzero((np.diff(mhz) >= SAME_CHANNEL_MHZ) & (np.diff(mhz) < 0.99 * site.link.bandwidth_mhz))
     return [
         f"The channels at {mhz[i]:g} and {mhz[i + 1]:g} MHz overlap, but SINR counts only transmitters on the same "

@@ -48,31 +48,51 @@ class Physics:
         return Paths(0.0, frequency_mhz, heights_m, floor_db=self.materials[FLOOR].db(frequency_mhz))
 
 
+class Caster:
+    """Maps one level from a source. All but its x and y is worked out once, for placement to try many positions."""
+
+    def __init__(self, building: Building, physics: Physics, source: Transmitter, level: int) -> None:
+        model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
+        way = slope(building, source, level, physics.receiver_height_m, model)
+        self._model, self._way, self._bare, self._beam = (
+            model,
+            way,
+            physics.bare_paths(mhz, way.heights_m),
+            _beam(antenna),
+        )
+        passages = way.passages if model.counts_walls else []
+        self._walls = [(walls.mesh, physics.wall_millidb(walls, mhz), stretch) for _, walls, stretch in passages]
+        at_1m_db, per_decade_db, self._slab_millidb = _straight_line(
+            model, mhz, self._bare.floor_db, len(way.piercings)
+        )
+        peak_dbm = source.power_dbm + antenna._peak_dbi - antenna.cable_loss_db + physics.receiver_gain_dbi - at_1m_db
+        self._falloff = way.rise_m, model.nearest_m(mhz), peak_dbm, 1 / MILLI, per_decade_db
+
+    def map_dbm(self, x: int, y: int, grid: Grid, strongest_dbm: Map | None = None) -> Map:
+        model, way, slabs = self._model, self._way, _slab_edges(self._way, x, y, grid)
+        shadows = joined([shadow_edges(mesh, millidb, x, y, part, grid) for mesh, millidb, part in self._walls], grid)
+        fused = sweep.Field(shadows, slabs, self._slab_millidb, self._beam, sweep.Falloff(x, y, *self._falloff))
+        if model.kind.straight:
+            return sweep.values(fused, grid, strongest_dbm)
+        levels_dbm = sweep.values(fused, grid)
+        obstacles = (
+            sweep.sums(joined([_count_edges(way, x, y, grid), slabs], grid), grid) if model.needs_sight else None
+        )
+        dx2, dy2 = ((axis_m - at / STEPS_PER_M) ** 2 for axis_m, at in zip(grid.centres_m, (x, y), strict=True))
+        for top in range(0, grid.rows, step := CELLS_AT_ONCE // grid.columns + 1):
+            rows = slice(top, top + step)
+            distance_m = np.sqrt(dx2 + (dy2[rows, None] + way.rise_m**2))
+            clear = obstacles is None or obstacles[rows] == 0
+            levels_dbm[rows] -= model.loss_db(self._bare._replace(distance_m=distance_m, line_of_sight=clear))
+        return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
+
+
 def map_dbm(
     building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid, strongest_dbm: Map | None = None
 ) -> Map:
-    """[row, column] received levels. Given ``strongest_dbm``, it keeps the stronger of each pair in place."""
-    model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
-    way = slope(building, source, level, physics.receiver_height_m, physics.model)
+    """[row, column] received levels. Given ``strongest_dbm``, it keeps the stronger of each pair, in place."""
     x, y = building._steps((source.x, source.y)).tolist()
-    bare, slabs = physics.bare_paths(mhz, way.heights_m), _slab_edges(way, x, y, grid)
-    passages = way.passages if model.counts_walls else []
-    shadows = [shadow_edges(w.mesh, physics.wall_millidb(w, mhz), x, y, stretch, grid) for _, w, stretch in passages]
-    at_1m_db, per_decade_db, slab_millidb = _straight_line(model, mhz, bare.floor_db, len(way.piercings))
-    peak_dbm = source.power_dbm + antenna._peak_dbi - antenna.cable_loss_db + physics.receiver_gain_dbi - at_1m_db
-    falloff = sweep.Falloff(x, y, way.rise_m, model.nearest_m(mhz), peak_dbm, 1 / MILLI, per_decade_db)
-    fused = sweep.Field(joined(shadows, grid), slabs, slab_millidb, _beam(antenna), falloff)
-    if model.kind.straight:
-        return sweep.values(fused, grid, strongest_dbm)
-    levels_dbm = sweep.values(fused, grid)
-    obstacles = sweep.sums(joined([_count_edges(way, x, y, grid), slabs], grid), grid) if model.needs_sight else None
-    dx2, dy2 = ((axis_m - at / STEPS_PER_M) ** 2 for axis_m, at in zip(grid.centres_m, (x, y), strict=True))
-    for top in range(0, grid.rows, step := CELLS_AT_ONCE // grid.columns + 1):
-        rows = slice(top, top + step)
-        distance_m = np.sqrt(dx2 + (dy2[rows, None] + way.rise_m**2))
-        clear = obstacles is None or obstacles[rows] == 0
-        levels_dbm[rows] -= model.loss_db(bare._replace(distance_m=distance_m, line_of_sight=clear))
-    return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
+    return Caster(building, physics, source, level).map_dbm(x, y, grid, strongest_dbm)
 
 
 def wall_count_map(

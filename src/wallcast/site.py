@@ -1,47 +1,57 @@
-"""A building with its radios, its assumptions and its target."""
+"""A building with its radios, its assumptions and its goal."""
 
-from dataclasses import dataclass, field
+import math
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from wallcast.building import Building
-from wallcast.coverage import FloorCoverage, Progress, grid_over, map_building
-from wallcast.devices import Repeater, Transmitter
-from wallcast.errors import WallcastError, checked_number
+from wallcast.devices import DonorAntenna, Repeater, Transmitter
+from wallcast.errors import WallcastError
+from wallcast.goal import Goal
+from wallcast.kernel.lattice import STEPS_PER_M, Ints
 from wallcast.propagation import Physics, points_dbm
-from wallcast.radio.link import Link, fade_margin_db
-from wallcast.radio.repeater import RepeaterLimits
+from wallcast.radio import repeater as chain
+from wallcast.radio.link import Link
+from wallcast.radio.repeater import RepeaterLimits, Rules
 from wallcast.validity import map_warnings
 
 ON_WALL_M = 0.01  # from a wall's face, or from its line where it has no thickness
+Unit = Transmitter | DonorAntenna | Repeater
 
 
-@dataclass(frozen=True)
-class Goal:
-    target_dbm: float = -85.0
-    coverage_percent: float = 95.0
-    reliability_percent: float | None = None  # at each point, under shadowing
+class Signal(NamedTuple):
+    """What one unit radiates."""
 
-    def __post_init__(self) -> None:
-        checked_number("target_dbm", self.target_dbm, -200, 100)
-        checked_number("coverage_percent", self.coverage_percent, 0, 100)
-        if self.reliability_percent is not None:
-            checked_number("reliability_percent", self.reliability_percent, 50, 99.999)
+    source: Transmitter
+    root: str  # the transmitter or donor antenna that it comes from
+    noise: float  # that it carries, as a share of itself
+    for_snr_dbm: float  # the least level that gives the SNR
+    for_uplink_dbm: float  # likewise
 
-    def fade_margin_db(self, sigma_db: float) -> float:
-        return float(fade_margin_db(self.reliability_percent / 100, sigma_db)) if self.reliability_percent else 0.0
+    @property
+    def least_dbm(self) -> float:
+        return max(self.for_snr_dbm, self.for_uplink_dbm)
 
 
 @dataclass(frozen=True)
 class Feed:
-    """A repeater as it works in its place."""
+    """A repeater as it works in its place. The figures that are None need it to hear its donor."""
 
     repeater: Repeater
-    donor_dbm: float
     hops: int
-    output: Transmitter | None  # None if it does not hear its donor
+    donor_dbm: float | None
+    power_dbm: float | None = None
+    gain_db: float | None = None
+    limit: str | None = None  # "power", "gain" or "isolation"
+    snr_db: float | None = None  # of its output
+    uplink_gain_db: float | None = None
+    uplink_limit: str | None = None  # "downlink gain" or "noise rise"
 
 
 @dataclass(frozen=True)
@@ -54,15 +64,23 @@ class Site:
     link: Link = field(default_factory=Link)
     goal: Goal = field(default_factory=Goal)
     cell_m: float = 0.25
+    donors: tuple[DonorAntenna, ...] = ()
 
     def __post_init__(self) -> None:
-        names = [unit.name for unit in self.units]
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise WallcastError(f'Two units are named "{twice}". Give each its own name.')
+        if twice := [name for name, count in Counter(unit.name for unit in self.units).items() if count > 1]:
+            raise WallcastError(f'Two units are named "{twice[0]}". Give each its own name.')
 
     @property
-    def units(self) -> list[Transmitter | Repeater]:
-        return [*self.transmitters, *self.repeaters]
+    def roots(self) -> list[Transmitter | DonorAntenna]:
+        return [*self.transmitters, *self.donors]
+
+    @property
+    def units(self) -> list[Unit]:
+        return [*self.roots, *self.repeaters]
+
+    @property
+    def frequencies_mhz(self) -> list[float]:
+        return [root.frequency_mhz for root in self.roots] or [Transmitter.frequency_mhz]
 
     @cached_property
     def fade_margin_db(self) -> float:
@@ -73,72 +91,158 @@ class Site:
         return self.goal.target_dbm + self.fade_margin_db
 
     @property
+    def rules(self) -> Rules:
+        return Rules.of(self.limits, self.link, self.fade_margin_db)
+
+    @property
     def wall_losses_db(self) -> dict[str, float]:
         """By material, where the model counts walls and one figure holds for every transmitter."""
-        frequencies_mhz = {unit.frequency_mhz for unit in self.transmitters} or {Transmitter.frequency_mhz}
         names = self.building._material_names if self.physics.model.counts_walls else []
-        losses = {name: {self.physics.materials[name].db(mhz) for mhz in frequencies_mhz} for name in names}
+        losses = {name: {self.physics.materials[name].db(mhz) for mhz in self.frequencies_mhz} for name in names}
         return {name: values.pop() for name, values in losses.items() if len(values) == 1}
 
     @cached_property
-    def roots(self) -> dict[str, Transmitter]:
-        """By unit, the transmitter whose signal it sends."""
-        roots = {unit.name: unit for unit in self.transmitters}
-        for feed in self.feeds:
-            roots[feed.repeater.name] = roots[feed.repeater.donor]
-        return roots
+    def forest(self) -> "Forest":
+        places = {root.name: i for i, root in enumerate(self.roots)}
+        donors, roots = [-1] * len(places), list(self.roots)
+        given_db = [root.power_dbm for root in roots]
+        radiators = [root if isinstance(root, DonorAntenna) else replace(root, power_dbm=0) for root in roots]
+        for unit in self.repeaters:
+            if unit.donor not in places:
+                raise WallcastError(
+                    f'The donor "{unit.donor}" of repeater "{unit.name}" is unknown. Name a transmitter, a donor '
+                    "antenna, or a repeater that is listed before it."
+                )
+            donor, at = places[unit.donor], self.building._steps((unit.x, unit.y))[None]
+            given_db.append(float(self.link_loss_db(radiators[donor], at, unit.level, unit.height_m)[0]))
+            places[unit.name] = len(donors)
+            donors.append(donor)
+            roots.append(roots[donor])
+            radiators.append(
+                Transmitter(unit.x, unit.y, roots[-1].frequency_mhz, 0, unit.level, unit.height_m, unit.name)
+            )
+        return Forest(np.array(donors, np.int64), np.array(given_db), roots, radiators)
+
+    def link_loss_db(
+        self, donor: Transmitter | DonorAntenna, targets: Ints, level: int, height_m: float
+    ) -> NDArray[np.float64]:
+        """From a donor's power to repeaters' inputs, before any splitter."""
+        if isinstance(donor, Transmitter):
+            return donor.power_dbm - points_dbm(self.building, self.physics, donor, targets, level, height_m)
+        elevations_mm = self.building._elevations_mm
+        self.building._floor(level), self.building._floor(donor.level)
+        # Cables follow corridors and risers.
+        across_m = np.abs(targets - self.building._steps((donor.x, donor.y))).sum(axis=1) / STEPS_PER_M
+        cable_m = across_m + abs(elevations_mm[level] - elevations_mm[donor.level]) / 1000
+        return donor.power_dbm - donor.level_dbm + donor.cable_db_per_m * cable_m
+
+    @cached_property
+    def _table(self) -> NDArray[np.float64]:
+        donors, given_db, _, _ = self.forest
+        table, cabled = (
+            np.empty((len(donors), chain.COLUMNS)),
+            np.array([isinstance(u, DonorAntenna) for u in self.units]),
+        )
+        # A chain that is too long still radiates; it gets a warning.
+        chain.settle(
+            self.rules._replace(max_hops=math.inf),
+            donors,
+            given_db,
+            cabled,
+            np.empty((4, len(donors)), np.int64),
+            table,
+        )
+        return table
 
     @cached_property
     def feeds(self) -> list[Feed]:
-        donors: dict[str, tuple[Transmitter | None, int]] = {source.name: (source, 0) for source in self.transmitters}
         feeds = []
-        for unit in self.repeaters:
-            if unit.donor not in donors:
-                raise WallcastError(
-                    f'The donor "{unit.donor}" of repeater "{unit.name}" is unknown. Name a transmitter, or a '
-                    "repeater that is listed before it."
+        for unit, row in zip(self.repeaters, self._table[len(self.roots) :].tolist(), strict=True):
+            heard_dbm, power_dbm, uplink_db = row[chain.HEARD], row[chain.POWER], row[chain.UPLINK_GAIN]
+            feed = Feed(unit, int(row[chain.HOPS]), heard_dbm if math.isfinite(heard_dbm) else None)
+            if math.isfinite(power_dbm):
+                feed = replace(
+                    feed,
+                    power_dbm=power_dbm,
+                    gain_db=power_dbm - heard_dbm,
+                    limit="power" if power_dbm == self.limits.carrier_dbm else self.limits.gain_limit,
+                    snr_db=-10 * math.log10(row[chain.NOISE]),
+                    uplink_gain_db=uplink_db,
+                    uplink_limit="noise rise" if uplink_db < power_dbm - heard_dbm else "downlink gain",
                 )
-            donor, hops = donors[unit.donor]
-            at = self.building._steps((unit.x, unit.y))[None]
-            donor_dbm, output = -np.inf, None
-            if donor:
-                donor_dbm = float(points_dbm(self.building, self.physics, donor, at, unit.level, unit.height_m)[0])
-                if np.isfinite(power_dbm := float(self.limits.output_dbm(donor_dbm))):
-                    output = Transmitter(
-                        unit.x, unit.y, donor.frequency_mhz, power_dbm, unit.level, unit.height_m, unit.name
-                    )
-            donors[unit.name] = output, hops + 1
-            feeds.append(Feed(unit, donor_dbm, hops + 1, output))
+            feeds.append(feed)
         return feeds
+
+    @cached_property
+    def signals(self) -> list[Signal]:
+        return [
+            Signal(replace(radiator, power_dbm=row[chain.POWER]), root.name, *(row[i] for i in _SIGNAL_COLUMNS))
+            for radiator, root, row in zip(self.forest.radiators, self.forest.roots, self._table.tolist(), strict=True)
+            if isinstance(radiator, Transmitter) and math.isfinite(row[chain.POWER])
+        ]
 
     @property
     def sources(self) -> list[Transmitter]:
         """All that radiates."""
-        return [*self.transmitters, *(feed.output for feed in self.feeds if feed.output)]
+        return [signal.source for signal in self.signals]
 
-    def maps(self, progress: Progress | None = None) -> dict[int, FloorCoverage]:
-        maps = map_building(self.building, self.physics, self.sources, grid_over(self.building, self.cell_m), progress)
-        if not any(floor.inside.any() for floor in maps.values()):
-            raise WallcastError(
-                f"{self.building._name}: no cell of {self.cell_m:g} m has its centre in the building. "
-                "Use a smaller --cell, in metres."
-            )
-        return maps
+    @property
+    def noise_rise_db(self) -> dict[str, float]:
+        """At each base station that has repeaters."""
+        added: dict[str, float] = Counter()  # type: ignore[assignment]
+        excess_db = self.limits.noise_figure_db - self.link.station_noise_figure_db
+        for root, row in list(zip(self.forest.roots, self._table, strict=True))[len(self.roots) :]:
+            added[root.name] += 10 ** ((row[chain.TRANSFER] + excess_db) / 10)
+        return {name: 10 * math.log10(1 + share) for name, share in added.items()}
 
     @cached_property
     def warnings(self) -> list[str]:
         warnings = list(self.building.warnings)
-        for unit in self.units:
+        for unit in (unit for unit in self.units if not isinstance(unit, DonorAntenna)):
             warnings += position_warnings(self.building, unit.name, (unit.x, unit.y), unit.level)
         for feed in self.feeds:
-            if not feed.output:
+            if feed.power_dbm is None:
                 warnings.append(
                     f"{feed.repeater.name} does not hear {feed.repeater.donor} at {self.limits.min_donor_dbm:g} dBm or "
                     "more, so it is off. Move it nearer to its donor."
                 )
             elif feed.hops > self.limits.max_hops:
                 warnings.append(f"{feed.repeater.name} is {feed.hops} hops from a transmitter, over max_hops.")
-        return warnings + map_warnings(self.building, self.physics, self.sources)
+        warnings += [
+            f"{signal.source.name} covers nothing: "
+            + (
+                "its output is too noisy."
+                if math.isinf(signal.for_snr_dbm)
+                else "its uplink does not reach the station."
+            )
+            + " Give it a stronger donor."
+            for signal in self.signals
+            if signal.least_dbm == math.inf
+        ]
+        return warnings + self._unstated_link_warnings() + map_warnings(self.building, self.physics, self.sources)
+
+    def _unstated_link_warnings(self) -> list[str]:
+        if self.link.stated or not self.transmitters:
+            return []
+        row = np.empty((1, chain.COLUMNS))
+        chain.station(self.rules._replace(judge_stations=True), max(t.power_dbm for t in self.transmitters), 0, row, 0)
+        least_dbm = max(row[0, chain.FOR_SNR], row[0, chain.FOR_UPLINK])
+        return [
+            f"The transmitters' cells are judged by their level alone, but GSM would need {least_dbm:.0f} dBm for its "
+            "SNR and uplink. Choose a --preset to have both checked."
+        ] * bool(least_dbm > self.needed_dbm + 0.5)
+
+
+class Forest(NamedTuple):
+    """The site's units in order, as :func:`wallcast.radio.repeater.settle` takes them."""
+
+    donors: Ints
+    given_db: NDArray[np.float64]
+    roots: list[Transmitter | DonorAntenna]
+    radiators: list[Transmitter | DonorAntenna]  # at 0 dBm
+
+
+_SIGNAL_COLUMNS = (chain.NOISE, chain.FOR_SNR, chain.FOR_UPLINK)
 
 
 def position_warnings(building: Building, name: str, point: tuple[float, float], level: int) -> list[str]:

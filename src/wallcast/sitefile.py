@@ -51,6 +51,28 @@ class VoidEntry(AreaEntry):
     stairs: bool = False
 
 
+class ZoneEntry(AreaEntry):
+    name: str | None = None
+    ignore: bool | None = None
+    no_units: bool | None = None
+    target_dbm: float | None = None
+    coverage_percent: float | None = None
+
+
+class PointEntry(_Table):
+    x: float
+    y: float
+    level: Level | None = None
+
+
+class DonorEntry(PointEntry):
+    name: str | None = None
+    level_dbm: float
+    frequency_mhz: float | None = None
+    power_dbm: float | None = None
+    cable_db_per_m: float | None = None
+
+
 class RadioEntry(_Table):
     frequency_mhz: float | None = None
     power_dbm: float | None = None
@@ -64,11 +86,8 @@ class RadioEntry(_Table):
     mirrored: bool | None = None
 
 
-class _Unit(_Table):
+class _Unit(PointEntry):
     name: str | None = None
-    x: float
-    y: float
-    level: Level | None = None
     height_m: float | None = None
 
 
@@ -108,6 +127,11 @@ class LimitsEntry(_Table):
     max_power_dbm: float | None = None
     min_donor_dbm: float | None = None
     max_hops: int | None = None
+    carriers: int | None = None
+    isolation_db: float | None = None
+    isolation_margin_db: float | None = None
+    noise_figure_db: float | None = None
+    max_noise_rise_db: float | None = None
 
 
 class SiteFile(RadioEntry, _Sheet):
@@ -119,6 +143,7 @@ class SiteFile(RadioEntry, _Sheet):
     window_material: str | None = None
     target_dbm: float | None = None
     coverage_percent: float | None = None
+    each_floor: bool | None = None
     reliability_percent: float | None = None
     cell_m: float | None = None
     receiver_height_m: float | None = None
@@ -130,6 +155,9 @@ class SiteFile(RadioEntry, _Sheet):
     repeater_limits: LimitsEntry = LimitsEntry()
     floors: list[FloorEntry] = []
     voids: list[VoidEntry] = []
+    zones: list[ZoneEntry] = []
+    mounting_points: list[PointEntry] = []
+    donors: list[DonorEntry] = []
     transmitters: list[TransmitterEntry] = []
     repeaters: list[RepeaterEntry] = []
     _warnings: list[str] = []  # about the file itself

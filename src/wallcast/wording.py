@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
-from wallcast.coverage import FloorCoverage, covered_percent
+from wallcast.assessment import Assessment
 from wallcast.devices import Transmitter
 from wallcast.mapkinds import KINDS
 from wallcast.propagation import Physics
@@ -22,19 +22,39 @@ def percent_text(percent: float) -> str:
     return f"{math.floor(percent * 10 + 1e-9) / 10:g}%"
 
 
-def verdict(site: Site, maps: dict[int, FloorCoverage]) -> str:
-    percent, goal = covered_percent(maps, site.needed_dbm), site.goal
-    outcome = "met" if percent >= goal.coverage_percent else "missed"
-    area = "building" if len(maps) > 1 else "floor"
+def verdict(judged: Assessment) -> str:
+    site, goal = judged.site, judged.site.goal
+    area = "building" if len(judged.floors) > 1 else "floor"
     margin = f", with {site.fade_margin_db:.1f} dB to spare" if site.fade_margin_db else ""
-    return (
-        f"{percent_text(percent)} of the {area} has {goal.target_dbm:g} dBm or more{margin}. "
-        f"The target of {goal.coverage_percent:g}% is {outcome}."
-    )
+    what = f"has {goal.target_dbm:g} dBm or more{margin}"
+    if len(set(judged.layout.needed_dbm.tolist())) > 1:
+        what = "has its target level"
+    if any(signal.least_dbm > judged.layout.needed_dbm.min() for signal in site.signals):
+        what += ", the SNR and an uplink"
+    outcome = f"The target of {goal.coverage_percent:g}% is {'met' if judged.met else 'missed'}."
+    if len(judged.layout.targets) > 1:
+        outcome = f"{sum(judged.targets_met)} of its {len(judged.layout.targets)} targets are met."
+    return f"{percent_text(judged.covered_percent)} of the {area} {what}. {outcome}"
 
 
-def floor_share(site: Site, floor: FloorCoverage) -> str:
-    return f"{percent_text(covered_percent({0: floor}, site.needed_dbm))} of this floor is covered"
+def floor_share(judged: Assessment, level: int) -> str:
+    return f"{percent_text(judged.floor_percent(level))} of this floor is covered"
+
+
+def cause_text(site: Site, cause: str) -> str:
+    """Why a hole is left, and the remedy."""
+    limits = site.limits
+    return {
+        "units": "A further unit could reach it, but would add little, or weaken the others' uplink.",
+        "mounting": "No allowed mounting place is near enough. Allow one nearer.",
+        "power": "No unit has the power to reach it. Raise the power, or relax the target.",
+        "gain": f"{limits.max_gain_db:g} dB of gain is too little for the signal there. Raise --repeater-gain.",
+        "isolation": f"The isolation holds the gain to {limits.gain_db:g} dB. Improve --isolation.",
+        "donor": f"No repeater that could reach it hears a donor at {limits.min_donor_dbm:g} dBm. Add a source.",
+        "hops": f"It would take a chain longer than {limits.max_hops}. Raise --hops, or add a source.",
+        "snr": f"The SNR there would be under {site.link.downlink_snr_db:g} dB. Add a source, or use a stronger one.",
+        "uplink": "The station would not hear a mobile there. Add a source, or use a nearer one.",
+    }[cause]
 
 
 def kind_summary(site: Site, kind: str, figures: dict[str, Any]) -> str:
@@ -86,8 +106,7 @@ def _model_text(site: Site) -> str:
             "a wall or slab only ends the line of sight" if model.needs_sight else "the plan's walls do not enter it"
         )
         return f"{model.title} model: {walls}{f', Lc {model.constant_db:g} dB' * bool(model.constant_db)}{storeys}."
-    frequencies_mhz = [unit.frequency_mhz for unit in site.transmitters] or [Transmitter.frequency_mhz]
-    losses = _losses_text(site.physics, building._material_names + [FLOOR] * floors, frequencies_mhz)
+    losses = _losses_text(site.physics, building._material_names + [FLOOR] * floors, site.frequencies_mhz)
     return f"{model.title} model: {losses}{f', b {model.floor_b:g}' * floors}, Lc {model.constant_db:g} dB{storeys}."
 
 
@@ -118,6 +137,17 @@ def assumptions(site: Site, *kinds: str) -> list[str]:
         f"{margin}, {site.cell_m:g} m cells.",
         " ".join(radios),
     ]
+    lines += [
+        f"{donor.name}: {donor.level_dbm:g} dBm at {donor.frequency_mhz:g} MHz from a station of {donor.power_dbm:g} "
+        f"dBm, by cable of {donor.cable_db_per_m:g} dB/m and a splitter."
+        for donor in site.donors
+    ]
+    if site.repeaters or link.stated:
+        lines.append(
+            f"Link: {link.bandwidth_mhz:g} MHz, SNR {link.downlink_snr_db:g} dB down and {link.uplink_snr_db:g} dB up, "
+            f"mobiles of {link.mobile_power_dbm:g} dBm, noise figures {link.mobile_noise_figure_db:g} dB (mobile) and "
+            f"{link.station_noise_figure_db:g} dB (station)."
+        )
     if {"snr", "sinr"} & set(kinds):
         lines.append(
             f"Noise {link.mobile_noise_dbm:.1f} dBm, in {link.bandwidth_mhz:g} MHz with a noise figure of "
@@ -127,8 +157,10 @@ def assumptions(site: Site, *kinds: str) -> list[str]:
         lines.append(f"The probability is of the best server alone, under log-normal {sigma}.")
     if site.repeaters:
         lines.append(
-            f"Repeaters: gain up to {limits.max_gain_db:g} dB, output up to {limits.max_power_dbm:g} dBm, "
-            f"donor at least {limits.min_donor_dbm:g} dBm, chains of up to {limits.max_hops}. "
-            "Isolation, noise and the uplink are not checked."
+            f"Repeaters: gain up to {limits.max_gain_db:g} dB, isolation {limits.isolation_db:g} dB less "
+            f"{limits.isolation_margin_db:g}, output up to {limits.max_power_dbm:g} dBm over {limits.carriers} "
+            f"carrier{'s' * (limits.carriers > 1)}, donor at least {limits.min_donor_dbm:g} dBm, noise figure "
+            f"{limits.noise_figure_db:g} dB, noise rise up to {limits.max_noise_rise_db:g} dB, chains of up to "
+            f"{limits.max_hops}."
         )
     return [line for line in lines if line]

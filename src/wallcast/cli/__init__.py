@@ -21,13 +21,14 @@ app = typer.Typer(
 
 # Fields of Request.
 READING = "units layers window part storey_m material_preset"
-UNITS = "tx transmitters"
+UNITS = "tx transmitters donor donor_dbm"
+REPEATER = "max_gain_db max_power_dbm min_donor_dbm max_hops carriers isolation_db"
 RADIO = "preset frequency_mhz power_dbm height_m antenna gain_dbi cable_loss_db"
 AIM = "azimuth_deg tilt_deg mounting"
 MODEL = "model exponent target_dbm sigma_db reliability_percent"
 LINK = "bandwidth_mhz mobile_noise_figure_db downlink_snr_db mobile_power_dbm"
 TYPICAL_PATH = "light_walls regular_walls floors"
-SITE = f"{UNITS} out as_json {READING} {RADIO} {AIM} {MODEL} coverage_percent cell_m {LINK}"
+SITE = f"{UNITS} out as_json {READING} {RADIO} {AIM} {MODEL} coverage_percent cell_m {LINK} {REPEATER}"
 
 
 def _print_version(wanted: bool) -> None:
@@ -72,7 +73,7 @@ _command("map", "plan", f"{SITE} kinds", "Draw heatmaps and give the covered sha
 _command(
     "place",
     "plan",
-    SITE,
+    f"{SITE} stations count time_limit_s",
     "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed.",
 )
 _command(

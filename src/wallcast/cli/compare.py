@@ -7,16 +7,16 @@ import numpy as np
 import shapely
 
 from wallcast import assembly
+from wallcast.assessment import assess
 from wallcast.budget import Obstacles, compared, curves
 from wallcast.cli import terminal
 from wallcast.cli.job import Job, settings_of
 from wallcast.cli.request import Request
-from wallcast.coverage import covered_percent
 from wallcast.devices import Transmitter
 from wallcast.errors import WallcastError
 from wallcast.export.files import check_folder, write_files
 from wallcast.export.tables import csv_bytes
-from wallcast.placement.candidates import Candidates
+from wallcast.placement import candidates
 from wallcast.propagation import Physics
 from wallcast.radio.link import Link, noise_dbm, received_dbm
 from wallcast.render.charts import Chart, Line, chart_png
@@ -103,44 +103,38 @@ def _side_by_side(job: Job, contents: dict[str, bytes], report: Any) -> tuple[li
     models = {model.key: model for model in reversed(compared(site.physics.model))}
     order = dict.fromkeys(model.key for model in compared(site.physics.model))
     sites = [replace(site, physics=replace(site.physics, model=models[key])) for key in order]
-    mapped = [(one, one.maps(report)) for one in sites]
+    mapped = [assess(one, report) for one in sites]
     warnings = list(dict.fromkeys([*warnings, *(warning for one in sites for warning in one.warnings)]))
     for done, level in enumerate(site.building.levels):
         report("Drawing", done / len(site.building.levels))
         panels = [
-            Panel(
-                f"{one.physics.model.title}: {percent_text(covered_percent({level: maps[level]}, one.needed_dbm))}",
-                one,
-                maps[level],
-                maps[level].received_dbm,
-            )
-            for one, maps in mapped
+            Panel(f"{one.site.physics.model.title}: {percent_text(one.floor_percent(level))}", one) for one in mapped
         ]
         summary = f"Each model on one scale, with the share of this floor that has {site.needed_dbm:.4g} dBm or more."
         contents[job.picture_name("models", level)] = heatmap_png(panels, level, summary, warnings)
     rows = [
         {
-            "model": one.physics.model.name,
-            "title": one.physics.model.title,
-            "covered_percent": covered_percent(maps, one.needed_dbm),
+            "model": one.site.physics.model.name,
+            "title": one.site.physics.model.title,
+            "covered_percent": one.covered_percent,
         }
-        | {f"level_{level}_percent": covered_percent({level: floor}, one.needed_dbm) for level, floor in maps.items()}
-        for one, maps in mapped
+        | {f"level_{level}_percent": one.floor_percent(level) for level in one.floors}
+        for one in mapped
     ]
     contents["models.csv"] = csv_bytes(list(rows[0]), [list(row.values()) for row in rows])
     return rows, warnings
 
 
 def _with_a_transmitter(job: Job) -> tuple[Site, list[str]]:
-    if job.site.transmitters:
+    if job.site.roots:
         return job.site, []
     building = job.site.building
     floor, level = building._floor(job.like.level), job.like.level
-    source = min(
-        (unit for unit in Candidates.of(building, job.like).units if unit.level == level),
-        key=lambda unit: floor.area.centroid.distance(shapely.Point(building._metres((unit.x, unit.y)))),
+    spot = min(
+        (spot for spot in candidates.on_grid(job.site).spots if spot.level == level),
+        key=lambda spot: floor.area.centroid.distance(shapely.Point(building._metres(spot[:2]))),
     )
-    source = replace(source, power_dbm=job.like.power_dbm, name="Tx1")
+    source = replace(job.like, x=spot.x, y=spot.y, name="Tx1")
     warning = (
         f"No transmitter was given, so one stands mid-floor at {source.x:.10g},{source.y:.10g}. Move it with --tx."
     )

@@ -13,7 +13,7 @@ from wallcast.export.files import write_files
 from wallcast.loading import building_of, read_site
 from wallcast.radio.models import Model
 from wallcast.readers.text import printable
-from wallcast.sitefile import SiteFile, TransmitterEntry, open_site
+from wallcast.sitefile import DonorEntry, SiteFile, TransmitterEntry, open_site
 from wallcast.tables import read_transmitters
 
 _NOT_PLAIN_FLAGS = {"plan", "units", "layers", "window", "part", "model", "transmitters", "floors"}
@@ -34,11 +34,18 @@ def settings_of(request: Request) -> SiteFile:
             if Model(request.model).name != Model(settings.model.name or Model.name).name:
                 settings.model = settings.model.model_copy(update=dict.fromkeys(_MODELS_OWN))
             settings.model.name = request.model
-        if request.tx or request.transmitters:
+        if (request.donor is None) != (request.donor_dbm is None):
+            raise WallcastError("--donor and --donor-level go together. Give the antenna's place and its level.")
+        if request.tx or request.transmitters or request.donor:
             places = [position("--tx", text) for text in request.tx or []]
             settings.transmitters = [TransmitterEntry(x=x, y=y, level=level) for x, y, level in places]
-            settings.repeaters = []  # their donors are gone
-        for table in (settings, settings.model, settings.link, *settings.transmitters):
+            settings.repeaters, settings.donors = [], []  # their sources are gone
+        if request.donor is not None and request.donor_dbm is not None:
+            x, y, level = position("--donor", request.donor)
+            settings.donors = [DonorEntry(x=x, y=y, level=level, level_dbm=request.donor_dbm)]
+        for donor in settings.donors:
+            donor.frequency_mhz = request.frequency_mhz or donor.frequency_mhz
+        for table in (settings, settings.model, settings.link, settings.repeater_limits, *settings.transmitters):
             _override(table, request)
         assembly.check(settings)
         checked_number("cell_m", settings.cell_m or 0, 0, 1000)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from wallcast.assessment import NOT_COUNTED, assess
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
@@ -22,33 +23,35 @@ def run(request: Request) -> int:
     kinds = [kind for kind in KINDS if chosen & {kind, "all"}]
     job = Job(request)
     site = job.site
-    if not site.transmitters:
+    if not site.roots:
         raise WallcastError(
             f"{request.plan}: there is no transmitter to map. Give one with --tx X,Y ({site.building._extent_text()}), "
             "or let wallcast place choose."
         )
+    if not site.signals and kinds != ["power"]:
+        raise WallcastError(
+            f"{request.plan}: no unit radiates, so there is only the power to map. Place repeaters first."
+        )
     contents: dict[str, bytes] = {}
     cells: dict[str, list[Any]] = {kind: [] for kind in kinds}
     with terminal.progress() as report:
-        maps = site.maps(report)
-        result = coverage_result(site, maps)
+        judged = assess(site, report)
+        maps, result = judged.floors, coverage_result(judged)
         result["warnings"] = site.warnings + (channel_warnings(site) if "sinr" in kinds else [])
         for (level, floor), row in zip(maps.items(), result["levels"], strict=True):
             derived, row["figures"] = FloorMaps(site, level, floor.received_dbm, report), {}
             for kind in kinds:
                 values = derived[kind]
-                cells[kind].append(values[floor.inside])
+                cells[kind].append(values[judged.layout.zones[level] != NOT_COUNTED])
                 own = row["figures"][kind] = figures(site, kind, cells[kind][-1])
                 report("Drawing", len(contents) / (len(maps) * len(kinds)))
-                summary = verdict(site, maps) if kind == "power" else kind_summary(site, kind, own)
-                panel = Panel(
-                    floor_share(site, floor) if kind == "power" and len(maps) > 1 else "", site, floor, values
-                )
+                summary = verdict(judged) if kind == "power" else kind_summary(site, kind, own)
+                panel = Panel(floor_share(judged, level) if kind == "power" and len(maps) > 1 else "", judged, values)
                 name = job.picture_name("map" if kind == "power" else f"map_{kind}", level)
                 contents[name] = heatmap_png([panel], level, summary, result["warnings"], kind)
     result["figures"] = {kind: figures(site, kind, np.concatenate(cells[kind])) for kind in kinds}
     result["files"] = job.write(contents)
-    terminal.finish(request.as_json, result, coverage_lines(site, maps, result, _figure_lines(result)))
+    terminal.finish(request.as_json, result, coverage_lines(judged, result, _figure_lines(result)))
     return 0
 
 

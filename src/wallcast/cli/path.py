@@ -18,7 +18,7 @@ def run(request: Request) -> int:
     job = Job(request)
     source = replace(job.like, x=x, y=y, level=job.like.level if level is None else level, name="The transmitter")
     to_level = source.level if to_level is None else to_level
-    site = replace(job.site, transmitters=(source,), repeaters=())
+    site = replace(job.site, transmitters=(source,), repeaters=(), donors=())
     path = trace(site.building, site.physics, source, (to_x, to_y), to_level)
     counts = {
         material: sum(wall.material == material for wall in path.walls) for material in site.building._material_names

@@ -1,66 +1,108 @@
 """wallcast place"""
 
-from pathlib import Path
+import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
 
+from wallcast.assembly import with_units
+from wallcast.assessment import added_m2
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
 from wallcast.cli.results import coverage_lines, coverage_result
-from wallcast.coverage import covered_percent
+from wallcast.errors import checked_number
 from wallcast.export.files import check_folder
-from wallcast.placement.greedy import Placement, place
+from wallcast.placement.limit import Limit
+from wallcast.placement.planner import Placement, place
 from wallcast.render.heatmap import Panel, heatmap_png
-from wallcast.sitefile import RepeaterEntry, TransmitterEntry, site_text
-from wallcast.wording import floor_share, percent_text, verdict
+from wallcast.sitefile import site_text
+from wallcast.wording import cause_text, floor_share, percent_text, verdict
 
 
 def run(request: Request) -> int:
     check_folder(request.out)
-    job = Job(request)
+    seconds = math.inf if request.time_limit_s is None else checked_number("--time-limit", request.time_limit_s, 0, 1e7)
+    job, limit = Job(request), Limit(seconds)
     contents: dict[str, bytes] = {}
-    with terminal.progress() as report:
-        placement = place(job.site, job.like, report)
-        site, count = placement.site, len(placement.placed)
-        added = f"{count} {'repeater' if job.site.transmitters else 'base station'}{'' if count == 1 else 's'}"
-        states = [("Before: ", job.site, placement.before)] if job.site.transmitters and count else []
-        states.append((f"After, with {added}: " if count else "", site, placement.after))
-        for level in placement.after:
-            report("Drawing", len(contents) / len(placement.after))
-            panels = [
-                Panel(caption + floor_share(one, maps[level]), one, maps[level], maps[level].received_dbm)
-                for caption, one, maps in states
-            ]
-            contents[job.picture_name("place", level)] = heatmap_png(
-                panels, level, verdict(site, placement.after), site.warnings
-            )
-    contents["placed.toml"] = _site_with_units(job, placement, request.out).encode()
-    result = coverage_result(site, placement.after)
-    result |= {
-        "placed": [unit for unit in result["units"] if unit["name"] in placement.placed],
-        "covered_before_percent": covered_percent(placement.before, site.needed_dbm),
-        "lower_bound": placement.lower_bound,
-        "files": job.write(contents),
-    }
-    summary = f"Placed {added}. Before, {percent_text(result['covered_before_percent'])} was covered."
-    if not placement.met:
-        summary += " Further units would add next to nothing: " + (
-            f"from where they would help, they cannot hear a donor at {site.limits.min_donor_dbm:g} dBm within "
-            f"{site.limits.max_hops} hops. Add a transmitter, or relax the target."
-            if job.site.transmitters
-            else "raise --power, or relax the target."
+    with _stopping_on_interrupt(limit), terminal.progress() as report:
+        placement = place(job.site, job.like, request.stations, request.count, limit, report)
+        before, after, count = placement.before, placement.after, len(placement.placed)
+        warnings = [*after.site.warnings, *placement.warnings]
+        states = [("Before: ", before)] if before.site.signals and count else []
+        states.append((f"After, with {_added(placement)}: " if count else "", after))
+        for level in after.floors:
+            report("Drawing", len(contents) / len(after.floors))
+            panels = [Panel(caption + floor_share(one, level), one) for caption, one in states]
+            contents[job.picture_name("place", level)] = heatmap_png(panels, level, verdict(after), warnings)
+        contents["placed.toml"] = site_text(with_units(job.settings, after.site), request.out).encode()
+        result, areas_m2 = coverage_result(after), added_m2(after)
+        for unit in result["units"]:
+            unit["added_m2"] = areas_m2.get(unit["name"], 0.0)
+        result |= {
+            "placed": [unit for unit in result["units"] if unit["name"] in placement.placed],
+            "covered_before_percent": before.covered_percent,
+            "lower_bound": placement.lower_bound,
+            "bound_over": {"candidates": placement.candidates, "samples": placement.samples},
+            "most_covered_percent": placement.most_percent,
+            "greedy_count": placement.greedy_count,
+            "holes": [asdict(hole) | {"remedy": cause_text(after.site, hole.cause)} for hole in placement.holes],
+            "stopped_early": placement.stopped_early,
+            "warnings": warnings,
+            "files": job.write(contents),
+        }
+    terminal.finish(
+        request.as_json, result, [*_summary(placement), *coverage_lines(after, result, _hole_lines(placement))]
+    )
+    return 0 if after.met else 1
+
+
+@contextmanager
+def _stopping_on_interrupt(limit: Limit) -> Iterator[None]:
+    """The first Ctrl-C ends the search and keeps its best plan. A second one quits."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def stop(*_: object) -> None:
+        limit.cancelled = True
+        signal.signal(signal.SIGINT, previous)
+
+    previous = signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _added(placement: Placement) -> str:
+    count = len(placement.placed)
+    return f"{count} {'repeater' if placement.repeaters else 'base station'}{'' if count == 1 else 's'}"
+
+
+def _summary(placement: Placement) -> list[str]:
+    after, count = placement.after, len(placement.placed)
+    lines = [f"Placed {_added(placement)}. Before, {percent_text(placement.before.covered_percent)} was covered."]
+    if after.met and math.isfinite(after.margin_db):
+        lines[0] += f" The target holds with a margin of {after.margin_db:.1f} dB."
+    if count:
+        proof = f"no fewer than {placement.lower_bound} {'meet the target' if after.met else 'cover as much'}"
+        if placement.most_percent is not None:
+            proof += f", and {count} cover at most {math.ceil(10 * placement.most_percent) / 10:g}%"
+        elif placement.lower_bound == count:
+            proof += ": the count is optimal"
+        lines.append(
+            f"Among {placement.candidates:,} positions, judged at {placement.samples:,} sample cells, {proof}."
         )
-    elif count:
-        summary += f" The choice is greedy; among the positions tried, no fewer than {placement.lower_bound} would do."
-    terminal.finish(request.as_json, result, [summary, *coverage_lines(site, placement.after, result)])
-    return 0 if placement.met else 1
+    return lines + ["The search was stopped early. This is the best plan that it had."] * placement.stopped_early
 
 
-def _site_with_units(job: Job, placement: Placement, out: Path) -> str:
-    settings = job.settings.model_copy(deep=True)
-    for entry, unit in zip([*settings.transmitters, *settings.repeaters], job.site.units, strict=True):
-        entry.name = unit.name
-    for new in placement.site.transmitters[len(settings.transmitters) :]:
-        settings.transmitters.append(TransmitterEntry(name=new.name, x=new.x, y=new.y, level=new.level))
-    for unit in placement.site.repeaters[len(settings.repeaters) :]:
-        settings.repeaters.append(RepeaterEntry(name=unit.name, x=unit.x, y=unit.y, level=unit.level, donor=unit.donor))
-    return site_text(settings, out)
+def _hole_lines(placement: Placement) -> list[str]:
+    site = placement.after.site
+    rows = [
+        (f"{hole.x:.10g},{hole.y:.10g}", str(hole.level), f"{hole.area_m2:,.1f}", cause_text(site, hole.cause))
+        for hole in placement.holes
+    ]
+    return [*terminal.table(("Largest holes", "Level", "Area (m2)", "Cause"), rows, "<>><"), ""] if rows else []

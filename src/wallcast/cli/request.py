@@ -86,6 +86,20 @@ class Request:
     mobile_noise_figure_db: Annotated[float | None, _flag("--noise-figure", "DB", "Of the mobile. Default 10.")] = None
     downlink_snr_db: Annotated[float | None, _flag("--snr", "DB", "The least that the mobile needs. Default 9.")] = None
     mobile_power_dbm: Annotated[float | None, _flag("--mobile-power", "DBM", "For the uplink. Default 30.")] = None
+    donor: Annotated[str | None, _flag("--donor", "X,Y[,LEVEL]", "An antenna that feeds repeaters by cable.")] = None
+    donor_dbm: Annotated[float | None, _flag("--donor-level", "DBM", "The level measured at that antenna.")] = None
+    max_gain_db: Annotated[float | None, _flag("--repeater-gain", "DB", "At most. Default 70.")] = None
+    max_power_dbm: Annotated[float | None, _flag("--repeater-power", "DBM", "At most, composite. Default 17.")] = None
+    min_donor_dbm: Annotated[float | None, _flag("--min-donor", "DBM", "That a repeater needs. Default -80.")] = None
+    max_hops: Annotated[int | None, _flag("--hops", "N", "The most repeaters in a chain. Default 5.")] = None
+    carriers: Annotated[int | None, _flag("--carriers", "N", "That share a repeater's power. Default 1.")] = None
+    isolation_db: Annotated[float | None, _flag("--isolation", "DB", "Between a repeater's antennas. Default 85.")] = (
+        None
+    )
+    stations: Annotated[bool, typer.Option("--stations", help="Add base stations, though there are sources.")] = False
+    count: Annotated[int | None, _flag("--count", "N", "Place so many units for the most coverage.")] = None
+    time_limit_s: Annotated[float | None, _flag("--time-limit", "SECONDS", "Then keep the best plan so far.")] = None
+
     area_reliability_percent: Annotated[
         float | None, _flag("--area-reliability", "PERCENT", "Keep the fade margin that covers this share of a cell.")
     ] = None

@@ -1,20 +1,31 @@
 """The figures that map and place both report."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from wallcast.assessment import Assessment
 from wallcast.cli import terminal
-from wallcast.coverage import FloorCoverage, covered_percent
-from wallcast.devices import Transmitter
 from wallcast.radio.materials import FLOOR, LIGHT, REGULAR
 from wallcast.site import Site
 from wallcast.wording import assumptions, percent_text, verdict
 
+UNIT_COLUMNS = {
+    "power_dbm": "Power (dBm)",
+    "donor": "Donor",
+    "donor_dbm": "Hears (dBm)",
+    "gain_db": "Gain (dB)",
+    "limit": "Held by",
+    "uplink_gain_db": "Uplink gain",
+    "snr_db": "SNR (dB)",
+    "added_m2": "Adds (m2)",
+}
+
 
 def settings_result(site: Site) -> dict[str, Any]:
     physics, model, building = site.physics, site.physics.model, site.building
-    mhz = site.transmitters[0].frequency_mhz if site.transmitters else Transmitter.frequency_mhz
+    mhz = site.frequencies_mhz[0]
     return {
         "metres_per_unit": building.metres_per_unit,
         "model": {
@@ -35,7 +46,7 @@ def settings_result(site: Site) -> dict[str, Any]:
         "storey_m": building._storey_m,
         "link": asdict(site.link),
         "repeater_limits": asdict(site.limits),
-        **asdict(site.goal),
+        **{name: value for name, value in vars(site.goal).items() if name not in ("zones", "mounting_points")},
         "fade_margin_db": site.fade_margin_db,
         "cell_m": site.cell_m,
     }
@@ -48,69 +59,73 @@ def units_of(site: Site) -> list[dict[str, Any]]:
         units.append(
             vars(source) | {"antenna": mounted.pop("pattern")} | mounted | {"gain_dbi": source.antenna._peak_dbi}
         )
-    for feed in site.feeds:
-        power_dbm = feed.output.power_dbm if feed.output else None
-        working = {"donor_dbm": feed.donor_dbm, "gain_db": power_dbm - feed.donor_dbm} if power_dbm is not None else {}
-        units.append(asdict(feed.repeater) | {"power_dbm": power_dbm, "donor_dbm": None, "gain_db": None} | working)
-    return units
+    figures = [{name: value for name, value in vars(feed).items() if name != "repeater"} for feed in site.feeds]
+    return units + [asdict(repeater) | own for repeater, own in zip(site.repeaters, figures, strict=True)]
 
 
-def coverage_result(site: Site, maps: dict[int, FloorCoverage]) -> dict[str, Any]:
-    percent = covered_percent(maps, site.needed_dbm)
+def coverage_result(judged: Assessment) -> dict[str, Any]:
+    site = judged.site
     return {
-        "covered_percent": percent,
-        "target_met": percent >= site.goal.coverage_percent,
+        "covered_percent": judged.covered_percent,
+        "target_met": judged.met,
+        "margin_db": judged.margin_db if math.isfinite(judged.margin_db) else None,
+        "targets": [
+            {"name": target.name, "wanted_percent": target.percent, "covered_percent": percent, "met": met}
+            for target, percent, met in zip(judged.layout.targets, judged.percents, judged.targets_met, strict=True)
+        ],
         "levels": [
             {
                 "level": level,
                 "area_m2": round(site.building._floor(level).area.area, 1),
-                "covered_percent": covered_percent({level: floor}, site.needed_dbm),
+                "covered_percent": judged.floor_percent(level),
             }
-            for level, floor in maps.items()
+            for level in judged.floors
         ],
         "units": units_of(site),
+        "donors": [asdict(donor) for donor in site.donors],
+        "noise_rise_db": site.noise_rise_db,
         "settings": settings_result(site),
         "warnings": site.warnings,
     }
 
 
-def coverage_lines(
-    site: Site, maps: dict[int, FloorCoverage], result: dict[str, Any], more: Sequence[str] = ()
-) -> list[str]:
-    def decibels(value: float | None) -> str:
-        return "" if value is None else f"{value:.1f}"
-
+def coverage_lines(judged: Assessment, result: dict[str, Any], more: Sequence[str] = ()) -> list[str]:
     levels = [
         (str(row["level"]), f"{row['area_m2']:,.0f}", percent_text(row["covered_percent"])) for row in result["levels"]
     ]
-    units = [
+    targets = [
         (
-            unit["name"],
-            f"{unit['x']:.10g},{unit['y']:.10g}",
-            str(unit["level"]),
-            decibels(unit["power_dbm"]) or "off",
-            *(
-                [unit.get("donor", ""), decibels(unit.get("donor_dbm")), decibels(unit.get("gain_db"))]
-                if site.repeaters
-                else []
-            ),
+            row["name"],
+            f"{row['wanted_percent']:g}%",
+            percent_text(row["covered_percent"]),
+            "met" if row["met"] else "missed",
         )
-        for unit in result["units"]
+        for row in result["targets"]
     ]
-    header = (
-        "Unit",
-        "Position",
-        "Level",
-        "Power (dBm)",
-        *(("Donor", "Hears (dBm)", "Gain (dB)") if site.repeaters else ()),
-    )
+    rises = ", ".join(f"{rise_db:.2f} dB at {name}" for name, rise_db in result["noise_rise_db"].items())
     return [
-        verdict(site, maps),
+        verdict(judged),
         "",
         *terminal.table(("Level", "Area (m2)", "Covered"), levels, ">>>"),
         "",
+        *([*terminal.table(("Target", "Wanted", "Covered", ""), targets, "<>><"), ""] if len(targets) > 1 else []),
         *more,
-        *terminal.table(header, units, "<<>><>>"),
-        "",
-        *assumptions(site, *result.get("figures", ())),
+        *_unit_lines(result["units"]),
+        *([f"The repeaters raise the uplink noise by {rises}."] if rises else []),
+        *assumptions(judged.site, *result.get("figures", ())),
     ]
+
+
+def _unit_lines(units: list[dict[str, Any]]) -> list[str]:
+    def text(unit: dict[str, Any], key: str) -> str:
+        value = unit.get(key)
+        return "off" * (key == "power_dbm") if value is None else value if isinstance(value, str) else f"{value:,.1f}"
+
+    keys = [key for key in UNIT_COLUMNS if any(key in unit for unit in units)]
+    rows = [
+        (unit["name"], f"{unit['x']:.10g},{unit['y']:.10g}", str(unit["level"]), *(text(unit, key) for key in keys))
+        for unit in units
+    ]
+    header = "Unit", "Position", "Level", *(UNIT_COLUMNS[key] for key in keys)
+    sides = "<<>" + "".join("<" if key in ("donor", "limit") else ">" for key in keys)
+    return [*terminal.table(header, rows, sides), ""] if rows else []

@@ -25,6 +25,10 @@ class Grid(NamedTuple):
     rows: int
 
     @property
+    def pitch_m(self) -> float:
+        return self.pitch / STEPS_PER_M
+
+    @property
     def centres_m(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         x = (self.x0 + self.pitch * np.arange(self.columns)) / STEPS_PER_M
         return x, (self.y0 + self.pitch * np.arange(self.rows)) / STEPS_PER_M

@@ -1,86 +1,86 @@
-"""The places where a unit may be mounted, and what each would reach."""
+"""The places where a unit may be mounted."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.building import Building
-from wallcast.coverage import Progress, grid_over, inside
-from wallcast.devices import Transmitter
+from wallcast.coverage import grid_over
 from wallcast.errors import WallcastError
-from wallcast.kernel.lattice import STEPS_PER_M, Ints
-from wallcast.propagation import map_dbm, points_dbm
-from wallcast.site import Site
+from wallcast.goal import Spot
+from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
+from wallcast.site import ON_WALL_M, Site
 
-MOST_CANDIDATES = 2000
-MOST_SAMPLES = 10_000
-CLOSEST_CANDIDATES_M = 1.0
+MOST_ON_ONE_FLOOR = 2200
+MOST = 7000  # their links take two bytes a pair
+CLOSEST_M = 0.5
 WALL_CLEARANCE_M = 0.2
+OFF_ROUND_M = (0.01, 0.03)  # walls end on round coordinates, and a path through a corner is a poor thing to rely on
 
 
-@dataclass(frozen=True)
-class Candidates:
-    units: list[Transmitter]  # at 0 dBm, so that a level received from one is the path's gain
-    steps: Ints
-    levels: Ints
-
-    @classmethod
-    def of(cls, building: Building, like: Transmitter) -> "Candidates":
-        """On a square grid, inside the building and clear of walls."""
-        frame, units = building._frame, []
-        x_m, y_m = grid_over(building, _pitch_m(building, MOST_CANDIDATES, CLOSEST_CANDIDATES_M)).centres_m
-        # Rounded as they will be written, so that the site file gives the same map.
-        points = frame.to_drawing(np.stack(np.meshgrid(x_m, y_m), axis=-1).reshape(-1, 2)).round(frame.decimals(0.01))
-        for level, floor in building._floors.items():
-            free = points[shapely.contains_xy(floor.area, frame.to_metres(points))]
-            free = free[~floor.in_wall(frame.to_metres(free), WALL_CLEARANCE_M)]
-            units += [replace(like, x=x, y=y, level=level, power_dbm=0) for x, y in free.tolist()]
-        if not units:
-            raise WallcastError(f"{building._name}: there is no room for a unit between the walls. Check --units.")
-        steps = np.array([building._steps((unit.x, unit.y)) for unit in units])
-        return cls(units, steps, np.array([unit.level for unit in units]))
-
-    def within(self, site: Site, source: Transmitter, distance_m: float) -> NDArray[np.bool_]:
-        """Which candidates are on the source's floor and nearer to it than this."""
-        away_m = np.hypot(*(self.steps - site.building._steps((source.x, source.y))).T) / STEPS_PER_M
-        return (self.levels == source.level) & (away_m < distance_m)
-
-    def heard_dbm(self, site: Site, source: Transmitter) -> NDArray[np.float64]:
-        """The level of ``source`` at every candidate."""
-        heard_dbm, height_m = np.empty(len(self.units)), self.units[0].height_m
-        for level in np.unique(self.levels).tolist():
-            here = self.levels == level
-            heard_dbm[here] = points_dbm(site.building, site.physics, source, self.steps[here], level, height_m)
-        return heard_dbm
+class Candidates(NamedTuple):
+    spots: list[Spot]
+    grid: Grid | None = None  # that all lie on, if they do
+    cells: Ints | None = None  # each one's flat index in it
 
 
-class Samples:
-    """A coarse grid of receivers that stands in for the full map while choosing."""
-
-    def __init__(self, site: Site) -> None:
-        self._site = site
-        self._grid = grid_over(site.building, _pitch_m(site.building, MOST_SAMPLES, site.cell_m))
-        self._inside = {level: inside(site.building, level, self._grid) for level in site.building.levels}
-        self.count = sum(int(mask.sum()) for mask in self._inside.values())
-
-    def received_dbm(self, source: Transmitter) -> NDArray[np.float32]:
-        building, physics = self._site.building, self._site.physics
-        return np.concatenate(
-            [map_dbm(building, physics, source, level, self._grid)[mask] for level, mask in self._inside.items()]
-        )
-
-    def gains_db(self, candidates: Candidates, progress: Progress) -> NDArray[np.float32]:
-        """[candidate, sample]"""
-        gains_db = np.empty((len(candidates.units), self.count), np.float32)
-        for i, unit in enumerate(candidates.units):
-            progress("Trying positions", i / len(gains_db))
-            gains_db[i] = self.received_dbm(unit)
-        return gains_db
-
-
-def _pitch_m(building: Building, most_points: int, least_m: float) -> float:
+def on_grid(site: Site) -> Candidates:
+    """In a shuffled order, so that the first few are spread over the whole building."""
+    building = site.building
     area_m2 = sum(floor.area.area for floor in building._floors.values())
-    return max(least_m, math.sqrt(area_m2 / most_points))
+    most = min(MOST_ON_ONE_FLOOR * math.sqrt(len(building.levels)), MOST)
+    grid = grid_over(building, max(CLOSEST_M, math.ceil(20 * math.sqrt(area_m2 / most)) / 20))
+    x0, y0 = (round(round(at / STEPS_PER_M + m, 2) * STEPS_PER_M) for at, m in zip(grid[:2], OFF_ROUND_M, strict=True))
+    grid = grid._replace(x0=x0, y0=y0)
+    points_m = np.stack(np.meshgrid(*grid.centres_m), axis=-1).reshape(-1, 2)
+    spots, cells = list[Spot](), list[int]()
+    for level in building.levels:
+        some, kept = allowed(site, points_m, level)
+        spots, cells = spots + some, [*cells, *kept.tolist()]
+    if not spots:
+        raise WallcastError(f"{building._name}: there is no room for a unit. Check --units, and the no_units zones.")
+    order = np.random.default_rng(0).permutation(len(spots))
+    return Candidates([spots[i] for i in order], grid, np.array(cells)[order])
+
+
+def listed(site: Site) -> tuple[Candidates, list[str]]:
+    """The site's own mounting points, and a warning about those that cannot be used."""
+    usable, unusable = list[Spot](), list[Spot]()
+    for spot in dict.fromkeys(site.goal.mounting_points):
+        point_m = site.building._metres(spot[:2])[None]
+        (usable if _free(site, point_m, spot.level, ON_WALL_M)[0] else unusable).append(spot)
+    where = "; ".join(f"{spot.x:.10g},{spot.y:.10g}" for spot in unusable[:5])
+    problem = f"mounting points are in a wall, off the floor or in a no_units zone: {where}."
+    if not usable:
+        raise WallcastError(f"All {problem} Give them in the drawing's coordinates: {site.building._extent_text()}.")
+    return Candidates(usable), [f"{len(unusable)} {problem} They were left out."] * bool(unusable)
+
+
+def around(site: Site, spots: Sequence[Spot], reach_m: float, each: int, seed: int) -> list[Spot]:
+    """Up to ``each`` places near every spot, in a sunflower pattern that is denser at its heart."""
+    turn = np.arange(each) * math.pi * (3 - math.sqrt(5)) + seed
+    offsets_m = (
+        reach_m * (np.arange(1, each + 1)[:, None] / each) ** 0.7 * np.column_stack([np.cos(turn), np.sin(turn)])
+    )
+    return [new for spot in spots for new in allowed(site, site.building._metres(spot[:2]) + offsets_m, spot.level)[0]]
+
+
+def allowed(site: Site, points_m: NDArray[np.float64], level: int) -> tuple[list[Spot], Ints]:
+    """Those that are free, and their indices. Rounded as they will be written, so that the file gives the same map."""
+    frame = site.building._frame
+    points = frame.to_drawing(points_m).round(frame.decimals(0.01)) + 0.0
+    kept = np.flatnonzero(_free(site, frame.to_metres(points), level, WALL_CLEARANCE_M))
+    return [Spot(x, y, level) for x, y in points[kept].tolist()], kept
+
+
+def _free(site: Site, points_m: NDArray[np.float64], level: int, clearance_m: float) -> NDArray[np.bool_]:
+    floor = site.building._floor(level)
+    free = shapely.contains_xy(floor.area, points_m)
+    for zone in site.goal.zones:
+        if zone.no_units and level in zone.areas:
+            free &= ~shapely.intersects_xy(zone.areas[level], points_m)
+    free[free] = ~floor.in_wall(points_m[free], clearance_m)
+    return free

@@ -69,6 +69,7 @@ class Link:
     downlink_snr_db: float = 9.0  # the least that works
     uplink_snr_db: float = 9.0
     uplink_bandwidth_mhz: float | None = None  # where a mobile at the edge sends on a part of the channel
+    stated: bool = False  # by the user, rather than all assumed
 
     def __post_init__(self) -> None:
         checked_number("bandwidth_mhz", self.bandwidth_mhz, 1e-4, 5000)

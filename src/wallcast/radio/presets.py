@@ -13,6 +13,7 @@ def _preset(mhz: float, dbm: float, target_dbm: float, link: dict[str, float], *
         "power_dbm": dbm,
         "target_dbm": target_dbm,
         "coverage_percent": 95.0,
+        "each_floor": False,
         "link": link,
         "repeater_limits": limits,
     }
@@ -44,6 +45,16 @@ PRESETS = {
     "wifi2.4": _preset(2437, 17, -67, _WIFI_LINK, **_WIFI),
     "wifi5": _preset(5500, 20, -67, _WIFI_LINK, **_WIFI),
     "public-safety": _preset(
-        851, 20, -95, _link(0.0125, 34, (7, 7), 20), max_gain_db=80, max_power_dbm=27, min_donor_dbm=-85, max_hops=1
-    ),
+        851,
+        20,
+        -95,
+        _link(0.0125, 34, (7, 7), 20),
+        max_gain_db=80,
+        max_power_dbm=27,
+        min_donor_dbm=-85,
+        max_hops=1,
+        isolation_db=100,
+        isolation_margin_db=20,
+    )
+    | {"each_floor": True},
 }

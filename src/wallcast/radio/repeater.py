@@ -1,11 +1,22 @@
-"""What an off-air repeater gives out for what it hears."""
+"""What a tree of off-air repeaters gives out, and the least level at which each one's signal is of use.
 
+The functions run as plain Python for a site, and compiled inside the placement search.
+"""
+
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numba.extending import register_jitable
+from numpy.typing import NDArray
 
-from wallcast.errors import checked_number
+from wallcast.errors import WallcastError, checked_number
+from wallcast.radio.link import Link, noise_dbm
+
+# The columns of ``settle``'s table.
+HEARD, POWER, NOISE, TRANSFER, UPLINK_GAIN, FOR_SNR, FOR_UPLINK, HOPS = range(8)
+COLUMNS = 8
 
 
 @dataclass(frozen=True)
@@ -13,18 +24,147 @@ class RepeaterLimits:
     """The defaults are assumed values for a small indoor unit."""
 
     max_gain_db: float = 70.0
-    max_power_dbm: float = 17.0
+    max_power_dbm: float = 17.0  # composite, over all carriers
     min_donor_dbm: float = -80.0
     max_hops: int = 5  # repeaters in a chain
+    carriers: int = 1
+    isolation_db: float = 85.0  # between its two antennas
+    isolation_margin_db: float = 15.0  # with less, it oscillates
+    noise_figure_db: float = 6.0
+    max_noise_rise_db: float = 1.0  # at the base station
 
     def __post_init__(self) -> None:
         checked_number("max_gain_db", self.max_gain_db, 0, 150)
         checked_number("max_power_dbm", self.max_power_dbm, -100, 100)
         checked_number("min_donor_dbm", self.min_donor_dbm, -200, 100)
         checked_number("max_hops", self.max_hops, 1, 20)
+        checked_number("carriers", self.carriers, 1, 1000)
+        checked_number("isolation_margin_db", self.isolation_margin_db, 0, 100)
+        checked_number("noise_figure_db", self.noise_figure_db, 0, 50)
+        checked_number("max_noise_rise_db", self.max_noise_rise_db, 0.01, 30)
+        if checked_number("isolation_db", self.isolation_db, 0, 250) < self.isolation_margin_db:
+            raise WallcastError(
+                f"An isolation of {self.isolation_db:g} dB leaves no gain, as {self.isolation_margin_db:g} dB are kept "
+                "against oscillation. Give the loss between the repeater's two antennas, often 70 to 100 dB."
+            )
 
-    def output_dbm(self, donor_dbm: ArrayLike) -> NDArray[np.float64]:
-        """min(input + gain, the unit's power), or minus infinity where the donor is not heard."""
-        heard_dbm = np.asarray(donor_dbm, dtype=np.float64)
-        amplified_dbm = np.minimum(heard_dbm + self.max_gain_db, self.max_power_dbm)
-        return np.where(heard_dbm >= self.min_donor_dbm, amplified_dbm, -np.inf)
+    @property
+    def gain_db(self) -> float:
+        return min(self.max_gain_db, self.isolation_db - self.isolation_margin_db)
+
+    @property
+    def carrier_dbm(self) -> float:
+        return self.max_power_dbm - 10 * math.log10(self.carriers)
+
+    @property
+    def gain_limit(self) -> str:
+        return "isolation" if self.gain_db < self.max_gain_db else "gain"
+
+
+class Rules(NamedTuple):
+    """The limits and the link, as the numbers that the formulas need."""
+
+    gain_db: float
+    carrier_dbm: float
+    min_donor_dbm: float
+    max_hops: float
+    own_noise_dbm: float  # a repeater's, at its input
+    mobile_noise_dbm: float  # with the fade margin
+    most_noise: float  # as a share of the signal, at the mobile
+    station_needs_dbm: float  # its sensitivity, with no repeater
+    rise_db: float
+    most_transfer_db: float  # of all a station's repeaters together, from their uplink inputs to it
+    mobile_dbm: float  # its power, less the fade margin
+    judge_stations: bool  # by SNR and uplink, and not by the level alone
+
+    @classmethod
+    def of(cls, limits: RepeaterLimits, link: Link, fade_margin_db: float) -> "Rules":
+        added_db = 10 * math.log10(10 ** (limits.max_noise_rise_db / 10) - 1)
+        return cls(
+            gain_db=float(limits.gain_db),
+            carrier_dbm=limits.carrier_dbm,
+            min_donor_dbm=float(limits.min_donor_dbm),
+            max_hops=float(limits.max_hops),
+            own_noise_dbm=float(noise_dbm(link.bandwidth_mhz, limits.noise_figure_db)),
+            mobile_noise_dbm=link.mobile_noise_dbm + fade_margin_db,
+            most_noise=10 ** (-link.downlink_snr_db / 10),
+            station_needs_dbm=link.station_noise_dbm + link.uplink_snr_db,
+            rise_db=float(limits.max_noise_rise_db),
+            most_transfer_db=added_db + link.station_noise_figure_db - limits.noise_figure_db,
+            mobile_dbm=link.mobile_power_dbm - fade_margin_db,
+            judge_stations=link.stated,
+        )
+
+
+@register_jitable
+def station(rules: Rules, power_dbm: float, repeaters: int, table: NDArray[np.float64], unit: int) -> None:
+    """Fill the row of a base station that has so many repeaters."""
+    table[unit, HEARD], table[unit, POWER], table[unit, HOPS] = np.nan, power_dbm, 0
+    table[unit, NOISE] = table[unit, TRANSFER] = table[unit, UPLINK_GAIN] = 0
+    table[unit, FOR_SNR] = table[unit, FOR_UPLINK] = -np.inf
+    if rules.judge_stations:
+        needs_dbm = rules.station_needs_dbm + (rules.rise_db if repeaters else 0.0)
+        table[unit, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise)
+        table[unit, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm
+
+
+@register_jitable
+def repeater(rules: Rules, loss_db: float, sharers: int, table: NDArray[np.float64], donor: int, unit: int) -> None:
+    """Fill the row of a repeater that is ``loss_db`` from its donor, and one of ``sharers`` on its base station.
+
+    NOISE is the noise in its output as a share of the signal. TRANSFER is the net gain from its uplink input to the
+    base station. FOR_SNR and FOR_UPLINK are the least levels at which a mobile can use it.
+    """
+    heard_dbm, hops = table[donor, POWER] - loss_db, table[donor, HOPS] + 1
+    table[unit, HEARD], table[unit, HOPS] = heard_dbm, hops
+    table[unit, FOR_SNR] = table[unit, FOR_UPLINK] = np.inf
+    if heard_dbm < rules.min_donor_dbm or hops > rules.max_hops:
+        table[unit, POWER] = table[unit, TRANSFER] = table[unit, UPLINK_GAIN] = -np.inf
+        table[unit, NOISE] = 0
+        return
+    power_dbm = min(heard_dbm + rules.gain_db, rules.carrier_dbm)
+    noise = table[donor, NOISE] + 10 ** ((rules.own_noise_dbm - heard_dbm) / 10)  # Friis's cascade, a stage at a time
+    onward_db = table[donor, TRANSFER] - loss_db
+    # As much gain as the downlink, unless that would pass its equal share of the noise that the station may get.
+    gain_db = min(power_dbm - heard_dbm, rules.most_transfer_db - 10 * math.log10(sharers) - onward_db)
+    table[unit, POWER], table[unit, NOISE] = power_dbm, noise
+    table[unit, TRANSFER], table[unit, UPLINK_GAIN] = onward_db + gain_db, gain_db
+    if noise < rules.most_noise:
+        table[unit, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise - noise)
+    needs_dbm = rules.station_needs_dbm + rules.rise_db
+    if rules.carrier_dbm + onward_db >= needs_dbm and table[donor, FOR_UPLINK] < np.inf:
+        table[unit, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm - (onward_db + gain_db)
+
+
+@register_jitable
+def settle(
+    rules: Rules,
+    donors: NDArray[np.int64],
+    given_db: NDArray[np.float64],
+    cabled: NDArray[np.bool_],
+    scratch: NDArray[np.int64],
+    table: NDArray[np.float64],
+) -> None:
+    """Fill a row for each unit of a forest, whose base stations have the donor -1.
+
+    ``given_db`` is a base station's power, or the loss from a repeater's donor. A ``cabled`` one is heard only through
+    a splitter with a way for each repeater that it feeds. ``scratch`` is [4, units].
+    """
+    count, deepest = len(donors), 0
+    for unit in range(count):
+        scratch[2, unit] = scratch[3, unit] = 0
+    for unit in range(count):
+        root, depth = unit, 0
+        while donors[root] >= 0:
+            root, depth = donors[root], depth + 1
+        scratch[0, unit], scratch[1, unit], deepest = root, depth, max(deepest, depth)
+        scratch[2, root] += depth > 0
+        scratch[3, root] += depth == 1
+    for depth in range(deepest + 1):
+        for unit in range(count):
+            if scratch[1, unit] == depth == 0:
+                station(rules, given_db[unit], scratch[2, unit], table, unit)
+            elif scratch[1, unit] == depth:
+                donor = donors[unit]
+                split_db = 10 * math.log10(scratch[3, donor]) if cabled[donor] else 0.0
+                repeater(rules, given_db[unit] + split_db, scratch[2, scratch[0, unit]], table, donor, unit)

@@ -15,10 +15,10 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from wallcast.coverage import FloorCoverage
+from wallcast.assessment import Assessment
 from wallcast.mapkinds import KINDS, threshold
 from wallcast.render.page import Page, house_style
-from wallcast.render.plan import MONOCHROME, draw_floor, outline_path
+from wallcast.render.plan import MONOCHROME, draw_floor, draw_zones, outline_path
 from wallcast.render.units import draw_units
 from wallcast.site import Site
 from wallcast.wording import assumptions
@@ -41,9 +41,12 @@ MOST_NAMED_SERVERS = 12
 
 class Panel(NamedTuple):
     caption: str
-    site: Site
-    floor: FloorCoverage
-    values: NDArray[Any]  # [y, x]
+    judged: Assessment
+    values: NDArray[Any] | None = None  # [y, x], for another kind than the power
+
+    @property
+    def site(self) -> Site:
+        return self.judged.site
 
 
 def heatmap_png(
@@ -54,12 +57,14 @@ def heatmap_png(
     building, least = site.building, threshold(site, kind)
     one_model = len({panel.site.physics.model for panel in panels}) == 1
     notes = assumptions(site, kind) if one_model else assumptions(panels[0].site, kind)
-    scale = _scale(kind, panels[-1])
+    shown = _values(panels[-1], level)[panels[-1].judged.layout.inside[level]]
+    scale = _scale(kind, site, shown)
     with house_style():
         page = Page(building._frame, _view_m(site), len(panels), notes, warnings)
         entries: dict[str, Any] = {}
         for axes, panel in zip(page.panels, panels, strict=True):
-            _draw_values(axes, panel, level, scale, threshold(panel.site, kind))
+            _draw_values(axes, panel, level, scale, kind)
+            entries |= draw_zones(axes, site.goal.zones, level)
             entries |= draw_floor(axes, building._floor(level), MONOCHROME, site.wall_losses_db if one_model else {})
             entries |= draw_units(axes, panel.site, level)
             axes.set_title(panel.caption, loc="left", size=10.5 if len(panels) < 4 else 8.5)
@@ -70,10 +75,15 @@ def heatmap_png(
         )
         if least is not None:
             entries["Target"] = Line2D([], [], color=CONTOUR, linewidth=1.3, label=f"Target, {least:.4g} {unit}")
-            entries["Hole"] = Patch(facecolor="#7f7faf", edgecolor="white", hatch="////", label="Below target")
+            entries["Hole"] = Patch(
+                facecolor="#7f7faf",
+                edgecolor="white",
+                hatch="////",
+                label="Not covered" if kind == "power" else "Below target",
+            )
         page.legend(list(entries.values()), 3)
         if kind == "server":
-            _name_servers(page, panels[-1], scale)
+            _name_servers(page, site, shown, scale)
             return page.png()
         extend = "neither" if kind in ("walls", "probability") else "both"
         bar = page.figure.colorbar(
@@ -87,22 +97,26 @@ def heatmap_png(
         return page.png()
 
 
-def _scale(kind: str, panel: Panel) -> ScalarMappable:
+def _values(panel: Panel, level: int) -> NDArray[Any]:
+    return panel.judged.floors[level].received_dbm if panel.values is None else panel.values
+
+
+def _scale(kind: str, site: Site, shown: NDArray[Any]) -> ScalarMappable:
     if kind == "server":
-        count, paired = len(panel.site.sources), colormaps["tab20"]
+        count, paired = len(site.sources), colormaps["tab20"]
         return ScalarMappable(
             Normalize(-0.5, count - 0.5), ListedColormap([paired((2 * i + i // 10) % 20) for i in range(count)])
         )
     if kind == "walls":
-        most = max(1, int(panel.values[panel.floor.inside].max(initial=0)))
+        most = max(1, int(shown.max(initial=0)))
         return ScalarMappable(Normalize(-0.5, most + 0.5), colormaps["viridis_r"].resampled(most + 1))
     return ScalarMappable(Normalize(*RANGES[kind]), "viridis_r" if kind == "loss" else "viridis")
 
 
-def _name_servers(page: Page, panel: Panel, scale: ScalarMappable) -> None:
-    cells = np.bincount(panel.values[panel.floor.inside])
+def _name_servers(page: Page, site: Site, shown: NDArray[Any], scale: ScalarMappable) -> None:
+    cells = np.bincount(shown)
     largest = sorted(np.argsort(-cells)[: min(MOST_NAMED_SERVERS, np.count_nonzero(cells))])
-    page.legend([Patch(color=scale.cmap(i), label=panel.site.sources[i].name) for i in largest], 3, on_right=True)
+    page.legend([Patch(color=scale.cmap(i), label=site.sources[i].name) for i in largest], 3, on_right=True)
 
 
 def _view_m(site: Site) -> tuple[float, float, float, float]:
@@ -114,11 +128,15 @@ def _view_m(site: Site) -> tuple[float, float, float, float]:
     return x0, y0, x1, y1
 
 
-def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, least: float | None) -> None:
-    site, floor = panel.site, panel.floor
+def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, kind: str) -> None:
+    site, floor, least = panel.site, panel.judged.floors[level], threshold(panel.site, kind)
     frame, step = site.building._frame, math.ceil(max(floor.inside.shape) / MOST_PIXELS)
-    # A rim of repeated cells, so that the colours and contours reach the outline.
-    values = np.pad(np.maximum(panel.values[::step, ::step], LOWEST), 1, mode="edge")
+
+    def padded(cells: NDArray[Any]) -> NDArray[Any]:
+        """With a rim of repeated cells, so that the colours and contours reach the outline."""
+        return np.pad(np.maximum(cells[::step, ::step], LOWEST), 1, mode="edge")
+
+    values = padded(_values(panel, level))
     first_m, pitch_m = frame.to_metres((floor.x[0], floor.y[0])), step * site.cell_m
     x_m, y_m = (
         start + pitch_m * np.arange(-1, count - 1) for start, count in zip(first_m, values.shape[::-1], strict=True)
@@ -126,13 +144,12 @@ def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, le
     extent = (x_m[0] - pitch_m / 2, x_m[-1] + pitch_m / 2, y_m[0] - pitch_m / 2, y_m[-1] + pitch_m / 2)
     colours = scale.to_rgba(values, bytes=True)
     drawn: list[Any] = [axes.imshow(colours, origin="lower", extent=extent, aspect="auto", interpolation="nearest")]
-    if least is not None and values.min() < least:
-        drawn.append(axes.contourf(x_m, y_m, values, [LOWEST - 1, least], colors=[HOLE], hatches=["////"], zorder=2))
+    spare = padded(panel.judged.spare_db[level] if kind == "power" else _values(panel, level) - (least or 0))
+    if least is not None and spare.min() < 0:
+        drawn.append(axes.contourf(x_m, y_m, spare, [LOWEST - 1, 0], colors=[HOLE], hatches=["////"], zorder=2))
         drawn[-1].set(edgecolor="white", linewidth=0)
-        if least < values.max():
-            drawn.append(
-                axes.contour(x_m, y_m, values, [least], colors=CONTOUR, linewidths=1, linestyles="solid", zorder=3)
-            )
+        if spare.max() > 0:
+            drawn.append(axes.contour(x_m, y_m, spare, [0], colors=CONTOUR, linewidths=1, linestyles="solid", zorder=3))
     outline = PathPatch(outline_path(site.building._floor(level).area), transform=axes.transData)
     for artist in drawn:
         artist.set_clip_path(outline)

@@ -1,6 +1,6 @@
 """Draw a floor's walls and outline."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from wallcast.building import DOOR, WALL, WINDOW, Floor
+from wallcast.goal import Zone
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.readers.drawing import polygons_in
 
@@ -60,6 +61,20 @@ def draw_floor(axes: Axes, floor: Floor, palette: Palette, losses_db: Mapping[st
         style = {"fill": False, "hatch": "xx", "edgecolor": "#888888", "linewidth": 0.6}
         axes.add_artist(PathPatch(outline_path(openings), zorder=3, **style))
         entries["No slab"] = Patch(label="No slab", **style)
+    return entries
+
+
+def draw_zones(axes: Axes, zones: Sequence[Zone], level: int) -> dict[str, Any]:
+    entries = {}
+    for zone in (zone for zone in zones if level in zone.areas and not zone.areas[level].is_empty):
+        for label, chosen, style in (
+            ("Ignored", zone.ignore, {"facecolor": "#e4e4e4", "edgecolor": "#999999"}),
+            ("Own target", zone.has_target, {"fill": False, "edgecolor": "#00d0ff", "linewidth": 2.2}),
+            ("No units", zone.no_units, {"fill": False, "edgecolor": "#b00020", "hatch": ".."}),
+        ):
+            if chosen:
+                axes.add_artist(PathPatch(outline_path(zone.areas[level]), zorder=3.5, **style))
+                entries[label] = Patch(label=label, **style)
     return entries
 
 

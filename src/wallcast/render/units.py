@@ -9,7 +9,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from wallcast.devices import Repeater, Transmitter
+from wallcast.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.render.page import INK
 from wallcast.site import Site
 
@@ -31,6 +31,11 @@ _REPEATER: dict[str, Any] = {
     "markeredgecolor": "white",
     "markeredgewidth": 1.2,
 }
+_MARKERS = {
+    Transmitter: ("Transmitter", _TRANSMITTER),
+    DonorAntenna: ("Donor antenna", _TRANSMITTER | {"marker": "v"}),
+    Repeater: ("Repeater", _REPEATER),
+}
 _LINK: dict[str, Any] = {"color": LINK, "linewidth": 1.4, "linestyle": (0, (4, 2)), "path_effects": _HALO}
 
 
@@ -44,7 +49,7 @@ def draw_units(axes: Axes, site: Site, level: int) -> dict[str, Line2D]:
     for unit in site.units:
         if unit.level != level and unit.name not in donors and not alone:
             continue
-        label, style = ("Repeater", _REPEATER) if isinstance(unit, Repeater) else ("Transmitter", _TRANSMITTER)
+        label, style = _MARKERS[type(unit)]
         at = np.clip(places[unit.name], low, high)
         name = unit.name if unit.level == level else f"{unit.name} (level {unit.level})"
         if beyond_m := math.dist(at, places[unit.name]):

@@ -1,0 +1,122 @@
+"""Where a plan leaves holes, and which limit is the cause."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy import ndimage
+
+from wallcast.antenna import Antenna
+from wallcast.assessment import Assessment
+from wallcast.goal import Spot
+from wallcast.kernel.lattice import to_steps
+from wallcast.placement import candidates
+from wallcast.placement.moves import Floats
+from wallcast.placement.options import Options, hopeful
+from wallcast.placement.problem import Problem
+from wallcast.propagation import paths_to, points_dbm
+from wallcast.radio.repeater import Rules
+
+MOST_LISTED = 10
+AMPLE_DB = 60.0  # by which a limit is eased to see whether it is the cause
+
+
+@dataclass(frozen=True)
+class Hole:
+    x: float  # its innermost cell
+    y: float
+    level: int
+    area_m2: float
+    cause: str = ""  # "units", "mounting", "power", "gain", "isolation", "donor", "hops", "snr" or "uplink"
+
+
+def largest(assessment: Assessment, most: int) -> list[Hole]:
+    site, layout, found = assessment.site, assessment.layout, []
+    unmet = [target for target, met in zip(layout.targets, assessment.targets_met, strict=True) if not met]
+    for level, floor in assessment.floors.items():
+        wanted = np.any([layout.masks(target).get(level, layout.inside[level] & False) for target in unmet], axis=0)
+        labels, _ = ndimage.label(assessment.holes(level) & wanted)
+        sizes, boxes = np.bincount(labels.ravel())[1:], ndimage.find_objects(labels)
+        for i in np.argsort(-sizes, kind="stable")[:most]:
+            depth = ndimage.distance_transform_cdt(np.pad(labels[boxes[i]] == i + 1, 1), "taxicab")[1:-1, 1:-1]
+            row, column = np.unravel_index(depth.argmax(), depth.shape)
+            x, y = floor.x[boxes[i][1]][column], floor.y[boxes[i][0]][row]
+            found.append(Hole(float(x), float(y), level, float(sizes[i] * site.cell_m**2)))
+    return sorted(found, key=lambda hole: -hole.area_m2)[:most]
+
+
+def diagnosed(assessment: Assessment, problem: Problem) -> list[Hole]:
+    """The cause is the first limit whose easing would let some unit reach the hole; "units" if one can already."""
+    world, task, rules = problem.world, problem.task, problem.world.rules
+    easings: dict[str, dict[str, float]] = {
+        "units": {},
+        "uplink": {"station_needs_dbm": -math.inf},
+        "snr": {"mobile_noise_dbm": -math.inf, "most_noise": 1e9},
+    }
+    if task.repeaters:
+        easings["hops"] = {"max_hops": 20.0}
+        easings[task.site.limits.gain_limit] = {"gain_db": rules.gain_db + AMPLE_DB}
+        easings["donor"] = {"min_donor_dbm": rules.min_donor_dbm - AMPLE_DB}
+    # Each alone, and then each on top of those before it.
+    trials = [(cause, rules._replace(**eased)) for cause, eased in easings.items()]  # type: ignore[arg-type]
+    for cause, eased in easings.items():
+        trials.append((cause, rules := rules._replace(**eased)))  # type: ignore[arg-type]
+
+    @cache
+    def options_under(eased: Rules) -> Options:
+        return hopeful(world._replace(rules=eased), problem.empty_plan)
+
+    def cause_of(hole: Hole) -> str:
+        floor, layout = assessment.floors[hole.level], assessment.layout
+        cell = np.searchsorted(floor.y, hole.y), np.searchsorted(floor.x, hole.x)
+        needed_dbm = layout.needed_dbm[layout.zones[hole.level][cell]]
+        if floor.received_dbm[cell] >= needed_dbm:
+            return _failed_link(assessment, hole)
+        gains_db = _gains_db(problem, problem.spots, hole)
+        for cause, eased in trials:
+            nodes, power_dbm, least_dbm, _ = options_under(eased)
+            if (power_dbm + gains_db[nodes - world.fixed] >= np.maximum(least_dbm, needed_dbm)).any():
+                return cause
+        most_dbm = task.site.limits.carrier_dbm if task.repeaters else task.like.power_dbm
+        overhead_db = _gains_db(problem, [Spot(hole.x, hole.y, hole.level)], hole)[0]
+        barred = task.site.goal.mounting_points or not candidates.around(
+            task.site, [Spot(hole.x, hole.y, hole.level)], 1, 12, 0
+        )
+        return "mounting" if barred and most_dbm + overhead_db >= needed_dbm else "power"
+
+    decimals = task.site.building._frame.decimals(0.01)
+    return [
+        replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause_of(hole))
+        for hole in largest(assessment, MOST_LISTED)
+    ]
+
+
+def _failed_link(assessment: Assessment, hole: Hole) -> str:
+    site = assessment.site
+    at, height_m = site.building._steps((hole.x, hole.y))[None], site.physics.receiver_height_m
+    server = max(
+        site.signals, key=lambda s: points_dbm(site.building, site.physics, s.source, at, hole.level, height_m)[0]
+    )
+    return "snr" if server.for_snr_dbm > server.for_uplink_dbm else "uplink"
+
+
+def _gains_db(problem: Problem, spots: list[Spot], hole: Hole) -> Floats:
+    """From a new unit at each spot. A path loses the same both ways."""
+    site, like = problem.task.site, problem.task.like
+    building, physics = site.building, site.physics
+    mobile = replace(like, x=hole.x, y=hole.y, level=hole.level, height_m=physics.receiver_height_m, antenna=Antenna())
+    points_m, levels = building._frame.to_metres([spot[:2] for spot in spots]), np.array([spot.level for spot in spots])
+    gains_db = np.empty(len(spots))
+    for level in np.unique(levels).tolist():
+        on = levels == level
+        paths, _ = paths_to(building, physics, mobile, to_steps(points_m[on]), level, like.height_m)
+        up_m = (
+            (building._elevations_mm[hole.level] - building._elevations_mm[level]) / 1000
+            + mobile.height_m
+            - like.height_m
+        )
+        dx_m, dy_m = (building._metres((hole.x, hole.y)) - points_m[on]).T
+        aimed_db = like.antenna._gain_db(dx_m, dy_m, up_m)
+        gains_db[on] = aimed_db + physics.receiver_gain_dbi - physics.model.loss_db(paths)
+    return gains_db
