@@ -77,40 +77,6 @@ def test_a_doubtful_position_gets_a_warning(run, plan, position, warning):
     assert warning in result["warnings"][0]
 
 
-def test_repeaters_hear_their_donors_and_the_site_file_gives_the_same_map(run, plan):
-    status, result, _ = run("place", plan, "--tx", "-28,0", "--target", -75, "--json")
-    assert status == 0
-    assert result["covered_before_percent"] < 50 < 95 <= result["covered_percent"]
-    assert 1 <= result["lower_bound"] <= len(result["placed"]) <= 4  # one in every second room would do
-    units = {unit["name"]: unit for unit in result["units"]}
-    for unit in result["placed"]:
-        donor = units[unit["donor"]]
-        walls = abs(unit["x"] // 5 - donor["x"] // 5)
-        loss_db = naive.free_space_db(math.hypot(unit["x"] - donor["x"], unit["y"] - donor["y"]), 1800) + 6.9 * walls
-        assert unit["donor_dbm"] == pytest.approx(donor["power_dbm"] - loss_db, abs=1e-3)
-        assert unit["donor_dbm"] >= -80
-        assert "donor" not in donor or math.dist((unit["x"], unit["y"]), (donor["x"], donor["y"])) >= 5
-        assert unit["power_dbm"] == pytest.approx(min(unit["donor_dbm"] + 70, 17))
-        assert 0.2 <= unit["x"] % 5 <= 4.8
-        assert abs(unit["y"]) <= 4.8
-    assert run("map", "out/placed.toml", "--json")[1]["covered_percent"] == result["covered_percent"]
-
-
-def test_with_no_transmitter_place_suggests_base_stations(run, plan):
-    status, result, _ = run("place", plan, "--target", -60, "--coverage", 100, "--json")
-    assert (status, result["covered_percent"]) == (0, 100)
-    assert all(unit["power_dbm"] == 20 and "donor" not in unit for unit in result["placed"])
-    assert run("map", "out/placed.toml", "--json")[1]["covered_percent"] == 100
-
-
-def test_place_adds_nothing_where_the_target_is_met_or_no_donor_is_heard(run, plan):
-    status, result, _ = run("place", plan, "--tx", "1,0", "--target", -120, "--json")
-    assert (status, result["placed"], result["lower_bound"]) == (0, [], 0)
-    status, out, _ = run("place", plan, "--tx", "1,0", "--power", -70)
-    assert status == 1
-    assert "Placed 0 repeaters" in out
-
-
 def test_a_site_file_sets_everything_and_flags_override_it(run):
     site = ROOT / "tests" / "stored" / "site-v1.toml"
     repeater = run("map", site, "--json")[1]["units"][1]

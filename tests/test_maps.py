@@ -12,6 +12,7 @@ from conftest import assert_refused
 from drawings import geojson, ring, wall
 
 import wallcast
+from wallcast.assessment import assess
 from wallcast.devices import Repeater
 from wallcast.mapkinds import FloorMaps
 from wallcast.site import Site
@@ -118,10 +119,11 @@ def test_every_kind_of_map(plan):
     stations = [("A", -28, 1800), ("B", 3, 1800), ("C", 27, 1800.4)]
     transmitters = tuple(wallcast.Transmitter(x, 1, mhz, name=name) for name, x, mhz in stations)
     site = Site(wallcast.load_plan(plan), transmitters, (Repeater("R", -17, 1, "A"),), cell_m=1)
-    floor = site.maps()[0]
+    floor = assess(site).floors[0]
     maps, noise_mw = FloorMaps(site, 0, floor.received_dbm), 10 ** (-110.9897 / 10)
     units = [*((x, mhz, 20, name) for name, x, mhz in stations), (-17, 1800, 17, "A")]
     paths = [paths_from(x, 1, floor) for x, *_ in units]
+    repeater_snr_db = 20 - free(11) - 13.8 + 114.9897
     for column in range(60):
         distances, walls = zip(*(rows[2][column] for rows in paths), strict=True)
         loss = [naive.free_space_db(d, unit[1]) + 6.9 * n for d, n, unit in zip(distances, walls, units, strict=True)]
@@ -130,14 +132,15 @@ def test_every_kind_of_map(plan):
         rivals = [
             v for v, unit in zip(dbm, units, strict=True) if unit[1] == units[best][1] and unit[3] != units[best][3]
         ]
+        carried_mw = 10 ** ((dbm[3] - repeater_snr_db) / 10) * (best == 3)
         expected = {
             "power": dbm[best],
             "loss": loss[best],
             "walls": walls[best],
             "server": best,
             "second": sorted(dbm)[-2],
-            "snr": dbm[best] + 110.9897,
-            "sinr": dbm[best] - 10 * log(noise_mw + sum(10 ** (v / 10) for v in rivals)),
+            "snr": dbm[best] - 10 * log(noise_mw + carried_mw),
+            "sinr": dbm[best] - 10 * log(noise_mw + carried_mw + sum(10 ** (v / 10) for v in rivals)),
             "probability": 100 - 50 * math.erfc((dbm[best] + 85) / 8 / 2**0.5),
         }
         assert {kind: maps[kind][2, column] for kind in expected} == pytest.approx(expected, abs=0.003)

@@ -6,7 +6,6 @@ simplifications or on the solver's tolerances. Each round adds the options that 
 that hid a hole.
 """
 
-import math
 import warnings
 from collections.abc import Callable
 from typing import NamedTuple
@@ -24,7 +23,7 @@ from wallcast.placement.samples import TILE
 
 ROUNDS = 14
 FIRST_GROUP = 32  # samples
-MOST_ENTRIES = 3_000_000  # of the relaxations' matrices, over all rounds: a limit on work that needs no clock
+MOST_ENTRIES = 600_000  # of the relaxations' matrices, over all rounds: a limit on work that needs no clock
 NEW_A_UNIT = 6  # options a round
 SHORT_PRICE = 1e5  # in units, for missing a whole target; it only keeps the relaxation feasible
 SAFE = 1 + 1e-5  # against rounding in the sums
@@ -69,7 +68,7 @@ class _Relaxation:
         weights = np.array([np.bincount(self.groups, column) for column in self.weights.T]) / need[:, None]
         # The j-th unit of a plan, counted outwards, has a rank of j or less.
         ranks = self.options.ranks[columns]
-        early = np.arange(1, min(at_least + 1, ranks.max()))
+        early = np.arange(1, min(at_least, ranks.max()))
         matrix = sparse.block_array(
             [
                 [-shares, sparse.eye_array(len(sizes)), None],
@@ -89,7 +88,6 @@ class _Relaxation:
                 options={
                     "run_crossover": "off",
                     "presolve": False,
-                    "ipm_optimality_tolerance": 1e-4,
                     "time_limit": seconds,
                 },
             )
@@ -147,7 +145,8 @@ def lower_bound(
         return Bound(0, 100.0)
     columns = np.flatnonzero(np.isin(relaxed.options.nodes, plan.nodes)).tolist()
     target_prices = (relaxed.need > 0) / np.maximum(relaxed.need, 1)
-    prices, units, least_missed, entries, fractional = relaxed.weights @ target_prices, 0, 0.0, 0, math.inf
+    prices, units, least_missed, entries = relaxed.weights @ target_prices, 0, 0.0, 0
+    values: list[float] = []
     for done in range(ROUNDS + 1):
         report(max(done / (ROUNDS + 1), entries / MOST_ENTRIES))
         worth = relaxed.worth(prices)
@@ -157,13 +156,15 @@ def lower_bound(
         if target_prices[0]:
             paid = np.minimum(relaxed.weights[:, 0], prices / target_prices[0]).sum()
             least_missed = max(least_missed, paid - most[min(count, len(most) - 1)] / target_prices[0])
-        settled = units >= count or (done > ROUNDS / 3 and units > 1.03 * fractional)
-        if (settled and not whole) or done == ROUNDS or entries > MOST_ENTRIES or limit.reached:
+        # The last rounds moved the relaxation so little that it will not pass the next whole number.
+        settled = len(values) > 3 and values[-1] + 3 * np.ptp(values[-2:]) < units + 0.01
+        if settled or (units >= count and not whole) or done == ROUNDS or entries > MOST_ENTRIES or limit.reached:
             break
         columns += relaxed.promising(worth, columns, NEW_A_UNIT * (count + 4))
         if not (solved := relaxed.solve(columns, min(units, count), limit.seconds_left)):
             break
-        fractional, amounts, prices, target_prices, work = solved
+        value, amounts, prices, target_prices, work = solved
+        values.append(value)
         relaxed.split(columns, amounts)
         entries += work
         # Those that are worth little at these prices only slow the solver.

@@ -27,8 +27,9 @@ CLOSE_SAMPLES = 100_000  # at most, where there are few candidates
 CLOSE_PAIRS = 20_000_000  # candidates x samples a floor, likewise
 QUICK, THOROUGH = 1500, 6000  # moves a unit
 RESTARTS = 8
-MOVES_A_FLOOR = 1_500_000  # a limit on work that needs no clock
+MOVES_A_FLOOR = 1_300_000  # a limit on work that needs no clock
 NEAR_MISS = 0.015  # of a target's cells: moves off the grid may make that up
+PATCH_SPOTS = 128  # of the grid, beside those at the holes
 WORTH_A_UNIT = 0.001  # of a floor, where the target is out of reach
 
 
@@ -90,7 +91,7 @@ class _Planner:
         self._task, self._spots, self._count, self._limit, self._progress = task, spots, count, limit, progress
         self._before = self._best = before
         self._floors, self._seeds = len(task.site.building.levels), itertools.count()
-        self._moves_left = MOVES_A_FLOOR * (1 + self._floors) / 2
+        self._moves = self._moves_left = MOVES_A_FLOOR * (1 + self._floors) / 2
         self._problem = self._built(task, spots, lambda: limit.past(0.5))
         self._plan = self._problem.empty_plan  # on the grid: the best plan, or what it was moved from
 
@@ -203,21 +204,21 @@ class _Planner:
         if search.shortfall(world, plan):  # keep what was reached, with fewer units if that loses next to nothing
             slack = WORTH_A_UNIT * self._task.layout.cells / self._floors
             world = world._replace(may_miss=np.maximum(world.may_miss, search.missed(world, plan) + slack))
-        while len(plan.nodes) > world.fixed:
-            size = len(plan.nodes) - world.fixed
-            self._progress(
-                f"{size} would do; trying fewer",
-                min(1.0, 1 - self._moves_left / (MOVES_A_FLOOR * (1 + self._floors) / 2)),
-            )
-            plan = search.with_one_less(world, plan)
-            efforts = [(QUICK, search.WARM), *[(THOROUGH, search.HOT)] * (RESTARTS if self._task.repeaters else 2)]
-            for effort, heat in efforts:
-                if search.shortfall(world, plan) and not self._spent:
-                    plan = self._annealed(world, plan, effort, heat)
-            if search.shortfall(world, plan):
+        step, smaller = (len(plan.nodes) - world.fixed) // 8, plan
+        while size := len(plans[-1].nodes) - world.fixed:
+            self._progress(f"{size} would do; trying fewer", min(1.0, 1 - self._moves_left / self._moves))
+            smaller, step = plans[-1], max(1, min(step, size // 8))  # a large plan sheds several at a time
+            for _ in range(step):
+                smaller = search.with_one_less(world, smaller)
+            restarts = 1 if step > 1 else RESTARTS if self._task.repeaters else 2
+            for effort, heat in [(QUICK, search.WARM), *[(THOROUGH, search.HOT)] * restarts]:
+                if search.shortfall(world, smaller) and not self._spent:
+                    smaller = self._annealed(world, smaller, effort, heat)
+            if not search.shortfall(world, smaller):
+                plans.append(smaller)
+            elif not (step := step // 2):
                 break
-            plans.append(plan)
-        return [*plans, plan]
+        return [*plans, smaller]
 
     def _realised(self, plans: list[Plan]) -> list[Assessment]:
         """Offer each, smallest first, until one holds on the full map: as it is, moved off the grid, or patched."""
@@ -257,9 +258,9 @@ class _Planner:
             if judged.met:
                 break
             task, taken = self._task._replace(site=judged.site), set(self._problem.plan_of(judged.site)[0])
-            spots = self._problem.spots[:400]
+            spots = self._problem.spots[:PATCH_SPOTS] if self._spots.grid else self._problem.spots
             if self._spots.grid:
-                centres = [Spot(hole.x, hole.y, hole.level) for hole in holes.largest(judged, 40)]
+                centres = [Spot(hole.x, hole.y, hole.level) for hole in holes.largest(judged, 24)]
                 spots = candidates.around(task.site, centres, 1.5, 8, 0) + spots
             if not (spots := [spot for spot in dict.fromkeys(spots) if spot not in taken]):
                 break

@@ -36,15 +36,16 @@ def with_one_more(world: World, plan: Plan) -> Plan | None:
     nodes = np.arange(world.fixed, len(world.rows))
     donor = 0 if len(world.links) else -1
     grown, current = Plan(np.append(plan.nodes, nodes[0]), np.append(plan.donors, donor)), moves.pair(world, plan)[0]
-    now, trial = (moves.blank(world, grown) for _ in range(2))
-    now.table[:-1], now.counts[:], now.holes[:], now.missed[:] = (
-        current.table,
-        current.counts,
-        current.holes,
-        current.missed,
-    )
     costs, donors = np.empty(len(nodes)), np.empty(len(nodes), np.int64)
-    moves.best_addition(world, now, trial, nodes, costs, donors)
+
+    def try_some(some: slice) -> None:
+        now, trial = moves.blank(world, grown), moves.blank(world, grown)
+        now.table[:-1], now.counts[:] = current.table, current.counts
+        now.holes[:], now.missed[:] = current.holes, current.missed
+        moves.best_addition(world, now, trial, nodes[some], costs[some], donors[some])
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(try_some, (slice(len(nodes) // 2), slice(len(nodes) // 2, None))))
     best = int(costs.argmin())
     return (
         Plan(np.append(plan.nodes, nodes[best]), np.append(plan.donors, donors[best])) if costs[best] < np.inf else None
