@@ -145,7 +145,7 @@ def test_a_count_gets_the_most_coverage_and_a_bound_on_it(run, strip):
     status, result, _ = run("place", site_file("".join(strip)), "--count", 2, "--json")
     assert (status, len(result["placed"]), result["covered_percent"]) == (1, 2, 50)
     assert result["most_covered_percent"] == pytest.approx(50, abs=0.5)
-    assert {hole["cause"] for hole in result["holes"]} == {"units"}
+    assert {hole["cause"] for hole in result["holes"]} == {"count"}
 
 
 def box(x0, x1):

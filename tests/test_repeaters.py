@@ -63,9 +63,9 @@ def test_the_output_and_the_limit_that_binds(chain, metres, limits, power_dbm, l
 
 
 def test_noise_follows_the_cascade_formula(chain):
-    first, second = chain(900, 1000).feeds
+    first, second = chain(900, 940).feeds
     # The stages: amplifier, path (only a gain, as the next antenna sees the same thermal noise), amplifier.
-    figure = linear(6) + linear(6) / linear(first.gain_db - loss_db(100))
+    figure = linear(6) + linear(6) / linear(first.gain_db - loss_db(40))
     input_snr_db = 20 - loss_db(900) - THERMAL_DBM
     assert [first.snr_db, second.snr_db] == pytest.approx(
         [input_snr_db - 6, input_snr_db - 10 * math.log10(figure)], abs=1e-3
@@ -96,7 +96,7 @@ def test_uplink_gains_keep_the_noise_rise_within_its_limit(chain, rise_db, under
 )
 def test_a_cell_needs_the_level_the_snr_and_the_uplink(chain, link, reach_db):
     judged = assess(chain(1000, link=link))
-    floor, beyond = judged.floors[0], judged.floors[0].x > 1000
+    floor, beyond = judged.floors[0], (judged.floors[0].x > 1000) & judged.floors[0].inside[0]
     from_station_db = [105 - loss_db(math.hypot(x, 2, 1)) for x in floor.x[beyond]]
     expected = [reach_db - loss_db(math.hypot(x - 1000, 2, 1)) for x in floor.x[beyond]]
     assert judged.spare_db[0][0, beyond] == pytest.approx(np.maximum(expected, from_station_db), abs=0.002)
@@ -109,11 +109,11 @@ def test_a_repeater_whose_uplink_cannot_reach_a_macro_cell_covers_nothing(chain)
 
     # 17 dBm less 43 - level must make -103 dBm.
     assert assess(fed_at(-76)).covered_percent > assess(fed_at(-78)).covered_percent == 0
-    assert "uplink does not reach" in fed_at(-78).warnings[0]
+    assert "uplink does not reach" in fed_at(-78).warnings[-1]
 
 
 def test_stations_are_held_to_the_link_only_if_the_user_states_it(chain):
     assumed, stated = (chain(power_dbm=-10, target_dbm=-130, link=Link(stated=given)) for given in (False, True))
     assert assess(assumed).covered_percent == 100
-    assert "level alone" in assumed.warnings[0]
+    assert "level alone" in assumed.warnings[-1]
     assert assess(stated).covered_percent == pytest.approx(100 * (10 + 10 ** ((92 - loss_db(1)) / 20)) / 3010, abs=0.2)

@@ -45,7 +45,8 @@ def cause_text(site: Site, cause: str) -> str:
     """Why a hole is left, and the remedy."""
     limits = site.limits
     return {
-        "units": "A further unit could reach it, but would add little, or weaken the others' uplink.",
+        "count": "A further unit could reach it. Raise --count.",
+        "reach": "Units could reach it, but each would add very little. Raise the power, or relax the target.",
         "mounting": "No allowed mounting place is near enough. Allow one nearer.",
         "power": "No unit has the power to reach it. Raise the power, or relax the target.",
         "gain": f"{limits.max_gain_db:g} dB of gain is too little for the signal there. Raise --repeater-gain.",

@@ -28,7 +28,7 @@ class Hole:
     y: float
     level: int
     area_m2: float
-    cause: str = ""  # "units", "mounting", "power", "gain", "isolation", "donor", "hops", "snr" or "uplink"
+    cause: str = ""  # "count", "reach", "mounting", "power", "gain", "isolation", "donor", "hops", "snr" or "uplink"
 
 
 def largest(assessment: Assessment, most: int) -> list[Hole]:
@@ -46,11 +46,11 @@ def largest(assessment: Assessment, most: int) -> list[Hole]:
     return sorted(found, key=lambda hole: -hole.area_m2)[:most]
 
 
-def diagnosed(assessment: Assessment, problem: Problem) -> list[Hole]:
-    """The cause is the first limit whose easing would let some unit reach the hole; "units" if one can already."""
+def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> list[Hole]:
+    """The cause is the first limit whose easing would let some unit reach the hole, if none can already."""
     world, task, rules = problem.world, problem.task, problem.world.rules
     easings: dict[str, dict[str, float]] = {
-        "units": {},
+        "count" if count_given else "reach": {},
         "uplink": {"station_needs_dbm": -math.inf},
         "snr": {"mobile_noise_dbm": -math.inf, "most_noise": 1e9},
     }

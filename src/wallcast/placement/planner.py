@@ -105,7 +105,7 @@ class _Planner:
         bound = self._bound()
         if bound.units < self._size(self._best) and self._best.met and not self._count:
             bound = self._exactly(bound)
-        found = () if self._best.met else tuple(holes.diagnosed(self._best, self._problem))
+        found = () if self._best.met else tuple(holes.diagnosed(self._best, self._problem, bool(self._count)))
         return Placement(
             self._before,
             self._best,
