@@ -14,7 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wallcast
-from wallcast.propagation import Physics, points_dbm
+from wallcast.propagation import points_dbm
+from wallcast.radio.physics import Physics
 
 LOSS_DB = {"light": 3.4, "regular": 6.9}
 OUTLINES = [

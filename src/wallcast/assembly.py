@@ -1,26 +1,22 @@
 """From a site file's settings to the values that the library works with."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from wallcast.antenna import Antenna
 from wallcast.building import Building
+from wallcast.corrections import with_stored_corrections
 from wallcast.devices import DonorAntenna, Repeater, Transmitter
-from wallcast.errors import checked_choice
+from wallcast.errors import checked_choice, checked_number
 from wallcast.goal import Goal, Spot, Zone
 from wallcast.loading import areas_of
-from wallcast.propagation import Physics
 from wallcast.radio.link import Link
-from wallcast.radio.models import Model
 from wallcast.radio.presets import PRESETS
 from wallcast.radio.repeater import RepeaterLimits
 from wallcast.readers.text import printable
 from wallcast.site import Site
-from wallcast.sitefile import RadioEntry, RepeaterEntry, SiteFile, TransmitterEntry
-
-
-def _given(table: Any, *names: str) -> dict[str, Any]:
-    return table.model_dump(include=set(names) or None, exclude_none=True)
+from wallcast.sitefile import RadioEntry, RepeaterEntry, SiteFile, TransmitterEntry, given
 
 
 def preset_of(settings: SiteFile) -> dict[str, Any]:
@@ -28,7 +24,7 @@ def preset_of(settings: SiteFile) -> dict[str, Any]:
 
 
 def _over_preset(settings: SiteFile, *names: str) -> dict[str, Any]:
-    return {name: value for name, value in preset_of(settings).items() if name in names} | _given(settings, *names)
+    return {name: value for name, value in preset_of(settings).items() if name in names} | given(settings, *names)
 
 
 def transmitter_of(settings: SiteFile, entry: TransmitterEntry | None = None, **defaults: Any) -> Transmitter:
@@ -36,25 +32,22 @@ def transmitter_of(settings: SiteFile, entry: TransmitterEntry | None = None, **
     usual = _over_preset(settings, *RadioEntry.model_fields)
     if entry and entry.antenna:
         usual = {name: value for name, value in usual.items() if name not in ("gain_dbi", "mirrored")}
-    values: dict[str, Any] = {"x": 0, "y": 0} | defaults | usual | (_given(entry) if entry else {})
+    values: dict[str, Any] = {"x": 0, "y": 0} | defaults | usual | (given(entry) if entry else {})
     mounted = {name: values.pop(name) for name in Antenna.__dataclass_fields__ if name in values}
     antenna = Antenna(values.pop("antenna", "isotropic"), **mounted)
+    if offset_db := checked_number("offset_db", values.pop("offset_db", 0), -100, 100):
+        values["power_dbm"] = values.get("power_dbm", Transmitter.power_dbm) + offset_db
     values["name"] = printable(values.get("name") or defaults.get("name", ""))
     return Transmitter(**values, antenna=antenna)
 
 
-def physics_of(settings: SiteFile) -> Physics:
-    model = Model(**_given(settings.model, *Model.__dataclass_fields__))
-    return Physics(model, settings.wall_materials(), **_given(settings, "receiver_height_m", "receiver_gain_dbi"))
-
-
 def link_of(settings: SiteFile) -> Link:
-    values = preset_of(settings).get("link", {}) | _given(settings.link)
+    values = preset_of(settings).get("link", {}) | given(settings.link)
     return Link(**values, stated=bool(values))
 
 
 def limits_of(settings: SiteFile) -> RepeaterLimits:
-    return RepeaterLimits(**preset_of(settings).get("repeater_limits", {}) | _given(settings.repeater_limits))
+    return RepeaterLimits(**preset_of(settings).get("repeater_limits", {}) | given(settings.repeater_limits))
 
 
 def goal_of(settings: SiteFile) -> Goal:
@@ -63,7 +56,7 @@ def goal_of(settings: SiteFile) -> Goal:
 
 def check(settings: SiteFile) -> None:
     """Refuse bad values before the slow work of reading a plan."""
-    for part_of in (transmitter_of, physics_of, link_of, limits_of, goal_of):
+    for part_of in (transmitter_of, SiteFile.physics, link_of, limits_of, goal_of):
         part_of(settings)
 
 
@@ -73,13 +66,13 @@ def site_of(settings: SiteFile, building: Building) -> Site:
         transmitter_of(settings, entry, level=ground, name=f"Tx{i}") for i, entry in enumerate(settings.transmitters, 1)
     ]
     repeaters = [
-        Repeater(**{"level": ground, **_given(entry), "name": printable(entry.name or f"R{i}")})
+        Repeater(**{"level": ground, **given(entry), "name": printable(entry.name or f"R{i}")})
         for i, entry in enumerate(settings.repeaters, 1)
     ]
     band = _over_preset(settings, "frequency_mhz")
     donors = [
         DonorAntenna(
-            **{"level": building.levels[-1], **band, **_given(entry), "name": printable(entry.name or f"Donor{i}")}
+            **{"level": building.levels[-1], **band, **given(entry), "name": printable(entry.name or f"Donor{i}")}
         )
         for i, entry in enumerate(settings.donors, 1)
     ]
@@ -87,19 +80,21 @@ def site_of(settings: SiteFile, building: Building) -> Site:
     for i, entry in enumerate(settings.zones, 1):
         name = printable(entry.name or f"Zone {i}")
         areas = areas_of(f'The zone "{name}"', entry, building._frame, building._floors)
-        zones.append(Zone(name, areas, **_given(entry, "ignore", "no_units", "target_dbm", "coverage_percent")))
-    points = [Spot(**{"level": ground, **_given(entry)}) for entry in settings.mounting_points]
-    return Site(
+        zones.append(Zone(name, areas, **given(entry, "ignore", "no_units", "target_dbm", "coverage_percent")))
+    points = [Spot(**{"level": ground, **given(entry)}) for entry in settings.mounting_points]
+    site = Site(
         building,
         tuple(transmitters),
         tuple(repeaters),
-        physics_of(settings),
+        settings.physics(),
         limits_of(settings),
         link_of(settings),
         replace(goal_of(settings), zones=tuple(zones), mounting_points=tuple(points)),
         donors=tuple(donors),
-        **_given(settings, "cell_m"),
+        planned_mhz=transmitter_of(settings).frequency_mhz,
+        **given(settings, "cell_m"),
     )
+    return with_stored_corrections(site, Path(settings.correction)) if settings.correction else site
 
 
 def with_units(settings: SiteFile, site: Site) -> SiteFile:

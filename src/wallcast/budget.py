@@ -1,6 +1,6 @@
 """The link budget, and how far it reaches under each model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +9,12 @@ from scipy.optimize import brentq
 
 from wallcast.devices import Transmitter
 from wallcast.errors import checked_number
-from wallcast.propagation import Physics
 from wallcast.radio import link as formulas
 from wallcast.radio.link import Link
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.radio.models import KINDS, Model, Paths
 from wallcast.radio.pathloss import REFERENCE_M, free_space_db
+from wallcast.radio.physics import Physics
 from wallcast.validity import model_warnings
 
 JAKES_EXPONENT = 3.5  # assumed, where the user gives none
@@ -67,14 +67,15 @@ def compared(chosen: Model) -> list[Model]:
 
 
 def curves(physics: Physics, source: Transmitter, obstacles: Obstacles) -> list[Curve]:
-    mhz, materials = source.frequency_mhz, physics.materials
+    physics = physics.at(mhz := source.frequency_mhz)
+    materials = physics.materials
     walls_db = obstacles.light_walls * materials[LIGHT].db(mhz) + obstacles.regular_walls * materials[REGULAR].db(mhz)
     bare = physics.bare_paths(mhz, (source.height_m, physics.receiver_height_m))
     paths, found = bare._replace(walls_db=walls_db, floors=obstacles.floors), []
     for model in compared(physics.model):
         sights = [(":nlos", ", no line of sight", False), (":los", ", line of sight", True)]
         for suffix, remark, clear in sights if model.needs_sight else [("", "", True)]:
-            own = replace(physics, model=model), paths._replace(line_of_sight=clear)
+            own = physics.under(model), paths._replace(line_of_sight=clear)
             found.append(Curve(model.name + suffix, model.title + remark, *own))
     return found
 

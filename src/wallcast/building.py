@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from wallcast.errors import WallcastError, checked_number, checked_numbers
 from wallcast.frame import Frame
 from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Mesh, Stretch, to_steps
-from wallcast.radio.materials import LIGHT, REGULAR, Materials
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.radio.physics import Physics
 
 KINDS = ("wall", "door", "window")
 WALL, DOOR, WINDOW = range(3)
@@ -167,10 +168,11 @@ class Building:
         floors: Mapping[int, Floor],
         warnings: Sequence[str] = (),
         storey_m: float = STOREY_M,
-        materials: Materials | None = None,
+        physics: Physics | None = None,
     ) -> None:
         self._name, self._frame, self._warnings = name, frame, tuple(warnings)
-        self._storey_m, self._materials = checked_number("storey_m", storey_m, 1, 100), materials or Materials()
+        self._storey_m = checked_number("storey_m", storey_m, 1, 100)
+        self._physics = physics or Physics()  # its site file's
         self._floors = dict(sorted(floors.items()))
         self._bounds_m = tuple(shapely.total_bounds([floor.outline for floor in floors.values()]).tolist())
 

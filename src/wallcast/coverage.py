@@ -14,7 +14,7 @@ from wallcast.kernel import sweep
 from wallcast.kernel.edges import polygon_edges
 from wallcast.kernel.lattice import STEPS_PER_M, Grid
 from wallcast.memory import available_bytes
-from wallcast.propagation import Physics, map_dbm
+from wallcast.propagation import map_dbm
 from wallcast.radio.models import Model
 from wallcast.validity import map_warnings
 
@@ -38,18 +38,20 @@ class FloorCoverage:
 
 
 def predict(
-    building: Building, transmitters: Iterable[Transmitter], cell_m: float = 0.25, *, model: str = "multi-wall"
+    building: Building, transmitters: Iterable[Transmitter], cell_m: float = 0.25, *, model: str | None = None
 ) -> dict[int, FloorCoverage]:
-    """The strongest signal on every floor, indexed by level. ``model`` is a name as ``--model`` takes it.
+    """The strongest signal on every floor, indexed by level. All floors share one grid of ``cell_m`` squares.
 
-    All floors share one grid of square cells, ``cell_m`` wide, at 1.5 m above each floor.
+    ``model`` is a name as ``--model`` takes it. By default it is the site file's, or else COST 231 multi-wall.
     """
     if not isinstance(building, Building):
         raise WallcastError(f"{building!r} is not a building. Pass what wallcast.load_plan returns.")
     sources = list(transmitters) if isinstance(transmitters, Iterable) else []
     if not sources or not all(isinstance(source, Transmitter) for source in sources):
         raise WallcastError("There is no list of transmitters to map. Pass one such as [wallcast.Transmitter(x, y)].")
-    physics, grid = Physics(Model(model), building._materials), grid_over(building, cell_m)
+    physics, grid = building._physics, grid_over(building, cell_m)
+    if model is not None and Model(model).name != physics.model.name:
+        physics = physics.under(Model(model))
     (x, y), warnings, maps = axes_of(building, grid), tuple(map_warnings(building, physics, sources)), {}
     for level in building.levels:
         received_dbm = map_dbm(building, physics, sources[0], level, grid)

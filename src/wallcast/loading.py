@@ -52,11 +52,11 @@ def load_plan(
 
 def building_of(reading: Reading, settings: SiteFile) -> Building:
     storey_m = STOREY_M if settings.storey_m is None else settings.storey_m
-    return Building(reading.name, reading.frame, reading.floors, reading.warnings, storey_m, settings.wall_materials())
+    return Building(reading.name, reading.frame, reading.floors, reading.warnings, storey_m, settings.physics())
 
 
 def read_site(settings: SiteFile) -> Reading:
-    sources, materials = settings.sources(), settings.wall_materials()
+    sources, materials = settings.sources(), settings.physics().materials
     drawings = {path: read_drawing(path) for path in dict.fromkeys(source.path for source in sources)}
     sheets: dict[str, Reading] = {}  # floors picked from one sheet share its reading
     readings = []

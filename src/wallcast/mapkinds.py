@@ -62,9 +62,7 @@ class FloorMaps:
             case "sinr":
                 return self._power_dbm - 10 * np.log10(self._noise_mw() + self._interference_mw())
             case "probability":
-                chance = coverage_probability(
-                    self._power_dbm - site.goal.target_dbm, site.physics.model.value("sigma_db")
-                )
+                chance = coverage_probability(self._power_dbm - site.goal.target_dbm, site.sigma_db)
                 return (100 * chance).astype(np.float32)
         values = np.zeros(self._power_dbm.shape, np.float32)
         for i, source in self._sources():

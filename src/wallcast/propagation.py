@@ -1,6 +1,5 @@
 """The level from a transmitter: at every cell of a grid, or at scattered points."""
 
-from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -9,14 +8,13 @@ from numpy.typing import NDArray
 from wallcast.antenna import Antenna
 from wallcast.building import Building, Walls
 from wallcast.devices import Transmitter
-from wallcast.errors import checked_number
 from wallcast.kernel import points, sweep
 from wallcast.kernel.beam import NO_BEAM, Beam, table_angles_deg
 from wallcast.kernel.edges import Edges, joined, polygon_edges, shadow_edges
 from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
-from wallcast.radio.materials import FLOOR, Materials
 from wallcast.radio.models import Model, Paths
 from wallcast.radio.patterns import Pattern
+from wallcast.radio.physics import Physics
 from wallcast.slope import Slope, slope
 
 Map = NDArray[np.float32]
@@ -26,32 +24,16 @@ STRAIGHT_DB = 0.08  # a pattern that bends this little between cells is interpol
 CELLS_AT_ONCE = 30_000  # of a model that NumPy evaluates, to stay in the cache
 
 
-@dataclass(frozen=True)
-class Physics:
-    """Everything but the building and the radios that a prediction assumes."""
-
-    model: Model = field(default_factory=Model)
-    materials: Materials = field(default_factory=Materials)
-    receiver_height_m: float = 1.5
-    receiver_gain_dbi: float = 0.0
-
-    def __post_init__(self) -> None:
-        checked_number("receiver_height_m", self.receiver_height_m, 0, 100)
-        checked_number("receiver_gain_dbi", self.receiver_gain_dbi, -50, 50)
-
-    def wall_millidb(self, walls: Walls, frequency_mhz: float) -> Ints:
-        names, index = walls.palette
-        return np.array([round(MILLI * self.materials[name].db(frequency_mhz)) for name in names], np.int64)[index]
-
-    def bare_paths(self, frequency_mhz: float, heights_m: tuple[float, float]) -> Paths:
-        """Of no length yet, and with nothing in the way."""
-        return Paths(0.0, frequency_mhz, heights_m, floor_db=self.materials[FLOOR].db(frequency_mhz))
+def wall_millidb(physics: Physics, walls: Walls, frequency_mhz: float) -> Ints:
+    names, index = walls.palette
+    return np.array([round(MILLI * physics.materials[name].db(frequency_mhz)) for name in names], np.int64)[index]
 
 
 class Caster:
     """Maps one level from a source. All but its x and y is worked out once, for placement to try many positions."""
 
     def __init__(self, building: Building, physics: Physics, source: Transmitter, level: int) -> None:
+        physics, self._correction = physics.at(source.frequency_mhz), physics.corrections.get((source.name, level))
         model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
         way = slope(building, source, level, physics.receiver_height_m, model)
         self._model, self._way, self._bare, self._beam = (
@@ -61,7 +43,7 @@ class Caster:
             _beam(antenna),
         )
         passages = way.passages if model.counts_walls else []
-        self._walls = [(walls.mesh, physics.wall_millidb(walls, mhz), stretch) for _, walls, stretch in passages]
+        self._walls = [(walls.mesh, wall_millidb(physics, walls, mhz), stretch) for _, walls, stretch in passages]
         at_1m_db, per_decade_db, self._slab_millidb = _straight_line(
             model, mhz, self._bare.floor_db, len(way.piercings)
         )
@@ -69,12 +51,27 @@ class Caster:
         self._falloff = way.rise_m, model.nearest_m(mhz), peak_dbm, 1 / MILLI, per_decade_db
 
     def map_dbm(self, x: int, y: int, grid: Grid, strongest_dbm: Map | None = None) -> Map:
-        model, way, slabs = self._model, self._way, _slab_edges(self._way, x, y, grid)
+        model, slabs = self._model, _slab_edges(self._way, x, y, grid)
         shadows = joined([shadow_edges(mesh, millidb, x, y, part, grid) for mesh, millidb, part in self._walls], grid)
-        fused = sweep.Field(shadows, slabs, self._slab_millidb, self._beam, sweep.Falloff(x, y, *self._falloff))
-        if model.kind.straight:
+        fused = sweep.Field(
+            shadows,
+            float(MILLI * model.diminishing_db),
+            slabs,
+            self._slab_millidb,
+            self._beam,
+            sweep.Falloff(x, y, *self._falloff),
+        )
+        if model.kind.straight and not self._correction:
             return sweep.values(fused, grid, strongest_dbm)
         levels_dbm = sweep.values(fused, grid)
+        if self._correction:
+            levels_dbm += self._correction.db(grid.centres_m[0], grid.centres_m[1][:, None])
+        if not model.kind.straight:
+            self._take_curved_loss(x, y, grid, slabs, levels_dbm)
+        return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
+
+    def _take_curved_loss(self, x: int, y: int, grid: Grid, slabs: Edges, levels_dbm: Map) -> None:
+        model, way = self._model, self._way
         obstacles = (
             sweep.sums(joined([_count_edges(way, x, y, grid), slabs], grid), grid) if model.needs_sight else None
         )
@@ -84,7 +81,6 @@ class Caster:
             distance_m = np.sqrt(dx2 + (dy2[rows, None] + way.rise_m**2))
             clear = obstacles is None or obstacles[rows] == 0
             levels_dbm[rows] -= model.loss_db(self._bare._replace(distance_m=distance_m, line_of_sight=clear))
-        return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
 
 
 def map_dbm(
@@ -145,12 +141,13 @@ def paths_to(
     building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
 ) -> tuple[Paths, NDArray[np.float64]]:
     """The paths to [point, (x, y)] in lattice steps, and the source antenna's gain along each."""
+    physics = physics.at(source.frequency_mhz)
     way, mhz = slope(building, source, level, height_m, physics.model), source.frequency_mhz
     x, y = building._steps((source.x, source.y)).tolist()
     millidb, obstacles, slabs = np.zeros((3, len(targets)), np.int64)
     for _, walls, stretch in way.passages:
         if physics.model.counts_walls:
-            millidb += points.summed(walls.mesh, physics.wall_millidb(walls, mhz), x, y, targets, stretch)
+            millidb += points.summed(walls.mesh, wall_millidb(physics, walls, mhz), x, y, targets, stretch)
         if physics.model.needs_sight:
             obstacles += points.summed(walls.mesh, np.ones(len(walls), np.int64), x, y, targets, stretch)
     for _, slab, along in way.piercings:
@@ -170,4 +167,10 @@ def points_dbm(
 ) -> NDArray[np.float64]:
     """The levels at 0 dBi receivers."""
     paths, gain_db = paths_to(building, physics, source, targets, level, height_m)
-    return source.power_dbm + gain_db - physics.model.loss_db(paths)
+    loss_db = physics.at(source.frequency_mhz).model.loss_db(paths)
+    return source.power_dbm + gain_db - loss_db + correction_db(physics, source, targets, level)
+
+
+def correction_db(physics: Physics, source: Transmitter, targets: Ints, level: int) -> NDArray[np.floating]:
+    correction = physics.corrections.get((source.name, level))
+    return correction.db(*(targets / STEPS_PER_M).T) if correction else np.zeros(len(targets))

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,15 +14,17 @@ from numpy.typing import NDArray
 from wallcast.building import Building
 from wallcast.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.errors import WallcastError
-from wallcast.goal import Goal
+from wallcast.goal import Goal, Spot
 from wallcast.kernel.lattice import STEPS_PER_M, Ints
-from wallcast.propagation import Physics, points_dbm
+from wallcast.propagation import points_dbm
 from wallcast.radio import repeater as chain
 from wallcast.radio.link import Link
+from wallcast.radio.physics import Physics
 from wallcast.radio.repeater import RepeaterLimits, Rules
 from wallcast.validity import map_warnings
 
 ON_WALL_M = 0.01  # from a wall's face, or from its line where it has no thickness
+MOST_NAMED = 4  # units in one warning
 Unit = Transmitter | DonorAntenna | Repeater
 
 
@@ -65,6 +68,8 @@ class Site:
     goal: Goal = field(default_factory=Goal)
     cell_m: float = 0.25
     donors: tuple[DonorAntenna, ...] = ()
+    planned_mhz: float = Transmitter.frequency_mhz  # of the units to come, while it has none
+    notes: tuple[str, ...] = ()  # warnings from putting it together
 
     def __post_init__(self) -> None:
         if twice := [name for name, count in Counter(unit.name for unit in self.units).items() if count > 1]:
@@ -80,11 +85,16 @@ class Site:
 
     @property
     def frequencies_mhz(self) -> list[float]:
-        return [root.frequency_mhz for root in self.roots] or [Transmitter.frequency_mhz]
+        return [root.frequency_mhz for root in self.roots] or [self.planned_mhz]
+
+    @property
+    def sigma_db(self) -> float:
+        """The largest of its bands'."""
+        return max(self.physics.at(mhz).model.value("sigma_db") for mhz in self.frequencies_mhz)
 
     @cached_property
     def fade_margin_db(self) -> float:
-        return self.goal.fade_margin_db(self.physics.model.value("sigma_db"))
+        return self.goal.fade_margin_db(self.sigma_db)
 
     @property
     def needed_dbm(self) -> float:
@@ -98,7 +108,9 @@ class Site:
     def wall_losses_db(self) -> dict[str, float]:
         """By material, where the model counts walls and one figure holds for every transmitter."""
         names = self.building._material_names if self.physics.model.counts_walls else []
-        losses = {name: {self.physics.materials[name].db(mhz) for mhz in self.frequencies_mhz} for name in names}
+        losses = {
+            name: {self.physics.at(mhz).materials[name].db(mhz) for mhz in self.frequencies_mhz} for name in names
+        }
         return {name: values.pop() for name, values in losses.items() if len(values) == 1}
 
     @cached_property
@@ -197,9 +209,11 @@ class Site:
 
     @cached_property
     def warnings(self) -> list[str]:
-        warnings = list(self.building.warnings)
-        for unit in (unit for unit in self.units if not isinstance(unit, DonorAntenna)):
-            warnings += position_warnings(self.building, unit.name, (unit.x, unit.y), unit.level)
+        warnings = [*self.building.warnings, *self.notes]
+        places = {
+            unit.name: Spot(unit.x, unit.y, unit.level) for unit in self.units if not isinstance(unit, DonorAntenna)
+        }
+        warnings += position_warnings(self.building, places)
         for feed in self.feeds:
             if feed.power_dbm is None:
                 warnings.append(
@@ -245,11 +259,21 @@ class Forest(NamedTuple):
 _SIGNAL_COLUMNS = (chain.NOISE, chain.FOR_SNR, chain.FOR_UPLINK)
 
 
-def position_warnings(building: Building, name: str, point: tuple[float, float], level: int) -> list[str]:
-    floor, point_m = building._floor(level), building._metres(point)
-    where = f"{name} at {point[0]:.10g},{point[1]:.10g}"
-    if floor.in_wall(point_m[None], ON_WALL_M)[0]:
-        return [f"{where} is inside a wall, so it counts as on one side of it only. Move it to the side you mean."]
-    if not shapely.contains_xy(floor.outline, *point_m):
-        return [f"{where} is outside the building. If that is not meant: {building._extent_text()}."]
-    return []
+def position_warnings(building: Building, places: Mapping[str, Spot]) -> list[str]:
+    in_walls, outside = [], []
+    for name, (x, y, level) in places.items():
+        floor, point_m = building._floor(level), building._metres((x, y))
+        if floor.in_wall(point_m[None], ON_WALL_M)[0]:
+            in_walls.append(f"{name} at {x:.10g},{y:.10g}")
+        elif not shapely.contains_xy(floor.outline, *point_m):
+            outside.append(f"{name} at {x:.10g},{y:.10g}")
+
+    def subject(units: list[str]) -> str:
+        more = f" and {len(units) - MOST_NAMED} more" * (len(units) > MOST_NAMED)
+        return f"{'; '.join(units[:MOST_NAMED])}{more} {'is' if len(units) == 1 else 'are each'}"
+
+    problems = (
+        (in_walls, "inside a wall, and so on one side of it only. Move it to the side you mean."),
+        (outside, f"outside the building. If that is not meant: {building._extent_text()}."),
+    )
+    return [f"{subject(units)} {problem}" for units, problem in problems if units]

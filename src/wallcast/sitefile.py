@@ -3,6 +3,7 @@
 import difflib
 import os
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
@@ -12,6 +13,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from wallcast.antenna import built_in_name
 from wallcast.errors import WallcastError
 from wallcast.radio.materials import FLOOR, LIGHT, REGULAR, Loss, Materials, material_key
+from wallcast.radio.models import Model
+from wallcast.radio.physics import Band, Physics
 from wallcast.readers.drawing import Role
 from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
 from wallcast.sources import Source
@@ -25,6 +28,11 @@ class _Table(BaseModel):
     """Ranges are checked by the values that these become, so that flags, files and calls share one check."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+def given(table: _Table, *names: str) -> dict[str, Any]:
+    """Those of these keys, or of all, that are set."""
+    return table.model_dump(include=set(names) or None, exclude_none=True)
 
 
 class _Sheet(_Table):
@@ -92,7 +100,7 @@ class _Unit(PointEntry):
 
 
 class TransmitterEntry(RadioEntry, _Unit):
-    pass
+    offset_db: float | None = None
 
 
 class RepeaterEntry(_Unit):
@@ -105,11 +113,22 @@ class ModelEntry(_Table):
     reference_db: float | None = None
     db_per_m: float | None = None
     sigma_db: float | None = None
+    diminishing_db: float | None = None
     light_db: float | None = None
     regular_db: float | None = None
     constant_db: float | None = None
     floor_db: float | None = None
     floor_b: float | None = None
+
+
+class BandEntry(_Table):
+    low_mhz: float
+    high_mhz: float
+    exponent: float | None = None
+    constant_db: float | None = None
+    diminishing_db: float | None = None
+    sigma_db: float | None = None
+    materials: dict[str, float] = {}
 
 
 class LinkEntry(_Table):
@@ -137,6 +156,7 @@ class LimitsEntry(_Table):
 class SiteFile(RadioEntry, _Sheet):
     """None stands for the default. Paths are as the process sees them; in the file they are relative to it."""
 
+    correction: str | None = None
     preset: str | None = None
     material_preset: str | None = None
     door_material: str | None = None
@@ -151,6 +171,7 @@ class SiteFile(RadioEntry, _Sheet):
     storey_m: float | None = None
     model: ModelEntry = ModelEntry()
     materials: dict[str, float | dict[str, float]] = {}
+    bands: list[BandEntry] = []
     link: LinkEntry = LinkEntry()
     repeater_limits: LimitsEntry = LimitsEntry()
     floors: list[FloorEntry] = []
@@ -179,7 +200,23 @@ class SiteFile(RadioEntry, _Sheet):
 
         return updated(self).model_copy(update={"floors": [updated(floor) for floor in self.floors]})
 
-    def wall_materials(self) -> Materials:
+    def physics(self) -> Physics:
+        model, bands = Model(**given(self.model, *Model.__dataclass_fields__)), []
+        if self.bands and not model.counts_walls:
+            raise WallcastError(
+                f"[[bands]] are fitted for the multi-wall model, not {model.key}. Leave out one of the two."
+            )
+        for band in self.bands:
+            losses = {
+                material_key(name): Loss.given(f'The material "{name}"', db, "the survey")
+                for name, db in band.materials.items()
+            }
+            fitted = given(band, *Model.__dataclass_fields__)
+            bands.append(Band(band.low_mhz, band.high_mhz, replace(model, name="multi-wall", **fitted), losses))
+        receiver = given(self, "receiver_height_m", "receiver_gain_dbi")
+        return Physics(model, self._materials(), **receiver, bands=tuple(bands))
+
+    def _materials(self) -> Materials:
         own = {material_key(name): Loss.given(f'The material "{name}"', db) for name, db in self.materials.items()}
         if taken := [name for name in own if ":" in name or name in {"", *Role} - {LIGHT, REGULAR, FLOOR}]:
             raise WallcastError(
@@ -249,6 +286,8 @@ def _read(path: Path) -> SiteFile:
     for radio in (site, *site.transmitters):
         if radio.antenna and not built_in_name(radio.antenna):
             radio.antenna = str(path.parent / radio.antenna.replace("\\", "/"))
+    if site.correction:
+        site.correction = str(path.parent / site.correction.replace("\\", "/"))
     site._warnings = encoding_warnings(printable(path.name), data)
     return site
 
@@ -286,6 +325,8 @@ def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None =
     for radio in (content, *content.get("transmitters", [])):
         if "antenna" in radio and not built_in_name(radio["antenna"]):
             radio["antenna"] = _relative(Path(radio["antenna"]), folder)
+    if site.correction:
+        content["correction"] = _relative(Path(site.correction), folder)
     if layer_notes:
         layers = content["layers"] = tomlkit.table()
         for name in site.layers | layer_notes:

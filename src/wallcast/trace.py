@@ -8,8 +8,9 @@ from wallcast.building import KINDS, Building
 from wallcast.devices import Transmitter
 from wallcast.kernel import points
 from wallcast.kernel.lattice import STEPS_PER_M
-from wallcast.propagation import MILLI, Physics, paths_to
+from wallcast.propagation import MILLI, correction_db, paths_to, wall_millidb
 from wallcast.radio.pathloss import free_space_db
+from wallcast.radio.physics import Physics
 from wallcast.slope import slope
 from wallcast.validity import model_warnings
 
@@ -33,22 +34,25 @@ class Path:
     distance_db: float  # the model's own term
     constant_db: float
     walls: list[Crossing]
+    diminished_db: float  # by which the walls together lose less than their sum
     floors: int
     floors_db: float
     loss_db: float
     antenna_gain_db: float  # the transmitter's, along the path and less its cable loss
+    correction_db: float  # from a survey
     received_dbm: float
     warnings: list[str]
 
 
 def trace(building: Building, physics: Physics, source: Transmitter, target: tuple[float, float], level: int) -> Path:
     """With each wall in the order met."""
+    given, physics = physics, physics.at(source.frequency_mhz)
     model, a, b = physics.model, building._steps((source.x, source.y)), building._steps(target)
     paths, (gain_db,) = paths_to(building, physics, source, b[None], level, physics.receiver_height_m)
     distance_m, floors = np.asarray(paths.distance_m).item(), np.asarray(paths.floors).item()
     crossings = []
     for passed, walls, stretch in slope(building, source, level, physics.receiver_height_m, model).passages:
-        losses_db = physics.wall_millidb(walls, source.frequency_mhz) / MILLI * model.counts_walls
+        losses_db = wall_millidb(physics, walls, source.frequency_mhz) / MILLI * model.counts_walls
         for i in np.flatnonzero(points.crossed(walls.mesh, a, b, stretch)):
             # Python's integers, so that a glancing wall cannot round to a parallel one.
             (ax, ay), (bx, by) = (walls.mesh.vertices[walls.mesh.ends[i]] - a).tolist()
@@ -60,16 +64,19 @@ def trace(building: Building, physics: Physics, source: Transmitter, target: tup
     loss_db, one_floor_db, bare_db = (
         model.loss_db(some).item() for some in (paths, paths._replace(floors=0), paths._replace(floors=0, walls_db=0))
     )
+    shift_db = correction_db(physics, source, b[None], level).item()
     return Path(
         distance_m=distance_m,
         free_space_db=float(free_space_db(distance_m, source.frequency_mhz)),
         distance_db=bare_db - model.constant_db,
         constant_db=model.constant_db,
         walls=sorted(crossings, key=lambda crossing: crossing.distance_m),
+        diminished_db=round(sum(crossing.loss_db for crossing in crossings) - (one_floor_db - bare_db), 9) + 0.0,
         floors=floors,
         floors_db=loss_db - one_floor_db,
         loss_db=loss_db,
         antenna_gain_db=float(gain_db),
-        received_dbm=source.power_dbm + float(gain_db) + physics.receiver_gain_dbi - loss_db,
-        warnings=model_warnings(physics, paths, building._material_names),
+        correction_db=shift_db,
+        received_dbm=source.power_dbm + float(gain_db) + physics.receiver_gain_dbi - loss_db + shift_db,
+        warnings=model_warnings(given, paths, building._material_names),
     )

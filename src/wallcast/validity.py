@@ -9,22 +9,30 @@ import numpy as np
 
 from wallcast.building import Building
 from wallcast.devices import Transmitter
-from wallcast.propagation import Physics
 from wallcast.radio.materials import BAND_SLACK, FLOOR
 from wallcast.radio.models import Paths
+from wallcast.radio.physics import Physics
 
 
 def model_warnings(physics: Physics, paths: Paths, materials: Sequence[str]) -> list[str]:
     mhz, misused = paths.frequency_mhz, defaultdict(list)
+    physics, unfitted = (
+        physics.at(mhz),
+        [f"The survey did not cover {mhz:g} MHz, so the model is not calibrated there."],
+    )
     for name in [*materials, *([FLOOR] if np.any(paths.floors) else [])] if physics.model.counts_walls else []:
         loss = physics.materials[name]
         if not loss.span_mhz[0] <= mhz <= loss.span_mhz[1]:
             misused[loss.source, *loss.span_mhz].append(name)
-    return physics.model.doubts(paths) + [
-        f"The losses for {', '.join(names)} (from {source}) hold from {low_mhz:.0f} to {high_mhz:.0f} MHz, and are "
-        f"used at {mhz:g} MHz. Choose others with --materials, or under [materials] in a site file."
-        for (source, low_mhz, high_mhz), names in misused.items()
-    ]
+    return (
+        unfitted * bool(physics.bands)
+        + physics.model.doubts(paths)
+        + [
+            f"The losses for {', '.join(names)} (from {source}) hold from {low_mhz:.0f} to {high_mhz:.0f} MHz, and are "
+            f"used at {mhz:g} MHz. Choose others with --materials, or under [materials] in a site file."
+            for (source, low_mhz, high_mhz), names in misused.items()
+        ]
+    )
 
 
 def antenna_warnings(source: Transmitter) -> list[str]:
@@ -49,7 +57,7 @@ def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmi
         farthest_m = max(math.hypot(max(x - x0, x1 - x), max(y - y0, y1 - y)) for x, y in places_m)
         nearest_m = min(math.hypot(max(x0 - x, x - x1, 1), max(y0 - y, y - y1, 0)) for x, y in places_m)
         floors = max(max(s.level - building.levels[0], building.levels[-1] - s.level) for s in some)
-        bare = physics.bare_paths(mhz, (max(source.height_m for source in some), physics.receiver_height_m))
+        bare = physics.at(mhz).bare_paths(mhz, (max(source.height_m for source in some), physics.receiver_height_m))
         paths = bare._replace(distance_m=[nearest_m, max(nearest_m, farthest_m)], floors=floors)
         warnings += model_warnings(physics, paths, building._material_names)
     if by_frequency and max(by_frequency) > BAND_SLACK * min(by_frequency):

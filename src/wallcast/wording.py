@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from wallcast.assessment import Assessment
 from wallcast.devices import Transmitter
 from wallcast.mapkinds import KINDS
-from wallcast.propagation import Physics
 from wallcast.radio.materials import DEFAULTS, FLOOR, LIGHT, REGULAR
+from wallcast.radio.physics import Physics
 from wallcast.site import Site
 
 if TYPE_CHECKING:
@@ -89,7 +89,9 @@ def _losses_text(physics: Physics, names: list[str], frequencies_mhz: list[float
 
 
 def obstacles_text(obstacles: "Obstacles", physics: Physics, source: Transmitter) -> str:
-    losses = _losses_text(physics, [LIGHT, REGULAR, *[FLOOR] * bool(obstacles.floors)], [source.frequency_mhz])
+    losses = _losses_text(
+        physics.at(source.frequency_mhz), [LIGHT, REGULAR, *[FLOOR] * bool(obstacles.floors)], [source.frequency_mhz]
+    )
     return (
         f"The multi-wall model counts {obstacles.light_walls} light and {obstacles.regular_walls} regular walls at "
         f"every distance: {losses}. Floors crossed: {obstacles.floors}. Antennas {source.height_m:g} and "
@@ -98,7 +100,18 @@ def obstacles_text(obstacles: "Obstacles", physics: Physics, source: Transmitter
 
 
 def _model_text(site: Site) -> str:
-    model, building = site.physics.model, site.building
+    bands: dict[Physics, list[float]] = defaultdict(list)
+    for mhz in site.frequencies_mhz:
+        bands[site.physics.at(mhz)].append(mhz)
+    texts = [
+        f"At {min(some):g} MHz, " * (len(bands) > 1) + _band_text(site, physics, some)
+        for physics, some in bands.items()
+    ]
+    return " ".join(texts + ["Surveyed transmitters have their survey correction."] * bool(site.physics.corrections))
+
+
+def _band_text(site: Site, physics: Physics, frequencies_mhz: list[float]) -> str:
+    model, building = physics.model, site.building
     floors = len(building.levels) > 1
     heights_m = sorted({floor.height_m or building._storey_m for floor in building._floors.values()})
     storeys = f", storeys {' and '.join(f'{m:g}' for m in heights_m)} m" * floors
@@ -107,13 +120,13 @@ def _model_text(site: Site) -> str:
             "a wall or slab only ends the line of sight" if model.needs_sight else "the plan's walls do not enter it"
         )
         return f"{model.title} model: {walls}{f', Lc {model.constant_db:g} dB' * bool(model.constant_db)}{storeys}."
-    losses = _losses_text(site.physics, building._material_names + [FLOOR] * floors, site.frequencies_mhz)
+    losses = _losses_text(physics, building._material_names + [FLOOR] * floors, frequencies_mhz)
     return f"{model.title} model: {losses}{f', b {model.floor_b:g}' * floors}, Lc {model.constant_db:g} dB{storeys}."
 
 
 def _radio_text(unit: Transmitter) -> str:
     antenna, shape = unit.antenna, unit.antenna._shape
-    parts = [f"{unit.frequency_mhz:g} MHz, {unit.power_dbm:g} dBm, {unit.height_m:g} m high"]
+    parts = [f"{unit.frequency_mhz:g} MHz, {unit.power_dbm:.4g} dBm, {unit.height_m:g} m high"]
     parts.append(f"{shape.name + ' of ' if shape else ''}{antenna._peak_dbi:.4g} dBi")
     if shape:
         parts += [f"azimuth {antenna.azimuth_deg:g}°, tilt {antenna.tilt_deg:g}°", antenna.mounting]
@@ -123,7 +136,7 @@ def _radio_text(unit: Transmitter) -> str:
 
 def assumptions(site: Site, *kinds: str) -> list[str]:
     physics, limits, link = site.physics, site.limits, site.link
-    sigma = f"shadowing of {physics.model.value('sigma_db'):g} dB"
+    sigma = f"shadowing of {site.sigma_db:g} dB"
     margin = "no fade margin"
     if site.goal.reliability_percent is not None:
         margin = f"fade margin {site.fade_margin_db:.1f} dB for {site.goal.reliability_percent:g}% under {sigma}"

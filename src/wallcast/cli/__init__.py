@@ -25,7 +25,7 @@ UNITS = "tx transmitters donor donor_dbm"
 REPEATER = "max_gain_db max_power_dbm min_donor_dbm max_hops carriers isolation_db"
 RADIO = "preset frequency_mhz power_dbm height_m antenna gain_dbi cable_loss_db"
 AIM = "azimuth_deg tilt_deg mounting"
-MODEL = "model exponent target_dbm sigma_db reliability_percent"
+MODEL = "model exponent diminishing_db target_dbm sigma_db reliability_percent"
 LINK = "bandwidth_mhz mobile_noise_figure_db downlink_snr_db mobile_power_dbm"
 TYPICAL_PATH = "light_walls regular_walls floors"
 SITE = f"{UNITS} out as_json {READING} {RADIO} {AIM} {MODEL} coverage_percent cell_m {LINK} {REPEATER}"
@@ -69,11 +69,11 @@ _command("walls", "plan", f"out as_json {READING}", "Show what was read: scale, 
 _command(
     "path", "plan start end", f"as_json {READING} {RADIO} {AIM} {MODEL}", "Follow one path, wall by wall and dB by dB."
 )
-_command("map", "plan", f"{SITE} kinds", "Draw heatmaps and give the covered share.")
+_command("map", "plan", f"{SITE} kinds correction", "Draw heatmaps and give the covered share.")
 _command(
     "place",
     "plan",
-    f"{SITE} stations count time_limit_s",
+    f"{SITE} correction stations count time_limit_s",
     "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed.",
 )
 _command(
@@ -83,6 +83,12 @@ _command(
     "Give the link budget and the cell radius under each model. PLAN is optional, for a site file's settings.",
 )
 _command("compare", "", f"plan {SITE} {TYPICAL_PATH}", "Chart the models. Given a PLAN, also map it with each.")
+_command(
+    "calibrate",
+    "plan survey",
+    f"tx transmitters test out as_json {READING} {RADIO} {AIM} target_dbm diminishing_db correction",
+    "Fit the model to a survey, and write a site file that the other commands use.",
+)
 
 
 def main() -> None:

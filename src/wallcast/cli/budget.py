@@ -35,7 +35,7 @@ LINES = {
 def run(request: Request) -> int:
     settings = settings_of(replace(request, exponent=None) if _exponent_is_for_area_only(request) else request)
     source = assembly.transmitter_of(settings, next(iter(settings.transmitters), None))
-    physics, goal = assembly.physics_of(settings), assembly.goal_of(settings)
+    physics, goal = settings.physics().at(source.frequency_mhz), assembly.goal_of(settings)
     obstacles = Obstacles(request.light_walls, request.regular_walls, request.floors)
     sigma_db = physics.model.value("sigma_db")
     exponent = checked_number("exponent", request.exponent or physics.model.exponent or JAKES_EXPONENT, 0.5, 10)

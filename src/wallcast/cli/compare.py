@@ -17,8 +17,8 @@ from wallcast.errors import WallcastError
 from wallcast.export.files import check_folder, write_files
 from wallcast.export.tables import csv_bytes
 from wallcast.placement import candidates
-from wallcast.propagation import Physics
 from wallcast.radio.link import Link, noise_dbm, received_dbm
+from wallcast.radio.physics import Physics
 from wallcast.render.charts import Chart, Line, chart_png
 from wallcast.render.heatmap import Panel, heatmap_png
 from wallcast.site import Site
@@ -39,7 +39,7 @@ def run(request: Request) -> int:
     source = assembly.transmitter_of(settings, next(iter(settings.transmitters), None))
     obstacles = Obstacles(request.light_walls, request.regular_walls, request.floors)
     target_dbm = assembly.goal_of(settings).target_dbm
-    charts = _charts(source, assembly.physics_of(settings), assembly.link_of(settings), target_dbm, obstacles)
+    charts = _charts(source, settings.physics(), assembly.link_of(settings), target_dbm, obstacles)
     contents: dict[str, bytes] = {}
     result: dict[str, Any] = {"warnings": [warning for chart in charts.values() for warning in chart.warnings]}
     lines = []
@@ -102,7 +102,7 @@ def _side_by_side(job: Job, contents: dict[str, bytes], report: Any) -> tuple[li
     site, warnings = _with_a_transmitter(job)
     models = {model.key: model for model in reversed(compared(site.physics.model))}
     order = dict.fromkeys(model.key for model in compared(site.physics.model))
-    sites = [replace(site, physics=replace(site.physics, model=models[key])) for key in order]
+    sites = [replace(site, physics=site.physics.under(models[key])) for key in order]
     mapped = [assess(one, report) for one in sites]
     warnings = list(dict.fromkeys([*warnings, *(warning for one in sites for warning in one.warnings)]))
     for done, level in enumerate(site.building.levels):

@@ -9,18 +9,18 @@ from wallcast import assembly
 from wallcast.cli import terminal
 from wallcast.cli.request import Request, position
 from wallcast.errors import WallcastError, checked_number
-from wallcast.export.files import write_files
+from wallcast.export.files import clear_of, write_files
 from wallcast.loading import building_of, read_site
 from wallcast.radio.models import Model
 from wallcast.readers.text import printable
 from wallcast.sitefile import DonorEntry, SiteFile, TransmitterEntry, open_site
 from wallcast.tables import read_transmitters
 
-_NOT_PLAIN_FLAGS = {"plan", "units", "layers", "window", "part", "model", "transmitters", "floors"}
-_MODELS_OWN = ("exponent", "reference_db", "db_per_m", "constant_db", "sigma_db")
+_NOT_PLAIN_FLAGS = {"plan", "units", "layers", "window", "part", "model", "transmitters", "floors", "correction"}
+_MODELS_OWN = ("exponent", "reference_db", "db_per_m", "constant_db", "sigma_db", "diminishing_db")
 
 
-def settings_of(request: Request) -> SiteFile:
+def settings_of(request: Request, uncalibrated: bool = False) -> SiteFile:
     """The site file's settings, or the defaults, with the flags over them."""
     settings = open_site(request.source(request.plan)) if request.plan else SiteFile()
     with _named_errors(request):
@@ -30,10 +30,17 @@ def settings_of(request: Request) -> SiteFile:
                 setattr(settings, name, getattr(SiteFile(), name))
         if request.material_preset is not None:
             settings.model.light_db = settings.model.regular_db = settings.model.floor_db = None
-        if request.model is not None:
-            if Model(request.model).name != Model(settings.model.name or Model.name).name:
-                settings.model = settings.model.model_copy(update=dict.fromkeys(_MODELS_OWN))
-            settings.model.name = request.model
+        if request.model is not None and Model(request.model).name != Model(settings.model.name or Model.name).name:
+            settings.model = settings.model.model_copy(update=dict.fromkeys(_MODELS_OWN) | {"name": request.model})
+        changed = request.exponent, request.material_preset, request.diminishing_db
+        if uncalibrated or changed != (None, None, None) or not Model(settings.model.name or Model.name).counts_walls:
+            if settings.bands and not uncalibrated:
+                settings._warnings.append("The site's calibration is left out, since the model has been changed.")
+            settings.bands, settings.correction = [], None
+            for entry in settings.transmitters:
+                entry.offset_db = None
+        if request.correction is False:
+            settings.correction = None
         if (request.donor is None) != (request.donor_dbm is None):
             raise WallcastError("--donor and --donor-level go together. Give the antenna's place and its level.")
         if request.tx or request.transmitters or request.donor:
@@ -45,7 +52,14 @@ def settings_of(request: Request) -> SiteFile:
             settings.donors = [DonorEntry(x=x, y=y, level=level, level_dbm=request.donor_dbm)]
         for donor in settings.donors:
             donor.frequency_mhz = request.frequency_mhz or donor.frequency_mhz
-        for table in (settings, settings.model, settings.link, settings.repeater_limits, *settings.transmitters):
+        for table in (
+            settings,
+            settings.model,
+            settings.link,
+            settings.repeater_limits,
+            *settings.bands,
+            *settings.transmitters,
+        ):
             _override(table, request)
         assembly.check(settings)
         checked_number("cell_m", settings.cell_m or 0, 0, 1000)
@@ -73,8 +87,10 @@ def _named_errors(request: Request) -> Iterator[None]:
 
 
 class Job:
-    def __init__(self, request: Request) -> None:
-        self.request, self.settings = request, settings_of(request)
+    def __init__(self, request: Request, uncalibrated: bool = False) -> None:
+        self.request, self.settings = request, settings_of(request, uncalibrated)
+        stored = open_site(request.source(request.plan)).correction if request.plan else None
+        self._site_files = [Path(stored)] if stored else []  # the site file that was given still needs it
         with _named_errors(request):
             with terminal.progress() as report:
                 report(f"Reading {printable(Path(request.plan or '').name)}", None)
@@ -90,10 +106,17 @@ class Job:
             self.like = assembly.transmitter_of(self.settings, level=self.site.building._ground)
             self.site.warnings  # noqa: B018  (finds bad donors and levels here, where the error can name the file)
 
-    def write(self, contents: dict[str, bytes]) -> list[str]:
+    @property
+    def _inputs(self) -> list[Path]:
         request = self.request
-        inputs = [request.plan, request.transmitters, *(source.path for source in self.settings.sources())]
-        return [str(path) for path in write_files(request.out, contents, filter(None, inputs))]
+        named = request.plan, request.transmitters, request.survey, request.test
+        return [*filter(None, named), *(source.path for source in self.settings.sources()), *self._site_files]
+
+    def output_path(self, name: str) -> Path:
+        return clear_of(self.request.out / name, self._inputs)
+
+    def write(self, contents: dict[str, bytes]) -> list[str]:
+        return [str(path) for path in write_files(self.request.out, contents, self._inputs)]
 
     def picture_name(self, stem: str, level: int) -> str:
         return f"{stem}.png" if len(self.reading.floors) == 1 else f"{stem}_level_{level}.png"

@@ -6,6 +6,7 @@ from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request, position
 from wallcast.cli.results import settings_result
+from wallcast.goal import Spot
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.site import position_warnings
 from wallcast.trace import trace
@@ -14,16 +15,18 @@ from wallcast.wording import assumptions
 
 
 def run(request: Request) -> int:
-    (x, y, level), (to_x, to_y, to_level) = position("--from", request.start or ""), position("--to", request.end or "")
+    to_x, to_y, to_level = position("--to", request.end or "")
     job = Job(request)
-    source = replace(job.like, x=x, y=y, level=job.like.level if level is None else level, name="The transmitter")
+    if not (source := next((unit for unit in job.site.transmitters if unit.name == request.start), None)):
+        x, y, level = position("--from", request.start or "")
+        source = replace(job.like, x=x, y=y, level=job.like.level if level is None else level, name="The transmitter")
     to_level = source.level if to_level is None else to_level
     site = replace(job.site, transmitters=(source,), repeaters=(), donors=())
     path = trace(site.building, site.physics, source, (to_x, to_y), to_level)
     counts = {
         material: sum(wall.material == material for wall in path.walls) for material in site.building._material_names
     }
-    model, building = site.physics.model, site.building
+    model, building = site.physics.at(source.frequency_mhz).model, site.building
     margin_db, decimals = path.received_dbm - site.needed_dbm, site.building._frame.decimals(0.01)
     term = "Free space" if model.counts_walls and model.exponent is None else model.title
     rows = [(f"{term}, {path.distance_m:.2f} m at {source.frequency_mhz:g} MHz", f"{path.distance_db:.2f}")]
@@ -39,11 +42,13 @@ def run(request: Request) -> int:
                 f"{wall.loss_db:.2f}",
             )
         )
+    rows += [("Diminishing wall loss", f"{-path.diminished_db:.2f}")] if model.diminishing_db else []
     rows += [(f"Floors crossed: {path.floors}", f"{path.floors_db:.2f}")] if path.floors else []
     crossed = " and ".join(f"{count} {name}" for name, count in counts.items() if count or name in (LIGHT, REGULAR))
     rows.append((f"Path loss, with {crossed}", f"{path.loss_db:.2f}"))
     if source.antenna._shape or path.antenna_gain_db:
         rows.append(("Antenna gain this way, less the cable", f"{path.antenna_gain_db:+.2f}"))
+    rows += [("Survey correction to the level", f"{path.correction_db:+.2f}")] if path.correction_db else []
     side = "above" if margin_db >= 0 else "below"
     lines = [
         *terminal.table(("Along the path", "dB"), rows, "<>"),
@@ -55,8 +60,10 @@ def run(request: Request) -> int:
     ]
     warnings = [
         *building.warnings,
-        *position_warnings(building, source.name, (x, y), source.level),
-        *position_warnings(building, "The receiver", (to_x, to_y), to_level),
+        *site.notes,
+        *position_warnings(
+            building, {source.name: Spot(source.x, source.y, source.level), "The receiver": Spot(to_x, to_y, to_level)}
+        ),
         *path.warnings,
         *antenna_warnings(source),
     ]

@@ -46,7 +46,9 @@ class Request:
     storey_m: Annotated[float | None, _flag("--storey", "METRES", "From floor to floor. Default 3.5.")] = None
     material_preset: Annotated[str | None, _flag("--materials", "PRESET", "Wall losses: cost231, 3gpp or wifi.")] = None
 
-    start: Annotated[str | None, _flag("--from", "X,Y[,LEVEL]", "The transmitter.")] = None
+    start: Annotated[
+        str | None, _flag("--from", "X,Y[,LEVEL]", "The transmitter, or the name of one in the site file.")
+    ] = None
     end: Annotated[str | None, _flag("--to", "X,Y[,LEVEL]", "The receiver.")] = None
     tx: Annotated[list[str] | None, _flag("--tx", "X,Y[,LEVEL]", "A transmitter. Repeatable.")] = None
     transmitters: Annotated[Path | None, _flag("--transmitters", "CSV", "Transmitters, one a row.")] = None
@@ -69,6 +71,10 @@ class Request:
 
     model: Annotated[str | None, _flag("--model", "NAME", MODELS)] = None
     exponent: Annotated[float | None, _flag("--exponent", "N", "In place of the model's path-loss exponent.")] = None
+    diminishing_db: Annotated[
+        float | None,
+        _flag("--diminishing", "DB", "Take S ln(1 + W / S) for the walls' sum W, with this S. 0 for none."),
+    ] = None
     target_dbm: Annotated[float | None, _flag("--target", "DBM", "The level that counts as covered. Default -85.")] = (
         None
     )
@@ -99,6 +105,17 @@ class Request:
     stations: Annotated[bool, typer.Option("--stations", help="Add base stations, though there are sources.")] = False
     count: Annotated[int | None, _flag("--count", "N", "Place so many units for the most coverage.")] = None
     time_limit_s: Annotated[float | None, _flag("--time-limit", "SECONDS", "Then keep the best plan so far.")] = None
+
+    survey: Annotated[Path | None, _flag("--survey", "CSV", "The measured levels.")] = None
+    test: Annotated[Path | None, _flag("--test", "CSV", "Rows to predict, into test.csv.")] = None
+    correction: Annotated[
+        bool | None,
+        typer.Option(
+            "--correction/--no-correction",
+            help="The survey correction. By default, where it helps.",
+            show_default=False,
+        ),
+    ] = None
 
     area_reliability_percent: Annotated[
         float | None, _flag("--area-reliability", "PERCENT", "Keep the fade margin that covers this share of a cell.")

@@ -24,8 +24,8 @@ UNIT_COLUMNS = {
 
 
 def settings_result(site: Site) -> dict[str, Any]:
-    physics, model, building = site.physics, site.physics.model, site.building
-    mhz = site.frequencies_mhz[0]
+    physics, building = site.physics.at(mhz := site.frequencies_mhz[0]), site.building
+    model = physics.model
     return {
         "metres_per_unit": building.metres_per_unit,
         "model": {

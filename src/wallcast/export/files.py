@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,10 +16,9 @@ def check_folder(folder: Path) -> None:
         raise WallcastError(f"{existing}: this is no folder that can be written to. Choose another with -o.")
 
 
-def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Iterable[Path]) -> list[Path]:
+def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Collection[Path]) -> list[Path]:
     """Every file is written in full before any takes its name. One that would replace an input gets another name."""
-    protected = {path.resolve() for path in inputs}
-    targets = [_clear_of(folder / name, protected) for name in contents]
+    targets = [clear_of(folder / name, inputs) for name in contents]
     drafts = [target.with_name(f".{target.name}.{os.getpid()}.part") for target in targets]
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -40,6 +39,7 @@ def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Iterable[Pa
     return targets
 
 
-def _clear_of(path: Path, protected: set[Path]) -> Path:
+def clear_of(path: Path, inputs: Collection[Path]) -> Path:
+    protected = {one.resolve() for one in inputs}
     choices = itertools.chain([path], (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2)))
     return next(choice for choice in choices if choice.resolve() not in protected)

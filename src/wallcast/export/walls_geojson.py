@@ -19,7 +19,9 @@ def _typed(building: Building, material: str) -> dict[str, Any]:
     """Another material also gets the nearer type, for a reader that does not know it."""
     if material in (LIGHT, REGULAR):
         return {"type": material}
-    light_db, regular_db, own_db = (building._materials[name].db(TYPE_AT_MHZ) for name in (LIGHT, REGULAR, material))
+    light_db, regular_db, own_db = (
+        building._physics.materials[name].db(TYPE_AT_MHZ) for name in (LIGHT, REGULAR, material)
+    )
     return {"type": LIGHT if abs(own_db - light_db) < abs(own_db - regular_db) else REGULAR, "material": material}
 
 

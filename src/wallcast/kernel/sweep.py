@@ -41,6 +41,7 @@ class Field(NamedTuple):
     """All that makes the weight sum of a cell, and its value."""
 
     walls: Edges
+    scale: float  # S in S ln(1 + W / S), which replaces their sum W; 0 for the plain sum
     slabs: Edges  # their sum is an index into ``slab_weights``
     slab_weights: NDArray[np.int32]
     beam: Beam
@@ -102,6 +103,13 @@ def _log2(value: np.float32) -> np.float32:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
+def _diminish(sums: NDArray[np.int32], scale: float, added: int) -> None:
+    per_weight, per_octave, rounding = np.float32(1 / scale), np.float32(scale * np.log(2.0)), np.float32(added + 0.5)
+    for i in range(len(sums)):
+        sums[i] = np.int32(per_octave * _log2(np.float32(1) + per_weight * np.float32(sums[i])) + rounding)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
 def _shade_row(sums: NDArray[np.int32], dx: Floats, dy: float, falloff: Falloff, keep: bool, out: Floats) -> None:
     across2, nearest2 = np.float32(dy**2 + falloff.rise_m**2), np.float32(falloff.nearest_m**2)
     peak, per_weight = np.float32(falloff.peak), np.float32(falloff.per_weight)
@@ -113,7 +121,7 @@ def _shade_row(sums: NDArray[np.int32], dx: Floats, dy: float, falloff: Falloff,
 
 @njit(cache=True, nogil=True)
 def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, out: Floats) -> None:
-    walls, slabs, slab_weights, beam, falloff = field
+    walls, scale, slabs, slab_weights, beam, falloff = field
     width = grid.columns
     steps, sums, dx = np.zeros(BAND_ROWS * width, np.int32), np.empty(width, np.int32), np.empty(width, np.float32)
     slab_steps = np.zeros(BAND_ROWS * width if len(slabs.table) else 0, np.int32)
@@ -131,13 +139,12 @@ def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, 
                 slab_count += slabs.row_steps[summed_rows]
                 summed_rows += 1
             at, dy = (row - top) * width, (grid.y0 + row * grid.pitch - falloff.y) / STEPS_PER_M
+            even = 0 if slabs_vary else slab_weights[min(uint64(slab_count), uint64(len(slab_weights) - 1))]
+            _accumulate(steps[at:], start + (0 if scale else even), sums)
+            if scale:
+                _diminish(sums, scale, even)
             if slabs_vary:
-                _accumulate(steps[at:], start, sums)
                 _add_slabs(slab_steps[at:], slab_count, slab_weights, sums)
-            else:
-                _accumulate(
-                    steps[at:], start + slab_weights[min(uint64(slab_count), uint64(len(slab_weights) - 1))], sums
-                )
             if len(beam.by_azimuth):
                 add_beam(beam, dx, dy, falloff.rise_m, scratch, sums)
             _shade_row(sums, dx, dy, falloff, keep, out[row])

@@ -90,6 +90,7 @@ class Model:
     constant_db: float = 0.0  # Lc
     floor_b: float = pathloss.FLOOR_B
     sigma_db: float | None = None
+    diminishing_db: float = 0.0  # S in S ln(1 + W / S), which replaces the walls' sum W; 0 for the plain sum
 
     def __post_init__(self) -> None:
         key, _, environment = str(self.name).partition(":")
@@ -104,7 +105,9 @@ class Model:
                 checked_number(name, value, *limits)
                 if name not in known[environment] and (key, name) != ("log-distance", "reference_db"):
                     raise WallcastError(f"The model {key} has no {name}. Leave it out, or choose another model.")
-        checked_number("constant_db", self.constant_db, 0, 200)
+        checked_number("constant_db", self.constant_db, -100, 200)
+        if checked_number("diminishing_db", self.diminishing_db, 0, 1000) and not self.counts_walls:
+            raise WallcastError(f"The model {key} counts no walls, so their loss cannot diminish. Use multi-wall.")
         checked_number("floor_b", self.floor_b, 0, 1)
         checked_number("sigma_db", self.value("sigma_db"), 0.1, 50)
 
@@ -150,8 +153,10 @@ class Model:
         match self.key:
             case "multi-wall":
                 steeper_db = 10 * (self.value("exponent") - 2) * np.log10(np.maximum(distance_m, self.nearest_m(mhz)))
+                scale_db = self.diminishing_db
+                walls_db = scale_db * np.log1p(np.divide(paths.walls_db, scale_db)) if scale_db else paths.walls_db
                 return steeper_db + pathloss.multi_wall_db(
-                    distance_m, mhz, paths.walls_db, paths.floors, floor_db=paths.floor_db, floor_b=self.floor_b
+                    distance_m, mhz, walls_db, paths.floors, floor_db=paths.floor_db, floor_b=self.floor_b
                 )
             case "free-space":
                 return pathloss.free_space_db(distance_m, mhz)
@@ -182,6 +187,8 @@ class Model:
             details.append(f"{self.value('reference_db'):g} dB at 1 m")
         if "db_per_m" in used:
             details.append(f"{self.value('db_per_m'):g} dB/m")
+        if self.diminishing_db:
+            details.append(f"wall loss diminishing on a scale of {self.diminishing_db:g} dB")
         return self.kind.title + (f" ({', '.join(details)})" if details else "")
 
     def doubts(self, paths: Paths) -> list[str]:

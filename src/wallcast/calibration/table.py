@@ -1,0 +1,99 @@
+"""Read a survey's CSV file. docs/calibration.md lists its columns."""
+
+import difflib
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from wallcast.calibration.survey import Readings
+from wallcast.errors import WallcastError
+from wallcast.kernel.lattice import REACH_M, Ints
+from wallcast.readers.table import Column, Table, read_table, times
+from wallcast.readers.text import printable
+from wallcast.site import Site
+from wallcast.tables import HEIGHT, LEVEL, position_columns, row_values
+
+WEAKEST_DBM = -150.0  # beyond this, or from 0 up, a number is some program's code for "not heard"
+OUTSIDE_M, OUTSIDE_TO_WARN = 2.0, 0.2
+_NAME = Column(
+    "transmitter tx txname transmittername ap apname accesspoint name bssid ssid source cell cellid beacon sender"
+)
+_RSSI = "rssi rss signal signalstrength signallevel rxlevel rxlev rxpower receivedpower measured rsrp rscp pegel power"
+
+
+class Survey(NamedTuple):
+    table: Table
+    used: Ints  # the rows that name a known transmitter
+    readings: Readings  # of those rows
+    warnings: list[str]
+
+
+def read_survey(path: Path, site: Site, needs_levels: bool = True) -> Survey:
+    building = site.building
+    columns = {
+        "transmitter": _NAME._replace(required=len(site.transmitters) > 1),
+        **position_columns(building.metres_per_unit),
+        "level": LEVEL._replace(required=len(building.levels) > 1),
+        "height_m": HEIGHT,
+        "rssi_dbm": Column(f"{_RSSI} dbm leveldbm", times(dbm=1, db=1), needs_levels),
+    }
+    table = read_table(path, columns)
+    places = {unit.name.casefold(): i for i, unit in enumerate(site.transmitters)} | {
+        unit.name: i for i, unit in enumerate(site.transmitters)
+    }
+    needed = [key for key, column in columns.items() if column.required and key != "rssi_dbm"]
+    used, numbers, strangers = [], [], dict[str, int]()
+    for index, row in enumerate(table.rows):
+        values = row_values(path, row, *needed)
+        name, level = values.get("transmitter", site.transmitters[0].name), values.get("level", building.levels[0])
+        if (place := places.get(name, places.get(name.casefold()))) is None:
+            strangers.setdefault(name, row.number)
+            continue
+        height_m, rssi_dbm = values.get("height_m", site.physics.receiver_height_m), values.get("rssi_dbm", np.nan)
+        if problem := _problem(site, level, height_m, rssi_dbm):
+            raise WallcastError(f"{path}: row {row.number} has {problem}")
+        used.append(index)
+        numbers.append((place, values["x"], values["y"], level, round(height_m, 2), rssi_dbm))
+    warnings = list(table.warnings)
+    if strangers:
+        name, number = next(iter(strangers.items()))
+        close = difflib.get_close_matches(name, [unit.name for unit in site.transmitters], 1)
+        unknown = f'row {number} names "{name}", which is none of the transmitters.' + (
+            f' Is it "{close[0]}"?' if close else ""
+        )
+        if not used:
+            raise WallcastError(f"{path}: {unknown} No row names a known one. Use the same names in both files.")
+        warnings.append(f"{printable(path.name)}: {unknown} {len(table.rows) - len(used):,} such rows were left out.")
+    transmitter, x, y, levels, heights_m, levels_dbm = np.array(numbers, np.float64).T
+    points_m = building._frame.to_metres(np.column_stack([x, y]))
+    readings = Readings(transmitter.astype(np.int64), points_m, levels.astype(np.int64), heights_m, levels_dbm)
+    return Survey(
+        table, np.array(used), readings, warnings + _outside(path, site, readings, [table.rows[i].number for i in used])
+    )
+
+
+def _problem(site: Site, level: int, height_m: float, rssi_dbm: float) -> str:
+    building = site.building
+    if level not in building._floors:
+        return f"the level {level}. The plan has the levels {', '.join(map(str, building.levels))}."
+    storey_m = (building._elevations_mm[level + 1] - building._elevations_mm[level]) / 1000
+    if not 0 <= height_m < storey_m:
+        return f"a height of {height_m:g} m. Give metres above its own floor, under the storey's {storey_m:g} m."
+    if rssi_dbm >= 0 or rssi_dbm < WEAKEST_DBM:
+        return f"a level of {rssi_dbm:g} dBm. Give a negative level, or leave the cell empty where nothing was heard."
+    return ""
+
+
+def _outside(path: Path, site: Site, readings: Readings, row_numbers: list[int]) -> list[str]:
+    building = site.building
+    near = shapely.union_all([floor.outline for floor in building._floors.values()]).buffer(OUTSIDE_M)
+    outside, far = ~shapely.contains_xy(near, readings.points_m), np.abs(readings.points_m).max(axis=1) > REACH_M / 10
+    remedy = f"Give positions in the drawing's own coordinates: {building._extent_text()}."
+    if far.any() or outside.all():
+        raise WallcastError(f"{path}: row {row_numbers[far.argmax()]} is far outside the building. {remedy}")
+    share = f"{outside.mean():.0%} of the readings, from row {row_numbers[outside.argmax()]},"
+    return [f"{printable(path.name)}: {share} are outside the building. {remedy}"] * bool(
+        outside.mean() > OUTSIDE_TO_WARN
+    )

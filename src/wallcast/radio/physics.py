@@ -1,0 +1,65 @@
+"""Everything but the building and the radios that a prediction assumes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from wallcast.errors import checked_number
+from wallcast.radio.correction import Correction
+from wallcast.radio.materials import FLOOR, Loss, Materials
+from wallcast.radio.models import Model, Paths
+
+SAME_BAND = 1.12  # the widest step between channels of one band: it keeps 5 GHz Wi-Fi together, and 2.4 from 2.1
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The multi-wall model as fitted to a survey of these frequencies."""
+
+    low_mhz: float
+    high_mhz: float
+    model: Model
+    losses: Mapping[str, Loss]
+
+    def __post_init__(self) -> None:
+        checked_number("high_mhz", self.high_mhz, checked_number("low_mhz", self.low_mhz, 10, 300_000), 300_000)
+
+    def distance(self, frequency_mhz: float) -> float:
+        """As a ratio; 1 within the band."""
+        return max(self.low_mhz / frequency_mhz, frequency_mhz / self.high_mhz, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Physics:
+    model: Model = field(default_factory=Model)
+    materials: Materials = field(default_factory=Materials)
+    receiver_height_m: float = 1.5
+    receiver_gain_dbi: float = 0.0
+    bands: tuple[Band, ...] = ()
+    corrections: Mapping[tuple[str, int], Correction] = field(default_factory=dict)  # by transmitter and level
+
+    def __post_init__(self) -> None:
+        checked_number("receiver_height_m", self.receiver_height_m, 0, 100)
+        checked_number("receiver_gain_dbi", self.receiver_gain_dbi, -50, 50)
+
+    def at(self, frequency_mhz: float) -> "Physics":
+        """With the model and the losses of the band, if one was fitted there."""
+        distances = [band.distance(frequency_mhz) for band in self.bands]
+        return self._fitted[distances.index(min(distances))] if min(distances, default=math.inf) <= SAME_BAND else self
+
+    @cached_property
+    def _fitted(self) -> list["Physics"]:
+        own = self.materials.own
+        return [
+            replace(self, model=band.model, materials=replace(self.materials, own={**own, **band.losses}), bands=())
+            for band in self.bands
+        ]
+
+    def under(self, model: Model) -> "Physics":
+        """What was fitted holds for its own model only."""
+        return self if model == self.model else replace(self, model=model, bands=(), corrections={})
+
+    def bare_paths(self, frequency_mhz: float, heights_m: tuple[float, float]) -> Paths:
+        """Of no length yet, and with nothing in the way."""
+        return Paths(0.0, frequency_mhz, heights_m, floor_db=self.materials[FLOOR].db(frequency_mhz))
