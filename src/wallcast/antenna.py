@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from wallcast.errors import WallcastError, checked_choice, checked_number, spelling
 from wallcast.radio.patterns import Pattern, built_in
 from wallcast.readers.msi import read_msi
-from wallcast.readers.text import read_bytes
+from wallcast.readers.text import located, read_bytes
 
 MOUNTINGS = ("upright", "wall", "ceiling", "inverted")
 
@@ -51,7 +51,7 @@ class Antenna:
         pattern = os.fspath(self.pattern)
         if name := built_in_name(pattern):
             shape = built_in()[name]
-        elif os.path.isfile(pattern):  # noqa: PTH113  (Path's would raise on a name that is too long)
+        elif os.path.isfile(located(Path(pattern))):  # noqa: PTH113  (Path's would raise on a name that is too long)
             shape = _read(Path(pattern), read_bytes(Path(pattern)))
         else:
             raise WallcastError(

@@ -1,12 +1,25 @@
 """The one exception root, and the checks on values that raise it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
 class WallcastError(Exception):
     """Anything a user can cause. The message names the cause and the remedy."""
+
+
+@contextmanager
+def needs_extra(what: str, extra: str) -> Iterator[None]:
+    """Round the import of an optional library."""
+    try:
+        yield
+    except ImportError as error:
+        raise WallcastError(
+            f"{what} needs the library {error.name or ''}, which is missing. "
+            f'Install it: pip install "wallcast[{extra}]"'
+        ) from None
 
 
 def checked_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:

@@ -52,7 +52,14 @@ def load_plan(
 
 def building_of(reading: Reading, settings: SiteFile) -> Building:
     storey_m = STOREY_M if settings.storey_m is None else settings.storey_m
-    return Building(reading.name, reading.frame, reading.floors, reading.warnings, storey_m, settings.physics())
+    return Building(
+        reading.name,
+        reading.frame,
+        reading.floors,
+        [*settings._warnings, *reading.warnings],
+        storey_m,
+        settings.physics(),
+    )
 
 
 def read_site(settings: SiteFile) -> Reading:
@@ -84,7 +91,7 @@ def read_site(settings: SiteFile) -> Reading:
         lowest = min(floors)  # stands on the ground, also where one drawing serves every floor
         floors[lowest] = replace(floors[lowest], voids=shapely.MultiPolygon(), stairwells=shapely.MultiPolygon())
         hints = [] if settings.voids else possible_voids(reading.layers)
-    return replace(reading, floors=floors, warnings=[*settings._warnings, *reading.warnings, *hints])
+    return replace(reading, floors=floors, warnings=[*reading.warnings, *hints])
 
 
 def areas_of(name: str, entry: AreaEntry, frame: Frame, floors: Mapping[int, Floor]) -> dict[int, shapely.Geometry]:
@@ -127,7 +134,7 @@ def _picked(reading: Reading, number: int | None) -> Reading:
 def _stacked(sources: Sequence[Source], readings: list[Reading]) -> Reading:
     """All floors in the coordinates of the first."""
     base = readings[0]
-    stack = replace(base, floors={}, parts=[], layers=[], skipped=Counter(), warnings=[], source_m={})
+    stack = replace(base, floors={}, parts=[], layers=[], skipped=Counter(), warnings=[], source_m={}, homes={})
     if len(base.floors) > 1:  # its entries only adjust some of its levels
         stack.floors, stack.source_m = dict(base.floors), dict(base.source_m)
     for source, reading in zip(sources, readings, strict=True):
@@ -141,6 +148,9 @@ def _stacked(sources: Sequence[Source], readings: list[Reading]) -> Reading:
             checked_number(f"The offset_m of level {level}", length_m, -REACH_M / 2, REACH_M / 2)
         shift_m = shift_m + (source.offset_m or 0)
         stack.floors[level] = floor.moved(shift_m)
+        if base.frame.metres_per_unit is not None:
+            x, y = reading.frame.to_drawing(-shift_m).tolist()
+            stack.homes[level] = replace(reading.frame, origin=(x, y))
         stack.source_m[level] = reading.source_m[own_level] + np.tile(shift_m, 2)
         stack.warnings += [warning for warning in [*reading.warnings, *doubt] if warning not in stack.warnings]
         stack.layers += [row for row in reading.layers if row not in stack.layers]

@@ -22,17 +22,18 @@ PERCENTILES = {"min": 0, "p5": 5, "median": 50, "p95": 95, "max": 100}
 class Kind(NamedTuple):
     title: str
     unit: str
+    key: str  # in exported files
 
 
 KINDS = {
-    "power": Kind("Received power", "dBm"),
-    "loss": Kind("Path loss", "dB"),
-    "walls": Kind("Walls crossed", ""),
-    "snr": Kind("SNR", "dB"),
-    "sinr": Kind("SINR", "dB"),
-    "server": Kind("Best server", ""),
-    "second": Kind("Second-best level", "dBm"),
-    "probability": Kind("Probability of coverage", "%"),
+    "power": Kind("Received power", "dBm", "received_dbm"),
+    "loss": Kind("Path loss", "dB", "loss_db"),
+    "walls": Kind("Walls crossed", "", "walls"),
+    "snr": Kind("SNR", "dB", "snr_db"),
+    "sinr": Kind("SINR", "dB", "sinr_db"),
+    "server": Kind("Best server", "", "server"),
+    "second": Kind("Second-best level", "dBm", "second_dbm"),
+    "probability": Kind("Probability of coverage", "%", "probability_percent"),
 }
 
 

@@ -253,15 +253,18 @@ def open_site(given: Source) -> SiteFile:
     return (_read(given.path) if is_site else SiteFile(plan=str(given.path))).overridden(given)
 
 
-def _read(path: Path) -> SiteFile:
-    data = read_bytes(path)
+def parse_toml(path: Path, data: bytes) -> dict[str, Any]:
     try:
-        content = tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        return tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise WallcastError(
             f"{path}: this is not valid TOML: {printable(str(error))}. Mend that line: texts need quotes, numbers a "
             "decimal point, and paths / or single quotes."
         ) from None
+
+
+def _read(path: Path) -> SiteFile:
+    content = parse_toml(path, data := read_bytes(path))
     version = content.pop("version", None)
     if type(version) is int and version > VERSION:
         raise WallcastError(

@@ -11,7 +11,6 @@ from wallcast.errors import WallcastError
 from wallcast.radio.patterns import DIPOLE_DBI
 from wallcast.readers.geojson_tags import level_in_name
 from wallcast.readers.table import Column, Row, Units, read_table, times
-from wallcast.readers.text import printable
 from wallcast.sitefile import SiteFile, TransmitterEntry
 
 METRES = {"m": 1, "metres": 1, "meters": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
@@ -36,15 +35,18 @@ def position_columns(metres_per_unit: float | None) -> dict[str, Column]:
     }
 
 
+FREQUENCY = Column("frequency freq frequenz fréquence frecuencia f", times(mhz=1, ghz=1e3, khz=1e-3, hz=1e-6))
+POWER = Column(
+    "power txpower transmitpower outputpower pwr ptx leistung puissance potencia",
+    {"dbm": float, "mw": _dbm, "w": lambda watts: _dbm(1000 * watts)},
+)
+ANTENNA = Column("antenna pattern antennapattern antennafile antennatype antenne")
 _TRANSMITTER = {
     "level": LEVEL,
     "height_m": HEIGHT,
-    "frequency_mhz": Column("frequency freq frequenz fréquence frecuencia f", times(mhz=1, ghz=1e3, khz=1e-3, hz=1e-6)),
-    "power_dbm": Column(
-        "power txpower transmitpower outputpower pwr ptx leistung puissance potencia",
-        {"dbm": float, "mw": _dbm, "w": lambda watts: _dbm(1000 * watts)},
-    ),
-    "antenna": Column("antenna pattern antennapattern antennafile antennatype antenne"),
+    "frequency_mhz": FREQUENCY,
+    "power_dbm": POWER,
+    "antenna": ANTENNA,
     "azimuth_deg": Column("azimuth azimut az bearing heading direction", DEGREES),
     "tilt_deg": Column("tilt downtilt mechanicaltilt", DEGREES),
     "mounting": Column("mounting mount"),
@@ -84,5 +86,4 @@ def read_transmitters(
         except WallcastError as error:
             raise WallcastError(f"{path}: row {row.number}: {error}") from None
         entries.append(entry)
-    unused = f"{printable(path.name)}: these columns are unknown, and were not used: {', '.join(table.unused)}."
-    return entries, table.warnings + [unused] * bool(table.unused)
+    return entries, table.warnings + table.unused_warnings(path)

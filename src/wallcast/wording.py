@@ -124,7 +124,7 @@ def _band_text(site: Site, physics: Physics, frequencies_mhz: list[float]) -> st
     return f"{model.title} model: {losses}{f', b {model.floor_b:g}' * floors}, Lc {model.constant_db:g} dB{storeys}."
 
 
-def _radio_text(unit: Transmitter) -> str:
+def radio_text(unit: Transmitter) -> str:
     antenna, shape = unit.antenna, unit.antenna._shape
     parts = [f"{unit.frequency_mhz:g} MHz, {unit.power_dbm:.4g} dBm, {unit.height_m:g} m high"]
     parts.append(f"{shape.name + ' of ' if shape else ''}{antenna._peak_dbi:.4g} dBi")
@@ -142,7 +142,7 @@ def assumptions(site: Site, *kinds: str) -> list[str]:
         margin = f"fade margin {site.fade_margin_db:.1f} dB for {site.goal.reliability_percent:g}% under {sigma}"
     names_of = defaultdict(list)
     for unit in site.transmitters:
-        names_of[_radio_text(unit)].append(unit.name)
+        names_of[radio_text(unit)].append(unit.name)
     radios = [f"{', '.join(names)}: {setting}." for setting, names in names_of.items()]
     if len(radios) > MOST_SETTINGS_LISTED:
         radios[MOST_SETTINGS_LISTED:] = [f"And {len(radios) - MOST_SETTINGS_LISTED} more settings, as --json lists."]

@@ -69,11 +69,11 @@ _command("walls", "plan", f"out as_json {READING}", "Show what was read: scale, 
 _command(
     "path", "plan start end", f"as_json {READING} {RADIO} {AIM} {MODEL}", "Follow one path, wall by wall and dB by dB."
 )
-_command("map", "plan", f"{SITE} kinds correction", "Draw heatmaps and give the covered share.")
+_command("map", "plan", f"{SITE} kinds formats correction", "Draw heatmaps and give the covered share.")
 _command(
     "place",
     "plan",
-    f"{SITE} correction stations count time_limit_s",
+    f"{SITE} kinds formats correction stations count time_limit_s",
     "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed.",
 )
 _command(
@@ -88,6 +88,13 @@ _command(
     "plan survey",
     f"tx transmitters test out as_json {READING} {RADIO} {AIM} target_dbm diminishing_db correction",
     "Fit the model to a survey, and write a site file that the other commands use.",
+)
+_command(
+    "batch",
+    "plans",
+    " ".join(name for name in SITE.split() if name not in ("frequency_mhz", "power_dbm", "model"))
+    + " frequencies powers models kinds formats place stations count workers scheduler job_limit_s",
+    "Map many plans, or place units in those that have none. A rerun does only what is missing or has changed.",
 )
 
 

@@ -6,30 +6,13 @@ from typing import Any
 from wallcast import assembly
 from wallcast.budget import JAKES_EXPONENT, SEARCHED_M, Obstacles, area_margin_db, curves, directions
 from wallcast.cli import terminal
-from wallcast.cli.job import settings_of
 from wallcast.cli.request import Request
+from wallcast.cli.results import budget_table
+from wallcast.cli.settings import settings_of
 from wallcast.errors import WallcastError, checked_number
 from wallcast.radio.link import area_reliability, coverage_probability
 from wallcast.validity import antenna_warnings
 from wallcast.wording import obstacles_text
-
-LINES = {
-    "power_dbm": "Transmitter power (dBm)",
-    "transmitter_cable_db": "- Cable loss (dB)",
-    "transmitter_gain_dbi": "+ Antenna gain (dBi)",
-    "eirp_dbm": "= EIRP (dBm)",
-    "bandwidth_mhz": "Bandwidth (MHz)",
-    "thermal_noise_dbm": "Thermal noise (dBm)",
-    "noise_figure_db": "+ Noise figure (dB)",
-    "noise_dbm": "= Noise power (dBm)",
-    "required_snr_db": "+ Required SNR (dB)",
-    "sensitivity_dbm": "= Sensitivity (dBm)",
-    "receiver_gain_dbi": "Receiver antenna gain (dBi)",
-    "receiver_cable_db": "Receiver cable loss (dB)",
-    "fade_margin_db": "Fade margin (dB)",
-    "max_path_loss_db": "Largest path loss (dB)",
-    "dynamic_range_db": "Dynamic range (dB)",
-}
 
 
 def run(request: Request) -> int:
@@ -81,15 +64,10 @@ def _exponent_is_for_area_only(request: Request) -> bool:
 
 
 def _lines(result: dict[str, Any]) -> list[str]:
-    def number(key: str, value: float) -> str:
-        return f"{value:g}" if key == "bandwidth_mhz" else f"{value:.1f}"
-
     def metres(radius_m: float | None) -> str:
         return "under 1" if radius_m is None else f"{'over ' if radius_m >= SEARCHED_M[-1] else ''}{radius_m:,.1f}"
 
-    budget = [
-        (label, *(number(key, result[way][key]) for way in ("downlink", "uplink"))) for key, label in LINES.items()
-    ]
+    budget = budget_table(f"At {result['frequency_mhz']:g} MHz", result["downlink"], result["uplink"])
     radii = [
         (
             row["title"],
@@ -100,7 +78,7 @@ def _lines(result: dict[str, Any]) -> list[str]:
         for row in result["radii"]
     ]
     return [
-        *terminal.table((f"At {result['frequency_mhz']:g} MHz", "Downlink", "Uplink"), budget, "<>>"),
+        *terminal.table(*budget),
         "",
         f"The {result['limited_by']} limits the path loss to {result['max_path_loss_db']:.1f} dB. The target of "
         f"{result['target_dbm']:g} dBm allows {result['target_path_loss_db']:.1f} dB.",

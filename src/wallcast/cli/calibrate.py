@@ -11,6 +11,7 @@ from wallcast.calibration.table import Survey, read_survey
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
+from wallcast.cli.terminal import Table
 from wallcast.corrections import corrections_text
 from wallcast.errors import WallcastError
 from wallcast.export.files import check_folder
@@ -20,8 +21,6 @@ from wallcast.render.calibration import residuals_png, scatter_png
 from wallcast.render.document import Document
 from wallcast.site import Site
 from wallcast.sitefile import site_text
-
-Table = tuple[Sequence[str], list[Sequence[str]], str]
 
 
 def run(request: Request) -> int:
@@ -46,7 +45,7 @@ def run(request: Request) -> int:
         scored = [band for band in found.bands if band.scores]
         pictures = {"measured_predicted.png": scatter_png(scored, site.goal.target_dbm)} if scored else {}
         for level in sorted({level for band in scored for level in band.held_out.level.tolist()}):
-            pictures[job.picture_name("residuals", level)] = residuals_png(site, scored, level)
+            pictures[f"{job.floor_name('residuals', level)}.png"] = residuals_png(site, scored, level)
         warnings = [*fitted.warnings, *survey.warnings, *(test.warnings if test else ()), *found.warnings]
         result: dict[str, Any] = {
             "target_dbm": site.goal.target_dbm,
@@ -66,7 +65,7 @@ def run(request: Request) -> int:
     for band in result["bands"]:
         lines += [_band_text(band), ""]
         for table in (_parameter_table(band), _score_table(band["held_out"], STAGES, site.goal.target_dbm)):
-            lines += [*terminal.table(*table), ""] if table[1] else []
+            lines += terminal.tables(table)
     if result.get("test"):
         lines += [*terminal.table(*_score_table({"": result["test"]}, {"": "The test file"}, site.goal.target_dbm)), ""]
     terminal.finish(request.as_json, result, lines)
@@ -167,8 +166,7 @@ def _report(site: Site, result: dict[str, Any], pictures: dict[str, bytes]) -> b
         page.heading(band["name"])
         page.text(_band_text(band))
         for table in (_score_table(band["held_out"], STAGES, target_dbm), _parameter_table(band)):
-            if table[1]:
-                page.table(*table)
+            page.table(*table)
     if result.get("test"):
         page.heading("The test file")
         page.table(*_score_table({"": result["test"]}, {"": "All bands"}, target_dbm))

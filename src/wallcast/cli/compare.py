@@ -10,8 +10,9 @@ from wallcast import assembly
 from wallcast.assessment import assess
 from wallcast.budget import Obstacles, compared, curves
 from wallcast.cli import terminal
-from wallcast.cli.job import Job, settings_of
+from wallcast.cli.job import Job
 from wallcast.cli.request import Request
+from wallcast.cli.settings import settings_of
 from wallcast.devices import Transmitter
 from wallcast.errors import WallcastError
 from wallcast.export.files import check_folder, write_files
@@ -20,7 +21,7 @@ from wallcast.placement import candidates
 from wallcast.radio.link import Link, noise_dbm, received_dbm
 from wallcast.radio.physics import Physics
 from wallcast.render.charts import Chart, Line, chart_png
-from wallcast.render.heatmap import Panel, heatmap_png
+from wallcast.render.heatmap import Panel, heatmap
 from wallcast.site import Site
 from wallcast.wording import obstacles_text, percent_text
 
@@ -111,7 +112,7 @@ def _side_by_side(job: Job, contents: dict[str, bytes], report: Any) -> tuple[li
             Panel(f"{one.site.physics.model.title}: {percent_text(one.floor_percent(level))}", one) for one in mapped
         ]
         summary = f"Each model on one scale, with the share of this floor that has {site.needed_dbm:.4g} dBm or more."
-        contents[job.picture_name("models", level)] = heatmap_png(panels, level, summary, warnings)
+        contents[f"{job.floor_name('models', level)}.png"] = heatmap(panels, level, summary, warnings, ["png"])["png"]
     rows = [
         {
             "model": one.site.physics.model.name,

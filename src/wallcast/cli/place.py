@@ -11,52 +11,47 @@ from wallcast.assembly import with_units
 from wallcast.assessment import added_m2
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
+from wallcast.cli.outputs import Outcome, contents_of, finish, started
 from wallcast.cli.request import Request
 from wallcast.cli.results import coverage_lines, coverage_result
+from wallcast.coverage import Progress
 from wallcast.errors import checked_number
-from wallcast.export.files import check_folder
 from wallcast.placement.limit import Limit
 from wallcast.placement.planner import Placement, place
-from wallcast.render.heatmap import Panel, heatmap_png
 from wallcast.sitefile import site_text
-from wallcast.wording import cause_text, floor_share, percent_text, verdict
+from wallcast.wording import cause_text, percent_text
 
 
 def run(request: Request) -> int:
-    check_folder(request.out)
     seconds = math.inf if request.time_limit_s is None else checked_number("--time-limit", request.time_limit_s, 0, 1e7)
-    job, limit = Job(request), Limit(seconds)
-    contents: dict[str, bytes] = {}
-    with _stopping_on_interrupt(limit), terminal.progress() as report:
-        placement = place(job.site, job.like, request.stations, request.count, limit, report)
-        before, after, count = placement.before, placement.after, len(placement.placed)
-        warnings = [*after.site.warnings, *placement.warnings]
-        states = [("Before: ", before)] if before.site.signals and count else []
-        states.append((f"After, with {_added(placement)}: " if count else "", after))
-        for level in after.floors:
-            report("Drawing", len(contents) / len(after.floors))
-            panels = [Panel(caption + floor_share(one, level), one) for caption, one in states]
-            contents[job.picture_name("place", level)] = heatmap_png(panels, level, verdict(after), warnings)
-        contents["placed.toml"] = site_text(with_units(job.settings, after.site), request.out).encode()
-        result, areas_m2 = coverage_result(after), added_m2(after)
-        for unit in result["units"]:
-            unit["added_m2"] = areas_m2.get(unit["name"], 0.0)
-        result |= {
-            "placed": [unit for unit in result["units"] if unit["name"] in placement.placed],
-            "covered_before_percent": before.covered_percent,
-            "lower_bound": placement.lower_bound,
-            "bound_over": {"candidates": placement.candidates, "samples": placement.samples},
-            "most_covered_percent": placement.most_percent,
-            "greedy_count": placement.greedy_count,
-            "holes": [asdict(hole) | {"remedy": cause_text(after.site, hole.cause)} for hole in placement.holes],
-            "stopped_early": placement.stopped_early,
-            "warnings": warnings,
-            "files": job.write(contents),
-        }
-    terminal.finish(
-        request.as_json, result, [*_summary(placement), *coverage_lines(after, result, _hole_lines(placement))]
-    )
-    return 0 if after.met else 1
+    job = started(request)
+    with _stopping_on_interrupt(limit := Limit(seconds)), terminal.progress() as report:
+        outcome = produce(job, limit, report)
+    return finish(job, outcome)
+
+
+def produce(job: Job, limit: Limit, report: Progress) -> Outcome:
+    placement = place(job.site, job.like, job.request.stations, job.request.count, limit, report)
+    before, after, count = placement.before, placement.after, len(placement.placed)
+    result, areas_m2 = coverage_result(after), added_m2(after)
+    for unit in result["units"]:
+        unit["added_m2"] = areas_m2.get(unit["name"], 0.0)
+    result |= {
+        "placed": [unit for unit in result["units"] if unit["name"] in placement.placed],
+        "covered_before_percent": before.covered_percent,
+        "lower_bound": placement.lower_bound,
+        "bound_over": {"candidates": placement.candidates, "samples": placement.samples},
+        "most_covered_percent": placement.most_percent,
+        "greedy_count": placement.greedy_count,
+        "holes": [asdict(hole) | {"remedy": cause_text(after.site, hole.cause)} for hole in placement.holes],
+        "stopped_early": placement.stopped_early,
+        "warnings": [*after.site.warnings, *placement.warnings],
+    }
+    states = [("Before: ", before)] if before.site.signals and count else []
+    states.append((f"After, with {_added(placement)}: " if count else "", after))
+    contents = contents_of(job, "place", states, result, summary := _summary(placement), report)
+    contents["placed.toml"] = site_text(with_units(job.settings, after.site), job.request.out).encode()
+    return Outcome(result, contents, [*summary, *coverage_lines(after, result)], 0 if after.met else 1)
 
 
 @contextmanager
@@ -97,12 +92,3 @@ def _summary(placement: Placement) -> list[str]:
             f"Among {placement.candidates:,} positions, judged at {placement.samples:,} sample cells, {proof}."
         )
     return lines + ["The search was stopped early. This is the best plan that it had."] * placement.stopped_early
-
-
-def _hole_lines(placement: Placement) -> list[str]:
-    site = placement.after.site
-    rows = [
-        (f"{hole.x:.10g},{hole.y:.10g}", str(hole.level), f"{hole.area_m2:,.1f}", cause_text(site, hole.cause))
-        for hole in placement.holes
-    ]
-    return [*terminal.table(("Largest holes", "Level", "Area (m2)", "Cause"), rows, "<>><"), ""] if rows else []

@@ -1,13 +1,15 @@
 """A command line's options, and how its typed values are read."""
 
 import math
+import re
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from wallcast.errors import WallcastError
+from wallcast.errors import WallcastError, checked_choice, needs_extra
 from wallcast.sources import Source
 
 MODELS = (
@@ -15,7 +17,9 @@ MODELS = (
     "inh. NAME:ENVIRONMENT picks a variant, as in p1238:residential or log-distance:factory."
 )
 PRESETS = "gsm900, gsm1800, gsm1900, lte, 5g, wifi2.4, wifi5 or public-safety."
-KINDS = "power (the default), loss, walls, snr, sinr, server, second, probability or all. Repeatable."
+KINDS = ("power", "loss", "walls", "snr", "sinr", "server", "second", "probability")
+PICTURE_FORMATS = ("png", "svg", "pdf")
+FORMATS = (*PICTURE_FORMATS, "html", "dxf", "geojson", "geotiff", "npz", "csv")
 LAYER_ROLES = (
     "light, regular, another material, wall, door, window, void, stairwell or ignore. A low wall has its height in "
     "metres, as in light:1.8. NAME may be a glob. Repeatable."
@@ -24,6 +28,18 @@ LAYER_ROLES = (
 
 def _flag(names: str, metavar: str, text: str) -> Any:
     return typer.Option(*names.split(), metavar=metavar, help=text, show_default=False)
+
+
+def _choices(names: tuple[str, ...]) -> str:
+    return f"{names[0]} (the default), {', '.join(names[1:])} or all. Repeatable, or separated by commas."
+
+
+def _chosen(what: str, texts: list[str] | None, names: tuple[str, ...]) -> list[str]:
+    words = [
+        re.sub(r"^tiff?$", "geotiff", word.strip().lower()) for text in texts or names[:1] for word in text.split(",")
+    ]
+    chosen = {checked_choice(what, word, [*names, "all"]) for word in words}
+    return [name for name in names if chosen & {name, "all"}]
 
 
 @dataclass(frozen=True)
@@ -43,6 +59,8 @@ class Request:
     layers: Annotated[list[str] | None, _flag("--layer", "NAME=ROLE", LAYER_ROLES)] = None
     window: Annotated[str | None, _flag("--window", "X0,Y0,X1,Y1", "Use this part of the sheet.")] = None
     part: Annotated[int | None, _flag("--part", "N", "Use this drawing of the sheet, as walls.png numbers it.")] = None
+    page: Annotated[int | None, _flag("--page", "N", "Of a PDF. Default 1.")] = None
+    scale: Annotated[str | None, _flag("--scale", "1:N", "Of a PDF's drawing, as printed.")] = None
     storey_m: Annotated[float | None, _flag("--storey", "METRES", "From floor to floor. Default 3.5.")] = None
     material_preset: Annotated[str | None, _flag("--materials", "PRESET", "Wall losses: cost231, 3gpp or wifi.")] = None
 
@@ -86,7 +104,8 @@ class Request:
         float | None, _flag("--coverage", "PERCENT", "The share of the floor to cover. Default 95.")
     ] = None
     cell_m: Annotated[float | None, _flag("--cell", "METRES", "The width of a map cell. Default 0.25.")] = None
-    kinds: Annotated[list[str] | None, _flag("--kind", "KIND", KINDS)] = None
+    kinds: Annotated[list[str] | None, _flag("--kind", "KIND", _choices(KINDS))] = None
+    formats: Annotated[list[str] | None, _flag("--format", "FORMAT", _choices(FORMATS))] = None
 
     bandwidth_mhz: Annotated[float | None, _flag("--bandwidth", "MHZ", "Of the channel. Default 0.2.")] = None
     mobile_noise_figure_db: Annotated[float | None, _flag("--noise-figure", "DB", "Of the mobile. Default 10.")] = None
@@ -123,6 +142,30 @@ class Request:
     light_walls: Annotated[int, _flag("--light-walls", "N", "On a typical path. Default 2.")] = 2
     regular_walls: Annotated[int, _flag("--regular-walls", "N", "On a typical path. Default 1.")] = 1
     floors: Annotated[int, _flag("--floors", "N", "Slabs on a typical path. Default 0.")] = 0
+
+    plans: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="PLAN...", help="Plans, site files, folders, globs, or CSV or TOML lists."),
+    ] = None
+    frequencies: Annotated[list[str] | None, _flag("--frequency", "MHZ,...", "A job for each.")] = None
+    powers: Annotated[list[str] | None, _flag("--power", "DBM,...", "A job for each.")] = None
+    models: Annotated[list[str] | None, _flag("--model", "NAME,...", f"A job for each: {MODELS}")] = None
+    place: Annotated[bool, typer.Option("--place", help="Place units also where there are transmitters.")] = False
+    workers: Annotated[int | None, _flag("--workers", "N", "Local processes. Default one a core.")] = None
+    scheduler: Annotated[str | None, _flag("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None
+    job_limit_s: Annotated[float, _flag("--time-limit", "SECONDS", "A job that takes longer fails. Default 900.")] = (
+        900.0
+    )
+
+    def chosen_kinds(self) -> list[str]:
+        return _chosen("The map kind", self.kinds, KINDS)
+
+    def chosen_formats(self) -> list[str]:
+        formats = _chosen("The format", self.formats, FORMATS)
+        if "geotiff" in formats:
+            with needs_extra("GeoTIFF", "geotiff"):
+                import_module("rasterio")
+        return formats
 
     def source(self, plan: Path) -> Source:
         layers = {}

@@ -1,16 +1,34 @@
 """The figures that map and place both report."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from wallcast.assessment import Assessment
 from wallcast.cli import terminal
+from wallcast.cli.terminal import Table
+from wallcast.mapkinds import KINDS
 from wallcast.radio.materials import FLOOR, LIGHT, REGULAR
 from wallcast.site import Site
 from wallcast.wording import assumptions, percent_text, verdict
 
+BUDGET_LINES = {
+    "power_dbm": "Transmitter power (dBm)",
+    "transmitter_cable_db": "- Cable loss (dB)",
+    "transmitter_gain_dbi": "+ Antenna gain (dBi)",
+    "eirp_dbm": "= EIRP (dBm)",
+    "bandwidth_mhz": "Bandwidth (MHz)",
+    "thermal_noise_dbm": "Thermal noise (dBm)",
+    "noise_figure_db": "+ Noise figure (dB)",
+    "noise_dbm": "= Noise power (dBm)",
+    "required_snr_db": "+ Required SNR (dB)",
+    "sensitivity_dbm": "= Sensitivity (dBm)",
+    "receiver_gain_dbi": "Receiver antenna gain (dBi)",
+    "receiver_cable_db": "Receiver cable loss (dB)",
+    "fade_margin_db": "Fade margin (dB)",
+    "max_path_loss_db": "Largest path loss (dB)",
+    "dynamic_range_db": "Dynamic range (dB)",
+}
 UNIT_COLUMNS = {
     "power_dbm": "Power (dBm)",
     "donor": "Donor",
@@ -89,11 +107,26 @@ def coverage_result(judged: Assessment) -> dict[str, Any]:
     }
 
 
-def coverage_lines(judged: Assessment, result: dict[str, Any], more: Sequence[str] = ()) -> list[str]:
-    levels = [
+def coverage_lines(judged: Assessment, result: dict[str, Any]) -> list[str]:
+    tables = level_table(result), target_table(result), hole_table(result), *figure_tables(result), unit_table(result)
+    return [
+        verdict(judged),
+        "",
+        *terminal.tables(*tables),
+        *noise_rise_lines(result),
+        *assumptions(judged.site, *result["figures"]),
+    ]
+
+
+def level_table(result: dict[str, Any]) -> Table:
+    rows = [
         (str(row["level"]), f"{row['area_m2']:,.0f}", percent_text(row["covered_percent"])) for row in result["levels"]
     ]
-    targets = [
+    return ("Level", "Area (m2)", "Covered"), rows, ">>>"
+
+
+def target_table(result: dict[str, Any]) -> Table:
+    rows = [
         (
             row["name"],
             f"{row['wanted_percent']:g}%",
@@ -102,25 +135,56 @@ def coverage_lines(judged: Assessment, result: dict[str, Any], more: Sequence[st
         )
         for row in result["targets"]
     ]
-    rises = ", ".join(f"{rise_db:.2f} dB at {name}" for name, rise_db in result["noise_rise_db"].items())
-    return [
-        verdict(judged),
-        "",
-        *terminal.table(("Level", "Area (m2)", "Covered"), levels, ">>>"),
-        "",
-        *([*terminal.table(("Target", "Wanted", "Covered", ""), targets, "<>><"), ""] if len(targets) > 1 else []),
-        *more,
-        *_unit_lines(result["units"]),
-        *([f"The repeaters raise the uplink noise by {rises}."] if rises else []),
-        *assumptions(judged.site, *result.get("figures", ())),
+    return ("Target", "Wanted", "Covered", ""), rows if len(rows) > 1 else [], "<>><"
+
+
+def hole_table(result: dict[str, Any]) -> Table:
+    rows = [
+        (f"{hole['x']:.10g},{hole['y']:.10g}", str(hole["level"]), f"{hole['area_m2']:,.1f}", hole["remedy"])
+        for hole in result.get("holes", [])
     ]
+    return ("Largest holes", "Level", "Area (m2)", "Cause"), rows, "<>><"
 
 
-def _unit_lines(units: list[dict[str, Any]]) -> list[str]:
+def figure_tables(result: dict[str, Any]) -> tuple[Table, Table]:
+    places = [(str(row["level"]), row["figures"]) for row in result["levels"]]
+    places += [("All", result["figures"])] if len(places) > 1 else []
+    rows, shares = [], []
+    for kind in result["figures"]:
+        title, unit, _ = KINDS[kind]
+        for level, own in ((level, all_kinds[kind]) for level, all_kinds in places):
+            if kind == "server":
+                shares += [(name, level, f"{share:.1f}%") for name, share in own["served_percent"].items() if share]
+                continue
+            spread = ("none" if own[name] is None else f"{own[name]:.1f}" for name in ("p5", "median", "p95", "mean"))
+            met = f"{percent_text(own['met_percent'])} at {own['threshold']:.4g} or more" if "threshold" in own else ""
+            rows.append((f"{title} ({unit})" if unit else title, level, *spread, met))
+    return (("Map", "Level", "5%", "Median", "95%", "Mean", ""), rows, "<>>>>><"), (
+        ("Best server", "Level", "Area"),
+        shares,
+        "<>>",
+    )
+
+
+def budget_table(title: str, down: dict[str, float], up: dict[str, float]) -> Table:
+    rows = [
+        (label, *(f"{way[key]:g}" if key == "bandwidth_mhz" else f"{way[key]:.1f}" for way in (down, up)))
+        for key, label in BUDGET_LINES.items()
+    ]
+    return (title, "Downlink", "Uplink"), rows, "<>>"
+
+
+def noise_rise_lines(result: dict[str, Any]) -> list[str]:
+    rises = ", ".join(f"{rise_db:.2f} dB at {name}" for name, rise_db in result["noise_rise_db"].items())
+    return [f"The repeaters raise the uplink noise by {rises}."] * bool(rises)
+
+
+def unit_table(result: dict[str, Any]) -> Table:
     def text(unit: dict[str, Any], key: str) -> str:
         value = unit.get(key)
         return "off" * (key == "power_dbm") if value is None else value if isinstance(value, str) else f"{value:,.1f}"
 
+    units = result["units"]
     keys = [key for key in UNIT_COLUMNS if any(key in unit for unit in units)]
     rows = [
         (unit["name"], f"{unit['x']:.10g},{unit['y']:.10g}", str(unit["level"]), *(text(unit, key) for key in keys))
@@ -128,4 +192,4 @@ def _unit_lines(units: list[dict[str, Any]]) -> list[str]:
     ]
     header = "Unit", "Position", "Level", *(UNIT_COLUMNS[key] for key in keys)
     sides = "<<>" + "".join("<" if key in ("donor", "limit") else ">" for key in keys)
-    return [*terminal.table(header, rows, sides), ""] if rows else []
+    return header, rows, sides

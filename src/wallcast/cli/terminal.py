@@ -10,6 +10,7 @@ from typing import Any
 from rich.cells import cell_len
 
 LOG_EVERY_S = 5.0
+Table = tuple[Sequence[str], Sequence[Sequence[str]], str]  # as ``table`` takes it
 
 
 @contextmanager
@@ -46,6 +47,11 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> l
         return text + space if side == "<" else space + text
 
     return ["  ".join(map(padded, row, widths, align)).rstrip() for row in (header, *rows)]
+
+
+def tables(*some: Table) -> list[str]:
+    """Those that have rows, each with a blank line below."""
+    return [line for one in some if one[1] for line in (*table(*one), "")]
 
 
 def finish(as_json: bool, result: dict[str, Any], lines: Sequence[str]) -> None:

@@ -32,7 +32,7 @@ def run(request: Request) -> int:
     kept = (out / SITE_FILE).exists()  # it may hold the user's corrections
     if not kept:
         contents[SITE_FILE] = _guesses(job, out).encode()
-    result = _result(reading) | {"files": job.write(contents)}
+    result = _result(reading) | {"warnings": list(job.site.building.warnings), "files": job.write(contents)}
     note = [f"Kept {out / SITE_FILE} as it is. Delete it to have the guesses written again."] if kept else []
     terminal.finish(request.as_json, result, [*_lines(reading, result), *note])
     return 0
@@ -89,7 +89,6 @@ def _result(reading: Reading) -> dict[str, Any]:
             for (kind, material, (_, label)), length_m in sorted(totals.items())
         ],
         "skipped": dict(reading.skipped.most_common()),
-        "warnings": reading.warnings,
     }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import numpy as np
 
 from wallcast.placement import moves
@@ -16,6 +17,10 @@ CHAINS = 2  # whatever the number of cores, so that every machine gives the same
 MOVES_AT_ONCE = 5000  # between two looks at the clock
 HOT, WARM, COOL, COLD = 0.12, 0.02, 0.002, 0.0005  # heats, as shares of the area that one unit has to cover
 HOPELESS_UNITS = 200  # a floor; growing stops if it would take more units like the last one
+
+
+def _threads() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(min(CHAINS, numba.get_num_threads()))
 
 
 def missed(world: World, plan: Plan) -> Floats:
@@ -44,7 +49,7 @@ def with_one_more(world: World, plan: Plan) -> Plan | None:
         now.holes[:], now.missed[:] = current.holes, current.missed
         moves.best_addition(world, now, trial, nodes[some], costs[some], donors[some])
 
-    with ThreadPoolExecutor(2) as pool:
+    with _threads() as pool:
         list(pool.map(try_some, (slice(len(nodes) // 2), slice(len(nodes) // 2, None))))
     best = int(costs.argmin())
     return (
@@ -102,5 +107,5 @@ def annealed(world: World, plan: Plan, count: int, heat: float, seed: int, stop:
             least = moves.anneal(world, now, trial, best, least, some, random.random((len(some), 5)))
         return least, best
 
-    with ThreadPoolExecutor(CHAINS) as pool:
+    with _threads() as pool:
         return min(pool.map(chain, range(CHAINS)), key=lambda one: one[0])[1]

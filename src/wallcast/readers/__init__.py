@@ -4,8 +4,9 @@ from pathlib import Path
 
 from wallcast.errors import WallcastError
 from wallcast.readers.drawing import Drawing
-from wallcast.readers.text import decode, read_bytes
+from wallcast.readers.text import decode, located, read_bytes
 
+PLAN_SUFFIXES = (".dxf", ".geojson", ".zip", ".dwg", ".pdf", ".ifc")
 _EXPORT = "Export the plan as DXF or GeoJSON."
 _OTHER_FORMATS = {
     b"AC10": "a DWG drawing",
@@ -18,12 +19,12 @@ _OTHER_FORMATS = {
 
 def read_drawing(path: Path) -> Drawing:
     """Read a plan by what it holds, whatever it is called. Each format's library is imported only for its files."""
-    head = b"" if path.is_dir() else read_bytes(path, 65536)
+    head = b"" if located(path).is_dir() else read_bytes(path, 65536)
     for magic, kind in _OTHER_FORMATS.items():
         if head.startswith(magic):
             raise WallcastError(f"{path}: this is {kind}, which wallcast cannot read. {_EXPORT}")
     text = decode(head).lstrip()
-    if path.is_dir() or head.startswith(b"PK"):
+    if located(path).is_dir() or head.startswith(b"PK"):
         from wallcast.readers.archive import read_archive
 
         return read_archive(path)

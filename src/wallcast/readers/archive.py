@@ -10,12 +10,12 @@ from wallcast.readers import geojson_tags as tags
 from wallcast.readers import limits
 from wallcast.readers.drawing import Drawing
 from wallcast.readers.geojson import Member, features_of, parse_json, read_members
-from wallcast.readers.text import encoding_warnings, printable, read_bytes
+from wallcast.readers.text import encoding_warnings, located, printable, read_bytes
 
 
 def read_archive(path: Path) -> Drawing:
     name = printable(str(path))
-    files = _from_folder(path) if path.is_dir() else _from_zip(path)
+    files = files_in_folder(path) if located(path).is_dir() else _from_zip(path)
     contents = {member: parse_json(f"{name}, {printable(member)}", data) for member, data in sorted(files.items())}
     listed = _listed_levels(contents)
     plans = {member: content for member, content in contents.items() if features_of(content) is not None}
@@ -59,16 +59,17 @@ def _check_size(path: Path, sizes: list[int]) -> None:
         )
 
 
-def _from_folder(path: Path) -> dict[str, bytes]:
-    found = (file for pattern in ("*", "*/*", "*/*/*") for file in path.glob(pattern))
-    files = [file for file in found if _wanted(file.relative_to(path).as_posix()) and file.is_file()]
+def files_in_folder(path: Path) -> dict[str, bytes]:
+    folder = located(path)
+    found = (file for pattern in ("*", "*/*", "*/*/*") for file in folder.glob(pattern))
+    files = sorted(file for file in found if _wanted(file.relative_to(folder).as_posix()) and file.is_file())
     _check_size(path, [file.stat().st_size for file in files])
-    return {file.relative_to(path).as_posix(): read_bytes(file) for file in files}
+    return {file.relative_to(folder).as_posix(): read_bytes(file) for file in files}
 
 
 def _from_zip(path: Path) -> dict[str, bytes]:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with zipfile.ZipFile(located(path)) as archive:
             members = [info for info in archive.infolist() if _wanted(info.filename.replace("\\", "/"))]
             _check_size(path, [info.file_size for info in members])
             files = {}

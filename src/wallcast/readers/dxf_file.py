@@ -13,7 +13,7 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.tools.codepage import toencoding
 
 from wallcast.errors import WallcastError
-from wallcast.readers.text import decode, printable, read_bytes
+from wallcast.readers.text import decode, located, printable, read_bytes
 
 # Without a handler Python prints ezdxf's log to standard error.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -37,7 +37,7 @@ def open_document(path: Path) -> tuple[Document, list[str]]:
         try:
             if recoded:
                 return ezdxf.read(io.StringIO(data.decode().lstrip("\r\n"), newline=None)), []
-            return ezdxf.readfile(path), []
+            return ezdxf.readfile(located(path)), []
         except Exception as error:  # ezdxf raises many kinds on damaged files, not only its own
             fault = error
     if not binary:

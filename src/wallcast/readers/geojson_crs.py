@@ -24,10 +24,13 @@ def settle_coordinates(drawing: Drawing, crs_member: Any, points: NDArray[np.flo
         drawing.crs = crs_member if drawing.stated_unit_m else None
 
 
-def _projected_unit_m(drawing: Drawing, crs_member: Any, x: float, y: float) -> float | None:
+def crs_name(crs_member: Any) -> Any:
     properties = crs_member.get("properties") if isinstance(crs_member, dict) else {"name": crs_member}
-    name = isinstance(properties, dict) and (properties.get("name") or properties.get("code"))
-    if not name or "CRS84" in str(name):
+    return (properties.get("name") or properties.get("code")) if isinstance(properties, dict) else None
+
+
+def _projected_unit_m(drawing: Drawing, crs_member: Any, x: float, y: float) -> float | None:
+    if not (name := crs_name(crs_member)) or "CRS84" in str(name):
         return None
     import pyproj  # slow to import, and few files need it
 

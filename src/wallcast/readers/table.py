@@ -44,6 +44,10 @@ class Table(NamedTuple):
     unused: list[str]  # the headers that name no column
     warnings: list[str]
 
+    def unused_warnings(self, path: Path) -> list[str]:
+        unknown = f"{printable(path.name)}: these columns are unknown, and were not used: {', '.join(self.unused)}."
+        return [unknown] * bool(self.unused)
+
 
 class _Match(NamedTuple):
     place: int
@@ -172,7 +176,7 @@ def _number(cell: str, mark: str, header_unit: str, units: Units) -> float:
     if not (parts := _QUANTITY.fullmatch(cell.translate(_TYPOGRAPHY))):
         raise ValueError("Give a number there.")
     sign, digits, exponent, unit = parts[1], parts[2].strip(), parts[3] or "", spelling(parts[4]) or header_unit
-    if (unit and unit not in units) or (parts[4].strip(" °º") and not spelling(parts[4])):
+    if (unit and unit not in units) or (parts[4].strip(" °º%") and not spelling(parts[4])):
         raise ValueError("Give a plain number there" + (f", or one in {', '.join(units)}." if units else "."))
     marks = re.findall(r"[.,]", digits)
     if len(marks) == 1 and _GROUPED.fullmatch(digits) and not exponent:

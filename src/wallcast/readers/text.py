@@ -1,24 +1,52 @@
 """Read a user's file, however it was saved."""
 
 import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from wallcast.errors import WallcastError
 from wallcast.readers import limits
 
+_stand_ins: ContextVar[Mapping[str, Path | WallcastError] | None] = ContextVar("stand_ins", default=None)
+
+
+@contextmanager
+def standing_in(places: Mapping[str, Path | WallcastError]) -> Iterator[None]:
+    """Read the user's files from copies, by path, as a worker on another machine must. Messages keep the true names."""
+    token = _stand_ins.set(places)
+    try:
+        yield
+    finally:
+        _stand_ins.reset(token)
+
+
+def located(path: Path) -> Path:
+    """Where a user's file is to be opened."""
+    if (places := _stand_ins.get()) is None or any(
+        path.is_relative_to(one) for one in places.values() if isinstance(one, Path)
+    ):
+        return path
+    place = places.get(str(path), WallcastError(f"{path}: there is no such file. Check the name and the folder."))
+    if isinstance(place, WallcastError):
+        raise place
+    return place
+
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
     """The file's first ``count`` bytes, or all of it."""
+    place = located(path)
     try:
-        size = path.stat().st_size
+        size = place.stat().st_size
         if size > limits.FILE_BYTES:
             raise WallcastError(
                 f"{path}: the file has {size / 2**20:,.0f} MB, over the limit of {limits.FILE_BYTES // 2**20} MB. "
                 "Export only the floor plans."
             )
-        if not path.is_file():
+        if not place.is_file():
             raise WallcastError(f"{path}: this is not an ordinary file. Give the path of a saved file.")
-        with path.open("rb") as file:
+        with place.open("rb") as file:
             data = file.read(count)
     except FileNotFoundError:
         raise WallcastError(f"{path}: there is no such file. Check the name and the folder.") from None

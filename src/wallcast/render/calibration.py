@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wallcast.calibration.calibrate import STAGES, BandFit
-from wallcast.render.page import DPI, INK, MUTED, WIDTH_IN, Page, house_style, png_of
+from wallcast.render.page import Page
 from wallcast.render.plan import MONOCHROME, draw_floor
+from wallcast.render.style import DPI, INK, MUTED, TARGET, WIDTH_IN, house_style, saved
 from wallcast.site import Site
 
 RESIDUAL_DB = 15
@@ -30,13 +31,13 @@ def scatter_png(bands: list[BandFit], target_dbm: float) -> bytes:
                 axes.plot(np.clip(band.held_out_dbm[stage][some], *span), measured_dbm[some], color="#0072b2", **dot)
                 axes.plot(span, span, color=INK, linewidth=0.8)
                 for rule in (axes.axhline, axes.axvline):
-                    rule(target_dbm, color="#ff5a36", linewidth=0.8)
+                    rule(target_dbm, color=TARGET, linewidth=0.8)
                 axes.set(
                     xlim=span, ylim=span, xlabel="Predicted (dBm)", ylabel=f"Measured at {band.name} (dBm)", aspect=1
                 )
                 axes.set_title(f"{STAGES[stage]}\nRMSE {band.scores[stage].rmse_db or 0:.1f} dB", loc="left", size=9.5)
                 axes.spines[:].set_color("#cccccc")
-        return png_of(figure)
+        return saved(figure)
 
 
 def residuals_png(site: Site, bands: list[BandFit], level: int) -> bytes:
@@ -69,12 +70,5 @@ def residuals_png(site: Site, bands: list[BandFit], level: int) -> bytes:
             f"Residuals in {PurePath(building._name).name}{floor}", "Measured less predicted, on held-out blocks"
         )
         page.legend(list(entries.values()), 3)
-        page.figure.colorbar(
-            scale,
-            page.colour_bar_axes(),
-            orientation="horizontal",
-            extend="both",
-            extendfrac=0.02,
-            label="Residual (dB)",
-        )
-        return page.png()
+        page.colour_bar(scale, "Residual (dB)")
+        return saved(page.figure)

@@ -1,14 +1,25 @@
-"""Line charts on a logarithmic axis."""
+"""Line charts."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from wallcast.render.page import DPI, INK, LINE_IN, MUTED, NOTE_CHARACTERS, WARNING, WIDTH_IN, house_style, png_of
+from wallcast.render.style import (
+    DPI,
+    INK,
+    LINE_IN,
+    MUTED,
+    NOTE_CHARACTERS,
+    TARGET,
+    WARNING,
+    WIDTH_IN,
+    house_style,
+    saved,
+)
 
 # Told apart by colour-blind readers too; with the dashes, enough for every model.
 COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -59,4 +70,34 @@ def chart_png(chart: Chart) -> bytes:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, labelspacing=0.8, handlelength=3)
         for i, (text, ink) in enumerate(notes):
             figure.text(0.03, (below_in - 0.8 - LINE_IN * i) / height_in, text, size=7.5, color=ink)
-        return png_of(figure)
+        return saved(figure)
+
+
+def distribution_png(levels_dbm: Mapping[str, NDArray[np.floating]], target_dbm: float, target_percent: float) -> bytes:
+    """For each named set of cells, the share at or above each level. The first is drawn bold."""
+    edges_dbm = np.arange(min(-110, target_dbm - 10), max(-20, target_dbm + 10), 0.25)
+    with house_style():
+        figure = Figure((9, 3.6), DPI, layout="constrained")
+        axes = figure.subplots()
+        for i, (name, dbm) in enumerate(levels_dbm.items()):
+            shares = 100 - 100 * np.searchsorted(np.sort(dbm), edges_dbm) / len(dbm)
+            dashes, colour = divmod(i % (len(COLOURS) * len(DASHES)), len(COLOURS))
+            axes.plot(
+                edges_dbm,
+                shares,
+                label=name,
+                color=COLOURS[colour],
+                linestyle=DASHES[dashes],
+                linewidth=1 if i else 2.2,
+            )
+        axes.plot([target_dbm], [target_percent], "o", color=TARGET, label="Target", clip_on=False)
+        axes.set(
+            xlabel="Received power (dBm)",
+            ylabel="Area at that level or more (%)",
+            xlim=edges_dbm[[0, -1]],
+            ylim=(0, 101),
+        )
+        axes.grid(color="#e6e6e6", linewidth=0.6)
+        axes.spines[:].set_color("#cccccc")
+        figure.legend(loc="outside right upper", frameon=False, ncols=len(levels_dbm) // 14 + 1)
+        return saved(figure)

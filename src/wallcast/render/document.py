@@ -46,8 +46,9 @@ class Document:
             self._add("warnings", lines=items)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[str | Link]], align: str) -> None:
-        """``align`` has < or > for each column."""
-        self._add("table", header=header, rows=rows, align=align)
+        """``align`` has < or > for each column. An empty table is left out."""
+        if rows:
+            self._add("table", header=header, rows=rows, align=align)
 
     def picture(self, png: bytes, description: str) -> None:
         self._add("picture", data=base64.b64encode(png).decode("ascii"), text=description)

@@ -12,13 +12,13 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from wallcast.assessment import Assessment
 from wallcast.mapkinds import KINDS, threshold
-from wallcast.render.page import Page, house_style
+from wallcast.render.page import Page
 from wallcast.render.plan import MONOCHROME, draw_floor, draw_zones, outline_path
+from wallcast.render.style import TARGET, house_style, saved
 from wallcast.render.units import draw_units
 from wallcast.site import Site
 from wallcast.wording import assumptions
@@ -32,7 +32,7 @@ RANGES = {
     "sinr": (-10, 50),
     "probability": (0, 100),
 }
-CONTOUR, HOLE = "#ff5a36", (1, 1, 1, 0.3)
+HOLE = (1, 1, 1, 0.3)
 MOST_PIXELS = 1600  # a finer grid is thinned for drawing only
 NEAR = 1.0  # a unit further from the building than this many times its size is marked at the edge
 LOWEST = -300  # stands for no signal
@@ -49,10 +49,15 @@ class Panel(NamedTuple):
         return self.judged.site
 
 
-def heatmap_png(
-    panels: Sequence[Panel], level: int, summary: str, warnings: Sequence[str], kind: str = "power"
-) -> bytes:
-    """The notes speak of the last panel's site, and leave out the model if the panels differ in it."""
+def heatmap(
+    panels: Sequence[Panel],
+    level: int,
+    summary: str,
+    warnings: Sequence[str],
+    formats: Sequence[str],
+    kind: str = "power",
+) -> dict[str, bytes]:
+    """A file for each format. The notes speak of the last panel's site, or of the first's if their models differ."""
     site = panels[-1].site
     building, least = site.building, threshold(site, kind)
     one_model = len({panel.site.physics.model for panel in panels}) == 1
@@ -68,13 +73,13 @@ def heatmap_png(
             entries |= draw_floor(axes, building._floor(level), MONOCHROME, site.wall_losses_db if one_model else {})
             entries |= draw_units(axes, panel.site, level)
             axes.set_title(panel.caption, loc="left", size=10.5 if len(panels) < 4 else 8.5)
-        title, unit = KINDS[kind]
+        title, unit, _ = KINDS[kind]
         floor = f", level {level}" if len(building.levels) > 1 else ""
         page.heading(
             f"{'Coverage of' if kind == 'power' else title + ' in'} {PurePath(building._name).name}{floor}", summary
         )
         if least is not None:
-            entries["Target"] = Line2D([], [], color=CONTOUR, linewidth=1.3, label=f"Target, {least:.4g} {unit}")
+            entries["Target"] = Line2D([], [], color=TARGET, linewidth=1.3, label=f"Target, {least:.4g} {unit}")
             entries["Hole"] = Patch(
                 facecolor="#7f7faf",
                 edgecolor="white",
@@ -84,17 +89,9 @@ def heatmap_png(
         page.legend(list(entries.values()), 3)
         if kind == "server":
             _name_servers(page, site, shown, scale)
-            return page.png()
-        extend = "neither" if kind in ("walls", "probability") else "both"
-        bar = page.figure.colorbar(
-            scale, page.colour_bar_axes(), orientation="horizontal", extend=extend, extendfrac=0.02
-        )
-        bar.set_label(f"{title} ({unit})" if unit else title, size=8.5)
-        bar.set_ticks(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
-        bar.ax.tick_params(labelsize=8)
-        if least is not None:
-            bar.ax.axvline(float(np.clip(least, *RANGES[kind])), color=CONTOUR, linewidth=2)
-        return page.png()
+        else:
+            page.colour_bar(scale, f"{title} ({unit})" if unit else title, least)
+        return {suffix: saved(page.figure, suffix) for suffix in formats}
 
 
 def _values(panel: Panel, level: int) -> NDArray[Any]:
@@ -149,7 +146,7 @@ def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, ki
         drawn.append(axes.contourf(x_m, y_m, spare, [LOWEST - 1, 0], colors=[HOLE], hatches=["////"], zorder=2))
         drawn[-1].set(edgecolor="white", linewidth=0)
         if spare.max() > 0:
-            drawn.append(axes.contour(x_m, y_m, spare, [0], colors=CONTOUR, linewidths=1, linestyles="solid", zorder=3))
+            drawn.append(axes.contour(x_m, y_m, spare, [0], colors=TARGET, linewidths=1, linestyles="solid", zorder=3))
     outline = PathPatch(outline_path(site.building._floor(level).area), transform=axes.transData)
     for artist in drawn:
         artist.set_clip_path(outline)

@@ -1,46 +1,28 @@
-"""A page of plan panels with a heading, a legend and notes, laid out in inches."""
+"""A page of plan panels with a heading, a legend and notes, laid out in inches.
 
-import io
+Ticks and the colour bar are plain lines and texts: matplotlib's own would take a third of a picture's time.
+"""
+
 import math
 import textwrap
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.image import BboxImage
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from wallcast.frame import Frame
+from wallcast.render.style import DPI, INK, LINE_IN, MUTED, NOTE_CHARACTERS, TARGET, WARNING, WIDTH_IN
 
-DPI = 150
-WIDTH_IN = 12.0
 TALLEST_PANEL_IN = 8.5
-MARGIN_IN, TICKS_IN, HEADING_IN, CAPTION_IN, LEGEND_IN, LINE_IN = 0.35, 0.65, 0.85, 0.35, 0.95, 0.16
-NOTE_CHARACTERS = 185
-INK, MUTED, WARNING = "#1a1a1a", "#666666", "#a63c00"
-_FALLBACK_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "WenQuanYi Micro Hei")
-
-
-@cache
-def _fonts() -> list[str]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
-
-
-@contextmanager
-def house_style() -> Iterator[None]:
-    """The same picture whatever the user's matplotlibrc says, with a $ in a name left as it is."""
-    with mpl.rc_context(), warnings.catch_warnings():
-        mpl.rcdefaults()
-        mpl.rcParams.update({"text.parse_math": False, "font.family": _fonts(), "font.size": 9, "hatch.linewidth": 0.5})
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+TICK_IN, BAR_IN = 0.035, 0.15
+MARGIN_IN, TICKS_IN, HEADING_IN, CAPTION_IN, LEGEND_IN = 0.35, 0.65, 0.85, 0.35, 0.95
 
 
 class Page:
@@ -71,16 +53,37 @@ class Page:
             bottom_in = self._height_in - HEADING_IN - (i // columns + 1) * row_in + 0.25
             axes = self._axes(left_in, bottom_in, height_in / aspect, height_in)
             axes.set(xlim=(x0, x1), ylim=(y0, y1), autoscale_on=False)
-            _tick_in_drawing_units(axes, frame, height_in / aspect, height_in)
+            self._frame(axes, frame, Bbox.from_bounds(left_in, bottom_in, height_in / aspect, height_in))
             _scale_bar(axes, x0 + pad_m, y0 + 0.7 * pad_m, x1 - x0)
             self.panels.append(axes)
 
     def _axes(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
         box = (left_in / WIDTH_IN, bottom_in / self._height_in, width_in / WIDTH_IN, height_in / self._height_in)
-        return self.figure.add_axes(box)
+        axes = self.figure.add_axes(box)
+        axes.set_axis_off()
+        return axes
 
     def _text(self, x_in: float, y_in: float, text: str, **style: Any) -> None:
         self.figure.text(x_in / WIDTH_IN, y_in / self._height_in, text, **style)
+
+    def _strokes(
+        self, strokes_in: Sequence[tuple[float, float, float, float]], colour: str, width: float = 0.8
+    ) -> None:
+        points = np.pad(np.reshape(strokes_in, (-1, 2, 2)), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        x, y = (points.reshape(-1, 2) / (WIDTH_IN, self._height_in)).T
+        self.figure.add_artist(Line2D(x, y, color=colour, linewidth=width, snap=True))
+
+    def _frame(self, axes: Axes, frame: Frame, box_in: Bbox) -> None:
+        (x0, y0), (x1, y1) = box_in.get_points().tolist()
+        across, up = frame.to_drawing(np.array([axes.get_xlim(), axes.get_ylim()]).T).T
+        strokes = [(x0, y0, x1, y0), (x1, y0, x1, y1), (x1, y1, x0, y1), (x0, y1, x0, y0)]
+        for x, text in _ticks(across[0], across[1], x0, x1, max(2, int(x1 - x0))):
+            strokes.append((x, y0, x, y0 - TICK_IN))
+            self._text(x, y0 - 4.5 * TICK_IN, text, size=7, color=MUTED, ha="center")
+        for y, text in _ticks(up[0], up[1], y0, y1, max(2, int(y1 - y0))):
+            strokes.append((x0, y, x0 - TICK_IN, y))
+            self._text(x0 - 2 * TICK_IN, y - TICK_IN, text, size=7, color=MUTED, ha="right")
+        self._strokes(strokes, "#bbbbbb")
 
     def heading(self, title: str, summary: str) -> None:
         self._text(MARGIN_IN, self._height_in - 0.45, title, size=15, weight="bold", color=INK)
@@ -101,29 +104,39 @@ class Page:
             borderpad=0,
         )
 
-    def colour_bar_axes(self) -> Axes:
-        return self._axes(WIDTH_IN - MARGIN_IN - 4.2, self._notes_in + 0.6, 4.1, 0.15)
+    def colour_bar(self, scale: ScalarMappable, label: str, marked: float | None = None) -> None:
+        (low, high), x0, x1, y0 = (
+            scale.get_clim(),
+            WIDTH_IN - MARGIN_IN - 4.2,
+            WIDTH_IN - MARGIN_IN - 0.1,
+            self._notes_in + 0.6,
+        )
+        box = Bbox([[x0 / WIDTH_IN, y0 / self._height_in], [x1 / WIDTH_IN, (y0 + BAR_IN) / self._height_in]])
+        strip = BboxImage(TransformedBbox(box, self.figure.transFigure), interpolation="nearest")
+        strip.set_data(scale.to_rgba(np.linspace(low, high, 256)[None], bytes=True))
+        self.figure.add_artist(strip)
+        ticks = _ticks(low, high, x0, x1, 8, whole=True)
+        self._strokes([(x, y0, x, y0 - TICK_IN) for x, _ in ticks], INK)
+        for x, text in ticks:
+            self._text(x, y0 - 5 * TICK_IN, text, size=8, ha="center")
+        self._text((x0 + x1) / 2, y0 - 10 * TICK_IN, label, size=8.5, ha="center")
+        if marked is not None:
+            x = float(np.interp(marked, (low, high), (x0, x1)))
+            self._strokes([(x, y0, x, y0 + BAR_IN)], TARGET, 2)
 
-    def png(self) -> bytes:
-        return png_of(self.figure)
 
-
-def png_of(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    FigureCanvasAgg(figure).print_png(buffer, pil_kwargs={"compress_level": 3})
-    return buffer.getvalue()
-
-
-def _tick_in_drawing_units(axes: Axes, frame: Frame, width_in: float, height_in: float) -> None:
-    limits = frame.to_drawing(np.array([axes.get_xlim(), axes.get_ylim()]).T).T
-    for axis, (low, high), origin, unit_m, size_in in zip(
-        (axes.xaxis, axes.yaxis), limits, frame.origin, frame.axis_m, (width_in, height_in), strict=True
-    ):
-        ticks = np.array(mpl.ticker.MaxNLocator(max(2, int(size_in)), steps=[1, 2, 5, 10]).tick_values(low, high))
-        ticks = ticks[(ticks >= low) & (ticks <= high)]
-        axis.set_ticks((ticks - origin) * unit_m, [f"{tick + 0.0:.10g}" for tick in ticks.round(9)])
-    axes.tick_params(labelsize=7, colors=MUTED, length=2.5)
-    axes.spines[:].set_color("#cccccc")
+def _ticks(
+    low: float, high: float, start_in: float, end_in: float, most: int, whole: bool = False
+) -> list[tuple[float, str]]:
+    values = np.round(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high), 9)
+    values = values[(values >= low) & (values <= high)]
+    return list(
+        zip(
+            np.interp(values, (low, high), (start_in, end_in)).tolist(),
+            [f"{v + 0.0:.10g}" for v in values],
+            strict=True,
+        )
+    )
 
 
 def _scale_bar(axes: Axes, x_m: float, y_m: float, width_m: float) -> None:

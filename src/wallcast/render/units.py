@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from wallcast.devices import DonorAntenna, Repeater, Transmitter
-from wallcast.render.page import INK
+from wallcast.render.style import INK
 from wallcast.site import Site
 
 LINK = "#e6007e"

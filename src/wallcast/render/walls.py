@@ -8,8 +8,9 @@ import shapely
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 
-from wallcast.render.page import INK, Page, house_style
+from wallcast.render.page import Page
 from wallcast.render.plan import COLOURED, draw_floor, draw_segments, outline_path
+from wallcast.render.style import INK, house_style, saved
 from wallcast.walls.reading import Reading
 
 FLOOR, SOURCE = "#fbf6e4", "#b4b4b4"
@@ -54,4 +55,4 @@ def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
             Line2D([], [], color=SOURCE, linewidth=0.7, label="Source drawing"),
         ]
         page.legend([*entries.values(), *others], 6)
-        return page.png()
+        return saved(page.figure)

@@ -4,7 +4,7 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,7 @@ class Reading:
     warnings: list[str]
     source_m: dict[int, Floats]  # the visible lines of each level
     crs: Any
+    homes: dict[int, Frame] = field(default_factory=dict)  # of a stacked floor: back to where it is drawn
 
 
 def read(

@@ -1,0 +1,77 @@
+"""A job's input files, packed for a worker that need not see the user's disk."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from wallcast.antenna import built_in_name
+from wallcast.cli.request import Request
+from wallcast.errors import WallcastError
+from wallcast.readers.archive import files_in_folder
+from wallcast.readers.table import read_table
+from wallcast.readers.text import read_bytes, standing_in
+from wallcast.sitefile import open_site
+from wallcast.sources import Source
+from wallcast.tables import ANTENNA
+
+# By path: a file's bytes, a folder's files by their names within it, or why it could not be read.
+Parcel = dict[str, bytes | dict[str, bytes] | WallcastError]
+
+
+def inputs_of(request: Request) -> list[Path]:
+    """A file that cannot be read names no more."""
+    plans, others, antennas = [Path(request.plan or "")], list[Path](), [request.antenna]
+    with suppress(WallcastError):
+        settings = open_site(Source(plans[0]))
+        plans += [source.path for source in settings.sources()]
+        antennas += [radio.antenna for radio in (settings, *settings.transmitters)]
+        others += [Path(settings.correction)] if settings.correction else []
+    if request.transmitters:
+        others.append(request.transmitters)
+        with suppress(WallcastError):
+            names = [
+                row.values.get("antenna")
+                for row in read_table(request.transmitters, {"antenna": ANTENNA._replace(required=True)}).rows
+            ]
+            antennas += [
+                str(request.transmitters.parent / n.replace("\\", "/")) for n in names if n and not built_in_name(n)
+            ]
+    return plans + others + [Path(name) for name in antennas if name and not built_in_name(name)]
+
+
+def packed(paths: Iterable[Path]) -> Parcel:
+    parcel: Parcel = {}
+    for path in dict.fromkeys(paths):
+        try:
+            parcel[str(path)] = files_in_folder(path) if path.is_dir() else read_bytes(path)
+        except WallcastError as error:
+            parcel[str(path)] = error
+    return parcel
+
+
+def digest(parcel: Parcel) -> str:
+    summed = hashlib.sha256()
+    for path, content in sorted(parcel.items()):
+        for name, data in sorted(content.items()) if isinstance(content, dict) else [("", content)]:
+            summed.update(
+                repr((path, name)).encode() + hashlib.sha256(data if isinstance(data, bytes) else b"").digest()
+            )
+    return summed.hexdigest()
+
+
+@contextmanager
+def unpacked(parcel: Parcel) -> Iterator[None]:
+    """Within it, the readers find these files under their own paths, and no others."""
+    with tempfile.TemporaryDirectory() as scratch:
+        places: dict[str, Path | WallcastError] = {}
+        for number, (path, content) in enumerate(parcel.items()):
+            place = Path(scratch, f"{number}{Path(path).suffix}")
+            places[path] = content if isinstance(content, WallcastError) else place
+            for name, data in content.items() if isinstance(content, dict) else [("", content)]:
+                if isinstance(data, bytes):
+                    (place / name).parent.mkdir(parents=True, exist_ok=True)
+                    (place / name).write_bytes(data)
+        with standing_in(places):
+            yield

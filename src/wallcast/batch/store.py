@@ -1,0 +1,103 @@
+"""The folder of results. A job's folder appears whole, by a rename, with a stamp of what it was made from."""
+
+import json
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from wallcast.errors import WallcastError
+
+STAMP = "job.json"
+STAMP_VERSION = 1
+
+
+class Store:
+    def __init__(self, folder: Path, drafts: Path) -> None:
+        self._folder, self._drafts = folder, drafts
+
+    def _stamp(self, name: str) -> dict[str, Any] | None:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            stamp = json.loads((self._folder / name / STAMP).read_bytes())
+            return {"made_from": stamp["made_from"], "files": dict(stamp["files"])}
+        return None
+
+    def result(self, name: str, made_from: str) -> dict[str, Any] | None:
+        """That of an earlier run, if it was made from the same and all its files are still there."""
+        folder, stamp = self._folder / name, self._stamp(name)
+        with suppress(OSError, ValueError):
+            if (
+                stamp
+                and stamp["made_from"] == made_from
+                and all((folder / f).stat().st_size == n for f, n in stamp["files"].items())
+            ):
+                return json.loads((folder / "result.json").read_bytes())
+        return None
+
+    def keep(self, name: str, made_from: str, contents: Mapping[str, bytes]) -> None:
+        draft, folder = self._drafts / "new", self._folder / name
+        stamp = {
+            "version": STAMP_VERSION,
+            "made_from": made_from,
+            "files": {file: len(data) for file, data in contents.items()},
+        }
+        try:
+            shutil.rmtree(draft, ignore_errors=True)
+            self.discard(name)
+            if strangers := sorted({file.name for file in folder.glob("*")} & contents.keys()):
+                raise WallcastError(
+                    f"{folder / strangers[0]}: this is no result of a batch. Move it, or choose another -o."
+                )
+            draft.mkdir()
+            for file, data in (*contents.items(), (STAMP, json.dumps(stamp).encode())):
+                (draft / file).write_bytes(data)
+            if not folder.exists():
+                draft.rename(folder)
+                return
+            # The user keeps files there. The stamp goes first, so that a rerun knows whose these are.
+            for file in (STAMP, *contents):
+                (draft / file).replace(folder / file)
+        except OSError as error:
+            raise WallcastError(
+                f"{folder}: the results cannot be written ({error.strerror}). Free some space, or choose another -o."
+            ) from None
+
+    def discard(self, name: str) -> None:
+        """Remove an earlier run's files, and only those."""
+        folder = self._folder / name
+        if not (stamp := self._stamp(name)):
+            return
+        present, own = {file.name for file in folder.iterdir()}, {*stamp["files"], STAMP}
+        if present <= own:
+            shutil.rmtree(folder.rename(self._drafts / "old"))
+            return
+        for file in sorted(present & own, key=lambda file: file == STAMP):
+            (folder / file).unlink()
+
+
+@contextmanager
+def opened(folder: Path) -> Iterator[Store]:
+    """Drafts go in a hidden folder named for the process, which shows a second run that this one is busy."""
+    for old in folder.glob(".drafts-*-*"):
+        pid, _, born = old.name.removeprefix(".drafts-").partition("-")
+        with suppress(psutil.Error, ValueError):
+            other = psutil.Process(int(pid))
+            if (
+                int(other.create_time()) == int(born)
+                and other.status() != psutil.STATUS_ZOMBIE
+                and other.pid != os.getpid()
+            ):
+                raise WallcastError(
+                    f"{folder}: another batch (process {pid}) is writing here. Wait, or choose another -o."
+                )
+        shutil.rmtree(old, ignore_errors=True)
+    drafts = folder / f".drafts-{os.getpid()}-{int(psutil.Process().create_time())}"
+    drafts.mkdir(parents=True)
+    try:
+        yield Store(folder, drafts)
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)
