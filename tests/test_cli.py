@@ -121,8 +121,8 @@ SITE = 'version = 1\nplan = "plan.geojson"\n'
 BAD_FILES = {
     "empty.dxf": ("", "is empty"),
     "notes.dxf": ("Dear client,", "not a DXF or GeoJSON"),
-    "drawing.dxf": ("AC1032\0\0", "a DWG"),
-    "scan.pdf": ("%PDF-1.7", "a PDF"),
+    "drawing.dxf": ("AC1032\0\0", "DWG file is damaged"),
+    "scan.pdf": ("%PDF-1.7", "cut short"),
     "typo.toml": (SITE + "target_dmb = -70", 'Is it "target_dbm"?'),
     "deep.toml": (
         SITE + "[[transmitters]]\nx = 1\ny = 1\npower = 3",

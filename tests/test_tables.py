@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from conftest import assert_refused
 
-from wallcast.sitefile import SiteFile
+from wallcast.sitefile.schema import SiteFile
 from wallcast.tables import read_transmitters
 
 CLEAN = "name,x,y,level,frequency_mhz,power_dbm\nKüche,-1.5,2.125,0,2412,20\nHall,1200,3,-1,5180,\n"

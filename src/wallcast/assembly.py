@@ -16,7 +16,7 @@ from wallcast.radio.presets import PRESETS
 from wallcast.radio.repeater import RepeaterLimits
 from wallcast.readers.text import printable
 from wallcast.site import Site
-from wallcast.sitefile import RadioEntry, RepeaterEntry, SiteFile, TransmitterEntry, given
+from wallcast.sitefile.schema import RadioEntry, RepeaterEntry, SiteFile, TransmitterEntry, given
 
 
 def preset_of(settings: SiteFile) -> dict[str, Any]:

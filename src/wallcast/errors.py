@@ -10,6 +10,10 @@ class WallcastError(Exception):
     """Anything a user can cause. The message names the cause and the remedy."""
 
 
+class NoWalls(WallcastError):
+    """The file is sound, but no walls can be taken from it. They can still be traced."""
+
+
 @contextmanager
 def needs_extra(what: str, extra: str) -> Iterator[None]:
     """Round the import of an optional library."""

@@ -10,19 +10,23 @@ import numpy as np
 import shapely
 
 from wallcast.building import DOOR, STOREY_M, WINDOW, Building, Floor
-from wallcast.errors import WallcastError, checked_choice, checked_number, checked_numbers
+from wallcast.errors import NoWalls, WallcastError, checked_choice, checked_number, checked_numbers
 from wallcast.frame import Frame
 from wallcast.kernel.lattice import REACH_M
 from wallcast.radio.materials import Materials
 from wallcast.readers import read_drawing
 from wallcast.readers.drawing import Drawing, area_of
-from wallcast.sitefile import AreaEntry, SiteFile, open_site
+from wallcast.sitefile.reading import open_site
+from wallcast.sitefile.schema import AreaEntry, SiteFile
 from wallcast.sources import Source
+from wallcast.stacking import stacked
+from wallcast.walls.edits import Edit, edited
+from wallcast.walls.print_scale import printed_unit_m
 from wallcast.walls.reading import Reading, read
-from wallcast.walls.report import possible_voids
+from wallcast.walls.report import NOT_ENCLOSED, possible_voids
+from wallcast.walls.scale import Scale, parse_units
 
-ALIGN_STEP_M = 0.05
-ALIGN_CORNERS = 600  # of each floor; enough for the true shift to outvote chance
+MOST_SHEETS_KEPT = 40
 
 
 def load_plan(
@@ -32,8 +36,10 @@ def load_plan(
     window: Sequence[float] | None = None,
     *,
     part: int | None = None,
+    page: int | None = None,
+    scale: str | None = None,
 ) -> Building:
-    """Read a DXF or GeoJSON plan (or a zip or folder of GeoJSON, or a site file) and find its walls.
+    """Read a plan (DXF, DWG, PDF, IFC, GeoJSON or a zip or folder of it) or a site file, and find its walls.
 
     ``units``: "mm", "cm", "m", "in", "ft" or metres per drawing unit; by default, weighed from the drawing.
     ``layers``: {name or glob: role}. The role is a material such as "light" or "regular" (with a height for a low
@@ -41,12 +47,13 @@ def load_plan(
     Naming any wall layer turns the guessing of wall layers off.
     ``window``: (x0, y0, x1, y1), the part of the sheet to use.
     ``part``: the same by number, where the sheet holds several drawings.
+    ``page`` and ``scale`` (such as "1:100") are for a PDF.
     """
     if not isinstance(path, str | os.PathLike):
         raise WallcastError(f"{path!r} is not a path. Give the plan's file name.")
     if not isinstance(layers, Mapping | None):
         raise WallcastError(f'layers is {layers!r}. Give a mapping such as {{"A-WALL": "wall"}}.')
-    settings = open_site(Source(Path(path), units, layers, window, part))
+    settings = open_site(Source(Path(path), units, layers, window, part, page, scale))
     return building_of(read_site(settings), settings)
 
 
@@ -62,17 +69,38 @@ def building_of(reading: Reading, settings: SiteFile) -> Building:
     )
 
 
-def read_site(settings: SiteFile) -> Reading:
-    sources, materials = settings.sources(), settings.physics().materials
-    drawings = {path: read_drawing(path) for path in dict.fromkeys(source.path for source in sources)}
-    sheets: dict[str, Reading] = {}  # floors picked from one sheet share its reading
-    readings = []
-    for source in sources:
-        key = repr((source.path, source.units, source.layers, source.window))
-        if key not in sheets:
-            sheets[key] = _read_sheet(drawings[source.path], source, materials)
-        readings.append(_picked(sheets[key], source.part))
-    reading = readings[0] if sources[0].level is None else _stacked(sources, readings)
+class Shelf:
+    """Keeps what has been read: floors picked from one sheet share its reading, and so do the planner's requests."""
+
+    def __init__(self) -> None:
+        self._drawings: dict[tuple[Path, int | None], Drawing] = {}
+        self._sheets: dict[str, Reading] = {}
+
+    def drawing(self, source: Source) -> Drawing:
+        if (key := (source.path, source.page)) not in self._drawings:
+            self._drawings[key] = read_drawing(*key)
+        return self._drawings[key]
+
+    def sheet(self, source: Source, materials: Materials) -> Reading:
+        key = repr(
+            (source.path, source.page, source.units, source.scale, source.layers, source.window, list(materials.chosen))
+        )
+        if key not in self._sheets:
+            if len(self._sheets) > MOST_SHEETS_KEPT:
+                del self._sheets[next(iter(self._sheets))]
+            self._sheets[key] = _read_sheet(self.drawing(source), source, materials)
+        return self._sheets[key]
+
+
+def read_site(settings: SiteFile, shelf: Shelf | None = None) -> Reading:
+    sources, materials, shelf = settings.sources(), settings.physics().materials, shelf or Shelf()
+    try:
+        readings = [_picked(shelf.sheet(source, materials), source.part) for source in sources]
+        reading = readings[0] if sources[0].level is None else stacked(sources, readings)
+    except NoWalls:
+        if settings.floors or not settings.edits:
+            raise
+        reading = _blank(shelf.drawing(sources[0]), sources[0], settings.edits[0].line)
     floors = dict(reading.floors)
     for kind, key in ((DOOR, "door_material"), (WINDOW, "window_material")):
         if (name := getattr(settings, key)) is not None:
@@ -82,6 +110,8 @@ def read_site(settings: SiteFile) -> Reading:
                     floor.walls, material=np.where(floor.walls.kind == kind, material, floor.walls.material)
                 )
                 floors[level] = replace(floor, walls=walls)
+    reading = _with_edits(replace(reading, floors=floors), settings, materials)
+    floors = dict(reading.floors)
     for number, void in enumerate(settings.voids, 1):
         key = "stairwells" if void.stairs else "voids"
         for level, area in areas_of(f"Void {number}", void, reading.frame, floors).items():
@@ -92,6 +122,53 @@ def read_site(settings: SiteFile) -> Reading:
         floors[lowest] = replace(floors[lowest], voids=shapely.MultiPolygon(), stairwells=shapely.MultiPolygon())
         hints = [] if settings.voids else possible_voids(reading.layers)
     return replace(reading, floors=floors, warnings=[*reading.warnings, *hints])
+
+
+def _blank(drawing: Drawing, source: Source, near: Sequence[float]) -> Reading:
+    """For a plan whose walls are all traced."""
+    units = None if drawing.geographic else _units(drawing, source) or drawing.stated_unit_m
+    if units is None and not drawing.geographic:
+        raise WallcastError(
+            f"{drawing.name}: its scale is not known. Measure a length in wallcast serve, or give --units."
+        )
+    unit_m = None if units is None else parse_units(units)
+    frame = Frame.near(near[0], near[1], unit_m)
+    return Reading(drawing.name, frame, Scale(unit_m, "as given"), {}, [], [], Counter(), [], {}, drawing.crs)
+
+
+def _with_edits(reading: Reading, settings: SiteFile, materials: Materials) -> Reading:
+    if not settings.edits:
+        return reading
+    ground, edits = 0 if 0 in reading.floors else min(reading.floors, default=0), []
+    for number, entry in enumerate(settings.edits, 1):
+        line_m = reading.frame.to_metres(entry.line)
+        if np.abs(line_m).max() > REACH_M:
+            raise WallcastError(
+                f"{reading.name}: wall edit {number} is far from the plan. Check the unit, or delete the edit."
+            )
+        material = entry.material and checked_choice(
+            f"The material of wall edit {number}", entry.material, materials.wall_names
+        )
+        height_m = entry.height_m and checked_number(f"The height_m of wall edit {number}", entry.height_m, 0.01, 100)
+        edits.append(
+            Edit(entry.action, line_m, ground if entry.level is None else entry.level, material, entry.kind, height_m)
+        )
+    floors, warnings = edited(reading.floors, edits)
+    if not floors:
+        raise NoWalls(f"{reading.name}: the edits leave no wall. Draw some, or undo the edits.")
+    source_m = {level: reading.source_m.get(level, np.empty((0, 4))) for level in floors}
+    # What the edits have mended needs no warning.
+    mended = all(floor.enclosed for floor in floors.values())
+    kept = [warning for warning in reading.warnings if not (mended and NOT_ENCLOSED in warning)]
+    return replace(reading, floors=floors, source_m=source_m, warnings=kept + warnings)
+
+
+def _units(drawing: Drawing, source: Source) -> str | float | None:
+    if source.scale is None:
+        return source.units
+    if source.units is not None:
+        raise WallcastError(f"{drawing.name}: both a scale and a unit are given. Keep one.")
+    return printed_unit_m(drawing, source.scale)
 
 
 def areas_of(name: str, entry: AreaEntry, frame: Frame, floors: Mapping[int, Floor]) -> dict[int, shapely.Geometry]:
@@ -108,12 +185,16 @@ def areas_of(name: str, entry: AreaEntry, frame: Frame, floors: Mapping[int, Flo
 
 
 def _read_sheet(drawing: Drawing, source: Source, materials: Materials) -> Reading:
+    if drawing.picture and not (source.layers and drawing.groups):
+        raise NoWalls(f"{drawing.name}: {drawing.picture}. Set its scale and trace its walls in wallcast serve.")
     if source.window is None:
-        return read(drawing, source.units, source.layers, None, materials)
+        return read(drawing, _units(drawing, source), source.layers, None, materials)
     x0, y0, x1, y1 = checked_numbers("the window", source.window, "X0,Y0,X1,Y1")
     if x0 == x1 or y0 == y1:
         raise WallcastError(f"The window {x0:g},{y0:g},{x1:g},{y1:g} has no area. Give two opposite corners.")
-    return read(drawing, source.units, source.layers, (min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)), materials)
+    return read(
+        drawing, _units(drawing, source), source.layers, (min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)), materials
+    )
 
 
 def _picked(reading: Reading, number: int | None) -> Reading:
@@ -129,70 +210,3 @@ def _picked(reading: Reading, number: int | None) -> Reading:
             return replace(reading, floors={0: part.floor}, parts=[part])
     remedy = f"Choose from 1 to {count}, as numbered in walls.png." if count else "This plan has levels, not parts."
     raise WallcastError(f"{reading.name}: there is no part {number!r}. {remedy}")
-
-
-def _stacked(sources: Sequence[Source], readings: list[Reading]) -> Reading:
-    """All floors in the coordinates of the first."""
-    base = readings[0]
-    stack = replace(base, floors={}, parts=[], layers=[], skipped=Counter(), warnings=[], source_m={}, homes={})
-    if len(base.floors) > 1:  # its entries only adjust some of its levels
-        stack.floors, stack.source_m = dict(base.floors), dict(base.source_m)
-    for source, reading in zip(sources, readings, strict=True):
-        level = source.level or 0
-        own_level = _own_level(source, reading)
-        floor = reading.floors[own_level]
-        if source.height_m is not None:
-            floor = replace(floor, height_m=checked_number(f"The height_m of level {level}", source.height_m, 1, 100))
-        shift_m, doubt = _shift_m(sources[0], base, source, reading)
-        for length_m in source.offset_m or ():
-            checked_number(f"The offset_m of level {level}", length_m, -REACH_M / 2, REACH_M / 2)
-        shift_m = shift_m + (source.offset_m or 0)
-        stack.floors[level] = floor.moved(shift_m)
-        if base.frame.metres_per_unit is not None:
-            x, y = reading.frame.to_drawing(-shift_m).tolist()
-            stack.homes[level] = replace(reading.frame, origin=(x, y))
-        stack.source_m[level] = reading.source_m[own_level] + np.tile(shift_m, 2)
-        stack.warnings += [warning for warning in [*reading.warnings, *doubt] if warning not in stack.warnings]
-        stack.layers += [row for row in reading.layers if row not in stack.layers]
-        stack.skipped |= reading.skipped
-    return replace(stack, floors=dict(sorted(stack.floors.items())))
-
-
-def _own_level(source: Source, reading: Reading) -> int:
-    """A plan of one floor serves as any level. From one of several, an entry takes the level of its number."""
-    if len(reading.floors) == 1:
-        return min(reading.floors)
-    if source.level not in reading.floors:
-        levels = ", ".join(map(str, reading.floors))
-        raise WallcastError(f"{reading.name}: there is no level {source.level} in it. Choose from {levels}.")
-    return source.level
-
-
-def _shift_m(first: Source, base: Reading, source: Source, reading: Reading) -> tuple[np.ndarray, list[str]]:
-    """What moves a floor from its own frame to its place above the first, and any doubt about it."""
-    if source is first:
-        return np.zeros(2), []
-    if source.anchor is not None and first.anchor is not None:
-        return base.frame.to_metres(first.anchor) - reading.frame.to_metres(source.anchor), []
-    if reading is base:
-        return np.zeros(2), []
-    below, floor = base.floors[_own_level(first, base)], reading.floors[_own_level(source, reading)]
-    if source.offset_m is not None and base.frame.metres_per_unit and reading.frame.metres_per_unit:
-        return base.frame.to_metres((0, 0)) - reading.frame.to_metres((0, 0)), []
-    if base.frame.metres_per_unit == reading.frame.metres_per_unit:
-        as_drawn_m = base.frame.to_metres(reading.frame.origin)
-        overlap = shapely.intersection(below.outline, shapely.transform(floor.outline, as_drawn_m.__add__))
-        if overlap.area > 0.5 * min(below.outline.area, floor.outline.area) or base.frame.metres_per_unit is None:
-            return as_drawn_m, []
-    # Every pair of wall ends votes for the shift that would join them.
-    a, b = (
-        np.unique(f.walls[np.argsort(-f.walls.length_m)[:ALIGN_CORNERS]].segments_m.reshape(-1, 2), axis=0)
-        for f in (below, floor)
-    )
-    shifts_m = (a[:, None] - b[None]).reshape(-1, 2)
-    _, cell, votes = np.unique(np.rint(shifts_m / ALIGN_STEP_M) @ (1, 1j), return_inverse=True, return_counts=True)
-    doubt = (
-        f"Level {source.level} was placed over level {first.level} by matching {votes.max()} wall corners. "
-        "Check walls.png, or give each floor an anchor in the site file."
-    )
-    return np.median(shifts_m[cell == votes.argmax()], axis=0), [doubt]

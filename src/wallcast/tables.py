@@ -11,7 +11,7 @@ from wallcast.errors import WallcastError
 from wallcast.radio.patterns import DIPOLE_DBI
 from wallcast.readers.geojson_tags import level_in_name
 from wallcast.readers.table import Column, Row, Units, read_table, times
-from wallcast.sitefile import SiteFile, TransmitterEntry
+from wallcast.sitefile.schema import SiteFile, TransmitterEntry
 
 METRES = {"m": 1, "metres": 1, "meters": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
 DEGREES = times(deg=1, degrees=1)

@@ -18,7 +18,7 @@ from wallcast.errors import WallcastError, checked_choice, spelling
 from wallcast.readers import PLAN_SUFFIXES
 from wallcast.readers.table import Column, read_table, times
 from wallcast.readers.text import decode, printable, read_bytes
-from wallcast.sitefile import open_site, parse_toml
+from wallcast.sitefile.reading import open_site, parse_toml
 from wallcast.sources import Source
 from wallcast.tables import FREQUENCY, HEIGHT, LEVEL, POWER, row_values
 

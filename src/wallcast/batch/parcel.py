@@ -12,7 +12,7 @@ from wallcast.errors import WallcastError
 from wallcast.readers.archive import files_in_folder
 from wallcast.readers.table import read_table
 from wallcast.readers.text import read_bytes, standing_in
-from wallcast.sitefile import open_site
+from wallcast.sitefile.reading import open_site
 from wallcast.sources import Source
 from wallcast.tables import ANTENNA
 
@@ -22,14 +22,11 @@ Parcel = dict[str, bytes | dict[str, bytes] | WallcastError]
 
 def inputs_of(request: Request) -> list[Path]:
     """A file that cannot be read names no more."""
-    plans, others, antennas = [Path(request.plan or "")], list[Path](), [request.antenna]
+    paths, antennas = [Path(request.plan or "")], [request.antenna]
     with suppress(WallcastError):
-        settings = open_site(Source(plans[0]))
-        plans += [source.path for source in settings.sources()]
-        antennas += [radio.antenna for radio in (settings, *settings.transmitters)]
-        others += [Path(settings.correction)] if settings.correction else []
+        paths += map(Path, sorted(open_site(Source(paths[0])).files))
     if request.transmitters:
-        others.append(request.transmitters)
+        paths.append(request.transmitters)
         with suppress(WallcastError):
             names = [
                 row.values.get("antenna")
@@ -38,7 +35,7 @@ def inputs_of(request: Request) -> list[Path]:
             antennas += [
                 str(request.transmitters.parent / n.replace("\\", "/")) for n in names if n and not built_in_name(n)
             ]
-    return plans + others + [Path(name) for name in antennas if name and not built_in_name(name)]
+    return paths + [Path(name) for name in antennas if name and not built_in_name(name)]
 
 
 def packed(paths: Iterable[Path]) -> Parcel:

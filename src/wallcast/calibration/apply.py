@@ -11,7 +11,7 @@ from wallcast.propagation import points_dbm
 from wallcast.radio.correction import Correction
 from wallcast.radio.materials import FLOOR
 from wallcast.site import Site
-from wallcast.sitefile import BandEntry, SiteFile
+from wallcast.sitefile.schema import BandEntry, SiteFile
 
 
 def with_calibration(settings: SiteFile, calibration: Calibration) -> SiteFile:

@@ -20,7 +20,7 @@ app = typer.Typer(
 )
 
 # Fields of Request.
-READING = "units layers window part storey_m material_preset"
+READING = "units layers window part page scale storey_m material_preset"
 UNITS = "tx transmitters donor donor_dbm"
 REPEATER = "max_gain_db max_power_dbm min_donor_dbm max_hops carriers isolation_db"
 RADIO = "preset frequency_mhz power_dbm height_m antenna gain_dbi cable_loss_db"
@@ -95,6 +95,12 @@ _command(
     " ".join(name for name in SITE.split() if name not in ("frequency_mhz", "power_dbm", "model"))
     + " frequencies powers models kinds formats place stations count workers scheduler job_limit_s",
     "Map many plans, or place units in those that have none. A rerun does only what is missing or has changed.",
+)
+_command(
+    "serve",
+    "plan",
+    " ".join(name for name in SITE.split() if name not in ("out", "as_json")) + " port no_browser save_in",
+    "Open the planner in a browser. PLAN may also be a PNG or JPEG picture, to trace.",
 )
 
 

@@ -20,7 +20,7 @@ from wallcast.radio.models import Model
 from wallcast.render.calibration import residuals_png, scatter_png
 from wallcast.render.document import Document
 from wallcast.site import Site
-from wallcast.sitefile import site_text
+from wallcast.sitefile.writing import site_text
 
 
 def run(request: Request) -> int:

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from wallcast import assembly
 from wallcast.cli import terminal
 from wallcast.cli.request import Request
-from wallcast.cli.settings import named_errors, override, settings_of
+from wallcast.cli.settings import add_listed_transmitters, named_errors, settings_of
 from wallcast.export.files import clear_of, write_files
 from wallcast.loading import building_of, read_site
 from wallcast.readers.text import printable
-from wallcast.sitefile import open_site
-from wallcast.tables import read_transmitters
+from wallcast.sitefile.reading import open_site
+from wallcast.sitefile.schema import SiteFile
+from wallcast.sources import Source
 from wallcast.walls.reading import Reading
 
 
@@ -23,21 +25,15 @@ class Job:
         uncalibrated: bool = False,
         reading: Reading | None = None,
         report: Callable[..., None] | None = None,
+        settings: SiteFile | None = None,
     ) -> None:
-        self.request, self.settings = request, settings_of(request, uncalibrated)
-        stored = open_site(request.source(request.plan)).correction if request.plan else None
-        self._site_files = [Path(stored)] if stored else []  # the site file that was given still needs it
+        self.request, self.settings = request, settings or settings_of(request, uncalibrated)
         with named_errors(request):
             with nullcontext(report) if report else terminal.progress() as show:
                 show(f"Reading {printable(Path(request.plan or '').name)}", None)
                 self.reading = reading or read_site(self.settings)
-            if request.transmitters:
-                unit_m = self.reading.frame.metres_per_unit
-                entries, warnings = read_transmitters(request.transmitters, self.settings, unit_m)
-                for entry in entries:
-                    override(entry, request)
-                self.settings.transmitters += entries
-                self.reading.warnings += warnings
+            warnings = add_listed_transmitters(self.settings, request, self.reading.frame.metres_per_unit)
+            self.reading = replace(self.reading, warnings=self.reading.warnings + warnings)
             self.site = assembly.site_of(self.settings, building_of(self.reading, self.settings))
             self.like = assembly.transmitter_of(self.settings, level=self.site.building._ground)
             self.site.warnings  # noqa: B018  (finds bad donors and levels here, where the error can name the file)
@@ -46,7 +42,8 @@ class Job:
     def _inputs(self) -> list[Path]:
         request = self.request
         named = request.plan, request.transmitters, request.survey, request.test
-        return [*filter(None, named), *(source.path for source in self.settings.sources()), *self._site_files]
+        stored = open_site(Source(request.plan)).files if request.plan else ()  # the given site file still needs them
+        return [*filter(None, named), *map(Path, [*self.settings.files, *stored])]
 
     def output_path(self, name: str) -> Path:
         return clear_of(self.request.out / name, self._inputs)

@@ -18,7 +18,7 @@ from wallcast.coverage import Progress
 from wallcast.errors import checked_number
 from wallcast.placement.limit import Limit
 from wallcast.placement.planner import Placement, place
-from wallcast.sitefile import site_text
+from wallcast.sitefile.writing import site_text
 from wallcast.wording import cause_text, percent_text
 
 
@@ -49,9 +49,9 @@ def produce(job: Job, limit: Limit, report: Progress) -> Outcome:
     }
     states = [("Before: ", before)] if before.site.signals and count else []
     states.append((f"After, with {_added(placement)}: " if count else "", after))
-    contents = contents_of(job, "place", states, result, summary := _summary(placement), report)
+    contents = contents_of(job, "place", states, result, lines := summary(placement), report)
     contents["placed.toml"] = site_text(with_units(job.settings, after.site), job.request.out).encode()
-    return Outcome(result, contents, [*summary, *coverage_lines(after, result)], 0 if after.met else 1)
+    return Outcome(result, contents, [*lines, *coverage_lines(after, result)], 0 if after.met else 1)
 
 
 @contextmanager
@@ -77,7 +77,7 @@ def _added(placement: Placement) -> str:
     return f"{count} {'repeater' if placement.repeaters else 'base station'}{'' if count == 1 else 's'}"
 
 
-def _summary(placement: Placement) -> list[str]:
+def summary(placement: Placement) -> list[str]:
     after, count = placement.after, len(placement.placed)
     lines = [f"Placed {_added(placement)}. Before, {percent_text(placement.before.covered_percent)} was covered."]
     if after.met and math.isfinite(after.margin_db):

@@ -48,9 +48,7 @@ class Request:
 
     plan: Annotated[
         Path | None,
-        typer.Argument(
-            metavar="PLAN", help="A DXF or GeoJSON file, a zip or folder of GeoJSON, or a site file.", readable=False
-        ),
+        typer.Argument(metavar="PLAN", help="A DXF, DWG, PDF, IFC or GeoJSON plan, or a site file.", readable=False),
     ] = None
     out: Annotated[Path, _flag("-o --out", "DIR", "The folder for the results. Default out.")] = Path("out")
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")] = False
@@ -143,6 +141,14 @@ class Request:
     regular_walls: Annotated[int, _flag("--regular-walls", "N", "On a typical path. Default 1.")] = 1
     floors: Annotated[int, _flag("--floors", "N", "Slabs on a typical path. Default 0.")] = 0
 
+    port: Annotated[
+        int | None, _flag("--port", "N", "On this machine only. Default 8731, or else any that is free.")
+    ] = None
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False
+    save_in: Annotated[Path | None, _flag("-o --out", "DIR", "Save a new site file here, and not beside the plan.")] = (
+        None
+    )
+
     plans: Annotated[
         list[str] | None,
         typer.Argument(metavar="PLAN...", help="Plans, site files, folders, globs, or CSV or TOML lists."),
@@ -175,7 +181,7 @@ class Request:
                 raise WallcastError(f'--layer "{rule}" is not NAME=ROLE. For example: --layer A-WALL=wall')
             layers[name] = role
         window = None if self.window is None else _numbers("--window", self.window, "X0,Y0,X1,Y1", (4,))
-        return Source(plan, self.units, layers, window, self.part)
+        return Source(plan, self.units, layers, window, self.part, self.page, self.scale)
 
 
 def position(flag: str, text: str) -> tuple[float, float, int | None]:

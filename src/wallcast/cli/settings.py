@@ -9,9 +9,23 @@ from wallcast.cli.request import Request, position
 from wallcast.errors import WallcastError, checked_number
 from wallcast.radio.models import Model
 from wallcast.readers.text import printable
-from wallcast.sitefile import DonorEntry, SiteFile, TransmitterEntry, open_site
+from wallcast.sitefile.reading import open_site
+from wallcast.sitefile.schema import DonorEntry, SiteFile, TransmitterEntry
+from wallcast.tables import read_transmitters
 
-_NOT_PLAIN_FLAGS = {"plan", "units", "layers", "window", "part", "model", "transmitters", "floors", "correction"}
+_NOT_PLAIN_FLAGS = {
+    "plan",
+    "units",
+    "layers",
+    "window",
+    "part",
+    "page",
+    "scale",
+    "model",
+    "transmitters",
+    "floors",
+    "correction",
+}
 _MODELS_OWN = ("exponent", "reference_db", "db_per_m", "constant_db", "sigma_db", "diminishing_db")
 
 
@@ -54,13 +68,24 @@ def settings_of(request: Request, uncalibrated: bool = False) -> SiteFile:
             *settings.bands,
             *settings.transmitters,
         ):
-            override(table, request)
+            _override(table, request)
         assembly.check(settings)
         checked_number("cell_m", settings.cell_m or 0, 0, 1000)
     return settings
 
 
-def override(table: Any, request: Request) -> None:
+def add_listed_transmitters(settings: SiteFile, request: Request, metres_per_unit: float | None) -> list[str]:
+    """Those of --transmitters, whose columns may need the plan's unit. Returns warnings."""
+    if not request.transmitters:
+        return []
+    entries, warnings = read_transmitters(request.transmitters, settings, metres_per_unit)
+    for entry in entries:
+        _override(entry, request)
+    settings.transmitters += entries
+    return warnings
+
+
+def _override(table: Any, request: Request) -> None:
     """A flag sets the key of its own name."""
     if request.antenna is not None and hasattr(table, "antenna"):
         table.gain_dbi = table.mirrored = None  # they were of another pattern

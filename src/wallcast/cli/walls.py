@@ -11,7 +11,7 @@ from wallcast.cli.request import Request
 from wallcast.export.files import check_folder
 from wallcast.export.walls_geojson import walls_geojson
 from wallcast.render.walls import walls_png
-from wallcast.sitefile import site_text
+from wallcast.sitefile.writing import site_text
 from wallcast.walls.reading import Reading
 from wallcast.walls.scale import UNITS_M, unit_name
 

@@ -1,29 +1,31 @@
 """One module a format, each giving the same Drawing."""
 
+import re
 from pathlib import Path
 
 from wallcast.errors import WallcastError
+from wallcast.readers import pictures
 from wallcast.readers.drawing import Drawing
-from wallcast.readers.text import decode, located, read_bytes
+from wallcast.readers.native import read_apart
+from wallcast.readers.text import decode, located, printable, read_bytes
 
-PLAN_SUFFIXES = (".dxf", ".geojson", ".zip", ".dwg", ".pdf", ".ifc")
-_EXPORT = "Export the plan as DXF or GeoJSON."
-_OTHER_FORMATS = {
-    b"AC10": "a DWG drawing",
-    b"%PDF": "a PDF",
-    b"ISO-10303": "an IFC or STEP model",
-    b"\x89PNG": "a PNG picture",
-    b"\xff\xd8\xff": "a JPEG picture",
-}
+PLAN_SUFFIXES = (".dxf", ".geojson", ".zip", ".dwg", ".pdf", ".ifc", ".ifczip")
 
 
-def read_drawing(path: Path) -> Drawing:
+def read_drawing(path: Path, page: int | None = None) -> Drawing:
     """Read a plan by what it holds, whatever it is called. Each format's library is imported only for its files."""
     head = b"" if located(path).is_dir() else read_bytes(path, 65536)
-    for magic, kind in _OTHER_FORMATS.items():
-        if head.startswith(magic):
-            raise WallcastError(f"{path}: this is {kind}, which wallcast cannot read. {_EXPORT}")
     text = decode(head).lstrip()
+    if b"%PDF-" in head[:1024]:
+        return read_apart("pdf", "read_pdf", path, page)
+    if page is not None:
+        raise WallcastError(f"{path}: only a PDF has pages. Leave out the page.")
+    if head.startswith(pictures.SIGNATURES):
+        return Drawing(printable(str(path)), picture="this is a picture, with no lines to read")
+    if re.match(rb"AC[\d.]{3}", head):
+        return read_apart("dwg", "read_dwg", path)
+    if text.startswith("ISO-10303") or (head.startswith(b"PK") and path.suffix.lower() == ".ifczip"):
+        return read_apart("ifc", "read_ifc", path)
     if located(path).is_dir() or head.startswith(b"PK"):
         from wallcast.readers.archive import read_archive
 
@@ -36,4 +38,4 @@ def read_drawing(path: Path) -> Drawing:
         from wallcast.readers.dxf import read_dxf
 
         return read_dxf(path)
-    raise WallcastError(f"{path}: this is not a DXF or GeoJSON plan, or a zip of GeoJSON files. {_EXPORT}")
+    raise WallcastError(f"{path}: this is not a DXF or GeoJSON plan, nor DWG, PDF or IFC. Export it as one of those.")

@@ -89,6 +89,9 @@ class Drawing:
     groups: list[Group] = field(default_factory=list)
     header_unit_m: float | None = None  # what the file claims, to be weighed
     stated_unit_m: float | None = None  # what the format guarantees
+    paper_unit_m: float | None = None  # of a printed sheet, whose scale may be anything
+    scale_notes: list[str] = field(default_factory=list)  # such as "1:100", written on that sheet
+    picture: str = ""  # if there are only pixels to read, a clause that says so
     geographic: bool = False  # the coordinates are longitude and latitude
     crs: Any = None  # the GeoJSON member of a projected file, to be written back
     frame: Frame | None = None  # kept by a file that wallcast wrote

@@ -35,8 +35,11 @@ class _Host(NamedTuple):
 
 
 def read_dxf(path: Path) -> Drawing:
-    document, warnings = open_document(path)
-    drawing = Drawing(printable(str(path)), header_unit_m=_header_unit_m(document), warnings=warnings)
+    return drawing_of(printable(str(path)), *open_document(path))
+
+
+def drawing_of(name: str, document: Document, warnings: list[str]) -> Drawing:
+    drawing = Drawing(name, header_unit_m=_header_unit_m(document), warnings=warnings)
     blocks = BlockReader(drawing.name)
     # By its block, since the model's layout may have any name.
     model = blocks.contents(document.blocks.get("*Model_Space"))

@@ -63,7 +63,7 @@ def heatmap(
     one_model = len({panel.site.physics.model for panel in panels}) == 1
     notes = assumptions(site, kind) if one_model else assumptions(panels[0].site, kind)
     shown = _values(panels[-1], level)[panels[-1].judged.layout.inside[level]]
-    scale = _scale(kind, site, shown)
+    scale = scale_of(kind, site, shown)
     with house_style():
         page = Page(building._frame, _view_m(site), len(panels), notes, warnings)
         entries: dict[str, Any] = {}
@@ -98,7 +98,7 @@ def _values(panel: Panel, level: int) -> NDArray[Any]:
     return panel.judged.floors[level].received_dbm if panel.values is None else panel.values
 
 
-def _scale(kind: str, site: Site, shown: NDArray[Any]) -> ScalarMappable:
+def scale_of(kind: str, site: Site, shown: NDArray[Any]) -> ScalarMappable:
     if kind == "server":
         count, paired = len(site.sources), colormaps["tab20"]
         return ScalarMappable(

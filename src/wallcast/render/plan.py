@@ -69,7 +69,7 @@ def draw_zones(axes: Axes, zones: Sequence[Zone], level: int) -> dict[str, Any]:
     for zone in (zone for zone in zones if level in zone.areas and not zone.areas[level].is_empty):
         for label, chosen, style in (
             ("Ignored", zone.ignore, {"facecolor": "#e4e4e4", "edgecolor": "#999999"}),
-            ("Own target", zone.has_target, {"fill": False, "edgecolor": "#00d0ff", "linewidth": 2.2}),
+            ("Own target", zone.has_target, {"fill": False, "edgecolor": "#00d0ff", "linewidth": 5}),
             ("No units", zone.no_units, {"fill": False, "edgecolor": "#b00020", "hatch": ".."}),
         ):
             if chosen:

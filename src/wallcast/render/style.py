@@ -1,6 +1,7 @@
 """How every figure looks, and how it is saved."""
 
 import io
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -35,6 +36,7 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 def house_style() -> Iterator[None]:
     """The same picture whatever the user's matplotlibrc says, with a $ in a name left as it is."""
     with mpl.rc_context(), warnings.catch_warnings():
+        logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # a fallback font may have no bold
         mpl.rcdefaults()
         mpl.rcParams.update(_SETTINGS)  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")

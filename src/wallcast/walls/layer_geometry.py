@@ -20,7 +20,7 @@ DETAILED_LINES = 5000  # of a layer with more, only the long lines are looked at
 # The share of a layer's line work that looks like walls. Furniture has parallel lines too, but among many others.
 LEAST_PURITY, PLAIN_PURITY = 0.25, 0.65
 # What a layer must add to the walls so far: little, unless those are named and it is not plainly walls.
-LEAST_ADDED, LEAST_ADDED_TO_NAMED = 0.12, 0.6
+LEAST_ADDED, LEAST_ADDED_TO_NAMED, LEAST_SPILT = 0.12, 0.6, 0.05
 TOUCH_M = 0.5
 LEVEL_SPACING_M = 50_000  # floors are laid side by side to be measured, so that their lines do not pair up
 
@@ -65,10 +65,12 @@ def _choose(unknown: dict[str, list[Group]], walls: Floats) -> tuple[list[str], 
     for layer, lines_m, worth_m, purity in sorted(candidates, key=lambda one: -one.worth_m.sum() * one.purity):
         new = 1 - beside(lines_m, walls, THICKEST_WALL_M / 3).cover(len(lines_m)) / lengths(lines_m)
         adds_m = float(worth_m @ new)
-        if adds_m <= LEAST_ADDED * walls_m or (walls_m and purity < LEAST_PURITY):
+        # What is drawn on no layer in particular lands on "0". If it repeats the named walls, it continues them too.
+        spilt = layer == "0" and adds_m < worth_m.sum() / 2
+        if adds_m <= (LEAST_SPILT if spilt else LEAST_ADDED) * walls_m or (walls_m and purity < LEAST_PURITY):
             continue
         touches = len(shapely.STRtree(as_lines(walls)).query(as_lines(lines_m), "dwithin", TOUCH_M)[0]) > 1
-        enough = not named or purity > PLAIN_PURITY or adds_m > LEAST_ADDED_TO_NAMED * walls_m
+        enough = spilt or not named or purity > PLAIN_PURITY or adds_m > LEAST_ADDED_TO_NAMED * walls_m
         if adds_m > walls_m or (touches and enough):
             taken.append(layer)
             walls, walls_m = stack([walls, lines_m]), walls_m + adds_m

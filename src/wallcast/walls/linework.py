@@ -66,7 +66,7 @@ def line_work(verdicts: list[Verdict]) -> LineWork:
     # With the furniture, since paving slabs pass for tables and are needed to show the pattern.
     mixed = without(mixed, clutter.in_patterns(stack([mixed, furniture]))[: len(mixed)], "treads and paving")
     mixed = without(mixed, clutter.in_axes(mixed), "grid lines")
-    links = stack([sure, bars, glazing] if len(mixed) else [])
+    links = stack([sure, bars, glazing, segments_of(fills)] if len(mixed) else [])
     mixed = without(mixed, clutter.in_loose_things(mixed, links), "furniture and symbols")
     left_out_m["furniture and symbols"] += lengths(furniture).sum()
     return LineWork(

@@ -21,6 +21,7 @@ from wallcast.walls import report, roles, sheet
 from wallcast.walls.floor import Found, find_floor
 from wallcast.walls.layer_geometry import roles_by_geometry
 from wallcast.walls.parts import Part, parts_of
+from wallcast.walls.print_scale import choose_print_scale
 from wallcast.walls.roles import Verdict, groups_in
 from wallcast.walls.scale import Scale, choose_scale
 from wallcast.walls.segments import Floats, lengths, stack, strokes_of
@@ -147,6 +148,9 @@ def _scale(drawing: Drawing, verdicts: list[Verdict], units: str | float | None,
         verdicts = [verdict for verdict in verdicts if verdict.group.style.level == lines_on.most_common(1)[0][0]]
         likely = _lines(verdicts, *WALL_ROLES, None)
     doors = _lines(verdicts, Role.DOOR)
-    return choose_scale(
-        drawing, units, likely, doors if len(doors) else _lines(verdicts, *WALL_ROLES, Role.WINDOW, None)
-    )
+    symbols = doors if len(doors) else _lines(verdicts, *WALL_ROLES, Role.WINDOW, None)
+    if drawing.paper_unit_m:
+        if not len(doors):  # they are drawn with a pen of their own, which is not among the walls that were named
+            symbols = stack([symbols, _lines([verdict for verdict in verdicts if verdict.mixed], Role.IGNORE)])
+        return choose_print_scale(drawing, drawing.paper_unit_m, units, likely, symbols)
+    return choose_scale(drawing, units, likely, symbols)

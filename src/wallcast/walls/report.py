@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from wallcast.building import Floor
-from wallcast.errors import WallcastError
+from wallcast.errors import NoWalls
 from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
 from wallcast.readers.drawing import OPENING_ROLES, WALL_ROLES, Drawing, Role
 from wallcast.walls import vocabulary
@@ -13,6 +13,7 @@ from wallcast.walls.floor import Found
 from wallcast.walls.roles import BY_RULE, Verdict, groups_in
 
 UNKNOWN_SHARE_TO_WARN = 0.25
+NOT_ENCLOSED = "enclose no floor, so the covered share is of the area round them. Are outer walls missing?"
 
 
 class LayerReport(NamedTuple):
@@ -58,10 +59,7 @@ def floor_warnings(
     warnings = []
     if open_levels := [str(level) for level, floor in floors.items() if not floor.enclosed and level not in stored]:
         where = f" on level {', '.join(open_levels)}" if len(found) > 1 else ""
-        warnings.append(
-            f"The walls{where} enclose no floor, so the covered share is of the area round them. "
-            "Are outer walls missing?"
-        )
+        warnings.append(f"The walls{where} {NOT_ENCLOSED}")
     share, material = max(one.guessed for one in found.values())
     if share > UNKNOWN_SHARE_TO_WARN:
         warnings.append(
@@ -101,7 +99,7 @@ def unknown_materials(verdicts: list[Verdict], materials: Materials) -> list[str
     ]
 
 
-def no_walls(drawing: Drawing, verdicts: list[Verdict], warnings: list[str], windowed: bool) -> WallcastError:
+def no_walls(drawing: Drawing, verdicts: list[Verdict], warnings: list[str], windowed: bool) -> NoWalls:
     lines: Counter[str] = Counter()
     reasons = {}
     for group, role, reason, *_ in verdicts:
@@ -116,4 +114,4 @@ def no_walls(drawing: Drawing, verdicts: list[Verdict], warnings: list[str], win
         clues.append("There are no lines in the window. Check --window against the drawing's coordinates.")
     else:
         clues.append("There are no lines in it. Export the floor plan as plain lines.")
-    return WallcastError(f"{drawing.name}: no walls found. {' '.join(clues)}")
+    return NoWalls(f"{drawing.name}: no walls found. {' '.join(clues)}")

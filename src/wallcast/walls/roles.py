@@ -21,6 +21,7 @@ from wallcast.walls.swings import find_swings
 USER_ROLES = (Role.LIGHT, Role.REGULAR, Role.WALL, Role.DOOR, Role.WINDOW, *OPENING_ROLES, Role.IGNORE)
 BY_RULE = "your rule"
 SYMBOL_SIZE_M = 4.5  # a larger block is a part of the plan, not a piece of furniture or a door
+QUARTER_SLACK_RAD = math.radians(10)
 FITTING_SIZE_M = 0.06  # a seal, a hinge, a frame's section
 
 
@@ -89,7 +90,7 @@ def unmatched_rules(rules: Mapping[str, Rule], layers: set[str]) -> list[str]:
 
 def roles_by_name(groups: list[Group], rules: Mapping[str, Rule], exact: Collection[str]) -> list[Verdict]:
     """``exact`` are the materials that a wall's own property or its layer may call for by name."""
-    walls_named = any(rule.role in WALL_ROLES for rule in rules.values())
+    walls_named = sum(rule.role in WALL_ROLES for rule in rules.values())
     shown = {group.style.layer for group in groups if not group.style.hidden}
 
     def verdict(group: Group) -> Verdict:
@@ -101,7 +102,9 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, Rule], exact: Collect
             role, material, height_m = rules[rule[0]]
             role = Role.ROOM if (role, style.role) == (Role.WALL, Role.ROOM) else role
             group = replace(group, style=style._replace(exact_material=material, height_m=height_m or style.height_m))
-            mixed = role in WALL_ROLES and named.role not in WALL_ROLES and style.role is None
+            # One material among several wall layers is the user's word that the layer holds just that.
+            sorted_out = walls_named > 1 and bool(material or role is not Role.WALL)
+            mixed = role in WALL_ROLES and named.role not in WALL_ROLES and style.role is None and not sorted_out
             return Verdict(group, role, f'{BY_RULE} "{rule[0]}"', mixed)
         if style.role:
             return Verdict(group, style.role, "the file says so")
@@ -152,9 +155,12 @@ def _is_swing_of_a_door(verdict: Verdict) -> bool:
     if verdict.reason.startswith(BY_RULE) and verdict.role is Role.IGNORE:
         return False
     roles = {verdict.role, *(vocabulary.meaning(name).role for block in blocks for name in (block.name, block.layer))}
-    if not roles & {Role.DOOR, Role.WINDOW}:
+    if not (named := roles & {Role.DOOR, Role.WINDOW}) and verdict.role is not None:
         return False
-    return bool(lengths(segments_m) @ find_swings(segments_m, among_walls=False)[1] > lengths(segments_m).sum() / 2)
+    arcs = find_swings(segments_m, among_walls=False)[0]
+    if not named:  # wiring is drawn with dashed arcs too, but not with quarter circles
+        arcs = arcs.where(abs(arcs.sweep_rad - math.pi / 2) < QUARTER_SLACK_RAD)
+    return bool(lengths(segments_m) @ arcs.drawn_with(len(segments_m)) > lengths(segments_m).sum() / 2)
 
 
 def _by_blocks(verdict: Verdict) -> Verdict | None:

@@ -80,7 +80,7 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
         return Scale(drawing.stated_unit_m, "the file's coordinate system says so")
     header_m = drawing.header_unit_m
     dimension_clues, dimension_units = _dimension_clues(drawing.dimensions)
-    clues = [*dimension_clues, *_door_clues(symbols), *_eighths_clues(walls), *_shape_clues(walls)]
+    clues = [*dimension_clues, *_door_clues(symbols), *_eighths_clues(walls), *shape_clues(walls)]
     candidates = {float(f"{unit_m:.6g}") for unit_m in (*UNITS_M.values(), *dimension_units, header_m or 1.0)}
 
     def misfit(unit_m: float) -> float:
@@ -130,9 +130,13 @@ def _measures(measures: list[tuple[float, tuple[float, float], str]], firm: bool
     return Clue(misfit, text, firm)
 
 
-def _door_clues(symbols: Floats) -> list[Clue]:
+def door_radii(symbols: Floats) -> Floats:
     arcs = find_arcs(symbols)
-    radii = arcs.radius[arcs.has_leaf.any(axis=1) & (arcs.sweep_rad < 2)]
+    return arcs.radius[arcs.has_leaf.any(axis=1) & (arcs.sweep_rad < 2)]
+
+
+def _door_clues(symbols: Floats) -> list[Clue]:
+    radii = door_radii(symbols)
     if not len(radii):
         return []
 
@@ -157,7 +161,7 @@ def _eighths_clues(walls: Floats) -> list[Clue]:
     return [Clue(lambda unit_m: SURE_ODDS * (unit_m < UNITS_M["in"]), lambda _: "lengths in eighths of a unit")]
 
 
-def _shape_clues(walls: Floats) -> list[Clue]:
+def shape_clues(walls: Floats) -> list[Clue]:
     """From rays cast square to lines all over the plan: short gaps between lines are walls, long ones rooms."""
     length = lengths(walls)
     if not length.any():
@@ -197,21 +201,21 @@ def _shape_clues(walls: Floats) -> list[Clue]:
     return [_measures(measures, firm=len(measures) == 3)]
 
 
-def _shown_length(text: str) -> tuple[float, bool] | None:
+def shown_length(text: str) -> tuple[float, bool] | None:
     """The number that a dimension shows, and whether it names its unit and so is in metres."""
     text = text.strip().replace("′", "'").replace("″", '"').replace("''", '"')
     imperial = re.fullmatch(r"""(?:(\d+)')?[- ]*(?:(\d+(?:\.\d+)?)? ?(?:(\d+)/([1-9]\d*))? ?")?""", text)
     if imperial and any(imperial.groups()):
         feet, inches, numerator, denominator = (float(part or 0) for part in imperial.groups())
         return (12 * feet + inches + numerator / (denominator or 1)) * UNITS_M["in"], True
-    if metric := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(mm|cm|m)?", text):
+    if metric := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(mm|cm|m|ft)?", text):
         return float(metric[1].replace(",", ".")) * UNITS_M.get(metric[2], 1), bool(metric[2])
     return None
 
 
 def _dimension_clues(dimensions: list[Dimension]) -> tuple[list[Clue], list[float]]:
     """A clue, and the units that the dimensions suggest: a plan drawn at 1:50 has none of the usual ones."""
-    shown = [(read, d.length) for d in dimensions if d.length > 0 and (read := _shown_length(d.text)) and read[0] > 0]
+    shown = [(read, d.length) for d in dimensions if d.length > 0 and (read := shown_length(d.text)) and read[0] > 0]
     shown = [(read, length) for read, length in shown if read[1]] or shown
     if not shown:
         return [], []

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from wallcast.walls.segments import Floats, Indices, Mask, cross, directions, dot, left_of, lengths, middles, norms
 
-DOOR_RADIUS_M = (0.35, 1.6)  # from a casement or half a double door to a gate leaf
+DOOR_RADIUS_M = (0.35, 1.8)  # from a casement or half a double door to a gate leaf
 SWEEP_RAD = (math.radians(8), math.radians(200))  # from a door drawn ajar to one that swings both ways
 LARGEST_TURN_RAD = math.radians(32)  # between the pieces of a flattened arc
 ROUNDNESS = 0.04  # of the radius: how far a point may be from the circle

@@ -1,14 +1,10 @@
-"""The site file: a plan, how to read it, and the radios in it, as TOML. docs/formats.md lists its keys."""
+"""The keys of a site file."""
 
-import difflib
-import os
-import tomllib
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal
 
-import tomlkit
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
 from wallcast.antenna import built_in_name
 from wallcast.errors import WallcastError
@@ -16,7 +12,6 @@ from wallcast.radio.materials import FLOOR, LIGHT, REGULAR, Loss, Materials, mat
 from wallcast.radio.models import Model
 from wallcast.radio.physics import Band, Physics
 from wallcast.readers.drawing import Role
-from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
 from wallcast.sources import Source
 
 VERSION = 1
@@ -24,20 +19,22 @@ Level = Annotated[int, Field(ge=-1000, le=1000)]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
-class _Table(BaseModel):
+class Table(BaseModel):
     """Ranges are checked by the values that these become, so that flags, files and calls share one check."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
-def given(table: _Table, *names: str) -> dict[str, Any]:
+def given(table: Table, *names: str) -> dict[str, Any]:
     """Those of these keys, or of all, that are set."""
     return table.model_dump(include=set(names) or None, exclude_none=True)
 
 
-class _Sheet(_Table):
+class _Sheet(Table):
     plan: str | None = None
     units: str | float | None = None
+    page: int | None = None
+    scale: str | None = None
     window: Annotated[list[float], Field(min_length=4, max_length=4)] | None = None
     part: int | None = None
     layers: dict[str, str] = {}
@@ -50,13 +47,22 @@ class FloorEntry(_Sheet):
     height_m: float | None = None
 
 
-class AreaEntry(_Table):
+class AreaEntry(Table):
     polygon: Annotated[list[Point], Field(min_length=3)]
     levels: list[Level] | None = None  # None for all
 
 
 class VoidEntry(AreaEntry):
     stairs: bool = False
+
+
+class EditEntry(Table):
+    action: Literal["add", "delete", "retag"]
+    line: Annotated[list[float], Field(min_length=4, max_length=4)]
+    level: Level | None = None
+    material: str | None = None
+    kind: Literal["wall", "door", "window"] | None = None
+    height_m: float | None = None
 
 
 class ZoneEntry(AreaEntry):
@@ -67,7 +73,7 @@ class ZoneEntry(AreaEntry):
     coverage_percent: float | None = None
 
 
-class PointEntry(_Table):
+class PointEntry(Table):
     x: float
     y: float
     level: Level | None = None
@@ -81,7 +87,7 @@ class DonorEntry(PointEntry):
     cable_db_per_m: float | None = None
 
 
-class RadioEntry(_Table):
+class RadioEntry(Table):
     frequency_mhz: float | None = None
     power_dbm: float | None = None
     height_m: float | None = None
@@ -107,7 +113,7 @@ class RepeaterEntry(_Unit):
     donor: str
 
 
-class ModelEntry(_Table):
+class ModelEntry(Table):
     name: str | None = None
     exponent: float | None = None
     reference_db: float | None = None
@@ -121,7 +127,7 @@ class ModelEntry(_Table):
     floor_b: float | None = None
 
 
-class BandEntry(_Table):
+class BandEntry(Table):
     low_mhz: float
     high_mhz: float
     exponent: float | None = None
@@ -131,7 +137,7 @@ class BandEntry(_Table):
     materials: dict[str, float] = {}
 
 
-class LinkEntry(_Table):
+class LinkEntry(Table):
     bandwidth_mhz: float | None = None
     uplink_bandwidth_mhz: float | None = None
     mobile_power_dbm: float | None = None
@@ -141,7 +147,7 @@ class LinkEntry(_Table):
     uplink_snr_db: float | None = None
 
 
-class LimitsEntry(_Table):
+class LimitsEntry(Table):
     max_gain_db: float | None = None
     max_power_dbm: float | None = None
     min_donor_dbm: float | None = None
@@ -176,6 +182,7 @@ class SiteFile(RadioEntry, _Sheet):
     repeater_limits: LimitsEntry = LimitsEntry()
     floors: list[FloorEntry] = []
     voids: list[VoidEntry] = []
+    edits: list[EditEntry] = []
     zones: list[ZoneEntry] = []
     mounting_points: list[PointEntry] = []
     donors: list[DonorEntry] = []
@@ -185,13 +192,15 @@ class SiteFile(RadioEntry, _Sheet):
 
     def overridden(self, given: Source) -> "SiteFile":
         """With the reading options of a call or a command line, which win."""
-        if self.floors and (given.window is not None or given.part is not None):
+        if self.floors and (given.window is not None or given.part is not None or given.page is not None):
             raise WallcastError(
-                f"{given.path}: its floors say which part of the sheet each is. Leave out the window or part."
+                f"{given.path}: its floors say which part of the sheet each is. Leave out the window, part or page."
             )
 
         def updated(sheet: Any) -> Any:
-            changes: dict[str, Any] = {} if given.units is None else {"units": given.units}
+            changes: dict[str, Any] = {} if given.page is None else {"page": given.page}
+            if given.units is not None or given.scale is not None:
+                changes |= {"units": given.units, "scale": given.scale}
             if given.window is not None or given.part is not None:
                 changes |= {"window": given.window, "part": given.part}
             if given.layers is not None:
@@ -199,6 +208,18 @@ class SiteFile(RadioEntry, _Sheet):
             return sheet.model_copy(update=changes)
 
         return updated(self).model_copy(update={"floors": [updated(floor) for floor in self.floors]})
+
+    def file_keys(self) -> list[tuple[Table, str]]:
+        """Where it names a file."""
+        keys: list[tuple[Table, str]] = [(sheet, "plan") for sheet in (self, *self.floors) if sheet.plan]
+        keys += [
+            (one, "antenna") for one in (self, *self.transmitters) if one.antenna and not built_in_name(one.antenna)
+        ]
+        return keys + [(self, "correction")] * bool(self.correction)
+
+    @property
+    def files(self) -> set[str]:
+        return {getattr(table, key) for table, key in self.file_keys()}
 
     def physics(self) -> Physics:
         model, bands = Model(**given(self.model, *Model.__dataclass_fields__)), []
@@ -230,14 +251,16 @@ class SiteFile(RadioEntry, _Sheet):
         return Materials(self.material_preset, own)
 
     def sources(self) -> list[Source]:
-        whole = Source(Path(self.plan or ""), self.units, self.layers, self.window, self.part)
+        whole = Source(Path(self.plan or ""), self.units, self.layers, self.window, self.part, self.page, self.scale)
         return [
             Source(
                 Path(f.plan or whole.path),
-                f.units or self.units,
+                f.units or (None if f.scale else self.units),
                 self.layers | f.layers,
                 f.window or self.window,
                 f.part,
+                self.page if f.page is None else f.page,
+                f.scale or (None if f.units else self.scale),
                 f.level,
                 f.anchor,
                 f.offset_m,
@@ -245,104 +268,3 @@ class SiteFile(RadioEntry, _Sheet):
             )
             for f in self.floors
         ] or [whole]
-
-
-def open_site(given: Source) -> SiteFile:
-    """The settings in a site file, or the defaults for a bare plan."""
-    is_site = given.path.suffix.lower() == ".toml"
-    return (_read(given.path) if is_site else SiteFile(plan=str(given.path))).overridden(given)
-
-
-def parse_toml(path: Path, data: bytes) -> dict[str, Any]:
-    try:
-        return tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise WallcastError(
-            f"{path}: this is not valid TOML: {printable(str(error))}. Mend that line: texts need quotes, numbers a "
-            "decimal point, and paths / or single quotes."
-        ) from None
-
-
-def _read(path: Path) -> SiteFile:
-    content = parse_toml(path, data := read_bytes(path))
-    version = content.pop("version", None)
-    if type(version) is int and version > VERSION:
-        raise WallcastError(
-            f"{path}: the site file has version {version}, and this wallcast reads up to {VERSION}. Upgrade wallcast."
-        )
-    if type(version) is not int or version != VERSION:
-        raise WallcastError(f"{path}: this is no site file of a known version. Begin it with: version = {VERSION}")
-    try:
-        site = SiteFile.model_validate(content)
-    except ValidationError as error:
-        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise WallcastError(f"{path}: {printable(_explained(problems[0]))}") from None
-    if not (site.plan or (site.floors and all(floor.plan for floor in site.floors))):
-        raise WallcastError(f'{path}: it names no plan. Add, above any [table]: plan = "drawing.dxf"')
-    if len({floor.level for floor in site.floors}) < len(site.floors):
-        raise WallcastError(f"{path}: two floors have the same level. Number each once.")
-    if 0 < sum(floor.anchor is not None for floor in site.floors) < len(site.floors):
-        raise WallcastError(f"{path}: only some floors have an anchor. Give every floor one, or none.")
-    for sheet in (site, *site.floors):
-        if sheet.plan:
-            sheet.plan = str(path.parent / sheet.plan.replace("\\", "/"))
-    for radio in (site, *site.transmitters):
-        if radio.antenna and not built_in_name(radio.antenna):
-            radio.antenna = str(path.parent / radio.antenna.replace("\\", "/"))
-    if site.correction:
-        site.correction = str(path.parent / site.correction.replace("\\", "/"))
-    site._warnings = encoding_warnings(printable(path.name), data)
-    return site
-
-
-def _explained(problem: Any) -> str:
-    table: Any = SiteFile
-    keys: list[str] = []
-    for step in problem["loc"]:
-        if isinstance(step, int):
-            keys[-1] += f" (number {step + 1})"
-        elif table is not None:
-            keys.append(step)
-            known = table.model_fields
-            kind = known[step].annotation if step in known else None
-            table = next((t for t in (kind, *get_args(kind)) if isinstance(t, type) and issubclass(t, _Table)), None)
-    where = f" in {', '.join(keys[:-1])}" if len(keys) > 1 else ""
-    if problem["type"] == "extra_forbidden":
-        if keys[-1] in SiteFile.model_fields:
-            return f'the key "{keys[-1]}"{where} is unknown there. Move it above the first [table].'
-        close = difflib.get_close_matches(keys[-1].lower(), known, 1, 0.5)
-        return f'the key "{keys[-1]}"{where} is unknown. ' + (
-            f'Is it "{close[0]}"?' if close else f"Use: {', '.join(known)}."
-        )
-    if problem["type"] == "missing":
-        return f'the key "{keys[-1]}" is missing{where}. Add it.'
-    return f'"{keys[-1]}"{where} is {problem["input"]!r}. {problem["msg"].replace("Input", "It")}.'
-
-
-def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None = None) -> str:
-    """As a file to be saved in ``folder``. A noted layer that has no rule is listed as a comment."""
-    content = {"version": VERSION, **site.model_dump(exclude_none=True, exclude_defaults=True, warnings=False)}
-    for sheet in (content, *content.get("floors", [])):
-        if "plan" in sheet:
-            sheet["plan"] = _relative(Path(sheet["plan"]), folder)
-    for radio in (content, *content.get("transmitters", [])):
-        if "antenna" in radio and not built_in_name(radio["antenna"]):
-            radio["antenna"] = _relative(Path(radio["antenna"]), folder)
-    if site.correction:
-        content["correction"] = _relative(Path(site.correction), folder)
-    if layer_notes:
-        layers = content["layers"] = tomlkit.table()
-        for name in site.layers | layer_notes:
-            if name in site.layers:
-                rule = tomlkit.item(site.layers[name])
-                layers.add(name, rule.comment(layer_notes[name]) if name in layer_notes else rule)
-            else:
-                layers.add(tomlkit.comment(f'{tomlkit.key(name).as_string()} = "ignore" # {layer_notes[name]}'))
-    return tomlkit.dumps(content)
-
-
-def _relative(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another Windows drive
-        return path.resolve().as_posix()

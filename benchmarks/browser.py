@@ -1,0 +1,52 @@
+"""From a pointer's move to the painted map, in Chromium: python benchmarks/browser.py [SCREENSHOT.png]
+
+Exit status 1 if the target is missed.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from measure import missed, row
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[1]
+sys.path.append(str(ROOT / "tests"))
+from serving import CHROMIUM, Planner, served  # noqa: E402
+
+MOVES, FRAME_S = 240, 1 / 60
+
+
+def run(screenshot: list[str]) -> None:
+    with served(ROOT / "floorplans" / "office.toml") as address, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(viewport={"width": 1366, "height": 740})
+        planner = Planner(page, address)
+        if screenshot:
+            planner.click((21000, 8000), key="r")
+            page.mouse.move(*planner.pixel(41500, 2500))
+            page.wait_for_selector("#tip")
+            planner.settle()
+            page.screenshot(path=screenshot[0])
+            planner.press("Control+z")
+        start, end = np.array(planner.pixel(4000, 12000)), np.array(planner.pixel(60000, 8000))
+        page.mouse.move(*start)
+        page.mouse.down()
+        for point in np.linspace(start, end, MOVES):
+            page.mouse.move(*point)
+            time.sleep(FRAME_S / 2)
+        times_ms = page.evaluate("() => performance.getEntriesByName('move to paint').map((entry) => entry.duration)")
+    print(f"dragging a transmitter across the bundled office: {len(times_ms)} maps for {MOVES} moves")
+    median_ms, slow_ms = np.percentile(times_ms, (50, 95))
+    row(
+        "from the oldest unpainted move to the frame with its map: median",
+        f"{median_ms:.0f} ms",
+        "under 50 ms",
+        median_ms < 50,
+    )
+    row("95th percentile", f"{slow_ms:.0f} ms")
+
+
+if __name__ == "__main__":
+    run(sys.argv[1:])
+    sys.exit(bool(missed))

@@ -1,0 +1,88 @@
+"""Add to an ezdxf layout the twin of an entity, from the fields that ezdwg gives."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import chain, repeat
+from typing import Any
+
+Fields = dict[str, Any]
+
+
+def _same(kind: str, keys: str, layout: Any, given: Fields) -> Any:
+    return layout.new_entity(kind, {key: given[key] for key in keys.split() if given.get(key) is not None})
+
+
+def _polyline(layout: Any, given: Fields) -> Any:
+    smooth = given.get("interpolated_points") if given.get("interpolation_applied") else None
+    widths = chain([] if smooth else given.get("widths") or [], repeat((0, 0)))
+    bulges = chain([] if smooth else given.get("bulges") or [], repeat(0))
+    rows = zip(smooth or given["points"], widths, bulges, strict=False)
+    attributes = {"const_width": given.get("const_width") or 0, "elevation": given.get("elevation") or 0}
+    points = [(*point[:2], *width, bulge) for point, width, bulge in rows]
+    return layout.add_lwpolyline(points, close=given["closed"], dxfattribs=attributes)
+
+
+def _ellipse(layout: Any, given: Fields) -> Any:
+    renamed = {"ratio": given["axis_ratio"], "start_param": given["start_angle"], "end_param": given["end_angle"]}
+    return _same("ELLIPSE", "center major_axis ratio start_param end_param", layout, given | renamed)
+
+
+def _spline(layout: Any, given: Fields) -> Any:
+    spline = layout.add_spline(degree=given["degree"])
+    for key in ("fit_points", "control_points", "knots", "weights"):
+        setattr(spline, key, given[key])
+    return spline
+
+
+def _hatch(layout: Any, given: Fields) -> Any:
+    hatch = layout.add_hatch(dxfattribs={"elevation": (0, 0, given["elevation"])})
+    for path in given["paths"]:
+        hatch.paths.add_polyline_path([point[:2] for point in path["points"]])
+    return hatch
+
+
+def _polyface(layout: Any, given: Fields) -> Any:
+    mesh = layout.add_polyface()
+    mesh.append_faces(
+        [given["vertices"][abs(index) - 1] for index in face if index] for face in given["faces"] if all(face[:3])
+    )
+    return mesh
+
+
+def _mline(layout: Any, given: Fields) -> Any:
+    """In the standard style, two lines one unit apart: ezdwg does not read the styles."""
+    attributes = {"scale_factor": given["scale"], "justification": given["justification"]}
+    return layout.add_mline(given["points"], close=given["closed"], dxfattribs=attributes)
+
+
+def _dimension(layout: Any, given: Fields) -> Any:
+    renamed = {
+        "dimtype": {"LINEAR": 0, "ALIGNED": 1}.get(given["dimtype"], 2),
+        "geometry": given["name"],
+    }
+    return _same("DIMENSION", "dimtype angle geometry defpoint2 defpoint3 text", layout, given | renamed)
+
+
+_INSERT = "name insert xscale yscale zscale rotation column_count row_count column_spacing row_spacing"
+BUILDERS: dict[str, Callable[[Any, Fields], Any]] = {
+    "LINE": partial(_same, "LINE", "start end"),
+    "ARC": partial(_same, "ARC", "center radius start_angle end_angle"),
+    "CIRCLE": partial(_same, "CIRCLE", "center radius"),
+    "INSERT": partial(_same, "INSERT", _INSERT),
+    "MINSERT": partial(_same, "INSERT", _INSERT),
+    "POINT": partial(_same, "POINT", "location"),
+    "TEXT": partial(_same, "TEXT", "text"),
+    "MTEXT": lambda layout, given: layout.add_mtext(given["raw_text"]),
+    "SOLID": lambda layout, given: layout.add_solid(given["points"]),
+    "TRACE": lambda layout, given: layout.add_trace(given["points"]),
+    "3DFACE": lambda layout, given: layout.add_3dface(given["points"]),
+    "POLYLINE_3D": lambda layout, given: layout.add_polyline3d(given["points"], close=given["closed"]),
+    "LWPOLYLINE": _polyline,
+    "POLYLINE_2D": _polyline,
+    "POLYLINE_PFACE": _polyface,
+    "ELLIPSE": _ellipse,
+    "SPLINE": _spline,
+    "HATCH": _hatch,
+    "MLINE": _mline,
+    "DIMENSION": _dimension,
+}

@@ -1,0 +1,84 @@
+"""Read a site file, and say what is wrong with it."""
+
+import difflib
+import tomllib
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from wallcast.errors import WallcastError
+from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
+from wallcast.sitefile.schema import VERSION, SiteFile, Table
+from wallcast.sources import Source
+
+
+def open_site(given: Source) -> SiteFile:
+    """The settings in a site file, or the defaults for a bare plan."""
+    is_site = given.path.suffix.lower() == ".toml"
+    return (_read(given.path) if is_site else SiteFile(plan=str(given.path))).overridden(given)
+
+
+def parse_toml(path: Path, data: bytes) -> dict[str, Any]:
+    try:
+        return tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise WallcastError(
+            f"{path}: this is not valid TOML: {printable(str(error))}. Mend that line: texts need quotes, numbers a "
+            "decimal point, and paths / or single quotes."
+        ) from None
+
+
+def _read(path: Path) -> SiteFile:
+    content = parse_toml(path, data := read_bytes(path))
+    version = content.pop("version", None)
+    if type(version) is int and version > VERSION:
+        raise WallcastError(
+            f"{path}: the site file has version {version}, and this wallcast reads up to {VERSION}. Upgrade wallcast."
+        )
+    if type(version) is not int or version != VERSION:
+        raise WallcastError(f"{path}: this is no site file of a known version. Begin it with: version = {VERSION}")
+    site = validated(content, str(path))
+    for table, key in site.file_keys():
+        setattr(table, key, str(path.parent / getattr(table, key).replace("\\", "/")))
+    site._warnings = encoding_warnings(printable(path.name), data)
+    return site
+
+
+def validated(content: Any, path: str) -> SiteFile:
+    try:
+        site = SiteFile.model_validate(content)
+    except ValidationError as error:
+        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise WallcastError(f"{path}: {printable(_explained(problems[0]))}") from None
+    if not (site.plan or (site.floors and all(floor.plan for floor in site.floors))):
+        raise WallcastError(f'{path}: it names no plan. Add, above any [table]: plan = "drawing.dxf"')
+    if len({floor.level for floor in site.floors}) < len(site.floors):
+        raise WallcastError(f"{path}: two floors have the same level. Number each once.")
+    if 0 < sum(floor.anchor is not None for floor in site.floors) < len(site.floors):
+        raise WallcastError(f"{path}: only some floors have an anchor. Give every floor one, or none.")
+    return site
+
+
+def _explained(problem: Any) -> str:
+    table: Any = SiteFile
+    keys: list[str] = []
+    for step in problem["loc"]:
+        if isinstance(step, int):
+            keys[-1] += f" (number {step + 1})"
+        elif table is not None:
+            keys.append(step)
+            known = table.model_fields
+            kind = known[step].annotation if step in known else None
+            table = next((t for t in (kind, *get_args(kind)) if isinstance(t, type) and issubclass(t, Table)), None)
+    where = f" in {', '.join(keys[:-1])}" if len(keys) > 1 else ""
+    if problem["type"] == "extra_forbidden":
+        if keys[-1] in SiteFile.model_fields:
+            return f'the key "{keys[-1]}"{where} is unknown there. Move it above the first [table].'
+        close = difflib.get_close_matches(keys[-1].lower(), known, 1, 0.5)
+        return f'the key "{keys[-1]}"{where} is unknown. ' + (
+            f'Is it "{close[0]}"?' if close else f"Use: {', '.join(known)}."
+        )
+    if problem["type"] == "missing":
+        return f'the key "{keys[-1]}" is missing{where}. Add it.'
+    return f'"{keys[-1]}"{where} is {problem["input"]!r}. {problem["msg"].replace("Input", "It")}.'

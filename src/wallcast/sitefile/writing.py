@@ -1,0 +1,64 @@
+"""Write a site file."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from wallcast.readers.text import decode
+from wallcast.sitefile.schema import VERSION, SiteFile
+
+
+def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None = None, previous: bytes = b"") -> str:
+    """As a file to be saved in ``folder``. A noted layer that has no rule is listed as a comment.
+
+    ``previous`` is the file that it replaces, whose comments are kept.
+    """
+    site = site.model_copy(deep=True)
+    for table, key in site.file_keys():
+        setattr(table, key, _relative(Path(getattr(table, key)), folder))
+    content = {"version": VERSION, **site.model_dump(exclude_none=True, exclude_defaults=True, warnings=False)}
+    if layer_notes:
+        layers = content["layers"] = tomlkit.table()
+        for name in site.layers | layer_notes:
+            if name in site.layers:
+                rule = tomlkit.item(site.layers[name])
+                layers.add(name, rule.comment(layer_notes[name]) if name in layer_notes else rule)
+            else:
+                layers.add(tomlkit.comment(f'{tomlkit.key(name).as_string()} = "ignore" # {layer_notes[name]}'))
+    with suppress(TOMLKitError):
+        _update(document := tomlkit.parse(decode(previous)), content)
+        if previous and tomlkit.parse(text := tomlkit.dumps(document)).unwrap() == content:
+            return text
+    return tomlkit.dumps(content)
+
+
+def _update(table: Any, content: dict[str, Any]) -> None:
+    for key in [key for key in table if key not in content]:
+        del table[key]
+    for key, new in content.items():
+        old = table.get(key)
+        if isinstance(old, dict) and isinstance(new, dict):
+            _update(old, new)
+        elif isinstance(old, list) and isinstance(new, list) and all(isinstance(one, dict) for one in (*old, *new)):
+            # A comment belongs to its unit, wherever that now stands in the list.
+            for i in [i for i, one in enumerate(old) if one.get("name") not in (None, *(n.get("name") for n in new))][
+                ::-1
+            ]:
+                del old[i]
+            del old[len(new) :]
+            for own, entry in zip(old, new, strict=False):
+                _update(own, entry)
+            old.extend(new[len(old) :])
+        elif old != new:
+            table[key] = new
+
+
+def _relative(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another Windows drive
+        return path.resolve().as_posix()

@@ -1,0 +1,94 @@
+// The site's settings with their history, and what is shown of them.
+
+export const state = {
+  settings: null, // as in the site file
+  choices: null,
+  plan: null, // what the server read
+  source: null, // the drawing's own lines
+  backdrop: null,
+  map: null,
+  level: 0,
+  kind: "power",
+  tool: "select",
+  tab: "units",
+  selected: null, // { list, index } in the settings, or { walls }
+  sketch: [], // the points of what is being drawn
+  cursor: null,
+  probe: null,
+  litLayer: null,
+  movedAt: null, // when the oldest move that is not yet painted came
+};
+
+const listeners = {};
+export const on = (event, listener) => (listeners[event] ??= []).push(listener);
+export const emit = (event, ...values) => listeners[event]?.forEach((listener) => listener(...values));
+
+const past = [];
+const future = [];
+let settled;
+let saved;
+export const snapshot = () => JSON.stringify(state.settings);
+
+export function open(settings) {
+  state.settings = settings;
+  for (const [list, prefix] of [["transmitters", "Tx"], ["repeaters", "R"], ["donors", "Donor"], ["zones", "Zone "]]) {
+    settings[list].forEach((entry, i) => (entry.name ||= `${prefix}${i + 1}`));
+  }
+  settled = saved = snapshot();
+}
+
+// One step of the history. A drag changes the settings many times, and commits once.
+export function commit() {
+  if (snapshot() !== settled) {
+    past.push(settled);
+    future.length = 0;
+    settled = snapshot();
+  }
+  emit("settings");
+  emit("panel");
+}
+
+export function change(edit) {
+  edit(state.settings);
+  commit();
+}
+
+function travel(from, to) {
+  if (!from.length) return;
+  to.push(settled);
+  settled = from.pop();
+  Object.assign(state, { settings: JSON.parse(settled), selected: null, sketch: [] });
+  commit();
+}
+
+export const undo = () => travel(past, future);
+export const redo = () => travel(future, past);
+export const history = () => ({ canUndo: past.length > 0, canRedo: future.length > 0, unsaved: snapshot() !== saved });
+export const markSaved = (text) => (saved = text);
+
+export function choose(selected) {
+  state.selected = selected;
+  if (selected) state.tab = "units";
+  emit("panel");
+  emit("overlay");
+}
+
+export const selectedEntry = () => state.selected?.list && state.settings[state.selected.list][state.selected.index];
+export const floor = () => state.plan?.floors.find((one) => one.level === state.level);
+
+export function units() {
+  const usualLevel = (list) => (list === "donors" ? state.plan?.floors.at(-1)?.level : state.plan?.ground) ?? 0;
+  return ["transmitters", "donors", "repeaters"].flatMap((list) =>
+    state.settings[list].map((entry, index) => ({ list, index, entry, level: entry.level ?? usualLevel(list) })),
+  );
+}
+
+export const zonesHere = () =>
+  state.settings.zones
+    .map((entry, index) => ({ list: "zones", index, entry }))
+    .filter(({ entry }) => entry.levels?.includes(state.level) ?? true);
+
+// With the site's usual values filled in, once the server has answered.
+export const worked = (entry) => state.map?.units.find((unit) => unit.name === entry.name) ?? {};
+export const azimuth = (entry) => entry.azimuth_deg ?? state.settings.azimuth_deg ?? 0;
+export const hasPattern = (entry) => (entry.antenna ?? state.settings.antenna ?? "isotropic") !== "isotropic";

@@ -1,0 +1,204 @@
+"""The main journeys, in Chromium."""
+
+import json
+import math
+import os
+import re
+import tomllib
+from contextlib import ExitStack
+from pathlib import Path
+
+import naive
+import pytest
+import shapely
+from drawings import draw, geojson, new_dxf, ring, saved, two_rooms, wall
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+from serving import CHROMIUM, Planner, served
+
+import wallcast
+
+pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("CI")), reason="there is no chromium on PATH")
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    assert CHROMIUM, "CI must have chromium on PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def opened(browser, run):
+    errors, addresses = [], []
+    with ExitStack() as stack:
+
+        def opened(plan, *flags):
+            address = stack.enter_context(served(plan, *flags))
+            page = stack.enter_context(browser.new_context(viewport={"width": 1366, "height": 700})).new_page()
+            page.set_default_timeout(60_000)
+            page.on("pageerror", errors.append)
+            page.on("request", lambda request: addresses.append(request.url.removeprefix("blob:").startswith(address)))
+            return Planner(page, address)
+
+        yield opened
+    assert (errors, all(addresses)) == ([], True)
+
+
+def save(planner, name="plan.toml"):
+    planner.press("Control+s")
+    expect(planner.page.locator("#notice")).to_contain_text(f"{name}")
+    expect(planner.page.locator("#saved")).to_be_empty()
+    return tomllib.loads(Path(name).read_text(encoding="utf-8"))
+
+
+def shown_percent(planner):
+    return float(planner.page.inner_text("#share").rstrip("%"))
+
+
+def assert_map_agrees(run, planner, name="plan.toml"):
+    assert 0 <= run("map", name, "--json")[1]["covered_percent"] - shown_percent(planner) < 0.1
+
+
+def test_add_drag_hover_undo_and_save(run, opened, plan):
+    planner = opened(plan)
+    page = planner.page
+    planner.click((-27, 1), key="t")
+    at_the_end = shown_percent(planner)
+    page.mouse.move(*planner.pixel(-27, 1))
+    page.mouse.down()
+    page.mouse.move(*planner.pixel(2, 1), steps=30)
+    planner.settle()
+    assert shown_percent(planner) > at_the_end + 20  # before the button is let go
+    page.mouse.up()
+    planner.press("Control+z")
+    assert shown_percent(planner) == at_the_end
+    planner.press("Control+Shift+z")
+    (unit,) = save(planner)["transmitters"]
+    assert (unit["x"], unit["y"]) == pytest.approx((2, 1), abs=0.1)
+    assert_map_agrees(run, planner)
+
+    page.mouse.move(*planner.pixel(13, 1))
+    expect(page.locator("#tip")).to_contain_text("2 × regular wall")
+    level_dbm = float(re.match(r"\S+", page.inner_text("#tip"))[0])
+    assert level_dbm == pytest.approx(20 - naive.free_space_db(math.hypot(11, 1), 1800) - 13.8, abs=0.2)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Report").click()
+    assert f"{shown_percent(planner):g}% of the floor" in Path(download.value.path()).read_text(encoding="utf-8")
+
+
+def test_edit_turn_and_delete_units_with_errors_in_place(run, opened, plan):
+    planner = opened(plan, "--tx", "-27,1")
+    page, name = planner.page, "<img src=x onerror=alert(1)>"
+    planner.click((-13, 1), key="r")
+    planner.click((-27, 1))
+    planner.set("Name", name)
+    planner.set("Antenna", "sector")
+    x, y = planner.pixel(-27, 1)
+    page.mouse.move(x, y - 38)
+    page.mouse.down()
+    page.mouse.move(x + 60, y, steps=3)
+    page.mouse.up()
+    planner.set("Power (dBm)", 900)
+    expect(page.get_by_role("alert")).to_contain_text("power_dbm is 900")
+    assert page.inner_text("#share") == ""
+    planner.set("Power (dBm)", "11,5")
+    planner.set("Preset", "lte", "Radio")
+    planner.set("Model", "p1238:office")
+    planner.set("Level (dBm)", -50)
+    for kind in ("sinr", "server", "walls", "probability"):
+        planner.set("Map", kind)
+    expect(page.locator("#legend")).to_contain_text("Probability")
+    content = save(planner)
+    unit, (repeater,) = content["transmitters"][0], content["repeaters"]
+    assert (unit["azimuth_deg"], unit["power_dbm"], repeater["donor"], page.locator("img").count()) == (
+        90,
+        11.5,
+        name,
+        0,
+    )
+    assert_map_agrees(run, planner)
+    planner.click((-27, 1))
+    planner.press("Delete")
+    expect(page.locator("#panel")).to_contain_text("None yet")
+    with page.expect_event("dialog") as warning:
+        page.close(run_before_unload=True)
+    assert warning.value.type == "beforeunload"
+
+
+def test_walls_are_retagged_deleted_and_drawn_on_the_floor_shown(run, opened, tmp_path):
+    floors = [
+        one
+        for level in (0, 1)
+        for one in (ring(0, 0, 20, 10, level=level), *(wall((x, 0), (x, 10), level=level) for x in (5, 10)))
+    ]
+    drawing = geojson(tmp_path, floors)
+    before = drawing.read_bytes()
+    planner = opened(drawing, "--tx", "2,5,1", "--target", -50)
+    planner.set("Floor", 1)
+    planner.click((5, 3))
+    planner.set("Material", "light")
+    planner.click((10, 3))
+    planner.press("Delete")
+    planner.click((15, 0.08), (15.07, 9.9), key="w")  # near the outer walls, and nearly plumb
+    save(planner)
+    building = wallcast.load_plan("plan.toml")
+    assert [building.count_walls((1, y), (19, y), 1) for y in (0.002, 9.998)] == [{"light": 1, "regular": 1}] * 2
+    assert (building.count_walls((1, 5), (19, 5), 0), drawing.read_bytes()) == ({"light": 0, "regular": 2}, before)
+    assert_map_agrees(run, planner)
+
+
+def test_a_plan_that_does_not_load_is_mended(opened, tmp_path):
+    document, space = new_dxf()
+    for dx in (0, 30):
+        draw(space, shapely.affinity.translate(two_rooms(), dx), "Furniture")
+    planner = opened(saved(document, tmp_path))
+    expect(planner.page.get_by_role("alert")).to_contain_text("no walls found")
+    inked = "() => plan.getContext('2d').getImageData(0, 0, plan.width, plan.height).data.some(Boolean)"
+    assert planner.page.evaluate(inked)
+    planner.set("Furniture", "wall")
+    expect(planner.page.get_by_role("alert")).to_be_hidden()
+    planner.set("Use", 2)
+    planner.click((30, 0), (42, 0), key="m")
+    planner.set("True length", 18)
+    save(planner)
+    building = wallcast.load_plan("plan.toml")
+    assert building.metres_per_unit == pytest.approx(1.5, rel=1e-3)
+    assert [sum(building.count_walls((x + 2, 4), (x + 8, 4)).values()) for x in (0, 30)] == [0, 1]
+
+
+def test_a_picture_is_scaled_and_traced(run, opened):
+    Image.new("L", (800, 400), 200).save("plan.png")
+    planner = opened("plan.png")
+    expect(planner.page.get_by_role("alert")).to_contain_text("picture")
+    planner.click((100, 100), (700, 100), key="m")
+    planner.set("True length", 30)
+    planner.click((100, 100), (700, 100), (700, 300), (100, 300), (100, 100), key="w")
+    planner.press("Escape")
+    planner.click((200, 200), key="t")
+    save(planner)
+    result = run("map", "plan.toml", "--json")[1]
+    assert (result["levels"][0]["area_m2"], result["warnings"]) == (pytest.approx(300, abs=3), [])
+
+
+def test_zones_and_suggestions(run, opened, plan):
+    Path("site.toml").write_text('version = 1\nplan = "plan.geojson"\ntarget_dbm = -65 # agreed with the client\n')
+    planner = opened("site.toml")
+    page = planner.page
+    planner.click((-31, -7), (-1, -7), (-1, 7), (-31, 7), (-31, -7), key="z")
+    planner.set("Use", "ignore")
+    page.route("**/api/search", lambda route: route.fulfill(body=json.dumps({"what": "Placing", "share": 0.5})))
+    page.get_by_role("button", name="Suggest").click()
+    page.get_by_role("button", name="Search").click()
+    expect(page.get_by_role("progressbar")).to_have_attribute("value", "0.5")
+    with page.expect_request(lambda request: request.method == "DELETE"):
+        page.get_by_role("button", name="Cancel").click()
+    page.unroute("**/api/search")
+    page.get_by_role("button", name="Suggest").click()
+    page.get_by_role("button", name="Search").click()
+    expect(page.locator("#notice")).to_contain_text("Placed 1 base station")
+    planner.settle()
+    assert 5 < save(planner, "site.toml")["transmitters"][0]["x"] < 25
+    assert "# agreed with the client" in Path("site.toml").read_text()
+    assert_map_agrees(run, planner, "site.toml")
