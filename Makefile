@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench bench-long
 
 demo: .venv/installed
 	$(BIN)/wallcast walls floorplans/office.toml -o out/office
@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/wallcast place floorplans/office.toml -o out/office
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -19,6 +19,11 @@ lint: .venv/installed
 bench: .venv/installed
 	$(BIN)/pip install --quiet -e ".[bench]"
 	$(BIN)/python benchmarks/run.py $(PLANS)
+
+bench-long: .venv/installed
+	$(BIN)/python benchmarks/browser.py
+	$(BIN)/python benchmarks/batch.py
+	$(BIN)/python benchmarks/placement.py $(PLANS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

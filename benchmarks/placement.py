@@ -59,7 +59,7 @@ def compare(what: str, results: dict[str, dict[str, Any]], near_bound: bool) -> 
         ours, greedy = ours + count * bool(first), greedy + (first or 0)
     row(
         f"where greedy succeeds: {ours} against {greedy}",
-        f"{1 - ours / greedy:.0%} fewer",
+        f"{1 - ours / greedy:.1%} fewer",
         "at least 15%",
         ours <= 0.85 * greedy,
     )

@@ -31,6 +31,8 @@ def block(tmp_path_factory):
     model.opening(walls[5], shapely.box(4.5, 8, 5.5, 9), 0, 2.1)
     model.opening(walls[2], shapely.box(1, 9.5, 3, 10.5), 0.9, 2.2, "IfcWindow")
     model.opening(walls[2], shapely.box(7, 9.5, 9, 10.5), 2.5, 3.0, "IfcWindow")
+    model.opening(walls[0], shapely.box(13, -0.05, 14, 0.05), 0, 2.1, "IfcDoor")
+    walls[0].HasOpenings[0].RelatedOpeningElement.Representation = None
     model.storey("Top of steel", 3.9)
     slab, _ = model.floor("First", 4.2)
     model.opening(slab, shapely.box(12, 5, 17, 9), 3.5, 4.5)
@@ -57,6 +59,7 @@ def test_foundations_roofs_and_reference_levels_are_no_floors(block):
         pytest.param((1, 1), (17, 1), 1, 0, 1, id="only the tall wall reaches the next floor"),
         pytest.param((15, 1), (17, 3), 0, 1, 0, id="a curtain wall is closed between its panes"),
         pytest.param((4, 8.5), (6, 8.5), 0, 0, 0, id="a doorway is open"),
+        pytest.param((13.5, 1), (13.5, -1), 0, 1, 0, id="a door whose opening has no shape"),
         pytest.param((2, 9), (2, 11), 0, 1, 0, id="a window"),
         pytest.param((8, 9), (8, 11), 0, 0, 1, id="a window above head height leaves the wall"),
     ],

@@ -44,7 +44,7 @@ def test_the_script_draws_the_bundled_buildings(tmp_path):
         assert len(drawn["features"]) == len(bundled["features"]) > 100
 
 
-@pytest.mark.skipif(not PLANS, reason="the real drawings belong to others; set WALLCAST_PLANS to their folder")
+@pytest.mark.skipif(not PLANS, reason="the real drawings belong to others; set WALLCAST_SHARED")
 @pytest.mark.parametrize("plan", READABLE or [None], ids=lambda plan: plan and plan["file"])
 def test_a_real_drawing_with_no_options(plan):
     path, units = REAL / plan["file"], None

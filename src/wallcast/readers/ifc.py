@@ -48,6 +48,7 @@ def read_ifc(name: str, data: bytes) -> Drawing:
         raise NoWalls(f"{name}: the model has no walls with a shape. Ask for the architectural model.")
     floors = floors_of(model, walls, drawing)
     drawing.storeys_m = {a: round(floors[b].z_m - floors[a].z_m, 3) for a, b in pairwise(floors)}
+    drawing.storeys_m |= {max(floors): drawing.storeys_m[max(floors) - 1]} if len(floors) > 1 else {}
     for level, floor in floors.items():
         shapes = elements.plan(floor.z_m)
         if level > min(floors):
@@ -122,10 +123,15 @@ class _Elements:
 
         self.walls, self._slabs = of("IfcWall", "IfcCurtainWall"), of("IfcSlab", "IfcRoof")
         self._columns, self._stairs = of("IfcColumn"), of("IfcStair", "IfcStairFlight", "IfcRamp")
-        # With an opening, its shape serves and is far simpler.
-        self._loose = [one for one in of("IfcDoor", "IfcWindow") if not one.FillsVoids]
-        wholes = [*self.walls, *self._slabs, *self._columns, *self._stairs, *self._loose, *of("IfcOpeningElement")]
+        wholes = [*self.walls, *self._slabs, *self._columns, *self._stairs, *of("IfcOpeningElement")]
         self._solids = solids_of(model, (part for whole in wholes for part in with_parts(whole)))
+        # Where a door or window has an opening, that shape serves and is far simpler.
+        self._loose = [
+            one
+            for one in of("IfcDoor", "IfcWindow")
+            if not any(self.solids(fills.RelatingOpeningElement) for fills in one.FillsVoids)
+        ]
+        self._solids |= solids_of(model, (part for whole in self._loose for part in with_parts(whole)))
         unit_m = calculate_unit_scale(model)
         self._styles = {wall.id(): _style(wall, unit_m) for wall in self.walls}
         for wall in self.walls:

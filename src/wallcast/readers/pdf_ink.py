@@ -34,8 +34,8 @@ def groups_of(
             area = filled_area(paint.lines, paint.even_odd)
             if min(paint.fill) < PAPER_WHITE:
                 fills[style._replace(layer=item.layer or f"fill {_name(paint.fill)}")].append((order, area, item.clip))
-            elif not (style.hidden or len(text_tree.query(area, "contains"))):  # a label's ground opens no wall
-                whites[order] = area & item.clip
+            elif paint.opaque and not style.hidden and not len(text_tree.query(area, "contains")):
+                whites[order] = area & item.clip  # but not the ground of a label, which opens no wall
         # CAD programs fill an area with triangles, and stroke each with a hairline to hide the seams.
         if paint.stroke and min(paint.stroke) < PAPER_WHITE and (paint.stroke != paint.fill or paint.width_pt):
             style = style._replace(layer=item.layer or f"stroke {paint.width_pt:.2f} pt {_name(paint.stroke)}")

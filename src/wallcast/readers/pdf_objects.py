@@ -18,7 +18,7 @@ from wallcast.readers.text import printable
 Points = NDArray[np.float64]  # [point, (x, y)]
 
 CURVE_STEP_RAD = math.radians(6)
-OPAQUE_ALPHA = 25  # of 255; anything fainter does not show
+FAINTEST_ALPHA = 25  # of 255; anything fainter does not show
 
 
 class Item(NamedTuple):
@@ -44,6 +44,7 @@ class Paint(NamedTuple):
     dashed: bool
     fill: tuple[int, ...] | None
     even_odd: bool
+    opaque: bool
 
 
 def items_of(page: pypdfium2.PdfPage) -> list[Item]:
@@ -142,7 +143,7 @@ def filled_area(lines: list[Points], even_odd: bool) -> shapely.MultiPolygon:
 def _colour(read: Callable[..., int], handle: Any) -> tuple[int, ...] | None:
     parts = [ctypes.c_uint(value) for value in (0, 0, 0, 255)]
     read(handle, *parts)
-    return tuple(part.value for part in parts[:3]) if parts[3].value > OPAQUE_ALPHA else None
+    return tuple(part.value for part in parts[:3]) if parts[3].value > FAINTEST_ALPHA else None
 
 
 def paint_of(item: Item) -> Paint:
@@ -158,6 +159,7 @@ def paint_of(item: Item) -> Paint:
         raw.FPDFPageObj_GetDashCount(handle) > 0,
         _colour(raw.FPDFPageObj_GetFillColor, handle) if fill.value else None,
         fill.value == raw.FPDF_FILLMODE_ALTERNATE,
+        not raw.FPDFPageObj_HasTransparency(handle),
     )
 
 
