@@ -66,7 +66,8 @@ def pdf(path, *pages, page_keys="/MediaBox [0 0 842 595]", form="", form_keys=""
     resources = (
         "/Resources << /Properties << /Walls 3 0 R /Doors 4 0 R /OldWalls 5 0 R >>"
         " /XObject << /Scan 6 0 R /Part 7 0 R >>"
-        " /ExtGState << /Faint << /ca 0.5 >> >> /Font << /F << /Type /Font /Subtype /Type1 /BaseFont /Helvetica >> >> >>"
+        " /ExtGState << /Faint << /ca 0.5 >> >>"
+        " /Font << /F << /Type /Font /Subtype /Type1 /BaseFont /Helvetica >> >> >>"
     )
     objects = [
         "<< /Type /Catalog /Pages 2 0 R /OCProperties << /OCGs [3 0 R 4 0 R 5 0 R] /D << /OFF [5 0 R] >> >> >>",

@@ -200,3 +200,10 @@ def test_a_worker_reads_only_what_it_was_sent(run):
     packed = parcel.packed(parcel.inputs_of(request))
     Path("gone").rename("elsewhere")
     assert json.loads(work.do(request, None, packed, None)["result.json"])["units"][0]["gain_dbi"] == 10
+
+
+def test_a_name_that_the_file_system_cannot_spell_is_replaced(tmp_path, plan):
+    (tmp_path / "jobs.csv").write_text("plan,name,x,y\nplan.geojson,Café,1,1\n", encoding="utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    subprocess.run([sys.executable, "-m", "wallcast", "batch", "jobs.csv"], cwd=tmp_path, env=ascii_only, check=True)
+    assert len(list(tmp_path.glob("out/Caf?/map.png"))) == 1

@@ -118,6 +118,12 @@ def test_a_given_scale_is_used_but_questioned(tmp_path):
     assert "the page suggests 1:100" in load_plan(path, scale="1:200").warnings[0]
 
 
+@pytest.mark.parametrize("flags", [(), ("--scale", "1:100")])
+def test_the_site_file_that_walls_writes_reads_the_same(run, tmp_path, flags):
+    run("walls", pdf(tmp_path / "a.pdf", at_scale(EXTRA), at_scale(PLAN)), "--page", 2, *flags)
+    assert counts(load_plan("out/site.toml")) == TRUE
+
+
 def test_pages_are_picked_and_stacked(run, tmp_path):
     path = pdf(tmp_path / "a.pdf", at_scale(f"{PLAN} {EXTRA}"), at_scale(PLAN))
     assert "2 pages" in load_plan(path).warnings[0]

@@ -270,3 +270,10 @@ def test_the_warning_names_the_material_that_single_lines_were_given(sheet):
     building = load()
     assert building.count_walls((2, 4), (4, 4)) == REGULAR
     assert "taken as regular" in " ".join(building.warnings)
+
+
+def test_a_facade_gap_as_wide_as_its_room_is_closed(tmp_path):
+    document, space = new_dxf()
+    draw(space, band([(0, 0), (0, 8), (12, 8), (12, 0), (3, 0), (3, 8)], 0.2, "flat"))
+    building = wallcast.load_plan(saved(document, tmp_path), "m")
+    assert building.count_walls((1.5, -2), (1.5, 3)) == {"light": 1, "regular": 0}

@@ -4,6 +4,7 @@ import glob
 import hashlib
 import itertools
 import re
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,7 +18,7 @@ from wallcast.cli.request import Request
 from wallcast.errors import WallcastError, checked_choice, spelling
 from wallcast.readers import PLAN_SUFFIXES
 from wallcast.readers.table import Column, read_table, times
-from wallcast.readers.text import decode, printable, read_bytes
+from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
 from wallcast.sitefile.reading import open_site, parse_toml
 from wallcast.sources import Source
 from wallcast.tables import FREQUENCY, HEIGHT, LEVEL, POWER, row_values
@@ -155,7 +156,8 @@ def _listed(path: Path, warnings: list[str]) -> list[dict[str, Any]] | None:
         return [_row(path, f"row {row.number}", row_values(path, row, "plan")) for row in table.rows]
     if path.suffix.lower() != ".toml" or not _is_list(path):
         return None
-    content = parse_toml(path, read_bytes(path))
+    content = parse_toml(path, data := read_bytes(path))
+    warnings += encoding_warnings(printable(path.name), data)
     if content.pop("version", LIST_VERSION) != LIST_VERSION:
         raise WallcastError(f"{path}: this wallcast reads lists of version {LIST_VERSION}. Upgrade wallcast.")
     entries = content.pop("jobs", None)
@@ -220,7 +222,8 @@ def _absolute(request: Request) -> Request:
 def _safe(name: str) -> str:
     """One folder's name on any system, and as like the given one as may be."""
     name = re.sub(r'[<>:"/\\|?*\ufffd]', "-", printable(unicodedata.normalize("NFC", name))).strip(". ")
-    name = name.encode()[:LONGEST_NAME_BYTES].decode(errors="ignore")
+    encoding = sys.getfilesystemencoding()
+    name = name.encode(encoding, "replace")[:LONGEST_NAME_BYTES].decode(encoding, "ignore").replace("?", "-")
     taken = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|summary\.csv|index\.html|", name, re.IGNORECASE)
     return f"job-{name}" if taken else name
 

@@ -10,6 +10,7 @@ from wallcast.cli.job import Job
 from wallcast.cli.request import Request
 from wallcast.export.files import check_folder
 from wallcast.export.walls_geojson import walls_geojson
+from wallcast.readers.drawing import Role
 from wallcast.render.walls import walls_png
 from wallcast.sitefile.writing import site_text
 from wallcast.walls.reading import Reading
@@ -41,10 +42,13 @@ def run(request: Request) -> int:
 def _guesses(job: Job, out: Path) -> str:
     settings, reading = job.settings.model_copy(), job.reading
     if not settings.floors:
-        if (unit_m := reading.scale.metres_per_unit) is not None:
+        if (unit_m := reading.scale.metres_per_unit) is not None and settings.scale is None:
             settings.units = unit_name(unit_m) if unit_m in UNITS_M.values() else unit_m
         settings.layers = {row.name: str(row.rule) for row in reading.layers if row.rule} | settings.layers
-    notes = {row.name: row.reason for row in sorted(reading.layers, key=lambda row: row.rule is not None)}
+    notes = {
+        row.name: row.reason if row.rule or row.role is Role.IGNORE else f"now {row.role}: {row.reason}"
+        for row in sorted(reading.layers, key=lambda row: row.rule is not None)
+    }
     return site_text(settings, out, notes)
 
 

@@ -149,7 +149,7 @@ class _Reacher:
     """Works out a node's reach: the tiles that it can serve, its loss to their samples, and to each candidate."""
 
     def __init__(self, task: Task, candidates: Candidates, samples: Samples) -> None:
-        self._task, self._candidates, self._samples = task, candidates, samples
+        self._task, self._candidates = task, candidates
         building, spots = task.site.building, candidates.spots
         self._steps = np.array([building._steps(spot[:2]) for spot in spots])
         self._levels = np.array([spot.level for spot in spots])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 
 from wallcast.building import DOOR, WALL, WINDOW, Walls
 from wallcast.readers.drawing import polygons_in
@@ -110,7 +111,23 @@ def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon) -> Walls:
     rim = shapely.multilinestrings(shapely.get_exterior_ring(polygons_in(outline)))
     shapely.prepare(rim)
     on_rim = shapely.dwithin(rim, shapely.points(middles(gaps.segments_m)), ON_OUTLINE_M)
-    return bridged(walls, gaps, on_rim & (gaps.clear_m < WIDEST_FACADE_GAP_M), WINDOW)
+    walls = bridged(walls, gaps, on_rim & (gaps.clear_m < WIDEST_FACADE_GAP_M), WINDOW)
+    return Walls.joined([walls, Walls.of(_between_corners(walls, rim), 0, kind=WINDOW)])
+
+
+def _between_corners(walls: Walls, rim: shapely.Geometry) -> Floats:
+    """A gap as wide as its room, such as a garage door, has no wall that points across it."""
+    tree = shapely.STRtree(walls.lines)
+    near = shapely.union_all(shapely.buffer(walls.lines[tree.query(rim, "dwithin", SLIP_M)], SLIP_M / 2, quad_segs=2))
+    bare = shapely.get_parts(shapely.line_merge(rim.difference(near)))
+    bare = bare[(shapely.length(bare) > NARROWEST_DOORWAY_M) & (shapely.length(bare) < WIDEST_FACADE_GAP_M)]
+    ends = np.hstack([shapely.get_coordinates(shapely.get_point(bare, at)) for at in (0, -1)])
+    corners = walls.segments_m.reshape(-1, 2)
+    away_m, corner = cKDTree(corners).query(ends.reshape(-1, 2, 2))
+    spans = corners[corner].reshape(-1, 4)
+    good = (away_m < ON_OUTLINE_M).all(axis=1) & (lengths(spans) > shapely.length(bare))  # and so it is straight
+    good[tree.query(shapely.points(middles(spans)), "dwithin", ON_OUTLINE_M)[0]] = False  # a wall runs beside it
+    return spans[good]
 
 
 def open_doorways_m(walls: Walls) -> float:
