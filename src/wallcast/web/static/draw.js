@@ -74,6 +74,7 @@ export function heatImage({ image, cells }) {
 
 export function drawHeat() {
   const pen = context("heat");
+  pen.imageSmoothingQuality = "high"; // or a shrunken scan loses its thin lines
   if (state.backdrop) drawImage(pen, state.backdrop.image, state.backdrop.box);
   if (!floor()) return;
   pen.clip(pathOf(floor().area, true), "evenodd");
