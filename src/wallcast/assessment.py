@@ -70,9 +70,12 @@ class Layout:
         # Whole cells, rounded so that 95% of 1,000 leaves 50 whatever the floating point says.
         self.may_miss = np.floor(np.round(self.cells * [1 - t.percent / 100 for t in self.targets], 6))
 
+    def counted(self, level: int) -> NDArray[np.bool_]:
+        return self.zones[level] != NOT_COUNTED
+
     def masks(self, target: Target) -> dict[int, NDArray[np.bool_]]:
         return {
-            level: zones != NOT_COUNTED if target.zone is None else zones == target.zone
+            level: self.counted(level) if target.zone is None else zones == target.zone
             for level, zones in self.zones.items()
             if target.level in (None, level)
         }
@@ -90,7 +93,7 @@ class Assessment:
     spare_db: dict[int, Map]  # by which a cell's best unit passes the level, the SNR and the uplink; under 0, a hole
 
     def holes(self, level: int) -> NDArray[np.bool_]:
-        return (self.spare_db[level] < 0) & (self.layout.zones[level] != NOT_COUNTED)
+        return (self.spare_db[level] < 0) & self.layout.counted(level)
 
     @cached_property
     def missed(self) -> NDArray[np.int64]:
@@ -108,7 +111,7 @@ class Assessment:
         return self.percents[0]
 
     def floor_percent(self, level: int) -> float:
-        cells = int(np.count_nonzero(self.layout.zones[level] != NOT_COUNTED))
+        cells = int(np.count_nonzero(self.layout.counted(level)))
         return float(100 * (1 - np.count_nonzero(self.holes(level)) / max(cells, 1)))
 
     @property
@@ -162,8 +165,8 @@ def added_m2(assessment: Assessment) -> dict[str, float]:
     """By unit, the area that it covers and no unit before it does."""
     site, layout = assessment.site, assessment.layout
     added = dict.fromkeys((signal.source.name for signal in site.signals), 0.0)
-    for level, zones in layout.zones.items():
-        holes, needed_dbm = zones != NOT_COUNTED, layout.needed_on(level)
+    for level in layout.zones:
+        holes, needed_dbm = layout.counted(level), layout.needed_on(level)
         for signal in site.signals:
             own_dbm = map_dbm(site.building, site.physics, signal.source, level, layout.grid)
             gained = holes & (spare_db(signal, own_dbm, needed_dbm) >= 0)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
@@ -21,6 +21,11 @@ from wallcast.radio.physics import Physics
 KINDS = ("wall", "door", "window")
 WALL, DOOR, WINDOW = range(3)
 STOREY_M = 3.5
+
+
+def ground_of(levels: Collection[int]) -> int:
+    """Where a unit or a wall edit with no level is."""
+    return 0 if 0 in levels else min(levels, default=0)
 
 
 def rings_of(area: shapely.Geometry) -> Ints:
@@ -98,6 +103,11 @@ class Floor:
         return self.outline if self.voids.is_empty else shapely.difference(self.outline, self.voids)
 
     @cached_property
+    def openings(self) -> shapely.Geometry:
+        """Where there is no slab."""
+        return shapely.union(self.voids, self.stairwells)
+
+    @cached_property
     def area_steps(self) -> Ints:
         return rings_of(self.area)
 
@@ -137,9 +147,8 @@ class Slab:
         """The ceiling of one floor, and the floor of the next if there is one."""
         if above is None:
             return cls(rings_of(below.outline), rings_of(shapely.MultiPolygon()))
-        openings = shapely.union(above.voids, above.stairwells)
-        extent = shapely.union(below.outline, above.outline).difference(openings)
-        return cls(rings_of(extent) if below.enclosed and above.enclosed else None, rings_of(openings))
+        extent = shapely.union(below.outline, above.outline).difference(above.openings)
+        return cls(rings_of(extent) if below.enclosed and above.enclosed else None, rings_of(above.openings))
 
     @cached_property
     def _edged(self) -> Extent:
@@ -233,8 +242,7 @@ class Building:
 
     @property
     def _ground(self) -> int:
-        """Where a unit with no level stands."""
-        return 0 if 0 in self._floors else self.levels[0]
+        return ground_of(self._floors)
 
     def _floor(self, level: int) -> Floor:
         if level not in self.levels:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from wallcast.building import DOOR, STOREY_M, WINDOW, Building, Floor
+from wallcast.building import DOOR, STOREY_M, WINDOW, Building, Floor, ground_of
 from wallcast.errors import NoWalls, WallcastError, checked_choice, checked_number, checked_numbers
 from wallcast.frame import Frame
 from wallcast.kernel.lattice import REACH_M
@@ -139,7 +139,7 @@ def _blank(drawing: Drawing, source: Source, near: Sequence[float]) -> Reading:
 def _with_edits(reading: Reading, settings: SiteFile, materials: Materials) -> Reading:
     if not settings.edits:
         return reading
-    ground, edits = 0 if 0 in reading.floors else min(reading.floors, default=0), []
+    ground, edits = ground_of(reading.floors), []
     for number, entry in enumerate(settings.edits, 1):
         line_m = reading.frame.to_metres(entry.line)
         if np.abs(line_m).max() > REACH_M:

@@ -148,19 +148,21 @@ class Site:
         cable_m = across_m + abs(elevations_mm[level] - elevations_mm[donor.level]) / 1000
         return donor.power_dbm - donor.level_dbm + donor.cable_db_per_m * cable_m
 
+    @property
+    def cabled(self) -> NDArray[np.bool_]:
+        """By unit, whether it feeds its repeaters by cable."""
+        return np.array([isinstance(unit, DonorAntenna) for unit in self.units], bool)
+
     @cached_property
     def _table(self) -> NDArray[np.float64]:
         donors, given_db, _, _ = self.forest
-        table, cabled = (
-            np.empty((len(donors), chain.COLUMNS)),
-            np.array([isinstance(u, DonorAntenna) for u in self.units]),
-        )
+        table = np.empty((len(donors), chain.COLUMNS))
         # A chain that is too long still radiates; it gets a warning.
         chain.settle(
             self.rules._replace(max_hops=math.inf),
             donors,
             given_db,
-            cabled,
+            self.cabled,
             np.empty((4, len(donors)), np.int64),
             table,
         )

@@ -11,6 +11,7 @@ from wallcast.errors import WallcastError
 from wallcast.radio.patterns import DIPOLE_DBI
 from wallcast.readers.geojson_tags import level_in_name
 from wallcast.readers.table import Column, Row, Units, read_table, times
+from wallcast.readers.text import named_in
 from wallcast.sitefile.schema import SiteFile, TransmitterEntry
 
 METRES = {"m": 1, "metres": 1, "meters": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
@@ -80,7 +81,7 @@ def read_transmitters(
     for row in table.rows:
         entry = TransmitterEntry(**row_values(path, row, "x", "y"))
         if entry.antenna and not built_in_name(entry.antenna):
-            entry.antenna = str(path.parent / entry.antenna.replace("\\", "/"))
+            entry.antenna = str(named_in(path, entry.antenna))
         try:
             transmitter_of(settings, entry)
         except WallcastError as error:

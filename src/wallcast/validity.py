@@ -9,7 +9,7 @@ import numpy as np
 
 from wallcast.building import Building
 from wallcast.devices import Transmitter
-from wallcast.radio.materials import BAND_SLACK, FLOOR
+from wallcast.radio.materials import BAND_SLACK, FLOOR, serves
 from wallcast.radio.models import Paths
 from wallcast.radio.physics import Physics
 
@@ -39,7 +39,7 @@ def antenna_warnings(source: Transmitter) -> list[str]:
     if not (shape := source.antenna._shape):
         return []
     mhz = shape.frequency_mhz or source.frequency_mhz
-    off_band = not 1 / BAND_SLACK <= source.frequency_mhz / mhz <= BAND_SLACK
+    off_band = not serves(mhz, source.frequency_mhz)
     return [
         *shape.warnings,
         *[f"{shape.name} is for {mhz:g} MHz, and is used at {source.frequency_mhz:g} MHz."] * off_band,

@@ -18,7 +18,7 @@ from wallcast.cli.request import Request
 from wallcast.errors import WallcastError, checked_choice, spelling
 from wallcast.readers import PLAN_SUFFIXES
 from wallcast.readers.table import Column, read_table, times
-from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
+from wallcast.readers.text import decode, encoding_warnings, named_in, printable, read_bytes
 from wallcast.sitefile.reading import open_site, parse_toml
 from wallcast.sources import Source
 from wallcast.tables import FREQUENCY, HEIGHT, LEVEL, POWER, row_values
@@ -195,7 +195,7 @@ def _as_text(value: Any) -> str:
 def _row(path: Path, where: str, values: dict[str, Any]) -> dict[str, Any]:
     for key in values.keys() & {"plan", "transmitters", "antenna"}:
         if key != "antenna" or not built_in_name(values[key]):
-            values[key] = (Path if key != "antenna" else str)(path.parent / values[key].replace("\\", "/"))
+            values[key] = (Path if key != "antenna" else str)(named_in(path, values[key]))
     for key in values.keys() & {"tx", "layers"}:
         values[key] = [part.strip() for part in values[key].split(";") if part.strip()]
     for key in values.keys() & {"part", "page", "count"}:

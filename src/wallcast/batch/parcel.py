@@ -11,7 +11,7 @@ from wallcast.cli.request import Request
 from wallcast.errors import WallcastError
 from wallcast.readers.archive import files_in_folder
 from wallcast.readers.table import read_table
-from wallcast.readers.text import read_bytes, standing_in
+from wallcast.readers.text import named_in, read_bytes, standing_in
 from wallcast.sitefile.reading import open_site
 from wallcast.sources import Source
 from wallcast.tables import ANTENNA
@@ -32,9 +32,7 @@ def inputs_of(request: Request) -> list[Path]:
                 row.values.get("antenna")
                 for row in read_table(request.transmitters, {"antenna": ANTENNA._replace(required=True)}).rows
             ]
-            antennas += [
-                str(request.transmitters.parent / n.replace("\\", "/")) for n in names if n and not built_in_name(n)
-            ]
+            antennas += [str(named_in(request.transmitters, n)) for n in names if n and not built_in_name(n)]
     return paths + [Path(name) for name in antennas if name and not built_in_name(name)]
 
 

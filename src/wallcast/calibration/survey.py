@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +32,7 @@ class Readings:
     def __len__(self) -> int:
         return len(self.level)
 
-    def __getitem__(self, chosen: NDArray[np.bool_] | Ints) -> "Readings":
+    def __getitem__(self, chosen: NDArray[np.bool_] | Ints) -> Self:
         return type(self)(*(getattr(self, one.name)[chosen] for one in fields(self)))
 
     @property
@@ -69,9 +70,6 @@ class Traced(Readings):
     decades: Floats  # of the distance in metres
     walls: Floats  # [reading, material]: counts
     floors: Floats
-
-    def __getitem__(self, chosen: NDArray[np.bool_] | Ints) -> "Traced":
-        return Traced(*(getattr(self, one.name)[chosen] for one in fields(self)))
 
 
 def traced(

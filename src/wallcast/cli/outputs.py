@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wallcast.assessment import NOT_COUNTED, Assessment
+from wallcast.assessment import Assessment
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.report import report_html
@@ -63,7 +63,7 @@ def contents_of(
         derived, row["figures"] = FloorMaps(site, level, floor.received_dbm, report), {}
         for kind in kinds:
             values = maps[kind][level] = derived[kind]
-            own = row["figures"][kind] = figures(site, kind, values[judged.layout.zones[level] != NOT_COUNTED])
+            own = row["figures"][kind] = figures(site, kind, values[judged.layout.counted(level)])
             report("Drawing", done / len(judged.floors))
             if kind != "power":
                 summary, panels = kind_summary(site, kind, own), [Panel("", judged, values)]
@@ -78,9 +78,7 @@ def contents_of(
             contents |= {f"{name}.{suffix}": data for suffix, data in files.items() if suffix in formats}
             pictures |= {name: files["png"]} if "html" in formats else {}
     result["figures"] = {
-        kind: figures(
-            site, kind, np.concatenate([v[judged.layout.zones[level] != NOT_COUNTED] for level, v in by_level.items()])
-        )
+        kind: figures(site, kind, np.concatenate([v[judged.layout.counted(level)] for level, v in by_level.items()]))
         for kind, by_level in maps.items()
     }
     report("Exporting", 1.0)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wallcast.assessment import NOT_COUNTED, Assessment
+from wallcast.assessment import Assessment
 from wallcast.budget import directions
 from wallcast.cli import results
 from wallcast.readers.drawing import Role
@@ -34,9 +34,7 @@ def report_html(
     for name, png in pictures.items():
         page.picture(png, name.replace("_", " "))
     page.heading("Level distribution")
-    levels_dbm = {
-        level: floor.received_dbm[judged.layout.zones[level] != NOT_COUNTED] for level, floor in judged.floors.items()
-    }
+    levels_dbm = {level: floor.received_dbm[judged.layout.counted(level)] for level, floor in judged.floors.items()}
     curves = {"The building": np.concatenate(list(levels_dbm.values()))}
     curves |= {f"Level {level}": dbm for level, dbm in levels_dbm.items() if len(levels_dbm) > 1 and len(dbm)}
     page.picture(

@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,7 +39,11 @@ def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Collection[
     return targets
 
 
+def numbered(path: Path) -> Iterator[Path]:
+    """The path, then the same with -2, -3 and so on."""
+    return itertools.chain([path], (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2)))
+
+
 def clear_of(path: Path, inputs: Collection[Path]) -> Path:
     protected = {one.resolve() for one in inputs}
-    choices = itertools.chain([path], (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2)))
-    return next(choice for choice in choices if choice.resolve() not in protected)
+    return next(choice for choice in numbered(path) if choice.resolve() not in protected)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.assessment import NOT_COUNTED, Assessment
+from wallcast.assessment import Assessment
 from wallcast.export.tables import csv_bytes
 from wallcast.frame import Frame
 from wallcast.mapkinds import KINDS
@@ -43,7 +43,7 @@ def grid_csv_bytes(judged: Assessment, maps: Maps) -> bytes:
     def rows() -> Any:
         for level, floor in judged.floors.items():
             row, column = np.nonzero(floor.inside)
-            counted = judged.layout.zones[level][floor.inside] != NOT_COUNTED
+            counted = judged.layout.counted(level)[floor.inside]
             covered = np.where(counted, (judged.spare_db[level][floor.inside] >= 0).astype(int).astype(str), "")
             place = floor.x.round(decimals)[column].tolist(), floor.y.round(decimals)[row].tolist(), [level] * len(row)
             yield from zip(

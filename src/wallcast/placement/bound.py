@@ -140,7 +140,6 @@ def lower_bound(
     ``plan`` only suggests the first options.
     """
     relaxed = _Relaxation(world, empty)
-    cells = (TILE - world.padding.sum(axis=1)) @ world.weights[:, 0]
     if (relaxed.need <= 0).all() or not len(relaxed.options.nodes):
         return Bound(0, 100.0)
     columns = np.flatnonzero(np.isin(relaxed.options.nodes, plan.nodes)).tolist()
@@ -174,4 +173,4 @@ def lower_bound(
             | np.isin(relaxed.options.nodes[columns], plan.nodes)
         )
         columns = np.array(columns)[kept].tolist()
-    return Bound(units, float(100 * (1 - least_missed / cells)))
+    return Bound(units, float(100 * (1 - least_missed / world.cells)))

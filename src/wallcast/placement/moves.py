@@ -37,6 +37,11 @@ class World(NamedTuple):
     spare_db: float  # that a sample needs beyond its level
     rules: Rules
 
+    @property
+    def cells(self) -> float:
+        """That all the samples stand for."""
+        return float((TILE - self.padding.sum(axis=1)) @ self.weights[:, 0])
+
 
 class Plan(NamedTuple):
     nodes: Ints  # by unit

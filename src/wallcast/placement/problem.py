@@ -20,7 +20,7 @@ from wallcast.placement.candidates import Candidates
 from wallcast.placement.moves import CENTI, NO_LINK, Plan, World
 from wallcast.placement.samples import EMPTY, TILE, Samples
 from wallcast.propagation import Caster
-from wallcast.radio.materials import BAND_SLACK
+from wallcast.radio.materials import serves
 from wallcast.site import Site
 
 Losses = NDArray[np.int16]
@@ -45,7 +45,7 @@ class Task(NamedTuple):
 
 def in_band(site: Site, root: Transmitter | DonorAntenna) -> bool:
     """Repeaters serve the band of the first transmitter."""
-    return 1 / BAND_SLACK <= root.frequency_mhz / site.roots[0].frequency_mhz <= BAND_SLACK
+    return serves(site.roots[0].frequency_mhz, root.frequency_mhz)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,7 @@ def build(
         emphasis=np.minimum(np.sqrt(layout.cells[0] / np.maximum(layout.cells, 1)), MOST_ZONE_EMPHASIS),
         fixed=fixed,
         given_db=site.forest.given_db.astype(np.float64),
-        cabled=np.array([isinstance(unit, DonorAntenna) for unit in site.units], bool),
+        cabled=site.cabled,
         station_dbm=np.nan if task.repeaters else task.like.power_dbm,
         spare_db=0.0,
         rules=site.rules,

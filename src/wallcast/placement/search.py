@@ -8,7 +8,6 @@ import numpy as np
 
 from wallcast.placement import moves
 from wallcast.placement.moves import Floats, Plan, World
-from wallcast.placement.samples import TILE
 from wallcast.radio.repeater import FOR_SNR, FOR_UPLINK, POWER
 
 Stop = Callable[[], bool]
@@ -91,8 +90,7 @@ def annealed(world: World, plan: Plan, count: int, heat: float, seed: int, stop:
     """The best plan of this size that ``count`` moves find, cooling from ``heat``. Never worse than the one given."""
     if len(plan.nodes) == world.fixed:
         return plan
-    cells = (TILE - world.padding.sum(axis=1)) @ world.weights[:, 0]
-    unit_cells = cells / max(len(plan.nodes), 2)
+    unit_cells = world.cells / max(len(plan.nodes), 2)
     coldest = min(COLD * unit_cells, 0.5 * world.weights[:, 0].min() + 0.002 * world.may_miss.min())
     heats = np.geomspace(max(heat * unit_cells, coldest), coldest, count)
 

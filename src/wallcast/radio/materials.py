@@ -12,6 +12,10 @@ LIGHT, REGULAR, FLOOR = "light", "regular", "floor"
 BAND_SLACK = 1.25  # a value still serves at this many times its frequency, or that much below
 
 
+def serves(made_for_mhz: float, frequency_mhz: float) -> bool:
+    return 1 / BAND_SLACK <= frequency_mhz / made_for_mhz <= BAND_SLACK
+
+
 @dataclass(frozen=True)
 class Loss:
     """Linear in frequency between the given points, and level beyond them."""

@@ -34,6 +34,11 @@ def located(path: Path) -> Path:
     return place
 
 
+def named_in(file: Path, name: str) -> Path:
+    """A path that a file gives is relative to that file, and may have been typed on Windows."""
+    return file.parent / name.replace("\\", "/")
+
+
 def read_bytes(path: Path, count: int = -1) -> bytes:
     """The file's first ``count`` bytes, or all of it."""
     place = located(path)

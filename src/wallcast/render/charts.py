@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -45,6 +45,12 @@ class Chart(NamedTuple):
     marks: Sequence[tuple[str, float]] = ()  # levels to rule across
 
 
+def _pen(number: int, width: float) -> dict[str, Any]:
+    """The first line is bold."""
+    dashes, colour = divmod(number % (len(COLOURS) * len(DASHES)), len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": DASHES[dashes], "linewidth": width if number else 2.2}
+
+
 def chart_png(chart: Chart) -> bytes:
     texts = [(chart.note, MUTED), *((f"Warning: {warning}", WARNING) for warning in chart.warnings)]
     notes = [(line, colour) for text, colour in texts for line in textwrap.wrap(text, NOTE_CHARACTERS)]
@@ -54,9 +60,7 @@ def chart_png(chart: Chart) -> bytes:
         figure = Figure((WIDTH_IN, height_in), DPI)
         axes = figure.add_axes((0.075, below_in / height_in, 0.59, PLOT_IN / height_in))
         for i, line in enumerate(chart.lines):
-            dashes, colour = divmod(i, len(COLOURS))
-            style = {"color": COLOURS[colour], "linestyle": DASHES[dashes], "linewidth": 1.3 if i else 2.2}
-            axes.semilogx(chart.x, line.values, label=line.label, **style)
+            axes.semilogx(chart.x, line.values, label=line.label, **_pen(i, 1.3))
         for name, level in chart.marks:
             axes.axhline(level, color=MUTED, linewidth=0.9)
             axes.annotate(
@@ -81,15 +85,7 @@ def distribution_png(levels_dbm: Mapping[str, NDArray[np.floating]], target_dbm:
         axes = figure.subplots()
         for i, (name, dbm) in enumerate(levels_dbm.items()):
             shares = 100 - 100 * np.searchsorted(np.sort(dbm), edges_dbm) / len(dbm)
-            dashes, colour = divmod(i % (len(COLOURS) * len(DASHES)), len(COLOURS))
-            axes.plot(
-                edges_dbm,
-                shares,
-                label=name,
-                color=COLOURS[colour],
-                linestyle=DASHES[dashes],
-                linewidth=1 if i else 2.2,
-            )
+            axes.plot(edges_dbm, shares, label=name, **_pen(i, 1))
         axes.plot([target_dbm], [target_percent], "o", color=TARGET, label="Target", clip_on=False)
         axes.set(
             xlabel="Received power (dBm)",

@@ -57,9 +57,9 @@ def draw_floor(axes: Axes, floor: Floor, palette: Palette, losses_db: Mapping[st
         if chosen.any():
             draw_segments(axes, walls.segments_m[chosen], zorder=4, **style)
             entries[label] = Line2D([], [], label=label, **style)
-    if not (openings := shapely.union(floor.voids, floor.stairwells)).is_empty:
+    if not floor.openings.is_empty:
         style = {"fill": False, "hatch": "xx", "edgecolor": "#888888", "linewidth": 0.6}
-        axes.add_artist(PathPatch(outline_path(openings), zorder=3, **style))
+        axes.add_artist(PathPatch(outline_path(floor.openings), zorder=3, **style))
         entries["No slab"] = Patch(label="No slab", **style)
     return entries
 

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from wallcast.errors import WallcastError
-from wallcast.readers.text import decode, encoding_warnings, printable, read_bytes
+from wallcast.readers.text import decode, encoding_warnings, named_in, printable, read_bytes
 from wallcast.sitefile.schema import VERSION, SiteFile, Table
 from wallcast.sources import Source
 
@@ -40,7 +40,7 @@ def _read(path: Path) -> SiteFile:
         raise WallcastError(f"{path}: this is no site file of a known version. Begin it with: version = {VERSION}")
     site = validated(content, str(path))
     for table, key in site.file_keys():
-        setattr(table, key, str(path.parent / getattr(table, key).replace("\\", "/")))
+        setattr(table, key, str(named_in(path, getattr(table, key))))
     site._warnings = encoding_warnings(printable(path.name), data)
     return site
 

@@ -29,10 +29,11 @@ def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None =
                 layers.add(name, rule.comment(layer_notes[name]) if name in layer_notes else rule)
             else:
                 layers.add(tomlkit.comment(f'{tomlkit.key(name).as_string()} = "ignore" # {layer_notes[name]}'))
-    with suppress(TOMLKitError):
-        _update(document := tomlkit.parse(decode(previous)), content)
-        if previous and tomlkit.parse(text := tomlkit.dumps(document)).unwrap() == content:
-            return text
+    if previous:
+        with suppress(TOMLKitError):
+            _update(document := tomlkit.parse(decode(previous)), content)
+            if tomlkit.parse(text := tomlkit.dumps(document)).unwrap() == content:
+                return text
     return tomlkit.dumps(content)
 
 

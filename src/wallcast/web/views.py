@@ -74,7 +74,7 @@ def plan_view(workspace: Workspace, settings: SiteFile) -> dict[str, Any]:
                     for one in zip(lines, *labels, strict=True)
                 ],
                 "area": _rings(frame, floor.area),
-                "openings": _rings(frame, shapely.union(floor.voids, floor.stairwells)),
+                "openings": _rings(frame, floor.openings),
             }
         )
     return view | {

@@ -1,6 +1,5 @@
 """The one site that a server is for. The page holds its settings and sends them with every request."""
 
-import itertools
 import json
 import threading
 from collections.abc import Callable
@@ -16,7 +15,7 @@ from wallcast.building import Building
 from wallcast.corrections import with_stored_corrections
 from wallcast.coverage import grid_over
 from wallcast.errors import WallcastError
-from wallcast.export.files import write_files
+from wallcast.export.files import numbered, write_files
 from wallcast.loading import Shelf, building_of, read_site
 from wallcast.site import Site
 from wallcast.sitefile.reading import validated
@@ -46,10 +45,7 @@ class Workspace:
             self.path, self._on_disk = opened, opened.read_bytes()
         else:
             first = (out or opened.absolute().parent) / f"{opened.absolute().stem}.toml"
-            names = itertools.chain(
-                [first], (first.with_stem(f"{first.stem}-{number}") for number in itertools.count(2))
-            )
-            self.path, self._on_disk = next(path for path in names if not path.exists()), b""
+            self.path, self._on_disk = next(path for path in numbered(first) if not path.exists()), b""
 
     def checked(self, content: Any) -> SiteFile:
         settings = validated(content, "The settings")
