@@ -20,10 +20,10 @@ from matplotlib.figure import Figure
 from measure import missed, ratio, row
 from PIL import Image
 
-from wallcast.assessment import assess
 from wallcast.batch import parcel, work
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
+from wallcast.coverage.assessment import assess
 from wallcast.render.heatmap import Panel, heatmap
 from wallcast.render.style import DPI
 

@@ -12,7 +12,7 @@ from measure import missed, row
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[1]
-sys.path.append(str(ROOT / "tests"))
+sys.path.append(str(ROOT / "tests" / "support"))
 from serving import CHROMIUM, Planner, served  # noqa: E402
 
 MOVES, FRAME_S = 240, 1 / 60

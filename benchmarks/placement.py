@@ -41,7 +41,7 @@ def at_one_end(plan: Path) -> tuple[str, str]:
     """A transmitter on the lowest floor, a tenth of the way along the building."""
     building = wallcast.load_plan(plan)
     level = building.levels[0]
-    floor = wallcast.predict(building, [wallcast.Transmitter(*building._frame.origin, level=level)], 1.0)[level]
+    floor = wallcast.predict(building, [wallcast.Transmitter(*building.frame.origin, level=level)], 1.0)[level]
     cells = np.argwhere(floor.inside if len(floor.y) > len(floor.x) else floor.inside.T)
     along, across = cells[len(cells) // 10]
     row_, column = (along, across) if len(floor.y) > len(floor.x) else (across, along)

@@ -1,15 +1,11 @@
 import json
-import os
 import sys
-from pathlib import Path
 
 import pytest
 from drawings import geojson, ring, wall
 from hypothesis import HealthCheck, settings
 
 from wallcast.cli import main
-
-SHARED = Path(os.environ.get("WALLCAST_SHARED", Path(__file__).parents[2] / "shared"))  # others' files, if at hand
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -36,10 +32,3 @@ def run(tmp_path, monkeypatch, capsys):
 def plan(tmp_path):
     """60 x 10 m about the origin, with a regular wall every 5 m."""
     return geojson(tmp_path, [ring(-30, -5, 30, 5), *(wall((x, -5), (x, 5)) for x in range(-25, 30, 5))])
-
-
-def assert_refused(outcome, *parts):
-    status, out, err = outcome
-    assert (status, out) == (2, "")
-    assert all(part in err for part in parts)
-    assert not Path("out").exists()

@@ -7,22 +7,22 @@ from wallcast.errors import WallcastError
 
 if TYPE_CHECKING:
     from wallcast import radio
-    from wallcast.antenna import Antenna
-    from wallcast.building import Building
-    from wallcast.coverage import FloorCoverage, predict
-    from wallcast.devices import Transmitter
-    from wallcast.loading import load_plan
+    from wallcast.coverage.prediction import FloorCoverage, predict
+    from wallcast.scene.antenna import Antenna
+    from wallcast.scene.building import Building
+    from wallcast.scene.devices import Transmitter
+    from wallcast.sitefile.plan import load_plan
 
 __all__ = ["Antenna", "Building", "FloorCoverage", "Transmitter", "WallcastError", "load_plan", "predict", "radio"]
 
 # Imported on first use, so that `wallcast --help` loads no numerical library.
 _HOMES = {
-    "Antenna": "antenna",
-    "Building": "building",
-    "FloorCoverage": "coverage",
-    "Transmitter": "devices",
-    "load_plan": "loading",
-    "predict": "coverage",
+    "Antenna": "scene.antenna",
+    "Building": "scene.building",
+    "FloorCoverage": "coverage.prediction",
+    "Transmitter": "scene.devices",
+    "load_plan": "sitefile.plan",
+    "predict": "coverage.prediction",
 }
 
 

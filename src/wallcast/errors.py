@@ -14,6 +14,10 @@ class NoWalls(WallcastError):
     """The file is sound, but no walls can be taken from it. They can still be traced."""
 
 
+class Cancelled(WallcastError):
+    """The caller cancelled a long call before it had a result."""
+
+
 @contextmanager
 def needs_extra(what: str, extra: str) -> Iterator[None]:
     """Round the import of an optional library."""

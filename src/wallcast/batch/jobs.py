@@ -13,15 +13,15 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wallcast.antenna import built_in_name
+from wallcast.building.sources import PlanSource
 from wallcast.cli.request import Request
 from wallcast.errors import WallcastError, checked_choice, spelling
+from wallcast.exchange.columns import FREQUENCY, HEIGHT, LEVEL, POWER, row_values
+from wallcast.exchange.csv_table import Column, read_table, times
+from wallcast.plumbing.text import decode, encoding_warnings, named_in, printable, read_bytes
 from wallcast.readers import PLAN_SUFFIXES
-from wallcast.readers.table import Column, read_table, times
-from wallcast.readers.text import decode, encoding_warnings, named_in, printable, read_bytes
+from wallcast.scene.antenna import built_in_name
 from wallcast.sitefile.reading import open_site, parse_toml
-from wallcast.sources import Source
-from wallcast.tables import FREQUENCY, HEIGHT, LEVEL, POWER, row_values
 
 LIST_VERSION = 1
 LONGEST_NAME_BYTES = 100
@@ -138,7 +138,7 @@ def _plans_in(folder: Path, out: Path) -> list[Path]:
             found.append(path)
     for path in (path for path in found if path.suffix.lower() == ".toml"):
         with suppress(WallcastError):  # its job will say what is wrong
-            taken |= {source.path.resolve() for source in open_site(Source(path)).sources()}
+            taken |= {source.path.resolve() for source in open_site(PlanSource(path)).sources()}
     return [path for path in found if path.resolve() not in taken]
 
 

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from wallcast.antenna import built_in_name
+from wallcast.building.sources import PlanSource
 from wallcast.cli.request import Request
 from wallcast.errors import WallcastError
-from wallcast.readers.archive import files_in_folder
-from wallcast.readers.table import read_table
-from wallcast.readers.text import named_in, read_bytes, standing_in
+from wallcast.exchange.columns import ANTENNA
+from wallcast.exchange.csv_table import read_table
+from wallcast.plumbing.text import named_in, read_bytes, standing_in
+from wallcast.readers.geojson.archive import files_in_folder
+from wallcast.scene.antenna import built_in_name
 from wallcast.sitefile.reading import open_site
-from wallcast.sources import Source
-from wallcast.tables import ANTENNA
 
 # By path: a file's bytes, a folder's files by their names within it, or why it could not be read.
 Parcel = dict[str, bytes | dict[str, bytes] | WallcastError]
@@ -24,7 +24,7 @@ def inputs_of(request: Request) -> list[Path]:
     """A file that cannot be read names no more."""
     paths, antennas = [Path(request.plan or "")], [request.antenna]
     with suppress(WallcastError):
-        paths += map(Path, sorted(open_site(Source(paths[0])).files))
+        paths += map(Path, sorted(open_site(PlanSource(paths[0])).files))
     if request.transmitters:
         paths.append(request.transmitters)
         with suppress(WallcastError):

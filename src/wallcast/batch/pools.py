@@ -12,7 +12,7 @@ from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from wallcast.errors import WallcastError, needs_extra
-from wallcast.isolation import Child, Lost
+from wallcast.plumbing.child_process import Child, Lost
 
 WARM_UP_S = 600.0
 WARM_PLACEMENT_UNDER_S = 120.0  # a longer time limit does not notice its compiling
@@ -22,7 +22,7 @@ _THREAD_SETTINGS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREAD
 _children: dict[int, Child] = {}  # by thread
 
 
-class Task(NamedTuple):
+class Call(NamedTuple):
     function: str  # in wallcast.batch.work, which only the child imports
     args: tuple[Any, ...]
     seconds: float
@@ -34,7 +34,7 @@ def _work(function: str, *args: Any) -> Any:
     return getattr(import_module("wallcast.batch.work"), function)(*args)
 
 
-def perform(task: Task, threads: int) -> Any:
+def perform(task: Call, threads: int) -> Any:
     """The function's value, or the WallcastError that says why there is none."""
     if task.version != (own := version("wallcast")):
         return WallcastError(f"A worker has wallcast {own}, not {task.version}. Install the same on every machine.")
@@ -52,7 +52,7 @@ def perform(task: Task, threads: int) -> Any:
 
 
 class Pool(NamedTuple):
-    submit: Any  # takes a Task, and gives a future
+    submit: Any  # takes a Call, and gives a future
     slots: int
 
 

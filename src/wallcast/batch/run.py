@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from wallcast.batch.jobs import Job
 from wallcast.batch.parcel import Parcel, digest, inputs_of, packed
-from wallcast.batch.pools import Pool, Task
+from wallcast.batch.pools import Call, Pool
 from wallcast.batch.store import Store
 from wallcast.errors import WallcastError
 
@@ -39,13 +39,13 @@ def run(jobs: list[Job], store: Store, pool: Callable[[], Pool], seconds: float)
     for job in jobs:
         by_plan[repr([getattr(job.request, name) for name in _READING])].append(job)
     plans, own_version = deque(by_plan.values()), version("wallcast")
-    ready: deque[tuple[Task, list[_Due]]] = deque()
-    running: dict[Any, tuple[Task, list[_Due]]] = {}
+    ready: deque[tuple[Call, list[_Due]]] = deque()
+    running: dict[Any, tuple[Call, list[_Due]]] = {}
     ended = queue.SimpleQueue[Any]()
 
-    def task_for(due: _Due, reading: bytes | None) -> tuple[Task, list[_Due]]:
+    def task_for(due: _Due, reading: bytes | None) -> tuple[Call, list[_Due]]:
         job = due.job
-        return Task("do", (job.request, job.mode, due.parcel, reading), seconds, job.mode != "map", own_version), [due]
+        return Call("do", (job.request, job.mode, due.parcel, reading), seconds, job.mode != "map", own_version), [due]
 
     while plans or ready or running:
         if plans and not ready:

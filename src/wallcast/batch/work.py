@@ -12,9 +12,9 @@ from wallcast.cli import map as map_command
 from wallcast.cli import place as place_command
 from wallcast.cli.job import Job, settings_of
 from wallcast.cli.request import Request
-from wallcast.coverage import quietly
-from wallcast.loading import read_site
 from wallcast.placement.limit import Limit
+from wallcast.plumbing.progress import quietly
+from wallcast.sitefile.plan import read_site
 
 
 def load(request: Request, parcel: Parcel) -> bytes:

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from wallcast.calibration.calibrate import Calibration
-from wallcast.calibration.survey import Floats, Readings
+from wallcast.calibration.survey import Floats, Measurements
 from wallcast.kernel.lattice import to_steps
-from wallcast.propagation import points_dbm
+from wallcast.propagation.levels import points_dbm
 from wallcast.radio.correction import Correction
 from wallcast.radio.materials import FLOOR
-from wallcast.site import Site
+from wallcast.scene.scene import Site
 from wallcast.sitefile.schema import BandEntry, SiteFile
 
 
@@ -37,7 +37,7 @@ def with_calibration(settings: SiteFile, calibration: Calibration) -> SiteFile:
 def with_corrections(site: Site, calibration: Calibration) -> Site:
     corrections = {
         (site.transmitters[band.members[member]].name, level): Correction(
-            points_m, weights_db.round(3), band.process.length_m, calibration.pitch_m, site.building._bounds_m
+            points_m, weights_db.round(3), band.process.length_m, calibration.pitch_m, site.building.bounds_m
         )
         for band in calibration.bands
         if band.process
@@ -46,7 +46,7 @@ def with_corrections(site: Site, calibration: Calibration) -> Site:
     return replace(site, physics=replace(site.physics, corrections=corrections))
 
 
-def predicted_dbm(site: Site, readings: Readings) -> Floats:
+def predicted_dbm(site: Site, readings: Measurements) -> Floats:
     levels_dbm = np.empty(len(readings))
     for some in readings.grouped(readings.transmitter, readings.level, readings.height_m):
         source, level = site.transmitters[readings.transmitter[some[0]]], int(readings.level[some[0]])

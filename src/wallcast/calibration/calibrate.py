@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wallcast.calibration import fit as fitting
-from wallcast.calibration.fit import Fit, Textbook, fitted, textbook_dbm
+from wallcast.calibration.fit import Estimate, Textbook, fitted, textbook_dbm
 from wallcast.calibration.process import Process, process_of
-from wallcast.calibration.survey import FOLDS, Floats, Readings, Traced, folds, merged, traced
-from wallcast.coverage import Progress
+from wallcast.calibration.survey import FOLDS, Floats, Measurements, Traced, folds, merged, traced
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import Ints
+from wallcast.plumbing.progress import Progress
 from wallcast.radio.correction import pitch_m
 from wallcast.radio.materials import FLOOR
 from wallcast.radio.models import ASSUMED_SIGMA_DB
 from wallcast.radio.physics import SAME_BAND
-from wallcast.site import Site
+from wallcast.scene.scene import Site
 
 STAGES = {
     "uncalibrated": "Textbook, as given",
@@ -67,7 +67,7 @@ class BandFit:
     high_mhz: float
     members: Ints  # the places of its transmitters in the site's list
     readings: Traced  # whose transmitters count among the members
-    fit: Fit
+    fit: Estimate
     process: Process | None
     materials: list[str]
     held_out: Traced  # those readings that could be, in the order of the next
@@ -124,7 +124,7 @@ class Calibration(NamedTuple):
 
 def calibrate(
     site: Site,
-    survey: Readings,
+    survey: Measurements,
     unknown_power: list[bool],
     diminishing_db: float | None,
     correction: bool | None,
@@ -140,9 +140,7 @@ def calibrate(
     readings = traced(
         building, site.physics.receiver_gain_dbi, transmitters, readings[np.isin(readings.transmitter, heard)], progress
     )
-    step_m = pitch_m(
-        float(np.ptp(np.vstack([readings.points_m, np.reshape(building._bounds_m, (2, 2))]), axis=0).max())
-    )
+    step_m = pitch_m(float(np.ptp(np.vstack([readings.points_m, np.reshape(building.bounds_m, (2, 2))]), axis=0).max()))
     mhz = np.array([unit.frequency_mhz for unit in transmitters])
     channels = np.unique(mhz[heard])
     bands = []
@@ -150,7 +148,7 @@ def calibrate(
         members, middle_mhz = heard[np.isin(mhz[heard], band)], float(band.mean())
         own = readings[np.isin(readings.transmitter, members)]
         textbook = Textbook(
-            [site.physics.materials[name].db(middle_mhz) for name in building._material_names],
+            [site.physics.materials[name].db(middle_mhz) for name in building.material_names],
             site.physics.materials[FLOOR].db(middle_mhz),
             site.physics.model.floor_b,
             np.array(unknown_power)[members],
@@ -169,7 +167,7 @@ def calibrate(
         fit = fitted(textbook, own)
         wanted = _correction_helps(scores) if correction is None else correction
         process = process_of(fit, own, step_m) if wanted else None
-        names = building._material_names
+        names = building.material_names
         bands.append(
             BandFit(float(band[0]), float(band[-1]), members, own, fit, process, names, held_out, predictions, scores)
         )

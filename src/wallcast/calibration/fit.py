@@ -65,7 +65,7 @@ class Textbook(NamedTuple):
         ).T
 
 
-class Fit(NamedTuple):
+class Estimate(NamedTuple):
     textbook: Textbook
     values: Floats
     errors: Floats  # one standard deviation
@@ -105,7 +105,7 @@ def _predicted(textbook: Textbook, values: Floats, readings: Traced) -> tuple[Fl
     return levels_dbm, np.column_stack(slopes)
 
 
-def fitted(textbook: Textbook, readings: Traced) -> Fit:
+def fitted(textbook: Textbook, readings: Traced) -> Estimate:
     """Unless the user chose, wall loss diminishes only if the readings are likelier so."""
     forms = [textbook._replace(diminishing_db=0), textbook] if textbook.diminishing_db is None else [textbook]
     plain, *others = (_most_probable(form, readings) for form in forms)
@@ -124,7 +124,7 @@ def _independent(errors_db: Floats, patch: Ints) -> float:
     return len(patch) / (1 + np.clip(alike, 0, 1) * pairs / len(patch))
 
 
-def _most_probable(textbook: Textbook, readings: Traced) -> Fit:
+def _most_probable(textbook: Textbook, readings: Traced) -> Estimate:
     """Gauss-Newton on the reweighted evidence. The errors are from the curvature where it ends."""
     mean, usual, low, high = textbook.priors()
     spread, offsets = usual.copy(), slice(textbook.first_offset, None)
@@ -159,4 +159,4 @@ def _most_probable(textbook: Textbook, readings: Traced) -> Fit:
             break
     surprise = (((values - mean) / spread) ** 2).sum() / 2 + np.log(np.diag(root)).sum()
     errors = spread * np.sqrt(np.diag(np.linalg.inv(curvature)))
-    return Fit(textbook, values, errors, sigma_db, floor_dbm, independent, log_likelihood / heard.sum(), surprise)
+    return Estimate(textbook, values, errors, sigma_db, floor_dbm, independent, log_likelihood / heard.sum(), surprise)

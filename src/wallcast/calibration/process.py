@@ -9,7 +9,7 @@ from scipy import linalg
 from scipy.spatial.distance import cdist
 
 from wallcast.calibration.evidence import Evidence, weighed
-from wallcast.calibration.fit import Fit
+from wallcast.calibration.fit import Estimate
 from wallcast.calibration.survey import Floats, Traced
 from wallcast.kernel.lattice import Ints
 
@@ -40,7 +40,7 @@ def _groups(readings: Traced) -> Iterator[tuple[tuple[int, int], Ints]]:
         yield (int(readings.transmitter[some[0]]), int(readings.level[some[0]])), some
 
 
-def process_of(fit: Fit, readings: Traced, pitch_m: float) -> Process:
+def process_of(fit: Estimate, readings: Traced, pitch_m: float) -> Process:
     model_dbm = fit.predicted_dbm(readings)
     length_m, noise_share = _most_likely(
         readings, np.clip(readings.rssi_dbm - model_dbm, -3 * fit.sigma_db, 3 * fit.sigma_db)

@@ -7,14 +7,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.building import Building
-from wallcast.coverage import Progress
-from wallcast.devices import Transmitter
 from wallcast.kernel.lattice import Ints, to_steps
-from wallcast.propagation import paths_to
-from wallcast.radio.materials import Loss, Materials
+from wallcast.plumbing.progress import Progress
+from wallcast.propagation.levels import paths_to
+from wallcast.radio.materials import MaterialLoss, Materials
 from wallcast.radio.pathloss import free_space_db
 from wallcast.radio.physics import Physics
+from wallcast.scene.building import Building
+from wallcast.scene.devices import Transmitter
 
 Floats = NDArray[np.float64]
 
@@ -22,7 +22,7 @@ BLOCK_M, FOLDS = 5.0, 5
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class Measurements:
     transmitter: Ints  # its place in the site's list
     points_m: Floats  # [reading, (x, y)]
     level: Ints
@@ -45,7 +45,7 @@ class Readings:
         return np.split(order, np.flatnonzero(np.any([np.diff(key[order]) != 0 for key in keys], axis=0)) + 1)
 
 
-def merged(readings: Readings) -> Readings:
+def merged(readings: Measurements) -> Measurements:
     """One reading a transmitter and spot, in a fixed order: the median, if it was heard at least half the time."""
     keys = np.column_stack(
         [readings.transmitter, readings.level, np.rint(np.column_stack([readings.points_m, readings.height_m]) * 1000)]
@@ -57,15 +57,15 @@ def merged(readings: Readings) -> Readings:
     return replace(readings[first], rssi_dbm=np.where(2 * heard >= repeats, middle_dbm, np.nan))
 
 
-def folds(building: Building, readings: Readings) -> Ints:
+def folds(building: Building, readings: Measurements) -> Ints:
     """By blocks of the drawing's own coordinates, so that no block's neighbour is in its fold."""
-    frame = building._frame
+    frame = building.frame
     points_m = readings.points_m + np.multiply(frame.origin, frame.metres_per_unit or 0)
     return np.floor(points_m.round(6) / BLOCK_M).astype(np.int64) @ (1, 2) % FOLDS
 
 
 @dataclass(frozen=True, eq=False)
-class Traced(Readings):
+class Traced(Measurements):
     free_dbm: Floats  # in free space, with the transmitter's power and both antennas
     decades: Floats  # of the distance in metres
     walls: Floats  # [reading, material]: counts
@@ -73,11 +73,13 @@ class Traced(Readings):
 
 
 def traced(
-    building: Building, gain_dbi: float, transmitters: Sequence[Transmitter], readings: Readings, progress: Progress
+    building: Building, gain_dbi: float, transmitters: Sequence[Transmitter], readings: Measurements, progress: Progress
 ) -> Traced:
-    names = building._material_names
+    names = building.material_names
     # A material's walls are counted by giving it alone a loss, of 1 dB.
-    counters = [Physics(materials=Materials(own={m: Loss.given(m, float(m == name)) for m in names})) for name in names]
+    counters = [
+        Physics(materials=Materials(own={m: MaterialLoss.given(m, float(m == name)) for m in names})) for name in names
+    ]
     free_dbm, decades, floors = (np.empty(len(readings)) for _ in range(3))
     walls, groups = (
         np.empty((len(readings), len(names))),

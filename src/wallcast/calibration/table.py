@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wallcast.calibration.survey import Readings
+from wallcast.calibration.survey import Measurements
 from wallcast.errors import WallcastError
+from wallcast.exchange.columns import HEIGHT, LEVEL, position_columns, row_values
+from wallcast.exchange.csv_table import Column, CsvTable, read_table, times
 from wallcast.kernel.lattice import REACH_M, Ints
-from wallcast.readers.table import Column, Table, read_table, times
-from wallcast.readers.text import printable
-from wallcast.site import Site
-from wallcast.tables import HEIGHT, LEVEL, position_columns, row_values
+from wallcast.plumbing.text import printable
+from wallcast.scene.scene import Site
 
 WEAKEST_DBM = -150.0  # beyond this, or from 0 up, a number is some program's code for "not heard"
 OUTSIDE_M, OUTSIDE_TO_WARN = 2.0, 0.2
@@ -24,9 +24,9 @@ _RSSI = "rssi rss signal signalstrength signallevel rxlevel rxlev rxpower receiv
 
 
 class Survey(NamedTuple):
-    table: Table
+    table: CsvTable
     used: Ints  # the rows that name a known transmitter
-    readings: Readings  # of those rows
+    readings: Measurements  # of those rows
     warnings: list[str]
 
 
@@ -67,8 +67,8 @@ def read_survey(path: Path, site: Site, needs_levels: bool = True) -> Survey:
             raise WallcastError(f"{path}: {unknown} No row names a known one. Use the same names in both files.")
         warnings.append(f"{printable(path.name)}: {unknown} {len(table.rows) - len(used):,} such rows were left out.")
     transmitter, x, y, levels, heights_m, levels_dbm = np.array(numbers, np.float64).T
-    points_m = building._frame.to_metres(np.column_stack([x, y]))
-    readings = Readings(transmitter.astype(np.int64), points_m, levels.astype(np.int64), heights_m, levels_dbm)
+    points_m = building.frame.to_metres(np.column_stack([x, y]))
+    readings = Measurements(transmitter.astype(np.int64), points_m, levels.astype(np.int64), heights_m, levels_dbm)
     return Survey(
         table, np.array(used), readings, warnings + _outside(path, site, readings, [table.rows[i].number for i in used])
     )
@@ -76,9 +76,9 @@ def read_survey(path: Path, site: Site, needs_levels: bool = True) -> Survey:
 
 def _problem(site: Site, level: int, height_m: float, rssi_dbm: float) -> str:
     building = site.building
-    if level not in building._floors:
+    if level not in building.floors:
         return f"the level {level}. The plan has the levels {', '.join(map(str, building.levels))}."
-    storey_m = (building._elevations_mm[level + 1] - building._elevations_mm[level]) / 1000
+    storey_m = (building.elevations_mm[level + 1] - building.elevations_mm[level]) / 1000
     if not 0 <= height_m < storey_m:
         return f"a height of {height_m:g} m. Give metres above its own floor, under the storey's {storey_m:g} m."
     if rssi_dbm >= 0 or rssi_dbm < WEAKEST_DBM:
@@ -86,11 +86,11 @@ def _problem(site: Site, level: int, height_m: float, rssi_dbm: float) -> str:
     return ""
 
 
-def _outside(path: Path, site: Site, readings: Readings, row_numbers: list[int]) -> list[str]:
+def _outside(path: Path, site: Site, readings: Measurements, row_numbers: list[int]) -> list[str]:
     building = site.building
-    near = shapely.union_all([floor.outline for floor in building._floors.values()]).buffer(OUTSIDE_M)
+    near = shapely.union_all([floor.outline for floor in building.floors.values()]).buffer(OUTSIDE_M)
     outside, far = ~shapely.contains_xy(near, readings.points_m), np.abs(readings.points_m).max(axis=1) > REACH_M / 10
-    remedy = f"Give positions in the drawing's own coordinates: {building._extent_text()}."
+    remedy = f"Give positions in the drawing's own coordinates: {building.extent_text()}."
     if far.any() or outside.all():
         raise WallcastError(f"{path}: row {row_numbers[far.argmax()]} is far outside the building. {remedy}")
     share = f"{outside.mean():.0%} of the readings, from row {row_numbers[outside.argmax()]},"

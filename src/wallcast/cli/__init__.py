@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from wallcast.cli.request import Request
+from wallcast.cli.wording import with_flags
 from wallcast.errors import WallcastError
 
 app = typer.Typer(
@@ -111,7 +112,7 @@ def main() -> None:
     try:
         app(prog_name="wallcast")
     except WallcastError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {with_flags(str(error))}", file=sys.stderr)
         sys.exit(2)
     except MemoryError:
         print("Error: the memory ran out. Use a larger --cell, or less of the sheet with --window.", file=sys.stderr)

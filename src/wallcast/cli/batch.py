@@ -16,9 +16,9 @@ from wallcast.cli import terminal
 from wallcast.cli.request import Request
 from wallcast.cli.settings import settings_of
 from wallcast.errors import checked_number
-from wallcast.export.files import check_folder, write_files
 from wallcast.export.tables import csv_bytes
-from wallcast.render.document import Document, Link
+from wallcast.plumbing.files import check_folder, write_files
+from wallcast.report.document import Document, Hyperlink
 
 INTERRUPTED = 130
 COLUMNS = (
@@ -119,13 +119,13 @@ def _row(done: Done, out: Path) -> dict[str, Any]:
 
 
 def _index(rows: list[dict[str, Any]], good: bool, sentence: str, warnings: list[str]) -> bytes:
-    def cells(row: dict[str, Any]) -> list[str | Link]:
+    def cells(row: dict[str, Any]) -> list[str | Hyperlink]:
         numbers = ["" if row.get(key) is None else f"{row[key]:g}" for key in ("frequency_mhz", "power_dbm", "placed")]
         if row["status"] != "ok":
             return [row["job"], row["status"], "", *numbers, row["model"] or "", row["error"]]
         outcome = "target met" if row["target_met"] else "target missed"
         covered = f"{math.floor(row['covered_percent'] * 10) / 10:g}%"
-        return [Link(row["job"], row["page"]), outcome, covered, *numbers, row["model"], row["warnings"]]
+        return [Hyperlink(row["job"], row["page"]), outcome, covered, *numbers, row["model"], row["warnings"]]
 
     page = Document("wallcast batch")
     page.verdict(good, "Complete." if good else "Incomplete.", sentence)

@@ -3,16 +3,16 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from wallcast import assembly
-from wallcast.budget import JAKES_EXPONENT, SEARCHED_M, Obstacles, area_margin_db, curves, directions
 from wallcast.cli import terminal
 from wallcast.cli.request import Request
-from wallcast.cli.results import budget_table
 from wallcast.cli.settings import settings_of
+from wallcast.coverage.wording import obstacles_text
 from wallcast.errors import WallcastError, checked_number
+from wallcast.propagation.budget import JAKES_EXPONENT, SEARCHED_M, Obstacles, area_margin_db, curves, directions
+from wallcast.propagation.validity import antenna_warnings
 from wallcast.radio.link import area_reliability, coverage_probability
-from wallcast.validity import antenna_warnings
-from wallcast.wording import obstacles_text
+from wallcast.report.tables import budget_table
+from wallcast.sitefile import assembly
 
 
 def run(request: Request) -> int:

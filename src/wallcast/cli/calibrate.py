@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
-from wallcast import assembly
 from wallcast.calibration import apply
 from wallcast.calibration.calibrate import STAGES, BandFit, Score, calibrate
 from wallcast.calibration.table import Survey, read_survey
@@ -12,14 +11,15 @@ from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
 from wallcast.cli.terminal import Table
-from wallcast.corrections import corrections_text
 from wallcast.errors import WallcastError
-from wallcast.export.files import check_folder
 from wallcast.export.tables import csv_bytes
+from wallcast.plumbing.files import check_folder
 from wallcast.radio.models import Model
 from wallcast.render.calibration import residuals_png, scatter_png
-from wallcast.render.document import Document
-from wallcast.site import Site
+from wallcast.report.document import Document
+from wallcast.scene.scene import Site
+from wallcast.sitefile import assembly
+from wallcast.sitefile.corrections import corrections_text
 from wallcast.sitefile.writing import site_text
 
 
@@ -155,7 +155,7 @@ def _score_table(scores: dict[str, Any], titles: dict[str, str], target_dbm: flo
 
 
 def _report(site: Site, result: dict[str, Any], pictures: dict[str, bytes]) -> bytes:
-    page, target_dbm = Document(f"Calibration of {PurePath(site.building._name).name}"), site.goal.target_dbm
+    page, target_dbm = Document(f"Calibration of {PurePath(site.building.name).name}"), site.goal.target_dbm
     page.text(
         "Every error here is on readings that the fit had not seen: the floor is cut into 5 m blocks, and each fifth "
         "of them is predicted from the others. RMSE and bias are over the heard readings. A verdict is wrong if the "

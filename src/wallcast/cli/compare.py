@@ -6,24 +6,24 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wallcast import assembly
-from wallcast.assessment import assess
-from wallcast.budget import Obstacles, compared, curves
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
 from wallcast.cli.settings import settings_of
-from wallcast.devices import Transmitter
+from wallcast.coverage.assessment import assess
+from wallcast.coverage.wording import obstacles_text, percent_text
 from wallcast.errors import WallcastError
-from wallcast.export.files import check_folder, write_files
 from wallcast.export.tables import csv_bytes
 from wallcast.placement import candidates
+from wallcast.plumbing.files import check_folder, write_files
+from wallcast.propagation.budget import Obstacles, compared, curves
 from wallcast.radio.link import Link, noise_dbm, received_dbm
 from wallcast.radio.physics import Physics
 from wallcast.render.charts import Chart, Line, chart_png
 from wallcast.render.heatmap import Panel, heatmap
-from wallcast.site import Site
-from wallcast.wording import obstacles_text, percent_text
+from wallcast.scene.devices import Transmitter
+from wallcast.scene.scene import Site
+from wallcast.sitefile import assembly
 
 BANDS_MHZ = (900, 1800, 1900)
 DISTANCES_M = np.unique(np.r_[np.geomspace(1, 100, 801).round(3), 1:101])  # fine enough for the two-ray ripple
@@ -85,7 +85,7 @@ def _charts(
     charts["noise_power"] = Chart(
         "Noise power", "bandwidth_mhz", "Bandwidth (MHz)", "Noise power (dBm)", BANDWIDTHS_MHZ, noise, formula, []
     )
-    gain_dbi = source.antenna._peak_dbi - source.antenna.cable_loss_db
+    gain_dbi = source.antenna.peak_dbi - source.antenna.cable_loss_db
     title = f"Received power from {source.power_dbm + gain_dbi:g} dBm EIRP at {source.frequency_mhz:g} MHz"
     chart = against_distance(title, "Received power (dBm)", source)
     charts["received_power"] = chart._replace(
@@ -130,10 +130,10 @@ def _with_a_transmitter(job: Job) -> tuple[Site, list[str]]:
     if job.site.roots:
         return job.site, []
     building = job.site.building
-    floor, level = building._floor(job.like.level), job.like.level
+    floor, level = building.floor(job.like.level), job.like.level
     spot = min(
         (spot for spot in candidates.on_grid(job.site).spots if spot.level == level),
-        key=lambda spot: floor.area.centroid.distance(shapely.Point(building._metres(spot[:2]))),
+        key=lambda spot: floor.area.centroid.distance(shapely.Point(building.to_metres(spot[:2]))),
     )
     source = replace(job.like, x=spot.x, y=spot.y, name="Tx1")
     warning = (

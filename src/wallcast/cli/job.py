@@ -5,17 +5,17 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from wallcast import assembly
+from wallcast.building.reading import Reading
+from wallcast.building.sources import PlanSource
 from wallcast.cli import terminal
 from wallcast.cli.request import Request
 from wallcast.cli.settings import add_listed_transmitters, named_errors, settings_of
-from wallcast.export.files import clear_of, write_files
-from wallcast.loading import building_of, read_site
-from wallcast.readers.text import printable
+from wallcast.plumbing.files import clear_of, write_files
+from wallcast.plumbing.text import printable
+from wallcast.sitefile import assembly
+from wallcast.sitefile.plan import building_of, read_site
 from wallcast.sitefile.reading import open_site
 from wallcast.sitefile.schema import SiteFile
-from wallcast.sources import Source
-from wallcast.walls.reading import Reading
 
 
 class Job:
@@ -35,14 +35,16 @@ class Job:
             warnings = add_listed_transmitters(self.settings, request, self.reading.frame.metres_per_unit)
             self.reading = replace(self.reading, warnings=self.reading.warnings + warnings)
             self.site = assembly.site_of(self.settings, building_of(self.reading, self.settings))
-            self.like = assembly.transmitter_of(self.settings, level=self.site.building._ground)
+            self.like = assembly.transmitter_of(self.settings, level=self.site.building.ground_level)
             self.site.warnings  # noqa: B018  (finds bad donors and levels here, where the error can name the file)
 
     @property
     def _inputs(self) -> list[Path]:
         request = self.request
         named = request.plan, request.transmitters, request.survey, request.test
-        stored = open_site(Source(request.plan)).files if request.plan else ()  # the given site file still needs them
+        stored = (
+            open_site(PlanSource(request.plan)).files if request.plan else ()
+        )  # the given site file still needs them
         return [*filter(None, named), *map(Path, [*self.settings.files, *stored])]
 
     def output_path(self, name: str) -> Path:

@@ -5,19 +5,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wallcast.assessment import Assessment
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
-from wallcast.cli.report import report_html
 from wallcast.cli.request import PICTURE_FORMATS, Request
-from wallcast.coverage import Progress
+from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.kinds import FloorMaps, channel_warnings, figures
+from wallcast.coverage.wording import floor_share, kind_summary, verdict
 from wallcast.errors import WallcastError
 from wallcast.export import grids, overlays
-from wallcast.export.files import check_folder
 from wallcast.export.tables import csv_bytes
-from wallcast.mapkinds import FloorMaps, channel_warnings, figures
+from wallcast.plumbing.files import check_folder
+from wallcast.plumbing.progress import Progress
 from wallcast.render.heatmap import Panel, heatmap
-from wallcast.wording import floor_share, kind_summary, verdict
+from wallcast.report.coverage import report_html
 
 
 class Outcome(NamedTuple):

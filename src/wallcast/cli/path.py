@@ -5,13 +5,13 @@ from dataclasses import asdict, replace
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request, position
-from wallcast.cli.results import settings_result
-from wallcast.goal import Spot
+from wallcast.coverage.wording import assumptions
+from wallcast.propagation.trace import trace
+from wallcast.propagation.validity import antenna_warnings
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.site import position_warnings
-from wallcast.trace import trace
-from wallcast.validity import antenna_warnings
-from wallcast.wording import assumptions
+from wallcast.report.tables import settings_result
+from wallcast.scene.goal import Spot
+from wallcast.scene.scene import position_warnings
 
 
 def run(request: Request) -> int:
@@ -24,10 +24,10 @@ def run(request: Request) -> int:
     site = replace(job.site, transmitters=(source,), repeaters=(), donors=())
     path = trace(site.building, site.physics, source, (to_x, to_y), to_level)
     counts = {
-        material: sum(wall.material == material for wall in path.walls) for material in site.building._material_names
+        material: sum(wall.material == material for wall in path.walls) for material in site.building.material_names
     }
     model, building = site.physics.at(source.frequency_mhz).model, site.building
-    margin_db, decimals = path.received_dbm - site.needed_dbm, site.building._frame.decimals(0.01)
+    margin_db, decimals = path.received_dbm - site.needed_dbm, site.building.frame.decimals(0.01)
     term = "Free space" if model.counts_walls and model.exponent is None else model.title
     rows = [(f"{term}, {path.distance_m:.2f} m at {source.frequency_mhz:g} MHz", f"{path.distance_db:.2f}")]
     rows += [("Constant loss", f"{path.constant_db:.2f}")] if path.constant_db else []
@@ -46,7 +46,7 @@ def run(request: Request) -> int:
     rows += [(f"Floors crossed: {path.floors}", f"{path.floors_db:.2f}")] if path.floors else []
     crossed = " and ".join(f"{count} {name}" for name, count in counts.items() if count or name in (LIGHT, REGULAR))
     rows.append((f"Path loss, with {crossed}", f"{path.loss_db:.2f}"))
-    if source.antenna._shape or path.antenna_gain_db:
+    if source.antenna.shape or path.antenna_gain_db:
         rows.append(("Antenna gain this way, less the cable", f"{path.antenna_gain_db:+.2f}"))
     rows += [("Survey correction to the level", f"{path.correction_db:+.2f}")] if path.correction_db else []
     side = "above" if margin_db >= 0 else "below"

@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 
-from wallcast.assembly import with_units
-from wallcast.assessment import added_m2
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.outputs import Outcome, contents_of, finish, started
 from wallcast.cli.request import Request
-from wallcast.cli.results import coverage_lines, coverage_result
-from wallcast.coverage import Progress
+from wallcast.coverage.assessment import added_m2
+from wallcast.coverage.wording import cause_text, percent_text
 from wallcast.errors import checked_number
 from wallcast.placement.limit import Limit
 from wallcast.placement.planner import Placement, place
+from wallcast.plumbing.progress import Progress
+from wallcast.report.tables import coverage_lines, coverage_result
+from wallcast.sitefile.assembly import with_units
 from wallcast.sitefile.writing import site_text
-from wallcast.wording import cause_text, percent_text
 
 
 def run(request: Request) -> int:

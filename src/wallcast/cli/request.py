@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError, checked_choice, needs_extra
-from wallcast.sources import Source
 
 MODELS = (
     "multi-wall (the default), free-space, two-ray, log-distance, one-slope, cost231-no-walls, keenan-motley, p1238 or "
@@ -173,7 +173,7 @@ class Request:
                 import_module("rasterio")
         return formats
 
-    def source(self, plan: Path) -> Source:
+    def source(self, plan: Path) -> PlanSource:
         layers = {}
         for rule in self.layers or []:
             name, _, role = rule.rpartition("=")
@@ -181,7 +181,7 @@ class Request:
                 raise WallcastError(f'--layer "{rule}" is not NAME=ROLE. For example: --layer A-WALL=wall')
             layers[name] = role
         window = None if self.window is None else _numbers("--window", self.window, "X0,Y0,X1,Y1", (4,))
-        return Source(plan, self.units, layers, window, self.part, self.page, self.scale)
+        return PlanSource(plan, self.units, layers, window, self.part, self.page, self.scale)
 
 
 def position(flag: str, text: str) -> tuple[float, float, int | None]:

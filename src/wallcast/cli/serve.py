@@ -10,8 +10,8 @@ from pathlib import Path
 from wallcast.cli.request import Request
 from wallcast.cli.settings import add_listed_transmitters, settings_of
 from wallcast.errors import WallcastError, checked_number, needs_extra
-from wallcast.export.files import check_folder
-from wallcast.readers.text import read_bytes
+from wallcast.plumbing.files import check_folder
+from wallcast.plumbing.text import read_bytes
 from wallcast.web.workspace import Workspace
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8731

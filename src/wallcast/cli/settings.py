@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from wallcast import assembly
 from wallcast.cli.request import Request, position
 from wallcast.errors import WallcastError, checked_number
+from wallcast.exchange.columns import read_transmitters
+from wallcast.plumbing.text import printable
 from wallcast.radio.models import Model
-from wallcast.readers.text import printable
+from wallcast.sitefile import assembly
 from wallcast.sitefile.reading import open_site
 from wallcast.sitefile.schema import DonorEntry, SiteFile, TransmitterEntry
-from wallcast.tables import read_transmitters
 
 _NOT_PLAIN_FLAGS = {
     "plan",

@@ -9,6 +9,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from wallcast.cli.wording import with_flags
+
 LOG_EVERY_S = 5.0
 Table = tuple[Sequence[str], Sequence[Sequence[str]], str]  # as ``table`` takes it
 
@@ -58,7 +60,7 @@ def finish(as_json: bool, result: dict[str, Any], lines: Sequence[str]) -> None:
     if as_json:
         print(json.dumps(result, indent=2, allow_nan=False))
     else:
-        print(*lines, *(f"Wrote {file}" for file in result.get("files", [])), sep="\n")
+        print(*map(with_flags, lines), *(f"Wrote {file}" for file in result.get("files", [])), sep="\n")
     sys.stdout.flush()
     for warning in result["warnings"]:
-        print(f"Warning: {warning}", file=sys.stderr)
+        print(f"Warning: {with_flags(warning)}", file=sys.stderr)

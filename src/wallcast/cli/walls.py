@@ -4,17 +4,17 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from wallcast.building import KINDS
+from wallcast.building.reading import Reading
+from wallcast.building.scale.units import UNITS_M, unit_name
 from wallcast.cli import terminal
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
-from wallcast.export.files import check_folder
 from wallcast.export.walls_geojson import walls_geojson
-from wallcast.readers.drawing import Role
+from wallcast.plumbing.files import check_folder
 from wallcast.render.walls import walls_png
+from wallcast.scene.building import KINDS
+from wallcast.scene.drawing import Role
 from wallcast.sitefile.writing import site_text
-from wallcast.walls.reading import Reading
-from wallcast.walls.scale import UNITS_M, unit_name
 
 SITE_FILE = "site.toml"
 THICKNESS_CLASSES_M = (0.0, 0.08, 0.13, 0.2, 0.3, 0.5, 1.0)

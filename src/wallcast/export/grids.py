@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.assessment import Assessment
+from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.kinds import KINDS
 from wallcast.export.tables import csv_bytes
-from wallcast.frame import Frame
-from wallcast.mapkinds import KINDS
-from wallcast.readers.geojson_crs import crs_name
+from wallcast.readers.geojson.crs import crs_name
+from wallcast.scene.frame import Frame
 
 Maps = Mapping[str, Mapping[int, NDArray[Any]]]  # by kind and level
 
@@ -33,7 +33,7 @@ def npz_bytes(judged: Assessment, maps: Maps) -> bytes:
 
 def grid_csv_bytes(judged: Assessment, maps: Maps) -> bytes:
     """A row for each cell of the building."""
-    decimals, names = judged.site.building._frame.decimals(1e-4), np.array([s.name for s in judged.site.sources])
+    decimals, names = judged.site.building.frame.decimals(1e-4), np.array([s.name for s in judged.site.sources])
 
     def cells(kind: str, values: NDArray[Any]) -> list[Any]:
         if kind == "server":

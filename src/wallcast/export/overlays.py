@@ -11,11 +11,11 @@ import contourpy
 import numpy as np
 import shapely
 
-from wallcast.assessment import Assessment
-from wallcast.devices import DonorAntenna, Repeater, Transmitter
-from wallcast.frame import Frame
-from wallcast.propagation import Map
-from wallcast.readers.drawing import area_of, polygons_in
+from wallcast.coverage.assessment import Assessment
+from wallcast.propagation.levels import Map
+from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
+from wallcast.scene.frame import Frame
+from wallcast.scene.shapes import area_of, polygons_in
 
 BAND_EDGES_DBM = tuple(range(-110, -20, 10))
 EXTREME = 1000.0  # beyond any level
@@ -27,7 +27,7 @@ _INSUNITS = {0.0254: 1, 0.3048: 2, 0.001: 4, 0.01: 5, 1.0: 6}
 
 def _between(judged: Assessment, level: int, values: Map, edges: Sequence[float]) -> list[shapely.MultiPolygon]:
     """The parts of the floor between each two edges, in metres."""
-    grid, floor = judged.layout.grid, judged.site.building._floor(level)
+    grid, floor = judged.layout.grid, judged.site.building.floor(level)
     # A rim of repeated cells, so that the areas reach the outline.
     x_m, y_m = (np.r_[axis[0] - grid.pitch_m, axis, axis[-1] + grid.pitch_m] for axis in grid.centres_m)
     padded = np.pad(np.clip(values, -EXTREME / 2, EXTREME / 2), 1, mode="edge")
@@ -65,10 +65,10 @@ def dxf_bytes(judged: Assessment, level: int, home: Frame) -> bytes:
 
     for i, dbm in enumerate(BAND_EDGES_DBM):
         (above,) = _between(judged, level, judged.floors[level].received_dbm, (dbm, EXTREME))
-        if 0 < above.area < 0.9999 * site.building._floor(level).area.area:
+        if 0 < above.area < 0.9999 * site.building.floor(level).area.area:
             outline(above, on(f"CONTOUR{dbm}DBM", 170 - 15 * i - 15 * i % 10))
     outline(_holes(judged, level), on("HOLES"))
-    places = {unit.name: home.to_drawing(site.building._metres((unit.x, unit.y))).tolist() for unit in site.units}
+    places = {unit.name: home.to_drawing(site.building.to_metres((unit.x, unit.y))).tolist() for unit in site.units}
     for unit in (unit for unit in site.units if unit.level == level):
         (x, y), layer = places[unit.name], on(f"{_KINDS[type(unit)].upper()}S")
         space.add_point((x, y), dxfattribs=layer)
@@ -80,7 +80,7 @@ def dxf_bytes(judged: Assessment, level: int, home: Frame) -> bytes:
         )
         if isinstance(unit, Repeater):
             space.add_line(places[unit.donor], (x, y), dxfattribs=on("LINKS"))
-    x0, y0, x1, y1 = home.to_drawing(site.building._bounds_m).tolist()
+    x0, y0, x1, y1 = home.to_drawing(site.building.bounds_m).tolist()
     document.set_modelspace_vport(1.2 * max(y1 - y0, (x1 - x0) / 1.5), ((x0 + x1) / 2, (y0 + y1) / 2))
     document.write(text := io.StringIO())
     return document.encode(text.getvalue())
@@ -110,6 +110,6 @@ def geojson_bytes(
         add(_holes(judged, level), level, kind="hole")
     for unit in units:
         own = {key: value for key, value in unit.items() if key not in ("x", "y")}
-        add(shapely.Point(site.building._metres((unit["x"], unit["y"]))), kind=kinds[unit["name"]], **own)
+        add(shapely.Point(site.building.to_metres((unit["x"], unit["y"]))), kind=kinds[unit["name"]], **own)
     head = json.dumps({"type": "FeatureCollection", **({"crs": crs} if crs else {})})
     return (head[:-1] + ', "features": [\n' + ",\n".join(map(json.dumps, features)) + "\n]}\n").encode()

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wallcast.building import KINDS, STOREY_M, Building
 from wallcast.kernel.lattice import STEPS_PER_M, to_steps
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.readers.drawing import area_of
-from wallcast.readers.geojson import WALLS_FORMAT_VERSION
+from wallcast.readers.geojson.reader import WALLS_FORMAT_VERSION
+from wallcast.scene.building import KINDS, STOREY_M, Building
+from wallcast.scene.shapes import area_of
 
 TYPE_AT_MHZ = 1800
 
@@ -20,13 +20,13 @@ def _typed(building: Building, material: str) -> dict[str, Any]:
     if material in (LIGHT, REGULAR):
         return {"type": material}
     light_db, regular_db, own_db = (
-        building._physics.materials[name].db(TYPE_AT_MHZ) for name in (LIGHT, REGULAR, material)
+        building.physics.materials[name].db(TYPE_AT_MHZ) for name in (LIGHT, REGULAR, material)
     )
     return {"type": LIGHT if abs(own_db - light_db) < abs(own_db - regular_db) else REGULAR, "material": material}
 
 
 def walls_geojson(building: Building, crs: Any = None) -> str:
-    frame = building._frame
+    frame = building.frame
     decimals = frame.decimals(0.1 / STEPS_PER_M)
 
     def in_drawing(points_m: np.ndarray) -> np.ndarray:
@@ -36,7 +36,7 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
         return shapely.geometry.mapping(shapely.transform(area, in_drawing))
 
     features, floors = [], []
-    for level, floor in building._floors.items():
+    for level, floor in building.floors.items():
         walls, segments = floor.walls, in_drawing(floor.walls.segments_m)
         drawn = np.flatnonzero((segments[:, :2] != segments[:, 2:]).any(axis=1))
         for i in drawn[np.lexsort((walls.kind[drawn], walls.palette[1][drawn], *segments[drawn].T[::-1]))]:
@@ -52,10 +52,10 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
                 features.append(
                     {"type": "Feature", "properties": {"type": name, "level": level}, "geometry": drawn_area(area)}
                 )
-        own_height = floor.height_m or building._storey_m != STOREY_M
+        own_height = floor.height_m or building.storey_m != STOREY_M
         floors.append(
             {"level": level, "wall_bounds": shapely.multipoints(segments.reshape(-1, 2)).bounds}
-            | ({"height_m": floor.height_m or building._storey_m} if own_height else {})
+            | ({"height_m": floor.height_m or building.storey_m} if own_height else {})
             | ({} if floor.enclosed else {"enclosed": False})
             | {"outline": drawn_area(floor.outline)}
         )

@@ -7,17 +7,7 @@ from numba import njit, uint64
 from numpy.typing import NDArray
 
 from wallcast.kernel.beam import Beam, add_beam, scratch_for
-from wallcast.kernel.edges import (
-    COLUMN_STEP,
-    DIVISOR,
-    END_ROW,
-    FIRST_ROW,
-    OFFSET,
-    REMAINDER_STEP,
-    SLOPE,
-    WEIGHT,
-    Edges,
-)
+from wallcast.kernel.edges import COLUMN_STEP, DIVISOR, END_ROW, FIRST_ROW, OFFSET, REMAINDER_STEP, SLOPE, WEIGHT, Edges
 from wallcast.kernel.lattice import STEPS_PER_M, Grid
 from wallcast.kernel.threads import share_out
 

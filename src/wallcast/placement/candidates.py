@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.coverage import grid_over
+from wallcast.coverage.grid import grid_over
 from wallcast.errors import WallcastError
-from wallcast.goal import Spot
 from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
-from wallcast.site import ON_WALL_M, Site
+from wallcast.scene.goal import Spot
+from wallcast.scene.scene import ON_WALL_M, Site
 
 MOST_ON_ONE_FLOOR = 2200
 MOST = 7000  # their links take two bytes a pair
@@ -30,7 +30,7 @@ class Candidates(NamedTuple):
 def on_grid(site: Site) -> Candidates:
     """In a shuffled order, so that the first few are spread over the whole building."""
     building = site.building
-    area_m2 = sum(floor.area.area for floor in building._floors.values())
+    area_m2 = sum(floor.area.area for floor in building.floors.values())
     most = min(MOST_ON_ONE_FLOOR * math.sqrt(len(building.levels)), MOST)
     grid = grid_over(building, max(CLOSEST_M, math.ceil(20 * math.sqrt(area_m2 / most)) / 20))
     x0, y0 = (round(round(at / STEPS_PER_M + m, 2) * STEPS_PER_M) for at, m in zip(grid[:2], OFF_ROUND_M, strict=True))
@@ -41,7 +41,7 @@ def on_grid(site: Site) -> Candidates:
         some, kept = allowed(site, points_m, level)
         spots, cells = spots + some, [*cells, *kept.tolist()]
     if not spots:
-        raise WallcastError(f"{building._name}: there is no room for a unit. Check --units, and the no_units zones.")
+        raise WallcastError(f"{building.name}: there is no room for a unit. Check `units`, and the no_units zones.")
     order = np.random.default_rng(0).permutation(len(spots))
     return Candidates([spots[i] for i in order], grid, np.array(cells)[order])
 
@@ -50,12 +50,12 @@ def listed(site: Site) -> tuple[Candidates, list[str]]:
     """The site's own mounting points, and a warning about those that cannot be used."""
     usable, unusable = list[Spot](), list[Spot]()
     for spot in dict.fromkeys(site.goal.mounting_points):
-        point_m = site.building._metres(spot[:2])[None]
+        point_m = site.building.to_metres(spot[:2])[None]
         (usable if _free(site, point_m, spot.level, ON_WALL_M)[0] else unusable).append(spot)
     where = "; ".join(f"{spot.x:.10g},{spot.y:.10g}" for spot in unusable[:5])
     problem = f"mounting points are in a wall, off the floor or in a no_units zone: {where}."
     if not usable:
-        raise WallcastError(f"All {problem} Give them in the drawing's coordinates: {site.building._extent_text()}.")
+        raise WallcastError(f"All {problem} Give them in the drawing's coordinates: {site.building.extent_text()}.")
     return Candidates(usable), [f"{len(unusable)} {problem} They were left out."] * bool(unusable)
 
 
@@ -65,19 +65,21 @@ def around(site: Site, spots: Sequence[Spot], reach_m: float, each: int, seed: i
     offsets_m = (
         reach_m * (np.arange(1, each + 1)[:, None] / each) ** 0.7 * np.column_stack([np.cos(turn), np.sin(turn)])
     )
-    return [new for spot in spots for new in allowed(site, site.building._metres(spot[:2]) + offsets_m, spot.level)[0]]
+    return [
+        new for spot in spots for new in allowed(site, site.building.to_metres(spot[:2]) + offsets_m, spot.level)[0]
+    ]
 
 
 def allowed(site: Site, points_m: NDArray[np.float64], level: int) -> tuple[list[Spot], Ints]:
     """Those that are free, and their indices. Rounded as they will be written, so that the file gives the same map."""
-    frame = site.building._frame
+    frame = site.building.frame
     points = frame.to_drawing(points_m).round(frame.decimals(0.01)) + 0.0
     kept = np.flatnonzero(_free(site, frame.to_metres(points), level, WALL_CLEARANCE_M))
     return [Spot(x, y, level) for x, y in points[kept].tolist()], kept
 
 
 def _free(site: Site, points_m: NDArray[np.float64], level: int, clearance_m: float) -> NDArray[np.bool_]:
-    floor = site.building._floor(level)
+    floor = site.building.floor(level)
     free = shapely.contains_xy(floor.area, points_m)
     for zone in site.goal.zones:
         if zone.no_units and level in zone.areas:

@@ -7,16 +7,16 @@ from functools import cache
 import numpy as np
 from scipy import ndimage
 
-from wallcast.antenna import Antenna
-from wallcast.assessment import Assessment
-from wallcast.goal import Spot
+from wallcast.coverage.assessment import Assessment
 from wallcast.kernel.lattice import to_steps
 from wallcast.placement import candidates
 from wallcast.placement.moves import Floats
 from wallcast.placement.options import Options, hopeful
 from wallcast.placement.problem import Problem
-from wallcast.propagation import paths_to, points_dbm
+from wallcast.propagation.levels import paths_to, points_dbm
 from wallcast.radio.repeater import Rules
+from wallcast.scene.antenna import Antenna
+from wallcast.scene.goal import Spot
 
 MOST_LISTED = 10
 AMPLE_DB = 60.0  # by which a limit is eased to see whether it is the cause
@@ -85,7 +85,7 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
         )
         return "mounting" if barred and most_dbm + overhead_db >= needed_dbm else "power"
 
-    decimals = task.site.building._frame.decimals(0.01)
+    decimals = task.site.building.frame.decimals(0.01)
     return [
         replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause_of(hole))
         for hole in largest(assessment, MOST_LISTED)
@@ -94,7 +94,7 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
 
 def _failed_link(assessment: Assessment, hole: Hole) -> str:
     site = assessment.site
-    at, height_m = site.building._steps((hole.x, hole.y))[None], site.physics.receiver_height_m
+    at, height_m = site.building.to_steps((hole.x, hole.y))[None], site.physics.receiver_height_m
     server = max(
         site.signals, key=lambda s: points_dbm(site.building, site.physics, s.source, at, hole.level, height_m)[0]
     )
@@ -106,17 +106,17 @@ def _gains_db(problem: Problem, spots: list[Spot], hole: Hole) -> Floats:
     site, like = problem.task.site, problem.task.like
     building, physics = site.building, site.physics
     mobile = replace(like, x=hole.x, y=hole.y, level=hole.level, height_m=physics.receiver_height_m, antenna=Antenna())
-    points_m, levels = building._frame.to_metres([spot[:2] for spot in spots]), np.array([spot.level for spot in spots])
+    points_m, levels = building.frame.to_metres([spot[:2] for spot in spots]), np.array([spot.level for spot in spots])
     gains_db = np.empty(len(spots))
     for level in np.unique(levels).tolist():
         on = levels == level
         paths, _ = paths_to(building, physics, mobile, to_steps(points_m[on]), level, like.height_m)
         up_m = (
-            (building._elevations_mm[hole.level] - building._elevations_mm[level]) / 1000
+            (building.elevations_mm[hole.level] - building.elevations_mm[level]) / 1000
             + mobile.height_m
             - like.height_m
         )
-        dx_m, dy_m = (building._metres((hole.x, hole.y)) - points_m[on]).T
-        aimed_db = like.antenna._gain_db(dx_m, dy_m, up_m)
+        dx_m, dy_m = (building.to_metres((hole.x, hole.y)) - points_m[on]).T
+        aimed_db = like.antenna.gain_towards_db(dx_m, dy_m, up_m)
         gains_db[on] = aimed_db + physics.receiver_gain_dbi - physics.model.loss_db(paths)
     return gains_db

@@ -7,11 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from wallcast.assessment import Assessment, Layout, assess
-from wallcast.coverage import Progress, quietly
-from wallcast.devices import Transmitter
+from wallcast.coverage.assessment import Assessment, Layout, assess
 from wallcast.errors import WallcastError, checked_number
-from wallcast.goal import Spot
 from wallcast.placement import candidates, exact, holes, search
 from wallcast.placement.bound import Bound, lower_bound
 from wallcast.placement.candidates import Candidates
@@ -20,7 +17,10 @@ from wallcast.placement.limit import Limit
 from wallcast.placement.moves import Plan, World
 from wallcast.placement.problem import Problem, Task, build, in_band
 from wallcast.placement.samples import Masks, sampled
-from wallcast.site import Site
+from wallcast.plumbing.progress import Progress, quietly
+from wallcast.scene.devices import Transmitter
+from wallcast.scene.goal import Spot
+from wallcast.scene.scene import Site
 
 SAMPLES, SAMPLES_A_FLOOR = 10_000, 4000  # at least
 CLOSE_SAMPLES = 100_000  # at most, where there are few candidates
@@ -74,7 +74,7 @@ def place(
             warnings.append(f"Repeaters were placed only for the band of {site.roots[0].name}, the first source.")
     spots, doubts = candidates.listed(site) if site.goal.mounting_points else (candidates.on_grid(site), [])
     if count and count > len(spots.spots):
-        raise WallcastError(f"There are only {len(spots.spots)} places for a unit. Ask for fewer with --count.")
+        raise WallcastError(f"There are only {len(spots.spots)} places for a unit. Ask for fewer with `count`.")
     planner = _Planner(Task(site, like, repeaters, layout), spots, before, count, limit or Limit(), progress)
     placement = planner.run()
     if count and len(placement.placed) < count and not placement.stopped_early:

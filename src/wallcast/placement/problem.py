@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from wallcast.assessment import Layout
-from wallcast.coverage import Progress
-from wallcast.devices import DonorAntenna, Repeater, Transmitter
-from wallcast.goal import Spot
+from wallcast.coverage.assessment import Layout
 from wallcast.kernel.lattice import STEPS_PER_M, Ints
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.moves import CENTI, NO_LINK, Plan, World
 from wallcast.placement.samples import EMPTY, TILE, Samples
-from wallcast.propagation import Caster
+from wallcast.plumbing.progress import Progress
+from wallcast.propagation.levels import Caster
 from wallcast.radio.materials import serves
-from wallcast.site import Site
+from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
+from wallcast.scene.goal import Spot
+from wallcast.scene.scene import Site
 
 Losses = NDArray[np.int16]
 
@@ -151,9 +151,9 @@ class _Reacher:
     def __init__(self, task: Task, candidates: Candidates, samples: Samples) -> None:
         self._task, self._candidates = task, candidates
         building, spots = task.site.building, candidates.spots
-        self._steps = np.array([building._steps(spot[:2]) for spot in spots])
+        self._steps = np.array([building.to_steps(spot[:2]) for spot in spots])
         self._levels = np.array([spot.level for spot in spots])
-        elevations_m = [building._elevations_mm[spot.level] / 1000 for spot in spots]
+        elevations_m = [building.elevations_mm[spot.level] / 1000 for spot in spots]
         self.points_m = np.column_stack([self._steps / STEPS_PER_M, elevations_m])
         self._on = {level: np.flatnonzero(self._levels == level) for level in building.levels}
         self._tiles = {level: np.flatnonzero(samples.levels == level) for level in building.levels}
@@ -173,7 +173,7 @@ class _Reacher:
             heard[on] = _stored(site.link_loss_db(radiator, self._steps[on], level, self._task.like.height_m))
         if isinstance(radiator, DonorAntenna):
             return np.empty(0, np.int64), np.empty((0, TILE), np.int16), heard
-        at = site.building._steps((radiator.x, radiator.y))
+        at = site.building.to_steps((radiator.x, radiator.y))
         heard[self._too_close(at, radiator.level) & is_repeater] = NO_LINK
         most_dbm = site.limits.carrier_dbm if is_repeater else site.forest.given_db[unit]
         return *self._reach(radiator, at, most_dbm, everywhere=True), heard

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.assessment import Layout
+from wallcast.coverage.assessment import Layout
 from wallcast.kernel.lattice import Ints
 
 TILE = 256  # samples; a unit reaches few tiles, and the others are neither stored nor looked at

@@ -3,14 +3,7 @@
 The names in ``__all__`` are public; the submodules are not.
 """
 
-from wallcast.radio.link import (
-    area_reliability,
-    coverage_probability,
-    fade_margin_db,
-    noise_dbm,
-    received_dbm,
-    snr_db,
-)
+from wallcast.radio.link import area_reliability, coverage_probability, fade_margin_db, noise_dbm, received_dbm, snr_db
 from wallcast.radio.pathloss import (
     cost231_no_walls_db,
     free_space_db,

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wallcast.errors import WallcastError, checked_array, checked_number
+from wallcast.errors import WallcastError, checked_array
+from wallcast.settings.site import check_settings_in, default_of
 
 Floats = NDArray[np.float64]
 
@@ -60,26 +61,19 @@ def area_reliability(margin_db: ArrayLike, sigma_db: ArrayLike, exponent: ArrayL
 
 @dataclass(frozen=True)
 class Link:
-    """The channel and its two receivers. The defaults give GSM's sensitivities of -102 and -104 dBm."""
+    """The channel and its two receivers."""
 
-    bandwidth_mhz: float = 0.2
-    mobile_power_dbm: float = 30.0
-    mobile_noise_figure_db: float = 10.0
-    station_noise_figure_db: float = 8.0
-    downlink_snr_db: float = 9.0  # the least that works
-    uplink_snr_db: float = 9.0
+    bandwidth_mhz: float = default_of("bandwidth_mhz")
+    mobile_power_dbm: float = default_of("mobile_power_dbm")
+    mobile_noise_figure_db: float = default_of("mobile_noise_figure_db")
+    station_noise_figure_db: float = default_of("station_noise_figure_db")
+    downlink_snr_db: float = default_of("downlink_snr_db")
+    uplink_snr_db: float = default_of("uplink_snr_db")
     uplink_bandwidth_mhz: float | None = None  # where a mobile at the edge sends on a part of the channel
     stated: bool = False  # by the user, rather than all assumed
 
     def __post_init__(self) -> None:
-        checked_number("bandwidth_mhz", self.bandwidth_mhz, 1e-4, 5000)
-        if self.uplink_bandwidth_mhz is not None:
-            checked_number("uplink_bandwidth_mhz", self.uplink_bandwidth_mhz, 1e-4, 5000)
-        checked_number("mobile_power_dbm", self.mobile_power_dbm, -100, 100)
-        for name in ("mobile_noise_figure_db", "station_noise_figure_db"):
-            checked_number(name, getattr(self, name), 0, 50)
-        for name in ("downlink_snr_db", "uplink_snr_db"):
-            checked_number(name, getattr(self, name), -50, 100)
+        check_settings_in(self)
 
     @property
     def uplink_mhz(self) -> float:

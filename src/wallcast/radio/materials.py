@@ -17,7 +17,7 @@ def serves(made_for_mhz: float, frequency_mhz: float) -> bool:
 
 
 @dataclass(frozen=True)
-class Loss:
+class MaterialLoss:
     """Linear in frequency between the given points, and level beyond them."""
 
     source: str
@@ -25,7 +25,7 @@ class Loss:
     span_mhz: tuple[float, float]  # where it is known to hold
 
     @classmethod
-    def given(cls, name: str, value: float | Mapping[str, float], source: str = "the site file") -> "Loss":
+    def given(cls, name: str, value: float | Mapping[str, float], source: str = "the site file") -> "MaterialLoss":
         """From dB, or {MHz: dB}."""
         if not isinstance(value, Mapping):
             return cls(source, ((1.0, checked_number(name, value, 0, 200)),), (0, np.inf))
@@ -47,16 +47,16 @@ class Loss:
         return float(np.interp(frequency_mhz, *np.array(self.points).T))
 
 
-def _cost231(*points: tuple[float, float]) -> Loss:
-    return Loss("COST 231", points, (800, 2000))
+def _cost231(*points: tuple[float, float]) -> MaterialLoss:
+    return MaterialLoss("COST 231", points, (800, 2000))
 
 
-def _3gpp(base_db: float, db_per_ghz: float) -> Loss:
-    return Loss("3GPP TR 38.901", ((0, base_db), (100_000, base_db + 100 * db_per_ghz)), (500, 100_000))
+def _3gpp(base_db: float, db_per_ghz: float) -> MaterialLoss:
+    return MaterialLoss("3GPP TR 38.901", ((0, base_db), (100_000, base_db + 100 * db_per_ghz)), (500, 100_000))
 
 
-def _wifi(db: float) -> Loss:
-    return Loss("Wi-Fi planners' usual values", ((2400, db),), (2300, 7200))
+def _wifi(db: float) -> MaterialLoss:
+    return MaterialLoss("Wi-Fi planners' usual values", ((2400, db),), (2300, 7200))
 
 
 DEFAULTS = {LIGHT: _cost231((1800, 3.4)), REGULAR: _cost231((1800, 6.9)), FLOOR: _cost231((1800, 18.3))}
@@ -99,14 +99,14 @@ class Materials:
     """The user's own losses, then those of a preset, then the defaults."""
 
     preset: str | None = None
-    own: Mapping[str, Loss] = field(default_factory=dict)
+    own: Mapping[str, MaterialLoss] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.preset is not None:
             vars(self)["preset"] = checked_choice("The material preset", self.preset, PRESETS)
 
     @property
-    def chosen(self) -> dict[str, Loss]:
+    def chosen(self) -> dict[str, MaterialLoss]:
         """What the user defined or picked."""
         return PRESETS.get(self.preset or "", {}) | dict(self.own)
 
@@ -114,5 +114,5 @@ class Materials:
     def wall_names(self) -> list[str]:
         return [name for name in DEFAULTS | _FALLBACKS | self.chosen if name != FLOOR]
 
-    def __getitem__(self, name: str) -> Loss:
+    def __getitem__(self, name: str) -> MaterialLoss:
         return self.chosen.get(name) or _FALLBACKS[name]

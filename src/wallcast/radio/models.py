@@ -7,16 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wallcast.errors import WallcastError, checked_choice, checked_number
+from wallcast.errors import WallcastError, checked_choice
 from wallcast.radio import pathloss
 from wallcast.radio.pathloss import Floats
+from wallcast.settings.site import check_settings_in, default_of
 
 ANY = (0.0, math.inf)
 NEAR_1800_MHZ = (1700.0, 2000.0)
 ASSUMED_SIGMA_DB = 8.0
 
 
-class Kind(NamedTuple):
+class ModelFamily(NamedTuple):
     title: str
     environments: dict[str, dict[str, float]]  # the first is the default; each gives parameters their values
     span_mhz: tuple[float, float] = ANY
@@ -26,10 +27,10 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "multi-wall": Kind("COST 231 multi-wall", {"": {"exponent": 2}}, floors=True),
-    "free-space": Kind("Free space", {"": {}}),
-    "two-ray": Kind("Two-ray", {"exact": {}, "far": {}}, straight=False),
-    "log-distance": Kind(
+    "multi-wall": ModelFamily("COST 231 multi-wall", {"": {"exponent": 2}}, floors=True),
+    "free-space": ModelFamily("Free space", {"": {}}),
+    "two-ray": ModelFamily("Two-ray", {"exact": {}, "far": {}}, straight=False),
+    "log-distance": ModelFamily(
         "Log-distance",
         {  # the middle of each cited range
             "obstructed": {"exponent": 5},
@@ -38,7 +39,7 @@ KINDS = {
             "free-space": {"exponent": 2},
         },
     ),
-    "one-slope": Kind(
+    "one-slope": ModelFamily(
         "COST 231 one-slope",
         {
             "dense": {"reference_db": 33.3, "exponent": 4.0},
@@ -49,22 +50,22 @@ KINDS = {
         },
         NEAR_1800_MHZ,
     ),
-    "cost231-no-walls": Kind("COST 231 without walls", {"": {}}, NEAR_1800_MHZ, floors=True),
-    "keenan-motley": Kind(
+    "cost231-no-walls": ModelFamily("COST 231 without walls", {"": {}}, NEAR_1800_MHZ, floors=True),
+    "keenan-motley": ModelFamily(
         "Keenan-Motley",
         {"dense": {"db_per_m": 0.62}, "dense-floors": {"db_per_m": 2.8}, "open": {"db_per_m": 0.22}},
         NEAR_1800_MHZ,
         straight=False,
     ),
-    "p1238": Kind(
+    "p1238": ModelFamily(
         "ITU-R P.1238",
         {name: {"sigma_db": band.sigma_db} for name, band in pathloss.P1238_AT_1800.items()},
         (1800, 2000),
         floors=True,
     ),
-    "inh": Kind("3GPP InH", {"": {}}, (500, 100_000), 150, straight=False),
+    "inh": ModelFamily("3GPP InH", {"": {}}, (500, 100_000), 150, straight=False),
 }
-_RANGES = {"exponent": (0.5, 10), "reference_db": (0, 200), "db_per_m": (0, 20)}
+_PARAMETERS = ("exponent", "reference_db", "db_per_m")  # that only some models have
 
 
 class Paths(NamedTuple):
@@ -87,10 +88,10 @@ class Model:
     exponent: float | None = None
     reference_db: float | None = None  # at 1 m
     db_per_m: float | None = None
-    constant_db: float = 0.0  # Lc
-    floor_b: float = pathloss.FLOOR_B
+    constant_db: float = default_of("constant_db")
+    floor_b: float = default_of("floor_b")
     sigma_db: float | None = None
-    diminishing_db: float = 0.0  # S in S ln(1 + W / S), which replaces the walls' sum W; 0 for the plain sum
+    diminishing_db: float = default_of("diminishing_db")
 
     def __post_init__(self) -> None:
         key, _, environment = str(self.name).partition(":")
@@ -100,16 +101,13 @@ class Model:
             raise WallcastError(f'The model {key} has no environments. Leave out ":{environment}".')
         environment = checked_choice(f"The environment of {key}", environment, known) if environment else first
         vars(self)["name"] = f"{key}:{environment}" if environment else key
-        for name, limits in _RANGES.items():
-            if (value := getattr(self, name)) is not None:
-                checked_number(name, value, *limits)
-                if name not in known[environment] and (key, name) != ("log-distance", "reference_db"):
-                    raise WallcastError(f"The model {key} has no {name}. Leave it out, or choose another model.")
-        checked_number("constant_db", self.constant_db, -100, 200)
-        if checked_number("diminishing_db", self.diminishing_db, 0, 1000) and not self.counts_walls:
+        check_settings_in(self)
+        for name in _PARAMETERS:
+            foreign = name not in known[environment] and (key, name) != ("log-distance", "reference_db")
+            if foreign and getattr(self, name) is not None:
+                raise WallcastError(f"The model {key} has no {name}. Leave it out, or choose another model.")
+        if self.diminishing_db and not self.counts_walls:
             raise WallcastError(f"The model {key} counts no walls, so their loss cannot diminish. Use multi-wall.")
-        checked_number("floor_b", self.floor_b, 0, 1)
-        checked_number("sigma_db", self.value("sigma_db"), 0.1, 50)
 
     @property
     def key(self) -> str:
@@ -120,7 +118,7 @@ class Model:
         return self.name.partition(":")[2]
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> ModelFamily:
         return KINDS[self.key]
 
     @property

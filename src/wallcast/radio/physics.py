@@ -7,8 +7,9 @@ from functools import cached_property
 
 from wallcast.errors import checked_number
 from wallcast.radio.correction import Correction
-from wallcast.radio.materials import FLOOR, Loss, Materials
+from wallcast.radio.materials import FLOOR, MaterialLoss, Materials
 from wallcast.radio.models import Model, Paths
+from wallcast.settings.site import check_settings_in, default_of
 
 SAME_BAND = 1.12  # the widest step between channels of one band: it keeps 5 GHz Wi-Fi together, and 2.4 from 2.1
 
@@ -20,7 +21,7 @@ class Band:
     low_mhz: float
     high_mhz: float
     model: Model
-    losses: Mapping[str, Loss]
+    losses: Mapping[str, MaterialLoss]
 
     def __post_init__(self) -> None:
         checked_number("high_mhz", self.high_mhz, checked_number("low_mhz", self.low_mhz, 10, 300_000), 300_000)
@@ -34,14 +35,13 @@ class Band:
 class Physics:
     model: Model = field(default_factory=Model)
     materials: Materials = field(default_factory=Materials)
-    receiver_height_m: float = 1.5
-    receiver_gain_dbi: float = 0.0
+    receiver_height_m: float = default_of("receiver_height_m")
+    receiver_gain_dbi: float = default_of("receiver_gain_dbi")
     bands: tuple[Band, ...] = ()
     corrections: Mapping[tuple[str, int], Correction] = field(default_factory=dict)  # by transmitter and level
 
     def __post_init__(self) -> None:
-        checked_number("receiver_height_m", self.receiver_height_m, 0, 100)
-        checked_number("receiver_gain_dbi", self.receiver_gain_dbi, -50, 50)
+        check_settings_in(self)
 
     def at(self, frequency_mhz: float) -> "Physics":
         """With the model and the losses of the band, if one was fitted there."""

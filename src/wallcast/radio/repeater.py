@@ -11,8 +11,9 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from wallcast.errors import WallcastError, checked_number
+from wallcast.errors import WallcastError
 from wallcast.radio.link import Link, noise_dbm
+from wallcast.settings.site import check_settings_in, default_of
 
 # The columns of ``settle``'s table.
 HEARD, POWER, NOISE, TRANSFER, UPLINK_GAIN, FOR_SNR, FOR_UPLINK, HOPS = range(8)
@@ -21,28 +22,21 @@ COLUMNS = 8
 
 @dataclass(frozen=True)
 class RepeaterLimits:
-    """The defaults are assumed values for a small indoor unit."""
+    """What every repeater of a site can do. settings/site.py says what each field means."""
 
-    max_gain_db: float = 70.0
-    max_power_dbm: float = 17.0  # composite, over all carriers
-    min_donor_dbm: float = -80.0
-    max_hops: int = 5  # repeaters in a chain
-    carriers: int = 1
-    isolation_db: float = 85.0  # between its two antennas
-    isolation_margin_db: float = 15.0  # with less, it oscillates
-    noise_figure_db: float = 6.0
-    max_noise_rise_db: float = 1.0  # at the base station
+    max_gain_db: float = default_of("max_gain_db")
+    max_power_dbm: float = default_of("max_power_dbm")
+    min_donor_dbm: float = default_of("min_donor_dbm")
+    max_hops: int = default_of("max_hops")
+    carriers: int = default_of("carriers")
+    isolation_db: float = default_of("isolation_db")
+    isolation_margin_db: float = default_of("isolation_margin_db")
+    noise_figure_db: float = default_of("noise_figure_db")
+    max_noise_rise_db: float = default_of("max_noise_rise_db")
 
     def __post_init__(self) -> None:
-        checked_number("max_gain_db", self.max_gain_db, 0, 150)
-        checked_number("max_power_dbm", self.max_power_dbm, -100, 100)
-        checked_number("min_donor_dbm", self.min_donor_dbm, -200, 100)
-        checked_number("max_hops", self.max_hops, 1, 20)
-        checked_number("carriers", self.carriers, 1, 1000)
-        checked_number("isolation_margin_db", self.isolation_margin_db, 0, 100)
-        checked_number("noise_figure_db", self.noise_figure_db, 0, 50)
-        checked_number("max_noise_rise_db", self.max_noise_rise_db, 0.01, 30)
-        if checked_number("isolation_db", self.isolation_db, 0, 250) < self.isolation_margin_db:
+        check_settings_in(self)
+        if self.isolation_db < self.isolation_margin_db:
             raise WallcastError(
                 f"An isolation of {self.isolation_db:g} dB leaves no gain, as {self.isolation_margin_db:g} dB are kept "
                 "against oscillation. Give the loss between the repeater's two antennas, often 70 to 100 dB."

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from wallcast.errors import WallcastError, needs_extra
-from wallcast.isolation import Child, Lost
-from wallcast.readers.text import printable, read_bytes
+from wallcast.plumbing.child_process import Child, Lost
+from wallcast.plumbing.text import printable, read_bytes
 
 # Over ten times what sound files take.
 LEAST_SECONDS = 45.0
@@ -30,5 +30,5 @@ def read_apart(kind: str, function: str, path: Path, *args: Any) -> Any:
 
 def _call(kind: str, function: str, name: str, *args: Any) -> Any:
     with needs_extra(f"{name}: reading {kind.upper()}", kind):
-        module = import_module(f"wallcast.readers.{kind}")
+        module = import_module(f"wallcast.readers.{kind}.reader")
     return getattr(module, function)(name, *args)

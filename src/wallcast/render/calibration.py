@@ -13,7 +13,7 @@ from wallcast.calibration.calibrate import STAGES, BandFit
 from wallcast.render.page import Page
 from wallcast.render.plan import MONOCHROME, draw_floor
 from wallcast.render.style import DPI, INK, MUTED, TARGET, WIDTH_IN, house_style, saved
-from wallcast.site import Site
+from wallcast.scene.scene import Site
 
 RESIDUAL_DB = 15
 MOST_DOTS = 6000
@@ -44,7 +44,7 @@ def residuals_png(site: Site, bands: list[BandFit], level: int) -> bytes:
     building, scale = site.building, ScalarMappable(Normalize(-RESIDUAL_DB, RESIDUAL_DB), "RdBu")
     note = "Red: weaker than the model predicts. A dot is the mean of those heard there, without the correction."
     with house_style():
-        page = Page(building._frame, building._bounds_m, len(bands), [note], [])
+        page = Page(building.frame, building.bounds_m, len(bands), [note], [])
         entries: dict[str, Any] = {}
         for axes, band in zip(page.panels, bands, strict=True):
             here = band.held_out.heard & (band.held_out.level == level)
@@ -55,9 +55,9 @@ def residuals_png(site: Site, bands: list[BandFit], level: int) -> bytes:
             size = float(np.clip(12_000 / max(len(spots_m), 1), 2, 60))
             dots: dict[str, Any] = {"s": size, "c": scale.to_rgba(residual_db), "linewidths": size / 150}
             axes.scatter(spots_m[:, 0], spots_m[:, 1], edgecolors=MUTED, zorder=3, **dots)
-            entries |= draw_floor(axes, building._floor(level), MONOCHROME, {})
+            entries |= draw_floor(axes, building.floor(level), MONOCHROME, {})
             masts_m = [
-                building._metres((u.x, u.y))
+                building.to_metres((u.x, u.y))
                 for u in map(site.transmitters.__getitem__, band.members)
                 if u.level == level
             ]
@@ -67,7 +67,7 @@ def residuals_png(site: Site, bands: list[BandFit], level: int) -> bytes:
             axes.set_title(band.name, loc="left", size=10.5)
         floor = f", level {level}" if len(building.levels) > 1 else ""
         page.heading(
-            f"Residuals in {PurePath(building._name).name}{floor}", "Measured less predicted, on held-out blocks"
+            f"Residuals in {PurePath(building.name).name}{floor}", "Measured less predicted, on held-out blocks"
         )
         page.legend(list(entries.values()), 3)
         page.colour_bar(scale, "Residual (dB)")

@@ -14,14 +14,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from numpy.typing import NDArray
 
-from wallcast.assessment import Assessment
-from wallcast.mapkinds import KINDS, threshold
+from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.kinds import KINDS, threshold
+from wallcast.coverage.wording import assumptions
+from wallcast.render.devices import draw_units
 from wallcast.render.page import Page
 from wallcast.render.plan import MONOCHROME, draw_floor, draw_zones, outline_path
 from wallcast.render.style import TARGET, house_style, saved
-from wallcast.render.units import draw_units
-from wallcast.site import Site
-from wallcast.wording import assumptions
+from wallcast.scene.scene import Site
 
 # The same in every picture, so that any two can be compared.
 RANGES = {
@@ -65,18 +65,18 @@ def heatmap(
     shown = _values(panels[-1], level)[panels[-1].judged.layout.inside[level]]
     scale = scale_of(kind, site, shown)
     with house_style():
-        page = Page(building._frame, _view_m(site), len(panels), notes, warnings)
+        page = Page(building.frame, _view_m(site), len(panels), notes, warnings)
         entries: dict[str, Any] = {}
         for axes, panel in zip(page.panels, panels, strict=True):
             _draw_values(axes, panel, level, scale, kind)
             entries |= draw_zones(axes, site.goal.zones, level)
-            entries |= draw_floor(axes, building._floor(level), MONOCHROME, site.wall_losses_db if one_model else {})
+            entries |= draw_floor(axes, building.floor(level), MONOCHROME, site.wall_losses_db if one_model else {})
             entries |= draw_units(axes, panel.site, level)
             axes.set_title(panel.caption, loc="left", size=10.5 if len(panels) < 4 else 8.5)
         title, unit, _ = KINDS[kind]
         floor = f", level {level}" if len(building.levels) > 1 else ""
         page.heading(
-            f"{'Coverage of' if kind == 'power' else title + ' in'} {PurePath(building._name).name}{floor}", summary
+            f"{'Coverage of' if kind == 'power' else title + ' in'} {PurePath(building.name).name}{floor}", summary
         )
         if least is not None:
             entries["Target"] = Line2D([], [], color=TARGET, linewidth=1.3, label=f"Target, {least:.4g} {unit}")
@@ -117,9 +117,9 @@ def _name_servers(page: Page, site: Site, shown: NDArray[Any], scale: ScalarMapp
 
 
 def _view_m(site: Site) -> tuple[float, float, float, float]:
-    corners = np.array(site.building._bounds_m).reshape(2, 2)
+    corners = np.array(site.building.bounds_m).reshape(2, 2)
     reach_m = NEAR * np.ptp(corners, axis=0).max()
-    units = np.array([site.building._metres((unit.x, unit.y)) for unit in site.units]).reshape(-1, 2)
+    units = np.array([site.building.to_metres((unit.x, unit.y)) for unit in site.units]).reshape(-1, 2)
     points = np.vstack([corners, units[((units > corners[0] - reach_m) & (units < corners[1] + reach_m)).all(axis=1)]])
     (x0, y0), (x1, y1) = points.min(axis=0), points.max(axis=0)
     return x0, y0, x1, y1
@@ -127,7 +127,7 @@ def _view_m(site: Site) -> tuple[float, float, float, float]:
 
 def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, kind: str) -> None:
     site, floor, least = panel.site, panel.judged.floors[level], threshold(panel.site, kind)
-    frame, step = site.building._frame, math.ceil(max(floor.inside.shape) / MOST_PIXELS)
+    frame, step = site.building.frame, math.ceil(max(floor.inside.shape) / MOST_PIXELS)
 
     def padded(cells: NDArray[Any]) -> NDArray[Any]:
         """With a rim of repeated cells, so that the colours and contours reach the outline."""
@@ -147,6 +147,6 @@ def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, ki
         drawn[-1].set(edgecolor="white", linewidth=0)
         if spare.max() > 0:
             drawn.append(axes.contour(x_m, y_m, spare, [0], colors=TARGET, linewidths=1, linestyles="solid", zorder=3))
-    outline = PathPatch(outline_path(site.building._floor(level).area), transform=axes.transData)
+    outline = PathPatch(outline_path(site.building.floor(level).area), transform=axes.transData)
     for artist in drawn:
         artist.set_clip_path(outline)

@@ -17,8 +17,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox, TransformedBbox
 
-from wallcast.frame import Frame
 from wallcast.render.style import DPI, INK, LINE_IN, MUTED, NOTE_CHARACTERS, TARGET, WARNING, WIDTH_IN
+from wallcast.scene.frame import Frame
 
 TALLEST_PANEL_IN = 8.5
 TICK_IN, BAR_IN = 0.035, 0.15

@@ -11,10 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from wallcast.building import DOOR, WALL, WINDOW, Floor
-from wallcast.goal import Zone
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.readers.drawing import polygons_in
+from wallcast.scene.building import DOOR, WALL, WINDOW, Floor
+from wallcast.scene.goal import Zone
+from wallcast.scene.shapes import polygons_in
 
 
 class Palette(NamedTuple):

@@ -8,10 +8,10 @@ import shapely
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 
+from wallcast.building.reading import Reading
 from wallcast.render.page import Page
 from wallcast.render.plan import COLOURED, draw_floor, draw_segments, outline_path
 from wallcast.render.style import INK, house_style, saved
-from wallcast.walls.reading import Reading
 
 FLOOR, SOURCE = "#fbf6e4", "#b4b4b4"
 

@@ -7,13 +7,13 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
+from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError
-from wallcast.readers.text import decode, encoding_warnings, named_in, printable, read_bytes
-from wallcast.sitefile.schema import VERSION, SiteFile, Table
-from wallcast.sources import Source
+from wallcast.plumbing.text import decode, encoding_warnings, named_in, printable, read_bytes
+from wallcast.sitefile.schema import VERSION, Section, SiteFile
 
 
-def open_site(given: Source) -> SiteFile:
+def open_site(given: PlanSource) -> SiteFile:
     """The settings in a site file, or the defaults for a bare plan."""
     is_site = given.path.suffix.lower() == ".toml"
     return (_read(given.path) if is_site else SiteFile(plan=str(given.path))).overridden(given)
@@ -70,7 +70,7 @@ def _explained(problem: Any) -> str:
             keys.append(step)
             known = table.model_fields
             kind = known[step].annotation if step in known else None
-            table = next((t for t in (kind, *get_args(kind)) if isinstance(t, type) and issubclass(t, Table)), None)
+            table = next((t for t in (kind, *get_args(kind)) if isinstance(t, type) and issubclass(t, Section)), None)
     where = f" in {', '.join(keys[:-1])}" if len(keys) > 1 else ""
     if problem["type"] == "extra_forbidden":
         if keys[-1] in SiteFile.model_fields:

@@ -6,31 +6,31 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from wallcast.antenna import built_in_name
+from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError
-from wallcast.radio.materials import FLOOR, LIGHT, REGULAR, Loss, Materials, material_key
+from wallcast.radio.materials import FLOOR, LIGHT, REGULAR, MaterialLoss, Materials, material_key
 from wallcast.radio.models import Model
 from wallcast.radio.physics import Band, Physics
-from wallcast.readers.drawing import Role
-from wallcast.sources import Source
+from wallcast.scene.antenna import built_in_name
+from wallcast.scene.drawing import Role
 
 VERSION = 1
 Level = Annotated[int, Field(ge=-1000, le=1000)]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 
 
-class Table(BaseModel):
+class Section(BaseModel):
     """Ranges are checked by the values that these become, so that flags, files and calls share one check."""
 
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
-def given(table: Table, *names: str) -> dict[str, Any]:
+def given(table: Section, *names: str) -> dict[str, Any]:
     """Those of these keys, or of all, that are set."""
     return table.model_dump(include=set(names) or None, exclude_none=True)
 
 
-class _Sheet(Table):
+class _Sheet(Section):
     plan: str | None = None
     units: str | float | None = None
     page: int | None = None
@@ -47,7 +47,7 @@ class FloorEntry(_Sheet):
     height_m: float | None = None
 
 
-class AreaEntry(Table):
+class AreaEntry(Section):
     polygon: Annotated[list[Point], Field(min_length=3)]
     levels: list[Level] | None = None  # None for all
 
@@ -56,7 +56,7 @@ class VoidEntry(AreaEntry):
     stairs: bool = False
 
 
-class EditEntry(Table):
+class EditEntry(Section):
     action: Literal["add", "delete", "retag"]
     line: Annotated[list[float], Field(min_length=4, max_length=4)]
     level: Level | None = None
@@ -73,7 +73,7 @@ class ZoneEntry(AreaEntry):
     coverage_percent: float | None = None
 
 
-class PointEntry(Table):
+class PointEntry(Section):
     x: float
     y: float
     level: Level | None = None
@@ -87,7 +87,7 @@ class DonorEntry(PointEntry):
     cable_db_per_m: float | None = None
 
 
-class RadioEntry(Table):
+class RadioEntry(Section):
     frequency_mhz: float | None = None
     power_dbm: float | None = None
     height_m: float | None = None
@@ -113,7 +113,7 @@ class RepeaterEntry(_Unit):
     donor: str
 
 
-class ModelEntry(Table):
+class ModelEntry(Section):
     name: str | None = None
     exponent: float | None = None
     reference_db: float | None = None
@@ -127,7 +127,7 @@ class ModelEntry(Table):
     floor_b: float | None = None
 
 
-class BandEntry(Table):
+class BandEntry(Section):
     low_mhz: float
     high_mhz: float
     exponent: float | None = None
@@ -137,7 +137,7 @@ class BandEntry(Table):
     materials: dict[str, float] = {}
 
 
-class LinkEntry(Table):
+class LinkEntry(Section):
     bandwidth_mhz: float | None = None
     uplink_bandwidth_mhz: float | None = None
     mobile_power_dbm: float | None = None
@@ -147,7 +147,7 @@ class LinkEntry(Table):
     uplink_snr_db: float | None = None
 
 
-class LimitsEntry(Table):
+class LimitsEntry(Section):
     max_gain_db: float | None = None
     max_power_dbm: float | None = None
     min_donor_dbm: float | None = None
@@ -190,7 +190,7 @@ class SiteFile(RadioEntry, _Sheet):
     repeaters: list[RepeaterEntry] = []
     _warnings: list[str] = []  # about the file itself
 
-    def overridden(self, given: Source) -> "SiteFile":
+    def overridden(self, given: PlanSource) -> "SiteFile":
         """With the reading options of a call or a command line, which win."""
         if self.floors and (given.window is not None or given.part is not None or given.page is not None):
             raise WallcastError(
@@ -209,9 +209,9 @@ class SiteFile(RadioEntry, _Sheet):
 
         return updated(self).model_copy(update={"floors": [updated(floor) for floor in self.floors]})
 
-    def file_keys(self) -> list[tuple[Table, str]]:
+    def file_keys(self) -> list[tuple[Section, str]]:
         """Where it names a file."""
-        keys: list[tuple[Table, str]] = [(sheet, "plan") for sheet in (self, *self.floors) if sheet.plan]
+        keys: list[tuple[Section, str]] = [(sheet, "plan") for sheet in (self, *self.floors) if sheet.plan]
         keys += [
             (one, "antenna") for one in (self, *self.transmitters) if one.antenna and not built_in_name(one.antenna)
         ]
@@ -229,7 +229,7 @@ class SiteFile(RadioEntry, _Sheet):
             )
         for band in self.bands:
             losses = {
-                material_key(name): Loss.given(f'The material "{name}"', db, "the survey")
+                material_key(name): MaterialLoss.given(f'The material "{name}"', db, "the survey")
                 for name, db in band.materials.items()
             }
             fitted = given(band, *Model.__dataclass_fields__)
@@ -238,7 +238,9 @@ class SiteFile(RadioEntry, _Sheet):
         return Physics(model, self._materials(), **receiver, bands=tuple(bands))
 
     def _materials(self) -> Materials:
-        own = {material_key(name): Loss.given(f'The material "{name}"', db) for name, db in self.materials.items()}
+        own = {
+            material_key(name): MaterialLoss.given(f'The material "{name}"', db) for name, db in self.materials.items()
+        }
         if taken := [name for name in own if ":" in name or name in {"", *Role} - {LIGHT, REGULAR, FLOOR}]:
             raise WallcastError(
                 f'A material cannot be named "{taken[0]}", as layer rules could not name it. Rename it.'
@@ -247,13 +249,15 @@ class SiteFile(RadioEntry, _Sheet):
             if (loss_db := getattr(self.model, f"{name}_db")) is not None:
                 if name in own:
                     raise WallcastError(f"Both model.{name}_db and materials.{name} are set. Keep one.")
-                own[name] = Loss.given(f"{name}_db", loss_db)
+                own[name] = MaterialLoss.given(f"{name}_db", loss_db)
         return Materials(self.material_preset, own)
 
-    def sources(self) -> list[Source]:
-        whole = Source(Path(self.plan or ""), self.units, self.layers, self.window, self.part, self.page, self.scale)
+    def sources(self) -> list[PlanSource]:
+        whole = PlanSource(
+            Path(self.plan or ""), self.units, self.layers, self.window, self.part, self.page, self.scale
+        )
         return [
-            Source(
+            PlanSource(
                 Path(f.plan or whole.path),
                 f.units or (None if f.scale else self.units),
                 self.layers | f.layers,

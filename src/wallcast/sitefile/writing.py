@@ -8,7 +8,7 @@ from typing import Any
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from wallcast.readers.text import decode
+from wallcast.plumbing.text import decode
 from wallcast.sitefile.schema import VERSION, SiteFile
 
 

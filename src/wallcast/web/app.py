@@ -10,24 +10,24 @@ from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel, ConfigDict
 
-from wallcast import assembly
-from wallcast.antenna import MOUNTINGS
 from wallcast.cli import map as map_command
 from wallcast.cli import place as place_command
 from wallcast.cli.job import Job
 from wallcast.cli.request import Request
-from wallcast.coverage import quietly
+from wallcast.coverage.kinds import KINDS
+from wallcast.coverage.wording import cause_text
 from wallcast.errors import WallcastError, checked_choice
-from wallcast.mapkinds import KINDS
 from wallcast.placement.limit import Limit
 from wallcast.placement.planner import place
+from wallcast.plumbing.progress import quietly
 from wallcast.radio import materials, models, patterns, presets
-from wallcast.readers.pictures import backdrop
+from wallcast.readers.picture.backdrop import backdrop
+from wallcast.scene.antenna import MOUNTINGS
+from wallcast.sitefile import assembly
 from wallcast.sitefile.schema import SiteFile
 from wallcast.web import views
 from wallcast.web.guard import Guard
 from wallcast.web.workspace import READING_KEYS, ChangedOnDisk, Workspace
-from wallcast.wording import cause_text
 
 
 class Ask(BaseModel):
@@ -52,7 +52,7 @@ class Search:
         def run() -> None:
             outcome: dict[str, Any] = {"error": "The search failed. The terminal shows why."}
             try:
-                like = assembly.transmitter_of(settings, level=site.building._ground)
+                like = assembly.transmitter_of(settings, level=site.building.ground_level)
                 found = place(
                     site,
                     like,

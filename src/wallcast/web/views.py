@@ -12,20 +12,20 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wallcast.assessment import assess
-from wallcast.building import KINDS
-from wallcast.cli.results import coverage_result
+from wallcast.building.segments import lengths, stack
+from wallcast.coverage.assessment import assess
+from wallcast.coverage.kinds import KINDS as MAP_KINDS
+from wallcast.coverage.kinds import FloorMaps, channel_warnings, threshold
+from wallcast.coverage.wording import assumptions, verdict
 from wallcast.errors import WallcastError
-from wallcast.frame import Frame
-from wallcast.mapkinds import KINDS as MAP_KINDS
-from wallcast.mapkinds import FloorMaps, channel_warnings, threshold
-from wallcast.readers.drawing import polygons_in, segments_of
+from wallcast.propagation.trace import trace
 from wallcast.render.heatmap import scale_of
+from wallcast.report.tables import coverage_result
+from wallcast.scene.building import KINDS
+from wallcast.scene.frame import Frame
+from wallcast.scene.shapes import polygons_in, segments_of
 from wallcast.sitefile.schema import SiteFile
-from wallcast.trace import trace
-from wallcast.walls.segments import lengths, stack
 from wallcast.web.workspace import Workspace
-from wallcast.wording import assumptions, verdict
 
 MOST_LINES = 250_000  # of the source, the longest
 SHADES = 127  # a cell is one byte: its shade, and a top bit for a hole
@@ -58,7 +58,7 @@ def plan_view(workspace: Workspace, settings: SiteFile) -> dict[str, Any]:
     used = {row.name: {"name": row.name, "role": row.role, "reason": row.reason} for row in reading.layers[::-1]}
     order = dict.fromkeys(row.name for row in reading.layers)
     frame = reading.frame
-    for level, floor in building._floors.items():
+    for level, floor in building.floors.items():
         walls = floor.walls
         labels = (
             walls.material,
@@ -82,7 +82,7 @@ def plan_view(workspace: Workspace, settings: SiteFile) -> dict[str, Any]:
         "scale": reading.scale.text,
         "axis_m": frame.axis_m,
         "decimals": frame.decimals(0.01),
-        "ground": building._ground,
+        "ground": building.ground_level,
         "warnings": building.warnings,
     }
 
@@ -122,7 +122,7 @@ def source_view(workspace: Workspace, settings: SiteFile, level: int) -> dict[st
 def map_view(workspace: Workspace, settings: SiteFile, level: int, kind: str) -> bytes:
     """A JSON header after its length, then a byte for each cell, from the bottom row."""
     site = workspace.site(settings)
-    site.building._floor(level)
+    site.building.floor(level)
     judged = assess(site, layout=workspace.layout(settings, site))
     result, floor, grid, cells = coverage_result(judged), judged.floors[level], judged.layout.grid, b""
     result |= {"verdict": verdict(judged), "assumptions": assumptions(site, kind), "image": None}
@@ -136,7 +136,7 @@ def map_view(workspace: Workspace, settings: SiteFile, level: int, kind: str) ->
         shades = np.rint(np.clip((values - low) / (high - low), 0, 1) * SHADES).astype(np.uint8) | holes * np.uint8(128)
         cells = (shades := shades[::step, ::step]).tobytes()
         corner_m = np.array([axis[0] for axis in grid.centres_m]) - step * grid.pitch_m / 2
-        box = site.building._frame.to_drawing([corner_m, corner_m + step * grid.pitch_m * np.array(shades.shape[::-1])])
+        box = site.building.frame.to_drawing([corner_m, corner_m + step * grid.pitch_m * np.array(shades.shape[::-1])])
         result["image"] = {
             "size": shades.shape[::-1],
             "box": box.ravel().tolist(),

@@ -9,19 +9,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from wallcast import assembly
-from wallcast.assessment import Layout
-from wallcast.building import Building
-from wallcast.corrections import with_stored_corrections
-from wallcast.coverage import grid_over
+from wallcast.building.reading import Reading
+from wallcast.coverage.assessment import Layout
+from wallcast.coverage.grid import grid_over
 from wallcast.errors import WallcastError
-from wallcast.export.files import numbered, write_files
-from wallcast.loading import Shelf, building_of, read_site
-from wallcast.site import Site
+from wallcast.plumbing.files import numbered, write_files
+from wallcast.scene.building import Building
+from wallcast.scene.scene import Site
+from wallcast.sitefile import assembly
+from wallcast.sitefile.corrections import with_stored_corrections
+from wallcast.sitefile.plan import Shelf, building_of, read_site
 from wallcast.sitefile.reading import validated
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.writing import site_text
-from wallcast.walls.reading import Reading
 
 MOST_CELLS, MOST_UNITS = 12_000_000, 1000
 MOST_KEPT = 200

@@ -1,0 +1,1 @@
+"""Put floors on top of each other."""

@@ -1,0 +1,1 @@
+"""Decide what each layer shows: walls, doors, windows or none of them."""

@@ -1,0 +1,120 @@
+"""Decide by their geometry the layers whose names say nothing."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from wallcast.building.layers.roles import Verdict, groups_in
+from wallcast.building.segments import Floats, as_lines, beside, lengths, simplified, stack
+from wallcast.building.walls import clutter
+from wallcast.building.walls.solid import THICKEST_WALL_M, is_thin
+from wallcast.readers import vocabulary
+from wallcast.scene.drawing import WALL_ROLES, Group, Role
+from wallcast.scene.shapes import segments_of
+
+SHORTEST_FACE_M = 0.5  # shorter lines say little about what a layer is
+ROOM_SIDE_M = 2.0  # shorter lines count for less: desks and cupboards have plenty
+SMALLEST_ROOM_M2 = 4.0
+SINGLE_LINE_WORTH = 0.35  # a line round a room, against one with a second face
+DETAILED_LINES = 5000  # of a layer with more, only the long lines are looked at
+# The share of a layer's line work that looks like walls. Furniture has parallel lines too, but among many others.
+LEAST_PURITY, PLAIN_PURITY = 0.25, 0.65
+# What a layer must add to the walls so far: little, unless those are named and it is not plainly walls.
+LEAST_ADDED, LEAST_ADDED_TO_NAMED, LEAST_SPILT = 0.12, 0.6, 0.05
+TOUCH_M = 0.5
+LEVEL_SPACING_M = 50_000  # floors are laid side by side to be measured, so that their lines do not pair up
+
+
+class _Candidate(NamedTuple):
+    layer: str
+    lines_m: Floats
+    worth_m: Floats  # how many metres of wall face each line seems to be
+    purity: float
+
+
+def roles_by_geometry(verdicts: list[Verdict]) -> tuple[list[Verdict], list[str]]:
+    """The verdicts, all decided, and warnings. The groups are in metres."""
+    guess_rooms = not groups_in(verdicts, *WALL_ROLES)
+    verdicts = [_as_room(verdict, guess_rooms) for verdict in verdicts]
+    unknown: dict[str, list[Group]] = defaultdict(list)
+    for group in groups_in(verdicts, None):
+        unknown[group.style.layer].append(group)
+    taken, doubted = _choose(unknown, _faces(groups_in(verdicts, *WALL_ROLES) if unknown else []))
+    warnings = [
+        f'Layer "{layer}" looks like walls but was left out. If it is, name all the wall layers with `layers`.'
+        for layer in doubted
+    ]
+    if taken:
+        names = ", ".join(f'"{layer}"' for layer in taken)
+        warnings.insert(0, f"Walls were taken from layer {names} by geometry alone. Check walls.png, or use `layers`.")
+
+    def decided(group: Group) -> Verdict:
+        if group.style.layer in taken:
+            return Verdict(group, Role.WALL, "its lines look like walls", mixed=True)
+        return Verdict(group, Role.IGNORE, "neither its name nor its lines suggest more walls", mixed=True)
+
+    return [verdict if verdict.role else decided(verdict.group) for verdict in verdicts], warnings
+
+
+def _choose(unknown: dict[str, list[Group]], walls: Floats) -> tuple[list[str], list[str]]:
+    """The layers to take, best first, and the near misses."""
+    walls_m, named = float(lengths(walls).sum()), bool(len(walls))
+    drawn_m = {layer: sum(group.length for group in groups) for layer, groups in unknown.items()}
+    candidates = [_judged(layer, unknown[layer], m) for layer, m in drawn_m.items() if m > LEAST_ADDED * walls_m]
+    taken, doubted = [], []
+    for layer, lines_m, worth_m, purity in sorted(candidates, key=lambda one: -one.worth_m.sum() * one.purity):
+        new = 1 - beside(lines_m, walls, THICKEST_WALL_M / 3).cover(len(lines_m)) / lengths(lines_m)
+        adds_m = float(worth_m @ new)
+        # What is drawn on no layer in particular lands on "0". If it repeats the named walls, it continues them too.
+        spilt = layer == "0" and adds_m < worth_m.sum() / 2
+        if adds_m <= (LEAST_SPILT if spilt else LEAST_ADDED) * walls_m or (walls_m and purity < LEAST_PURITY):
+            continue
+        touches = len(shapely.STRtree(as_lines(walls)).query(as_lines(lines_m), "dwithin", TOUCH_M)[0]) > 1
+        enough = spilt or not named or purity > PLAIN_PURITY or adds_m > LEAST_ADDED_TO_NAMED * walls_m
+        if adds_m > walls_m or (touches and enough):
+            taken.append(layer)
+            walls, walls_m = stack([walls, lines_m]), walls_m + adds_m
+        else:
+            doubted.append(layer)
+    return taken, doubted
+
+
+def _faces(groups_m: list[Group]) -> Floats:
+    parts = []
+    for group in groups_m:
+        shift = np.tile((LEVEL_SPACING_M * (group.style.level or 0), 0), 2)
+        parts += [group.segments + shift, segments_of(group.fills[is_thin(group.fills)]) + shift]
+    segments = stack(parts)
+    return simplified(segments[~clutter.in_furniture(segments)], 0.02)
+
+
+def _judged(layer: str, groups_m: list[Group], drawn_m: float) -> _Candidate:
+    faces = _faces(groups_m)
+    detailed = len(faces) > DETAILED_LINES
+    lines = faces if detailed else faces[~clutter.in_loose_things(faces, stack([]))]
+    long = lines[lengths(lines) >= SHORTEST_FACE_M]
+    long = long[~(clutter.in_patterns(long) | clutter.in_axes(long))]
+    cells = shapely.get_parts(shapely.polygonize([shapely.union_all(as_lines(long if detailed else lines))]))
+    rooms = cells[shapely.area(cells) > SMALLEST_ROOM_M2]
+    single = np.full(len(long), SINGLE_LINE_WORTH / 10)
+    if len(rooms) > 2:  # one or two loops are a frame or a site boundary
+        single[shapely.STRtree(as_lines(long)).query(shapely.boundary(rooms), "dwithin", 0.01)[1]] = SINGLE_LINE_WORTH
+    length_m, paired_m = lengths(long), clutter.paired_m(long)
+    worth_m = (paired_m + single * (length_m - paired_m)) * np.clip(length_m / ROOM_SIDE_M, 0.2, 1)
+    return _Candidate(layer, long, worth_m, worth_m.sum() / max(drawn_m / 2, lengths(faces).sum()))
+
+
+def _as_room(verdict: Verdict, guess: bool) -> Verdict:
+    """Outlined areas of a room's size are rooms, if they are said to be walls or the plan has no others."""
+    group = verdict.group
+    wide = ~is_thin(group.fills)
+    outlined = np.isclose(shapely.length(group.fills).sum(), lengths(group.segments).sum(), rtol=0.01)
+    if group.style.blocks or not outlined or wide.sum() <= len(wide) / 2:
+        return verdict
+    if verdict.role is Role.WALL and verdict.mixed:
+        return Verdict(group, Role.ROOM, verdict.reason)
+    if guess and (verdict.role is None or verdict.reason.endswith(vocabulary.ROOM_TOPICS)):
+        return Verdict(group, Role.ROOM, "its areas look like rooms, and no layer names walls")
+    return verdict

@@ -1,0 +1,117 @@
+"""Say what was understood of a drawing, what is doubtful, and why nothing was found."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from typing import NamedTuple
+
+from wallcast.building.layers.roles import BY_RULE, Verdict, groups_in
+from wallcast.building.walls.floor import Found
+from wallcast.errors import NoWalls
+from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
+from wallcast.readers import vocabulary
+from wallcast.scene.building import Floor
+from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Drawing, Role
+
+UNKNOWN_SHARE_TO_WARN = 0.25
+NOT_ENCLOSED = "enclose no floor, so the covered share is of the area round them. Are outer walls missing?"
+
+
+class LayerReport(NamedTuple):
+    name: str
+    role: Role
+    reason: str
+    lines: int
+    length_m: float
+    rule: Role | None  # the rule that would say the same of the whole layer, if one would
+
+
+def layer_reports(verdicts: list[Verdict]) -> list[LayerReport]:
+    """A row for each layer and reason, those in use first. The groups are in metres."""
+    lines: Counter[tuple[str, Role, str, Role | None]] = Counter()
+    length_m: dict[tuple[str, Role, str, Role | None], float] = defaultdict(float)
+    for group, role, reason, mixed, whole_layer in verdicts:
+        # An ignored layer of unknown use is still searched for door swings, which a rule would stop.
+        unsayable = group.style.role or group.style.hidden or role is Role.COLUMN or (role is Role.IGNORE and mixed)
+        rule = None if unsayable or not whole_layer else Role.WALL if role is Role.ROOM else role
+        key = group.style.layer, role or Role.IGNORE, reason, rule
+        lines[key] += len(group.segments) + len(group.points) or len(group.fills)
+        length_m[key] += group.length
+    rows = [LayerReport(*key[:3], count, length_m[key], key[3]) for key, count in lines.items()]
+    return sorted(rows, key=lambda row: (row.role is Role.IGNORE, -row.length_m, row.name))
+
+
+def loss_warnings(drawing: Drawing, verdicts: list[Verdict]) -> list[str]:
+    wall_layers = {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
+    layers_of: dict[str, Counter[str]] = defaultdict(Counter)
+    for loss, count in drawing.losses.items():
+        if loss.opaque or loss.layer in wall_layers:
+            layers_of[loss.what][f'"{loss.layer}"'] += count
+    return [
+        f"Walls may be missing: the drawing has {what} ({layers.total():,}, on layer {', '.join(list(layers)[:3])}). "
+        "If they hold walls, bind, explode or redraw them in the CAD program."
+        for what, layers in layers_of.items()
+    ]
+
+
+def floor_warnings(
+    floors: dict[int, Floor], found: dict[int, Found], verdicts: list[Verdict], stored: Collection[int]
+) -> list[str]:
+    warnings = []
+    if open_levels := [str(level) for level, floor in floors.items() if not floor.enclosed and level not in stored]:
+        where = f" on level {', '.join(open_levels)}" if len(found) > 1 else ""
+        warnings.append(f"The walls{where} {NOT_ENCLOSED}")
+    share, material = max(one.guessed for one in found.values())
+    if share > UNKNOWN_SHARE_TO_WARN:
+        warnings.append(
+            f"{share:.0%} of the walls{' on one level' * (len(found) > 1)} are single lines with no thickness or "
+            f"material, and were taken as {material}. "
+            "Say what they are, for example: `layers={'NAME': 'regular'}`"
+        )
+    levels = {group.style.level for group in groups_in(verdicts, *WALL_ROLES)}
+    if None in levels and levels - {None, 0}:
+        warnings.append('Some walls have no "level" and were put on level 0.')
+    return warnings
+
+
+def opening_warnings(floors: dict[int, Floor], verdicts: list[Verdict]) -> list[str]:
+    marked = dict.fromkeys(group.style.layer for group in groups_in(verdicts, *OPENING_ROLES))
+    if marked and all(floor.voids.is_empty and floor.stairwells.is_empty for floor in floors.values()):
+        return [f'The lines of layer "{next(iter(marked))}" enclose no area, so no slab is opened. Close them.']
+    return []
+
+
+def possible_voids(layers: list[LayerReport]) -> list[str]:
+    return [
+        f'Layer "{name}" may mark openings in the slabs. If so, give it the role void or stairwell.'
+        for name in dict.fromkeys(row.name for row in layers if row.role is Role.IGNORE and BY_RULE not in row.reason)
+        if vocabulary.suggests_void(name)
+    ]
+
+
+def unknown_materials(verdicts: list[Verdict], materials: Materials) -> list[str]:
+    """For a walls.geojson, whose materials are all meant exactly."""
+    styles = [group.style for group in groups_in(verdicts, *WALL_ROLES)]
+    names = {material_key(style.material) for style in styles} - {"", *materials.wall_names}
+    return [
+        f'The material "{name}" has no loss here, so its walls count by their type, {LIGHT} or {REGULAR}. Define it '
+        "under [materials] in a site file."
+        for name in sorted(names)
+    ]
+
+
+def no_walls(drawing: Drawing, verdicts: list[Verdict], warnings: list[str], windowed: bool) -> NoWalls:
+    lines: Counter[str] = Counter()
+    reasons = {}
+    for group, role, reason, *_ in verdicts:
+        lines[group.style.layer] += len(group.segments) + len(group.fills)
+        reasons[group.style.layer] = f"; {reason}" if role is Role.IGNORE else ""
+    clues = list(dict.fromkeys(filter(None, [*warnings, *loss_warnings(drawing, verdicts)])))
+    if most := (+lines).most_common(3):
+        layers = " and ".join(f'"{name}" ({count:,} lines{reasons[name]})' for name, count in most)
+        clues.append(f"Most line work is on {layers}.")
+        clues.append(f"Check the unit and name the wall layers, for example: `layers={{{most[0][0]!r}: 'wall'}}`")
+    elif windowed:
+        clues.append("There are no lines in the window. Check `window` against the drawing's coordinates.")
+    else:
+        clues.append("There are no lines in it. Export the floor plan as plain lines.")
+    return NoWalls(f"{drawing.name}: no walls found. {' '.join(clues)}")

@@ -1,0 +1,87 @@
+"""The outline of a floor: what its walls enclose, across any gaps in them."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.building.segments import clusters, middles
+from wallcast.building.walls.solid import Rim, shrunk
+from wallcast.scene.building import DOOR, Walls
+from wallcast.scene.shapes import area_of, filled, grown, polygons_in, union
+
+GAPS_M = (1.3, 2.6, 5.0, 12.0)  # a door, a double door, a corridor's end, an open side
+DEEPER_THAN_WIDE = 1.3  # behind a gap lies a room; in a shallower recess, the outdoors
+LOOSE_SHARE = 0.2  # of a room's edge is walls that enclose nothing else
+LEAST_ENCLOSED_SHARE = 0.5  # of the wall length; below this the walls' hull stands in
+NARROWEST_FLOOR_M = 0.8
+MARGIN_M = 5.0  # round walls that are all in one line, so that there is something to map
+MOST_CROSSINGS = 100_000  # a tangle like that is a test pattern, and would take minutes to cut into rooms
+MOST_LOOSE_WALLS = 2000  # likewise, if so many are still outside every room
+TOUCH_M = 0.05
+FUSE_M = 2e-4
+
+
+def outline_of(walls: Walls, piers: NDArray[np.object_]) -> tuple[shapely.MultiPolygon, bool]:
+    """The outline through the outer walls' centre lines, and whether the walls really enclose it."""
+    lines, doors = walls.lines, walls.lines[walls.kind == DOOR]
+    sample = lines[:: len(lines) // 200 + 1]
+    if len(shapely.STRtree(lines).query(sample, "crosses")[0]) * len(lines) / len(sample) > MOST_CROSSINGS:
+        return area_of(shapely.multilinestrings(lines).convex_hull), False
+    network = shapely.union_all(lines)
+    outline = filled(union(shapely.get_parts(shapely.polygonize([network]))))
+    strokes = shapely.get_parts(shapely.line_merge(network))
+    for gap_m in GAPS_M:
+        covered = grown(outline, TOUCH_M)
+        shapely.prepare(covered)
+        strokes, piers = (shapes[~shapely.contains(covered, shapes)] for shapes in (strokes, piers))
+        if gap_m > GAPS_M[1] and len(strokes) > MOST_LOOSE_WALLS:
+            break
+        if len(rooms := _behind_gaps(outline, strokes, piers, doors, gap_m)):
+            outline = filled(grown(union(grown(np.concatenate([polygons_in(outline), rooms]), FUSE_M)), -FUSE_M))
+    outline = area_of(shapely.simplify(_without_slivers(outline), FUSE_M))
+    shapely.prepare(outline)
+    enclosed = shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), 0.3)
+    if walls.length_m @ enclosed >= LEAST_ENCLOSED_SHARE * walls.length_m.sum():
+        return outline, True
+    hull = network.convex_hull
+    return shapely.multipolygons([hull if _without_slivers(hull).area else grown(hull, MARGIN_M)]), False
+
+
+def _behind_gaps(
+    outline: shapely.MultiPolygon,
+    loose: NDArray[np.object_],
+    piers: NDArray[np.object_],
+    doors: NDArray[np.object_],
+    gap_m: float,
+) -> NDArray[np.object_]:
+    """The floor that is gained by bridging gaps up to ``gap_m``."""
+    areas = polygons_in(outline)
+    spread = filled(union(grown(np.concatenate([areas, loose, piers]), gap_m / 2)))
+    gained = polygons_in(_without_slivers(shapely.difference(shrunk(spread, gap_m / 2), outline)))
+    if not len(gained):
+        return gained
+    rim = Rim.of(gained)
+    points = shapely.points(rim.point)
+    at, area = shapely.STRtree(points).query(areas, "dwithin", TOUCH_M)[::-1]
+    on_loose = np.isin(np.arange(len(points)), shapely.STRtree(points).query(loose, "dwithin", TOUCH_M)[1])
+    walled = on_loose | np.isin(np.arange(len(points)), at)
+    walled[shapely.STRtree(points).query(piers, "dwithin", 10 * TOUCH_M)[1]] = True
+    mouth = np.cumsum(walled | (np.diff(rim.area, prepend=-1) > 0))
+    mouth_m = np.minimum(np.bincount(mouth, rim.length_m * ~walled), 2 * gap_m)
+    deep = shapely.area(gained) > DEEPER_THAN_WIDE * np.bincount(rim.area, rim.length_m * ~walled * mouth_m[mouth])
+    inner_walls = np.bincount(shapely.STRtree(loose).query(gained, "contains")[0], minlength=len(gained))
+    has_walls = (rim.share(on_loose) > LOOSE_SHARE) | (inner_walls > 3)
+    # With no walls of its own, a space between two whole buildings is a street, and a wide one a courtyard.
+    large = shapely.area(areas)[area] > 0.15 * shapely.area(areas).max(initial=0)
+    building = clusters(np.concatenate([areas, loose]), TOUCH_M)[area]
+    neighbours = np.bincount(
+        np.unique(np.column_stack([rim.area[at], building])[large], axis=0)[:, 0], minlength=len(gained)
+    )
+    # One with many doors on it is a corridor all the same.
+    corridor = np.bincount(shapely.STRtree(doors).query(gained, "dwithin", TOUCH_M)[0], minlength=len(gained)) > 4
+    return gained[deep & (has_walls | (((neighbours < 2) | corridor) & (gap_m < GAPS_M[-1])))]
+
+
+def _without_slivers(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    thick = union(grown(polygons_in(shrunk(shape, NARROWEST_FLOOR_M / 2)), NARROWEST_FLOOR_M / 2 + FUSE_M))
+    return area_of(thick if thick.is_empty else shapely.intersection(thick, shape))

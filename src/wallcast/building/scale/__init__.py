@@ -1,0 +1,1 @@
+"""Work out how long one unit of the drawing is."""

@@ -1,0 +1,167 @@
+"""Arithmetic on arrays of straight segments, [segment, (x0, y0, x1, y1)]."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from wallcast.scene.shapes import segments_of
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+PARALLEL_SINE = math.sin(math.radians(6))  # faces drawn by eye are this far from parallel
+
+
+def stack(arrays: Iterable[Floats]) -> Floats:
+    return np.concatenate([np.empty((0, 4)), *arrays])
+
+
+def norms(vectors: Floats) -> Floats:
+    return np.hypot(vectors[..., 0], vectors[..., 1])
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def left_of(vectors: Floats) -> Floats:
+    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def lengths(segments: Floats) -> Floats:
+    return norms(segments[:, 2:] - segments[:, :2])
+
+
+def directions(segments: Floats) -> Floats:
+    return (segments[:, 2:] - segments[:, :2]) / np.maximum(lengths(segments), 1e-300)[:, None]
+
+
+def middles(segments: Floats) -> Floats:
+    return (segments[:, :2] + segments[:, 2:]) / 2
+
+
+def as_lines(segments: Floats) -> NDArray[np.object_]:
+    return shapely.linestrings(segments.reshape(-1, 2, 2))
+
+
+def distinct(segments: Floats, tolerance: float) -> Floats:
+    """Without those drawn twice, in either direction, or of no length."""
+    keys = np.rint(segments / tolerance)
+    backwards = (keys[:, 0] > keys[:, 2]) | ((keys[:, 0] == keys[:, 2]) & (keys[:, 1] > keys[:, 3]))
+    keys[backwards] = keys[backwards][:, [2, 3, 0, 1]]
+    first = np.sort(np.unique(keys + 0.0, axis=0, return_index=True)[1])
+    return segments[first[lengths(keys[first]) > 0]]
+
+
+def strokes_of(segments: Floats) -> Indices:
+    """A label for each segment, equal along a polyline drawn in one go."""
+    return np.cumsum(np.concatenate([[False], (segments[1:, :2] != segments[:-1, 2:]).any(axis=1)]))[: len(segments)]
+
+
+def as_strokes(segments: Floats) -> NDArray[np.object_]:
+    stroke = strokes_of(segments)
+    last = np.flatnonzero(np.diff(stroke, append=-1))
+    points = np.insert(segments[:, :2], last + 1, segments[last, 2:], axis=0)
+    return shapely.linestrings(points, indices=np.insert(stroke, last + 1, stroke[last]))
+
+
+def simplified(segments: Floats, tolerance: float) -> Floats:
+    """With curves in as few pieces as the tolerance allows, and nothing drawn twice."""
+    if not len(segments):
+        return segments
+    return distinct(
+        segments_of(shapely.simplify(as_strokes(segments), tolerance, preserve_topology=False)), tolerance / 20
+    )
+
+
+def holds(shape: shapely.Geometry, points: Floats) -> Mask:
+    """Which of [..., (x, y)] are within the shape."""
+    shapely.prepare(shape)
+    return shapely.contains_xy(shape, points[..., 0], points[..., 1])
+
+
+def components(count: int, a: Indices, b: Indices) -> Indices:
+    """A label for each of ``count`` nodes, equal where the links a[i]-b[i] connect them."""
+    links = coo_array((np.ones(len(a), bool), (a, b)), shape=(count, count))
+    return connected_components(links, directed=False)[1].astype(np.int64)
+
+
+def pruned(links: Indices, removable: Mask) -> Mask:
+    """Which of [link, (node, node)] are left once the removable ones that lead nowhere are dropped, again and again."""
+    kept, degree = np.ones(len(links), bool), np.bincount(links.ravel())
+    pending = np.flatnonzero(removable)
+    while (loose := (degree[links[pending]] == 1).any(axis=1)).any():
+        kept[pending[loose]] = False
+        np.subtract.at(degree, links[pending[loose]], 1)
+        pending = pending[~loose]
+    return kept
+
+
+def clusters(shapes: NDArray[np.object_], reach: float) -> Indices:
+    """A label for each geometry, equal where a chain of gaps of at most ``reach`` connects them."""
+    a, b = shapely.STRtree(shapes).query(shapes, "dwithin", reach)
+    return components(len(shapes), a, b)
+
+
+def extents(segments: Floats, labels: Indices) -> Floats:
+    """For each label, the diagonal of its segments' bounding box."""
+    count = labels.max(initial=-1) + 1
+    low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
+    np.minimum.at(low, labels, np.minimum(segments[:, :2], segments[:, 2:]))
+    np.maximum.at(high, labels, np.maximum(segments[:, :2], segments[:, 2:]))
+    return norms(np.maximum(high - low, 0))
+
+
+def best_in_each(labels: Indices, cost: Floats) -> Indices:
+    """The position of the cheapest item of each label."""
+    order = np.lexsort((cost, labels))
+    return order[np.unique(labels[order], return_index=True)[1]]
+
+
+class Beside(NamedTuple):
+    """Pairs of parallel segments that lie side by side."""
+
+    own: Indices
+    other: Indices
+    offset: Floats  # of the other, to the left of own
+    start: Floats  # of the overlap, along own
+    end: Floats
+
+    def where(self, chosen: Mask) -> "Beside":
+        return Beside(*(column[chosen] for column in self))  # type: ignore[arg-type]
+
+    def cover(self, count: int) -> Floats:
+        """For each own segment, the length that has at least one other beside it."""
+        shift = self.own * (self.end.max(initial=0) + 1)  # so that one running maximum serves all segments
+        order = np.argsort(self.start + shift)
+        start, end = (self.start + shift)[order], (self.end + shift)[order]
+        reached = np.concatenate([[-np.inf], np.maximum.accumulate(end)[:-1]])[: len(end)]
+        return np.bincount(self.own[order], np.maximum(end - np.maximum(start, reached), 0), count).astype(np.float64)
+
+
+def beside(own: Floats, others: Floats, reach: float | Floats, sine: float = PARALLEL_SINE) -> Beside:
+    """The ``others`` that run along each of ``own``, at most ``reach`` to either side."""
+    along, length = directions(own), lengths(own)
+    reach = np.broadcast_to(reach, len(own))
+    aside = left_of(along) * reach[:, None]
+    corners = np.stack([own[:, :2] + aside, own[:, 2:] + aside, own[:, 2:] - aside, own[:, :2] - aside], axis=1)
+    i, j = shapely.STRtree(as_lines(others)).query(shapely.linestrings(corners))
+    parallel = np.abs(cross(along[i], directions(others)[j])) <= sine
+    i, j = i[parallel], j[parallel]
+    a, b = others[j, :2] - own[i, :2], others[j, 2:] - own[i, :2]
+    s, t = dot(a, along[i]), dot(b, along[i])
+    start, end = np.maximum(np.minimum(s, t), 0), np.minimum(np.maximum(s, t), length[i])
+    share = ((start + end) / 2 - s) / np.where(s == t, 1, t - s)
+    offset = cross(along[i], a + share[:, None] * (b - a))
+    return Beside(i, j, offset, start, end).where((end - start > 1e-6) & (np.abs(offset) <= reach[i]))

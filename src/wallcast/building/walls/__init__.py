@@ -1,0 +1,1 @@
+"""Turn the lines of the wall layers into centre lines with a material each."""

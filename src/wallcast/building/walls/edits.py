@@ -1,0 +1,106 @@
+"""A user's corrections to the walls that were found. They name walls by place, so they outlive a new reading."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from wallcast.building.report import NOT_ENCLOSED
+from wallcast.building.rooms.outline import outline_of
+from wallcast.building.segments import Floats, cross, directions, dot, lengths
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.scene.building import KINDS, Floor, Walls
+from wallcast.scene.shapes import area_of, geometries
+
+ALONG_M = 0.06  # a wall this near to an edit's line is the one that it means
+JOINT_M = 0.02  # a drawn end this near to a wall is carried through it, so that the joint cannot leak
+ON_RIM_M = 0.05
+
+
+class Edit(NamedTuple):
+    action: str  # "add", "delete" or "retag"
+    line_m: Floats  # (x0, y0, x1, y1)
+    level: int
+    material: str | None
+    kind: str | None
+    height_m: float | None
+
+
+def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int, Floor], list[str]]:
+    """The edits are applied in order. Returns the floors that still have walls, and warnings."""
+    by_level, result, idle, warnings = defaultdict[int, list[Edit]](list), dict(floors), 0, []
+    for edit in edits:
+        by_level[edit.level] += [edit] if lengths(edit.line_m[None])[0] > 0 else []
+    for level, own in by_level.items():
+        floor = result.pop(level, Floor(Walls.joined([]), shapely.MultiPolygon(), enclosed=False))
+        walls = floor.walls
+        for edit in own:
+            if edit.action == "add":
+                walls = Walls.joined([walls, _drawn(walls, edit)])
+                continue
+            meant, rest = _along(walls, edit.line_m)
+            idle += not len(meant)
+            walls = rest if edit.action == "delete" else Walls.joined([rest, _labelled(meant, edit)])
+        if len(walls):
+            result[level] = _outlined(floor, walls, own)
+            warnings += [f"The edited walls on level {level} {NOT_ENCLOSED}"] * (not result[level].enclosed)
+    if idle:
+        warnings.append(f"{idle} wall edits match no wall, as the drawing or its reading has changed. Check the walls.")
+    return dict(sorted(result.items())), warnings
+
+
+def _labelled(walls: Walls, edit: Edit) -> Walls:
+    kind = walls.kind if edit.kind is None else KINDS.index(edit.kind)
+    material, height_m = edit.material or walls.material, edit.height_m or walls.height_m
+    return Walls.of(walls.segments_m, walls.thickness_m, material, kind, height_m)
+
+
+def _drawn(walls: Walls, edit: Edit) -> Walls:
+    ends_m, along = edit.line_m.reshape(2, 2).copy(), directions(edit.line_m[None])[0]
+    corners_m = walls.segments_m.reshape(-1, 2)
+    for end, outwards in ((0, -along), (1, along)) if len(walls) else ():
+        gaps_m = np.hypot(*(corners_m - ends_m[end]).T)
+        if gaps_m.min() < JOINT_M:
+            ends_m[end] = corners_m[gaps_m.argmin()]
+        elif (gap_m := shapely.distance(walls.lines, shapely.Point(ends_m[end])).min()) < JOINT_M:
+            ends_m[end] += outwards * (2 * gap_m + 5e-4)
+    return _labelled(Walls.of(ends_m.reshape(1, 4), 0, REGULAR if edit.kind in (None, "wall") else LIGHT), edit)
+
+
+def _along(walls: Walls, line_m: Floats) -> tuple[Walls, Walls]:
+    """The stretches of wall that run along the line, and the rest."""
+    way, length_m = directions(line_m[None])[0], math.dist(line_m[:2], line_m[2:])
+    a, b = walls.segments_m[:, :2] - line_m[:2], walls.segments_m[:, 2:] - line_m[:2]
+    start_m, run_m = dot(a, way), dot(b - a, way)
+    parallel = np.abs(run_m) > 0.98 * walls.length_m
+    shares = np.sort(np.clip((np.array([[0], [length_m]]) - start_m) / np.where(parallel, run_m, 1), 0, 1), axis=0)
+    # A stub that is left over would be a slip of the pointer.
+    slack = np.minimum(ALONG_M, length_m / 4) / np.maximum(walls.length_m, 1e-9)
+    overlaps = shares[1] - shares[0] > np.minimum(slack, 0.5)
+    shares[0, shares[0] < slack], shares[1, shares[1] > 1 - slack] = 0, 1
+    near = np.abs(cross(a + shares[..., None] * (b - a), way)).max(axis=0, initial=0) < ALONG_M
+    hit = parallel & overlaps & near
+    ends_m, (first, last) = walls.segments_m[hit].reshape(-1, 2, 2), shares[:, hit, None]
+    cuts = [ends_m[:, 0], *((1 - share) * ends_m[:, 0] + share * ends_m[:, 1] for share in (first, last)), ends_m[:, 1]]
+    before, meant, after = (replace(walls[hit], segments_m=np.hstack(cuts[i : i + 2])) for i in range(3))
+    return meant, Walls.joined([walls[~hit], before[before.length_m > 0], after[after.length_m > 0]])
+
+
+def _outlined(floor: Floor, walls: Walls, edits: Sequence[Edit]) -> Floor:
+    """The outline is found again only where an edit can have changed it."""
+    added, deleted = (
+        shapely.linestrings(np.reshape([edit.line_m for edit in edits if edit.action == action], (-1, 2, 2)))
+        for action in ("add", "delete")
+    )
+    grown = not shapely.contains(floor.outline.buffer(ON_RIM_M), added).all()
+    opened = shapely.dwithin(floor.outline.boundary, shapely.centroid(deleted), ON_RIM_M).any()
+    if floor.enclosed and not (grown or opened):
+        return replace(floor, walls=walls)
+    outline, enclosed = outline_of(walls, geometries([]))
+    if floor.enclosed and not opened:
+        outline, enclosed = area_of(floor.outline.union(outline)) if enclosed else floor.outline, True
+    return replace(floor, walls=walls, outline=outline, enclosed=enclosed)

@@ -1,0 +1,112 @@
+"""Find the walls of one floor from its line work."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.building.layers.roles import Verdict, groups_in
+from wallcast.building.rooms.outline import outline_of
+from wallcast.building.segments import holds, lengths, middles, pruned, stack
+from wallcast.building.walls import clutter, gaps, network, openings, solid, tagging
+from wallcast.building.walls.centrelines import centre_lines
+from wallcast.building.walls.linework import LineWork, line_work, openings_in_slab
+from wallcast.building.walls.strays import without_strays
+from wallcast.building.walls.thick import with_thick_walls
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.scene.building import DOOR, KINDS, WINDOW, Floor, Walls
+from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Role
+from wallcast.scene.shapes import geometries, polygons_in
+
+JAMB_MARK_M = 0.15
+SHORTEST_SCREEN_M = 1.5  # shorter glazing that ends in mid-air is a casement standing open
+
+
+@dataclass
+class Found:
+    walls: Walls
+    outline: shapely.MultiPolygon  # empty if there are no walls
+    enclosed: bool = True
+    guessed: tagging.Guessed = field(default_factory=tagging.Guessed)
+    left_out_m: dict[str, float] = field(default_factory=dict)
+
+
+def find_floor(verdicts: list[Verdict]) -> tuple[Floor, Found]:
+    """The groups are in metres."""
+    given, by_height = [], defaultdict(list)
+    for verdict in verdicts:
+        if not verdict.group.style.finished_kind:
+            by_height[verdict.group.style.height_m if verdict.role in WALL_ROLES else math.inf].append(verdict)
+        elif verdict.role in (*WALL_ROLES, Role.DOOR, Role.WINDOW):
+            given.append(_as_given(verdict))
+    # The doors and windows belong with the tallest walls, which make the outline.
+    tallest_m = max(
+        (height_m for height_m, some in by_height.items() if groups_in(some, *WALL_ROLES)), default=math.inf
+    )
+    found = _from_line_work(line_work(by_height.pop(math.inf, []) + by_height.pop(tallest_m, [])), True)
+    tiers = {tallest_m: found} | {
+        height_m: _from_line_work(line_work(some), False) for height_m, some in by_height.items()
+    }
+    drawn = [replace(one.walls, height_m=np.full(len(one.walls), height_m)) for height_m, one in tiers.items()]
+    walls = Walls.joined([*given, *drawn])
+    outline, enclosed = found.outline, found.enclosed
+    if len(walls) and (any(map(len, given)) or outline.is_empty):
+        outline, enclosed = outline_of(walls, geometries([]))
+    return Floor(walls, outline, enclosed, *(openings_in_slab(verdicts, role) for role in OPENING_ROLES)), found
+
+
+def _as_given(verdict: Verdict) -> Walls:
+    segments_m, style = verdict.group.segments[lengths(verdict.group.segments) > 0], verdict.group.style
+    role = style.role if verdict.role is Role.WALL else verdict.role
+    kind = verdict.role if verdict.role in (Role.DOOR, Role.WINDOW) else style.finished_kind
+    material = style.exact_material or (REGULAR if role is Role.REGULAR else LIGHT)
+    return Walls.of(segments_m, style.thickness_m, material, KINDS.index(kind), style.height_m)
+
+
+def _from_line_work(work: LineWork, outlined: bool) -> Found:
+    nothing, strokes = Found(Walls.joined([]), shapely.MultiPolygon()), stack([work.sure, work.mixed])
+    if not (len(strokes) or len(work.fills)):
+        return nothing
+    mostly_mixed = lengths(work.mixed).sum() > lengths(work.sure).sum()
+    body = with_thick_walls(solid.fused(solid.inked(strokes, work.fills)), work.rooms, mostly_mixed, strokes)
+    shapely.prepare(body)
+    lines = centre_lines(openings.with_doors(openings.with_glazing(body, work.glazing), work.doors), body)
+    markers = {
+        DOOR: stack([work.doors, openings.bars_at(work.door_points, lines.segments_m)]),
+        WINDOW: stack([work.glazing, openings.bars_at(work.window_points, lines.segments_m)]),
+    }
+    walls = gaps.with_slips_closed(_without_hooks(tagging.with_openings(lines, markers, body)))
+    leaf = (walls.kind == DOOR) | ((walls.kind == WINDOW) & (walls.length_m < SHORTEST_SCREEN_M))
+    walls = walls[pruned(network.nodes_of(walls.segments_m), leaf & ~holds(body, middles(walls.segments_m)))]
+    walls = gaps.with_doorways_closed(walls, work.door_symbols)
+    before_m = walls.length_m.sum()
+    if len(work.mixed) and len(walls):
+        sure_m = stack([work.sure, work.mixed[clutter.in_room_outlines(work.mixed)]])
+        walls = _without_hooks(without_strays(walls, sure_m))
+    if not len(walls):
+        return nothing
+    left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}
+    outline, enclosed = work.footprint, True
+    if outlined and outline.is_empty:
+        outline, enclosed = outline_of(walls, _piers(body, walls))
+        walls = gaps.with_facade_closed(walls, outline) if enclosed else walls
+    walls, guessed = tagging.with_materials(walls, work.faces)
+    left_out_m["doorways with no door drawn, left open"] = gaps.open_doorways_m(walls)
+    return Found(network.merged(walls), outline, enclosed, guessed, left_out_m)
+
+
+def _without_hooks(walls: Walls) -> Walls:
+    """Jamb marks and the like would point a wall's free end the wrong way."""
+    walls = network.merged(walls)
+    short = walls.length_m < np.maximum(JAMB_MARK_M, 0.6 * walls.thickness_m)
+    return walls[~(network.free_ends(walls.segments_m).any(axis=1) & short)]
+
+
+def _piers(body: shapely.Geometry, walls: Walls) -> NDArray[np.object_]:
+    """The middles of the piers and columns that are too stocky to have a centre line. A facade may be made of them."""
+    pieces = polygons_in(body)
+    pieces = np.delete(pieces, shapely.STRtree(walls.lines).query(pieces, "intersects")[0])
+    return shapely.centroid(pieces)

@@ -1,0 +1,135 @@
+"""Close the gaps between centre lines that are slips, doorways with a door, or holes in the facade."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import cKDTree
+
+from wallcast.building.segments import (
+    Floats,
+    Indices,
+    as_lines,
+    best_in_each,
+    cross,
+    directions,
+    dot,
+    lengths,
+    middles,
+    norms,
+)
+from wallcast.building.walls import network
+from wallcast.scene.building import DOOR, WALL, WINDOW, Walls
+from wallcast.scene.shapes import polygons_in
+
+WIDEST_DOOR_M = 3.0
+WIDEST_FACADE_GAP_M = 6.0
+SLIP_M = 0.25  # a smaller gap between walls is a slip of the pen: no one walks through it
+ON_OUTLINE_M = 0.35  # the outline bridges a gap in a straight line, and the wall may bend
+NARROWEST_DOORWAY_M = 0.55  # a narrower gap in a straight wall is where a column or a joint was drawn
+
+
+class Gaps(NamedTuple):
+    """From the free end of a wall to the next wall ahead."""
+
+    segments_m: Floats
+    source: Indices
+    target: Indices
+    clear_m: Floats  # between the faces
+    in_line: NDArray[np.bool_]  # it ends at another free end
+
+
+def gaps_ahead(walls: Walls) -> Gaps:
+    segments_m, thickness_m = walls.segments_m, walls.thickness_m
+    source, side = np.nonzero(network.free_ends(segments_m))
+    start, ahead = segments_m.reshape(-1, 2, 2)[source, side], directions(segments_m)[source] * (2 * side - 1)[:, None]
+    rays = as_lines(np.hstack([start, start + WIDEST_FACADE_GAP_M * ahead]))
+    slack_m = thickness_m[source] / 2 + 0.12
+    ray, target = shapely.STRtree(walls.lines).query(rays, "dwithin", slack_m)
+    ray, target = ray[source[ray] != target], target[source[ray] != target]
+    # The ray may cross the target, or pass one of its ends.
+    a, b = segments_m[target, :2] - start[ray], segments_m[target, 2:] - start[ray]
+    sa, sb = cross(ahead[ray], a), cross(ahead[ray], b)
+    crosses = (sa * sb < 0) & (np.abs(cross(directions(segments_m)[target], ahead[ray])) > 0.3)
+    crossing = start[ray] + a + (sa / np.where(crosses, sa - sb, 1))[:, None] * (b - a)
+    point = np.stack([crossing, segments_m[target, :2], segments_m[target, 2:]], axis=1)
+    reach_m = dot(point - start[ray, None], ahead[ray, None])
+    miss_m = np.stack([np.where(crosses, 0, np.inf), np.abs(sa), np.abs(sb)], axis=1)
+    usable = (miss_m <= slack_m[ray, None]) & (reach_m > 1e-6) & (miss_m < reach_m + 0.05)
+    cost = np.where(usable, reach_m + 2 * miss_m - (0, 0.03, 0.03), np.inf)
+    way = cost.argmin(axis=1)
+    best = best_in_each(ray, cost.min(axis=1, initial=np.inf))
+    best = best[np.isfinite(cost[best, way[best]])]
+    ray, target, way, point = ray[best], target[best], way[best], point[best, way[best]]
+    in_line = (way > 0) & network.free_ends(segments_m)[target, np.maximum(way - 1, 0)]
+    clear_m = norms(point - start[ray]) - np.where(in_line, 0, thickness_m[target] / 2)
+    return Gaps(np.hstack([start[ray], point]), source[ray], target, clear_m, in_line)
+
+
+def bridged(walls: Walls, gaps: Gaps, chosen: NDArray[np.bool_], kind: int) -> Walls:
+    """Close the chosen gaps, shortest first, each free end once and without crossing another bridge."""
+    order = np.flatnonzero(chosen)[np.argsort(gaps.clear_m[chosen] - 0.3 * gaps.in_line[chosen], kind="stable")]
+    lines = as_lines(gaps.segments_m[order])
+    a, b = shapely.STRtree(lines).query(lines, "crosses")
+    used, taken = set(), np.zeros(len(order), bool)
+    for i, gap in enumerate(order):
+        start, end = map(tuple, gaps.segments_m[gap].reshape(2, 2))
+        if start not in used and not taken[b[a == i]].any():
+            taken[i] = True
+            used |= {start, end}
+    order = order[taken]
+    like = walls[gaps.source[order]]
+    if kind != WALL:
+        like = Walls.of(like.segments_m, like.thickness_m, kind=kind)
+    bridges = replace(like, segments_m=gaps.segments_m[order])
+    return Walls.joined([network.split(walls, gaps.target[order], gaps.segments_m[order, 2:])[0], bridges])
+
+
+def with_slips_closed(walls: Walls) -> Walls:
+    gaps = gaps_ahead(walls)
+    return bridged(walls, gaps, gaps.clear_m < np.where(gaps.in_line, NARROWEST_DOORWAY_M, SLIP_M), WALL)
+
+
+def with_doorways_closed(walls: Walls, door_lines_m: Floats) -> Walls:
+    """Close the gaps that have a door symbol at their middle, of whatever shape."""
+    gaps = gaps_ahead(walls)
+    middle, half_m = shapely.points(middles(gaps.segments_m)), lengths(gaps.segments_m) / 2
+    near = shapely.STRtree(as_lines(door_lines_m)).query(middle, "dwithin", half_m + 0.05)[0]
+    # A free end beside a door that is already shut is no second doorway.
+    beside_shut = shapely.STRtree(walls.lines[walls.kind != WALL]).query(middle, "dwithin", half_m + 0.3)[0]
+    marked = np.isin(np.arange(len(gaps.source)), np.setdiff1d(near, beside_shut))
+    return bridged(
+        walls, gaps, marked & (gaps.clear_m < np.where(gaps.in_line, WIDEST_DOOR_M, WIDEST_DOOR_M / 2)), DOOR
+    )
+
+
+def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon) -> Walls:
+    """A gap in an outer wall is a window or a door, whether or not one is drawn."""
+    gaps = gaps_ahead(walls)
+    rim = shapely.multilinestrings(shapely.get_exterior_ring(polygons_in(outline)))
+    shapely.prepare(rim)
+    on_rim = shapely.dwithin(rim, shapely.points(middles(gaps.segments_m)), ON_OUTLINE_M)
+    walls = bridged(walls, gaps, on_rim & (gaps.clear_m < WIDEST_FACADE_GAP_M), WINDOW)
+    return Walls.joined([walls, Walls.of(_between_corners(walls, rim), 0, kind=WINDOW)])
+
+
+def _between_corners(walls: Walls, rim: shapely.Geometry) -> Floats:
+    """A gap as wide as its room, such as a garage door, has no wall that points across it."""
+    tree = shapely.STRtree(walls.lines)
+    near = shapely.union_all(shapely.buffer(walls.lines[tree.query(rim, "dwithin", SLIP_M)], SLIP_M / 2, quad_segs=2))
+    bare = shapely.get_parts(shapely.line_merge(rim.difference(near)))
+    bare = bare[(shapely.length(bare) > NARROWEST_DOORWAY_M) & (shapely.length(bare) < WIDEST_FACADE_GAP_M)]
+    ends = np.hstack([shapely.get_coordinates(shapely.get_point(bare, at)) for at in (0, -1)])
+    corners = walls.segments_m.reshape(-1, 2)
+    away_m, corner = cKDTree(corners).query(ends.reshape(-1, 2, 2))
+    spans = corners[corner].reshape(-1, 4)
+    good = (away_m < ON_OUTLINE_M).all(axis=1) & (lengths(spans) > shapely.length(bare))  # and so it is straight
+    good[tree.query(shapely.points(middles(spans)), "dwithin", ON_OUTLINE_M)[0]] = False  # a wall runs beside it
+    return spans[good]
+
+
+def open_doorways_m(walls: Walls) -> float:
+    gaps = gaps_ahead(walls)
+    return float(gaps.clear_m @ (np.where(gaps.in_line, 0.5, 1) * (gaps.clear_m < WIDEST_DOOR_M / 2)))

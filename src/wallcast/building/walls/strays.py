@@ -1,0 +1,106 @@
+"""Drop what a layer holds besides walls, judged against the walls that it clearly does hold."""
+
+import numpy as np
+import shapely
+
+from wallcast.building.rooms.outline import outline_of
+from wallcast.building.segments import Floats, Mask, as_lines, components, cross, directions, extents, holds, middles
+from wallcast.building.walls import network
+from wallcast.building.walls.solid import NARROWEST_ROOM_M
+from wallcast.scene.building import DOOR, WALL, Walls
+from wallcast.scene.shapes import geometries
+
+SMALLEST_ISLAND_M = 4.0  # a smaller group of walls that touches no other is furniture
+WALL_PER_DOOR_M = 25.0  # round a large room
+WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
+SHORTEST_PARTITION_M = 1.8
+PAPER_ASPECT = (1.35, 1.56)  # ISO and US drawing sheets, with their margins
+FACADE_DEPTH_M = 1.0
+
+
+def without_strays(walls: Walls, sure_m: Floats) -> Walls:
+    """``sure_m`` are lines from layers that hold nothing but walls."""
+    sure = np.zeros(len(walls), bool)
+    places, reach_m = shapely.points(middles(walls.segments_m)), walls.thickness_m / 2 + 0.05
+    sure[shapely.STRtree(as_lines(sure_m)).query(places, "dwithin", reach_m)[0]] = True
+    unframed = ~_frame(walls, sure)
+    walls, sure = walls[unframed], sure[unframed]
+    kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
+    return walls[kept][~_islands(walls[kept], sure[kept])]
+
+
+def _frame(walls: Walls, sure: Mask) -> Mask:
+    """The sheet's frame with its title block: an upright rectangle with no opening, round all else and clear of it."""
+    piece = network.pieces_of(walls.segments_m)
+    frame = piece == extents(walls.segments_m, piece).argmax()
+    if frame.all() or (sure | (walls.kind != WALL))[frame].any():
+        return np.zeros(len(walls), bool)
+    box = shapely.multilinestrings(walls.lines[frame]).envelope
+    inside = holds(box.buffer(-FACADE_DEPTH_M), middles(walls.segments_m))
+    on_edge = frame & ~holds(box.buffer(-0.1), middles(walls.segments_m))
+    edge_m, plans_m = walls.length_m @ on_edge, walls.length_m @ (~frame & inside)
+    if not 0.95 * box.length < edge_m < 1.05 * box.length or plans_m < walls.length_m @ (frame & ~on_edge):
+        return np.zeros(len(walls), bool)
+    # An open-plan floor is a rectangle round a free-standing core too, but seldom the shape of a sheet of paper.
+    short_m, long_m = np.sort(np.diff(np.reshape(box.bounds, (2, 2)), axis=0)[0])
+    like_paper = PAPER_ASPECT[0] < long_m / short_m < PAPER_ASPECT[1]
+    one_line = walls.length_m @ (on_edge & (walls.thickness_m == 0)) > edge_m / 2
+    has_doors = bool((walls.kind[inside] == DOOR).any())
+    enough_m = edge_m * (0.4 if one_line and like_paper else 0.8 if one_line or (like_paper and has_doors) else np.inf)
+    return frame & (plans_m > enough_m)
+
+
+def _lone_lines(walls: Walls, single: Mask) -> Mask:
+    """Where walls have two faces, one line is a grid, a kerb or a counter, unless it does a wall's job."""
+    double = (walls.thickness_m > 0) & (walls.kind == WALL)
+    if not (double.any() and single.any()):
+        return np.zeros(len(walls), bool)
+    outline, enclosed = outline_of(walls[double | (walls.kind != WALL)], geometries([]))
+    middle = middles(walls.segments_m)
+    inner, outer = holds(outline.buffer(-FACADE_DEPTH_M), middle), ~holds(outline.buffer(FACADE_DEPTH_M), middle)
+    two_faced_facade = enclosed and walls.length_m @ (double & ~inner & ~outer) > 0.75 * outline.length
+    if not two_faced_facade:
+        inner = holds(shapely.multilinestrings(walls.lines[double]).convex_hull.buffer(-FACADE_DEPTH_M), middle)
+    inner_double_m, inner_single_m = walls.length_m @ (double & inner), walls.length_m @ (single & inner)
+    if inner_double_m > 2 * inner_single_m + 1 or (two_faced_facade and inner_double_m > 0.25 * outline.length):
+        lone = single
+    else:
+        lone = single & outer & two_faced_facade
+    lone = lone & ~_ended_on(walls, single, double)
+    thin = np.flatnonzero(single | (walls.kind == DOOR))
+    piece = network.pieces_of(walls.segments_m[thin])
+    doors, single_m = (np.bincount(piece, part[thin]) for part in (walls.kind == DOOR, single * walls.length_m))
+    lone[thin[(single_m < WALL_PER_DOOR_M * doors)[piece]]] = False
+    return lone
+
+
+def _ended_on(walls: Walls, single: Mask, double: Mask) -> Mask:
+    """The single lines that a two-faced wall ends on, as partitions do on a corridor wall."""
+    nodes, along = network.nodes_of(walls.segments_m), directions(walls.segments_m)
+    count, degree = nodes.max() + 1, np.bincount(nodes.ravel())
+    # A stroke is a chain of like lines through the nodes where nothing else meets them.
+    wall, side = np.nonzero((degree[nodes] == 2) & (np.bincount(nodes[single].ravel(), minlength=count)[nodes] != 1))
+    stroke = components(len(walls) + count, wall, len(walls) + nodes[wall, side])[: len(walls)]
+    stroke_m = np.bincount(stroke, walls.length_m)[stroke]
+    partition = double & (stroke_m > SHORTEST_PARTITION_M)
+    ending = np.zeros((count, 2))
+    ending[nodes[partition]] = along[partition, None]
+    alone = np.bincount(nodes[double].ravel(), minlength=count)[nodes] == 1
+    partitions = np.bincount(stroke, (alone & (np.abs(cross(ending[nodes], along[:, None])) > 0.5)).sum(axis=1))
+    leads_nowhere = np.bincount(stroke, (degree[nodes] == 1).any(axis=1)) > 0
+    return single & (stroke_m < WALL_PER_PARTITION_M * partitions[stroke]) & ~leads_nowhere[stroke]
+
+
+def _islands(walls: Walls, sure: Mask) -> Mask:
+    piece = network.pieces_of(walls.segments_m)
+    size_m, length_m = extents(walls.segments_m, piece), np.bincount(piece, walls.length_m)
+    has_opening, has_more = (np.bincount(piece, sure | (walls.kind != kind)) > 0 for kind in (WALL, DOOR))
+    main = length_m > length_m.max(initial=0) / 4
+    mean_m = np.bincount(piece, walls.length_m * walls.thickness_m) / length_m
+    # An island as thick as the building's own walls is one of them.
+    metres_by_cm = np.bincount(np.rint(100 * walls.thickness_m).astype(np.int64), walls.length_m * main[piece], 3)
+    usual_m = np.convolve(metres_by_cm, (1, 1, 1), "same")[np.rint(100 * mean_m).astype(np.int64)]
+    # Thick islands are counters, unless thick walls are the rule here.
+    massive = walls.length_m @ (walls.thickness_m > NARROWEST_ROOM_M) > 0.5 * walls.length_m @ (walls.thickness_m > 0)
+    wall_like = np.where(mean_m < NARROWEST_ROOM_M, size_m > SMALLEST_ISLAND_M, massive)
+    return ~((has_opening & has_more) | main | ((usual_m > SMALLEST_ISLAND_M) & (mean_m > 0)) | wall_like)[piece]

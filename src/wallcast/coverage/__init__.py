@@ -1,0 +1,1 @@
+"""A scene's maps, and the verdict on them."""

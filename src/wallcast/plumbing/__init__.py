@@ -1,0 +1,1 @@
+"""What has nothing to do with radio or buildings: child processes, memory, files, text and progress."""

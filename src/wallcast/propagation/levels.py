@@ -1,0 +1,176 @@
+"""The level from a transmitter: at every cell of a grid, or at scattered points."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wallcast.kernel import points, sweep
+from wallcast.kernel.beam import NO_BEAM, Beam, table_angles_deg
+from wallcast.kernel.edges import Edges, joined, polygon_edges, shadow_edges
+from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
+from wallcast.propagation.slope import Slope, slope
+from wallcast.radio.models import Model, Paths
+from wallcast.radio.patterns import Pattern
+from wallcast.radio.physics import Physics
+from wallcast.scene.antenna import Antenna
+from wallcast.scene.building import Building, Walls
+from wallcast.scene.devices import Transmitter
+
+Map = NDArray[np.float32]
+
+MILLI = 1000  # the kernel's weights are integers in milli-dB, so that a shadow's two edges cancel exactly
+STRAIGHT_DB = 0.08  # a pattern that bends this little between cells is interpolated, to about a quarter of it
+CELLS_AT_ONCE = 30_000  # of a model that NumPy evaluates, to stay in the cache
+
+
+def wall_millidb(physics: Physics, walls: Walls, frequency_mhz: float) -> Ints:
+    names, index = walls.palette
+    return np.array([round(MILLI * physics.materials[name].db(frequency_mhz)) for name in names], np.int64)[index]
+
+
+class Caster:
+    """Maps one level from a source. All but its x and y is worked out once, for placement to try many positions."""
+
+    def __init__(self, building: Building, physics: Physics, source: Transmitter, level: int) -> None:
+        physics, self._correction = physics.at(source.frequency_mhz), physics.corrections.get((source.name, level))
+        model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
+        way = slope(building, source, level, physics.receiver_height_m, model)
+        self._model, self._way, self._bare, self._beam = (
+            model,
+            way,
+            physics.bare_paths(mhz, way.heights_m),
+            _beam(antenna),
+        )
+        passages = way.passages if model.counts_walls else []
+        self._walls = [(walls.mesh, wall_millidb(physics, walls, mhz), stretch) for _, walls, stretch in passages]
+        at_1m_db, per_decade_db, self._slab_millidb = _straight_line(
+            model, mhz, self._bare.floor_db, len(way.piercings)
+        )
+        peak_dbm = source.power_dbm + antenna.peak_dbi - antenna.cable_loss_db + physics.receiver_gain_dbi - at_1m_db
+        self._falloff = way.rise_m, model.nearest_m(mhz), peak_dbm, 1 / MILLI, per_decade_db
+
+    def map_dbm(self, x: int, y: int, grid: Grid, strongest_dbm: Map | None = None) -> Map:
+        model, slabs = self._model, _slab_edges(self._way, x, y, grid)
+        shadows = joined([shadow_edges(mesh, millidb, x, y, part, grid) for mesh, millidb, part in self._walls], grid)
+        fused = sweep.Field(
+            shadows,
+            float(MILLI * model.diminishing_db),
+            slabs,
+            self._slab_millidb,
+            self._beam,
+            sweep.Falloff(x, y, *self._falloff),
+        )
+        if model.kind.straight and not self._correction:
+            return sweep.values(fused, grid, strongest_dbm)
+        levels_dbm = sweep.values(fused, grid)
+        if self._correction:
+            levels_dbm += self._correction.db(grid.centres_m[0], grid.centres_m[1][:, None])
+        if not model.kind.straight:
+            self._take_curved_loss(x, y, grid, slabs, levels_dbm)
+        return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
+
+    def _take_curved_loss(self, x: int, y: int, grid: Grid, slabs: Edges, levels_dbm: Map) -> None:
+        model, way = self._model, self._way
+        obstacles = (
+            sweep.sums(joined([_count_edges(way, x, y, grid), slabs], grid), grid) if model.needs_sight else None
+        )
+        dx2, dy2 = ((axis_m - at / STEPS_PER_M) ** 2 for axis_m, at in zip(grid.centres_m, (x, y), strict=True))
+        for top in range(0, grid.rows, step := CELLS_AT_ONCE // grid.columns + 1):
+            rows = slice(top, top + step)
+            distance_m = np.sqrt(dx2 + (dy2[rows, None] + way.rise_m**2))
+            clear = obstacles is None or obstacles[rows] == 0
+            levels_dbm[rows] -= model.loss_db(self._bare._replace(distance_m=distance_m, line_of_sight=clear))
+
+
+def map_dbm(
+    building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid, strongest_dbm: Map | None = None
+) -> Map:
+    """[row, column] received levels. Given ``strongest_dbm``, it keeps the stronger of each pair, in place."""
+    x, y = building.to_steps((source.x, source.y)).tolist()
+    return Caster(building, physics, source, level).map_dbm(x, y, grid, strongest_dbm)
+
+
+def wall_count_map(
+    building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid
+) -> NDArray[np.int32]:
+    x, y = building.to_steps((source.x, source.y)).tolist()
+    return sweep.sums(
+        _count_edges(slope(building, source, level, physics.receiver_height_m, physics.model), x, y, grid), grid
+    )
+
+
+@lru_cache(maxsize=256)
+def _straight_line(
+    model: Model, frequency_mhz: float, floor_db: float, most_slabs: int
+) -> tuple[float, float, NDArray[np.int32]]:
+    """The loss at 1 m, a decade, and by slab count, read off the model's own formula. Zeros for a curved model."""
+    if not model.kind.straight:
+        return 0.0, 0.0, np.zeros(1, np.int32)
+    bare = Paths(0.0, frequency_mhz, floor_db=floor_db)
+    near_db, far_db = model.loss_db(bare._replace(distance_m=np.array([1e3, 1e4]))).tolist()
+    slabs_db = model.loss_db(bare._replace(distance_m=np.full(most_slabs + 1, 1e3), floors=np.arange(most_slabs + 1)))
+    return near_db - 3 * (far_db - near_db), far_db - near_db, np.rint(MILLI * (slabs_db - near_db)).astype(np.int32)
+
+
+def _count_edges(way: Slope, x: int, y: int, grid: Grid) -> Edges:
+    shadows = [shadow_edges(w.mesh, np.ones(len(w), np.int64), x, y, stretch, grid) for _, w, stretch in way.passages]
+    return joined(shadows, grid)
+
+
+def _slab_edges(way: Slope, x: int, y: int, grid: Grid) -> Edges:
+    areas = [polygon_edges(slab.rings, grid, x, y, *along.as_integer_ratio()) for _, slab, along in way.piercings]
+    return joined(areas, grid, sum(slab.endless for _, slab, _ in way.piercings))
+
+
+def _beam(antenna: Antenna) -> Beam:
+    return _tables(antenna.shape)._replace(axes=antenna.axes.astype(np.float32)) if antenna.shape else NO_BEAM
+
+
+@lru_cache(maxsize=64)
+def _tables(pattern: Pattern) -> Beam:
+    (front, across), (base, front_extra, reach) = pattern.factors(*table_angles_deg())
+    by_azimuth, by_depression = (
+        np.column_stack(columns).astype(np.float32).ravel()
+        for columns in ((front, MILLI * across), (MILLI * base, MILLI * front_extra, reach))
+    )
+    return Beam(NO_BEAM.axes, by_azimuth, by_depression, MILLI * pattern.deepest_db, MILLI * STRAIGHT_DB)
+
+
+def paths_to(
+    building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
+) -> tuple[Paths, NDArray[np.float64]]:
+    """The paths to [point, (x, y)] in lattice steps, and the source antenna's gain along each."""
+    physics = physics.at(source.frequency_mhz)
+    way, mhz = slope(building, source, level, height_m, physics.model), source.frequency_mhz
+    x, y = building.to_steps((source.x, source.y)).tolist()
+    millidb, obstacles, slabs = np.zeros((3, len(targets)), np.int64)
+    for _, walls, stretch in way.passages:
+        if physics.model.counts_walls:
+            millidb += points.summed(walls.mesh, wall_millidb(physics, walls, mhz), x, y, targets, stretch)
+        if physics.model.needs_sight:
+            obstacles += points.summed(walls.mesh, np.ones(len(walls), np.int64), x, y, targets, stretch)
+    for _, slab, along in way.piercings:
+        slabs += points.within(slab.mesh, x, y, targets, *along.as_integer_ratio()) != slab.endless
+    dx_m, dy_m = (targets - (x, y)).T / STEPS_PER_M
+    paths = physics.bare_paths(mhz, way.heights_m)._replace(
+        distance_m=np.sqrt(dx_m**2 + dy_m**2 + way.rise_m**2),
+        walls_db=millidb / MILLI,
+        floors=slabs,
+        line_of_sight=obstacles + slabs == 0,
+    )
+    return paths, source.antenna.gain_towards_db(dx_m, dy_m, way.rise_m)
+
+
+def points_dbm(
+    building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
+) -> NDArray[np.float64]:
+    """The levels at 0 dBi receivers."""
+    paths, gain_db = paths_to(building, physics, source, targets, level, height_m)
+    loss_db = physics.at(source.frequency_mhz).model.loss_db(paths)
+    return source.power_dbm + gain_db - loss_db + correction_db(physics, source, targets, level)
+
+
+def correction_db(physics: Physics, source: Transmitter, targets: Ints, level: int) -> NDArray[np.floating]:
+    correction = physics.corrections.get((source.name, level))
+    return correction.db(*(targets / STEPS_PER_M).T) if correction else np.zeros(len(targets))

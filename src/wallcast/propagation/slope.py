@@ -1,0 +1,96 @@
+"""What a straight path meets on its way from one height to another: which walls, for which stretch, and which slabs."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import shapely
+
+from wallcast.errors import WallcastError
+from wallcast.kernel.lattice import Stretch
+from wallcast.radio.models import Model
+from wallcast.scene.building import Building, Extent, Walls
+from wallcast.scene.devices import Transmitter
+
+
+class Passage(NamedTuple):
+    level: int
+    walls: Walls
+    stretch: Stretch  # the part of the path that is within their height
+
+
+class Piercing(NamedTuple):
+    level: int  # whose floor the slab is
+    slab: Extent
+    along: Fraction  # of the path
+
+
+class Slope(NamedTuple):
+    """The same for every path from one point to one height, since each rises evenly."""
+
+    rise_m: float
+    heights_m: tuple[float, float]  # of the two ends, above the lower level's floor
+    passages: list[Passage]
+    piercings: list[Piercing]
+
+
+def slope(building: Building, source: Transmitter, level: int, height_m: float, model: Model) -> Slope:
+    building.floor(level)
+    planes_mm = _planes_mm(building, source, level, height_m)
+    start_mm = _clear_of(planes_mm, planes_mm[source.level] + round(source.height_m * 1000))
+    end_mm = _clear_of(planes_mm, planes_mm[level] + round(height_m * 1000))
+    low_mm, high_mm = sorted((start_mm, end_mm))
+    passages = []
+    for passed, floor in building.floors.items():
+        floor_mm, ceiling_mm = planes_mm[passed], planes_mm.get(passed + 1, math.inf)
+        for wall_m, walls in floor.tiers if floor_mm < high_mm and low_mm < ceiling_mm else ():
+            top_mm = min(ceiling_mm, floor_mm + round(min(wall_m, 1e6) * 1000))
+            if low_mm == high_mm < top_mm:
+                passages.append(Passage(passed, walls, Stretch()))
+            elif max(floor_mm, low_mm) < min(top_mm, high_mm):
+                ends_mm = max(floor_mm, low_mm), int(min(top_mm, high_mm))
+                near, far = sorted(abs(at_mm - start_mm) for at_mm in ends_mm)
+                passages.append(Passage(passed, walls, Stretch(near, far, high_mm - low_mm)))
+    piercings = [
+        Piercing(
+            above,
+            building.slabs[above].extent(model.counts_walls or model.needs_sight),
+            Fraction(plane_mm - start_mm, end_mm - start_mm),
+        )
+        for above, plane_mm in planes_mm.items()
+        if low_mm < plane_mm < high_mm
+    ]
+    ground_mm = planes_mm[min(level, source.level)]
+    heights_m = (start_mm - ground_mm) / 1000, (end_mm - ground_mm) / 1000
+    return Slope((end_mm - start_mm) / 1000, heights_m, passages, sorted(piercings, key=lambda one: one.along))
+
+
+def _clear_of(planes_mm: dict[int, int], elevation_mm: int) -> int:
+    """A point in a slab's plane counts as just above it."""
+    return elevation_mm + (elevation_mm in planes_mm.values())
+
+
+def _planes_mm(building: Building, source: Transmitter, level: int, height_m: float) -> dict[int, int]:
+    """The elevation of every floor, and of the roof unless the top storey must be taller than was assumed."""
+    building.floor(source.level)
+    planes_mm, top = building.elevations_mm, building.levels[-1]
+
+    def above_ceiling(on: int, up_m: float) -> bool:
+        return planes_mm[on] + round(up_m * 1000) >= planes_mm[on + 1]
+
+    too_high = [(level, height_m)] if above_ceiling(level, height_m) else []
+    if above_ceiling(source.level, source.height_m):
+        at_m = building.to_metres((source.x, source.y))
+        over = [floor for on, floor in building.floors.items() if on > source.level or on == top]
+        if any(shapely.contains_xy(floor.area, *at_m) for floor in over[:1]):
+            too_high.append((source.level, source.height_m))
+    for on, up_m in too_high:
+        if on != top:
+            raise WallcastError(
+                f"{building.name}: a height of {up_m:g} m on level {on} is above its "
+                f"{(planes_mm[on + 1] - planes_mm[on]) / 1000:g} m storey. Lower it, use the level above, or raise "
+                "`storey_m`."
+            )
+    if too_high and building.floors[top].height_m is None:
+        return {on: plane_mm for on, plane_mm in planes_mm.items() if on <= top}
+    return planes_mm

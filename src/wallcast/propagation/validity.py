@@ -1,0 +1,76 @@
+"""Warnings for a model, a material or an antenna that is used outside its range."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from wallcast.radio.materials import BAND_SLACK, FLOOR, serves
+from wallcast.radio.models import Paths
+from wallcast.radio.physics import Physics
+from wallcast.scene.building import Building
+from wallcast.scene.devices import Transmitter
+
+
+def model_warnings(physics: Physics, paths: Paths, materials: Sequence[str]) -> list[str]:
+    mhz, misused = paths.frequency_mhz, defaultdict(list)
+    physics, unfitted = (
+        physics.at(mhz),
+        [f"The survey did not cover {mhz:g} MHz, so the model is not calibrated there."],
+    )
+    for name in [*materials, *([FLOOR] if np.any(paths.floors) else [])] if physics.model.counts_walls else []:
+        loss = physics.materials[name]
+        if not loss.span_mhz[0] <= mhz <= loss.span_mhz[1]:
+            misused[loss.source, *loss.span_mhz].append(name)
+    return (
+        unfitted * bool(physics.bands)
+        + physics.model.doubts(paths)
+        + [
+            f"The losses for {', '.join(names)} (from {source}) hold from {low_mhz:.0f} to {high_mhz:.0f} MHz, and are "
+            f"used at {mhz:g} MHz. Choose others with `material_preset`, or under [materials] in a site file."
+            for (source, low_mhz, high_mhz), names in misused.items()
+        ]
+    )
+
+
+def antenna_warnings(source: Transmitter) -> list[str]:
+    if not (shape := source.antenna.shape):
+        return []
+    mhz = shape.frequency_mhz or source.frequency_mhz
+    off_band = not serves(mhz, source.frequency_mhz)
+    return [
+        *shape.warnings,
+        *[f"{shape.name} is for {mhz:g} MHz, and is used at {source.frequency_mhz:g} MHz."] * off_band,
+    ]
+
+
+def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmitter]) -> list[str]:
+    """Judged by the longest path that each frequency can take, and the most floors."""
+    by_frequency = defaultdict(list)
+    for source in sources:
+        by_frequency[source.frequency_mhz].append(source)
+    (x0, y0, x1, y1), warnings = building.bounds_m, []
+    for mhz, some in by_frequency.items():
+        places_m = [building.to_metres((source.x, source.y)).tolist() for source in some]
+        farthest_m = max(math.hypot(max(x - x0, x1 - x), max(y - y0, y1 - y)) for x, y in places_m)
+        nearest_m = min(math.hypot(max(x0 - x, x - x1, 1), max(y0 - y, y - y1, 0)) for x, y in places_m)
+        floors = max(max(s.level - building.levels[0], building.levels[-1] - s.level) for s in some)
+        bare = physics.at(mhz).bare_paths(mhz, (max(source.height_m for source in some), physics.receiver_height_m))
+        paths = bare._replace(distance_m=[nearest_m, max(nearest_m, farthest_m)], floors=floors)
+        warnings += model_warnings(physics, paths, building.material_names)
+    if by_frequency and max(by_frequency) > BAND_SLACK * min(by_frequency):
+        warnings.append(
+            f"The transmitters are on bands from {min(by_frequency):g} to {max(by_frequency):g} MHz, and each cell "
+            "shows the strongest of any. To judge one band, map its transmitters alone."
+        )
+    return _grouped(warnings + [warning for source in sources for warning in antenna_warnings(source)])
+
+
+def _grouped(warnings: list[str]) -> list[str]:
+    """One of those that differ only in their numbers, as a dozen Wi-Fi channels would."""
+    first: dict[str, str] = {}
+    for warning in warnings:
+        first.setdefault(re.sub(r"[\d.]+ MHz", "", warning), warning)
+    return list(first.values())

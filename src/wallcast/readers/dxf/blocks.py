@@ -1,0 +1,218 @@
+"""Each DXF block's own geometry and inserts, converted once however often it is placed."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from ezdxf.xclip import XClip
+from numpy.typing import NDArray
+
+from wallcast.errors import WallcastError
+from wallcast.plumbing import limits
+from wallcast.plumbing.text import printable
+from wallcast.readers.dxf.shapes import SHAPES
+from wallcast.scene.drawing import Dimension, Unread
+from wallcast.scene.shapes import geometries
+
+# Entities that annotate a plan and cannot be walls.
+NOTES = frozenset(
+    {"TEXT", "MTEXT", "ATTDEF", "ATTRIB", "POINT", "DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER"}
+    | {"MLEADER", "MULTILEADER", "TOLERANCE", "VIEWPORT", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "SHAPE", "LIGHT"}
+    | {"RTEXT", "ARCALIGNEDTEXT", "OLE2FRAME"}
+)
+
+
+class Pen(NamedTuple):
+    layer: str
+    linetype: str  # upper case
+
+
+class Inserts(NamedTuple):
+    pen: Pen
+    block: "Contents"
+    matrices: NDArray[np.float64]  # [copy, 4, 4], for row vectors
+    clip: shapely.Polygon | None  # in the inserted block's coordinates
+
+
+@dataclass(eq=False)
+class Contents:
+    name: str
+    segments: dict[Pen, NDArray[np.float64]] = field(default_factory=dict)  # [segment, end, (x, y, z)]
+    fills: dict[Pen, NDArray[np.object_]] = field(default_factory=dict)
+    inserts: list[Inserts] = field(default_factory=list)
+    dimensions: list[Dimension] = field(default_factory=list)
+    notes: Counter[str] = field(default_factory=Counter)  # skipped, harmlessly
+    losses: Counter[Unread] = field(default_factory=Counter)
+    # With everything nested in it:
+    lines: int = 0
+    copies: int = 0
+    depth: int = 0
+    corners: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 3)))
+
+
+class BlockReader:
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._done: dict[str, Contents] = {}
+        self._open: list[str] = []
+
+    def contents(self, layout: Any) -> Contents:
+        key = layout.name.lower()
+        if key in self._open:
+            self._refuse(f'the block "{printable(layout.name)}" inserts itself')
+        if key not in self._done:
+            self._open.append(key)
+            self._check_depth(len(self._open) - 1)
+            with np.errstate(all="ignore"):  # what comes out of range is caught and reported
+                self._done[key] = self._convert(layout)
+            self._open.pop()
+        return self._done[key]
+
+    def _refuse(self, cause: str) -> None:
+        raise WallcastError(f"{self._name}: {cause}. Delete or explode such blocks in a CAD program and save again.")
+
+    def _check_depth(self, depth: int) -> None:
+        if depth > limits.BLOCK_DEPTH:
+            self._refuse(f"blocks are nested deeper than the limit of {limits.BLOCK_DEPTH}")
+
+    def _convert(self, layout: Any) -> Contents:
+        contents = Contents(layout.name)
+        lines: dict[Pen, list[Any]] = defaultdict(list)
+        fills: dict[Pen, list[Any]] = defaultdict(list)
+        placed: dict[tuple[Pen, Contents, Any], list[Any]] = defaultdict(list)
+        pending = list(layout)[::-1]
+        while pending:
+            entity = pending.pop()
+            kind, pen = entity.dxftype(), _pen(entity)
+            try:
+                if _attribute(entity, "invisible", 0):
+                    contents.notes["invisible entities"] += 1
+                elif kind in SHAPES:
+                    shape = SHAPES[kind](entity)
+                    if not all(map(_in_range, shape.lines)) or (
+                        shape.fills and not _in_range(shapely.bounds(shape.fills))
+                    ):
+                        raise ValueError("out of range")
+                    lines[pen] += [line for line in shape.lines if len(line) > 1]
+                    fills[pen] += shape.fills
+                    contents.losses[Unread(pen.layer, "hatch boundaries that do not close")] += shape.broken_loops
+                elif kind == "INSERT":
+                    self._insert(entity, pen, contents, placed)
+                elif kind in NOTES:
+                    contents.notes[kind] += 1
+                    lines[pen] += []  # so that a layer of nothing but notes is listed
+                    contents.dimensions += _dimension(entity) if kind == "DIMENSION" else []
+                else:
+                    pending += _stand_ins(entity, pen, contents)
+            except WallcastError:
+                raise
+            except Exception:  # ezdxf and GEOS raise many kinds on degenerate entities
+                contents.losses[Unread(pen.layer, f"damaged {printable(kind)} entities")] += 1
+        for pen, polylines in lines.items():
+            ends = [
+                np.concatenate([np.empty((0, 3)), *(line[part] for line in polylines)])
+                for part in (np.s_[:-1], np.s_[1:])
+            ]
+            contents.segments[pen] = np.stack(ends, axis=1)
+        contents.fills = {pen: geometries(polygons) for pen, polygons in fills.items() if polygons}
+        contents.inserts = [Inserts(pen, block, np.concatenate(m), clip) for (pen, block, clip), m in placed.items()]
+        self._measure(contents)
+        return contents
+
+    def _insert(self, entity: Any, pen: Pen, contents: Contents, placed: dict[Any, list[Any]]) -> None:
+        layout = entity.block()
+        if layout is None or (layout.block.is_xref and not len(layout)):
+            name = layout.block.dxf.get("xref_path", "") if layout is not None else ""
+            what = "missing blocks" if layout is None else "external references that are not bound"
+            contents.losses[Unread(pen.layer, f'{what} ("{printable(name or entity.dxf.name)}")', True)] += 1
+            return
+        block, dxf = self.contents(layout), entity.dxf
+        columns = max(1, dxf.column_count) if dxf.column_spacing else 1
+        rows = max(1, dxf.row_count) if dxf.row_spacing else 1
+        contents.copies += rows * columns * (1 + block.copies)
+        if contents.copies > limits.BLOCK_COPIES:
+            self._refuse(
+                f'"{printable(layout.name)}" takes the copies of blocks over the limit of {limits.BLOCK_COPIES:,}'
+            )
+        matrices = np.tile(np.array(list(entity.matrix44().rows())), (rows * columns, 1, 1))
+        if rows * columns > 1:
+            row, column = np.divmod(np.arange(rows * columns), columns)
+            offsets = column * dxf.column_spacing + 1j * row * dxf.row_spacing
+            offsets, ocs = offsets * np.exp(1j * math.radians(dxf.rotation)), entity.ocs()
+            matrices[:, 3, :3] += np.outer(offsets.real, ocs.ux.xyz) + np.outer(offsets.imag, ocs.uy.xyz)
+        if not _in_range(matrices):
+            raise ValueError("out of range")
+        placed[pen, block, _clip(entity)].append(matrices)
+
+    def _measure(self, contents: Contents) -> None:
+        points = [segments.reshape(-1, 3) for segments in contents.segments.values()]
+        contents.lines = sum(map(len, points)) // 2
+        for fills in contents.fills.values():
+            points.append(np.pad(shapely.get_coordinates(fills), ((0, 0), (0, 1))))
+            contents.lines += len(points[-1])
+        for _, block, matrices, _ in contents.inserts:
+            contents.lines += len(matrices) * block.lines
+            contents.depth = max(contents.depth, block.depth + 1)
+            points.append(transformed(block.corners, matrices).reshape(-1, 3))
+        self._check_depth(contents.depth)
+        if contents.lines > limits.LINES:
+            self._refuse(f"with its blocks expanded the drawing has more than the limit of {limits.LINES:,} lines")
+        if len(stacked := np.concatenate([contents.corners, *points])):
+            if not _in_range(stacked / 1000):
+                self._refuse(f'the block "{printable(contents.name)}" holds inserts that are scaled out of all range')
+            (x0, y0, z), (x1, y1, _) = stacked.min(axis=0), stacked.max(axis=0)
+            contents.corners = np.array([(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z)])
+
+
+def transformed(points: NDArray[np.float64], matrices: NDArray[np.float64]) -> NDArray[np.float64]:
+    """[point, (x, y, z)] by each matrix: [copy, point, (x, y, z)]."""
+    return points @ matrices[:, :3, :3] + matrices[:, None, 3, :3]
+
+
+def _in_range(numbers: NDArray[np.float64]) -> bool:
+    return bool((np.abs(numbers) < limits.COORDINATE).all())
+
+
+def _attribute(entity: Any, name: str, default: Any) -> Any:
+    if entity.dxf.is_supported(name):
+        return entity.dxf.get(name, default)
+    # An entity that ezdxf does not know keeps its layer among its raw tags.
+    return entity.graphic_properties().get(name, default) if hasattr(entity, "graphic_properties") else default
+
+
+def _pen(entity: Any) -> Pen:
+    return Pen(_attribute(entity, "layer", "0"), _attribute(entity, "linetype", "BYLAYER").upper())
+
+
+def _stand_ins(entity: Any, pen: Pen, contents: Contents) -> list[Any]:
+    """The simple entities that an MLINE, or the picture saved with a proxy or AEC object, is drawn with."""
+    kind = entity.dxftype()
+    parts = list(entity.virtual_entities()) if hasattr(entity, "virtual_entities") else []
+    parts = [part for part in parts if part.dxftype() in SHAPES]
+    for part in parts:
+        part.dxf.layer = pen.layer
+    if kind != "MLINE":
+        how = "read only from their saved pictures" if parts else "that cannot be read"
+        contents.losses[Unread(pen.layer, f"{printable(kind)} objects {how}", True)] += 1
+    return parts[::-1]
+
+
+def _clip(entity: Any) -> shapely.Polygon | None:
+    if not entity.has_extension_dict or not (xclip := XClip(entity)).is_clipping_enabled:
+        return None
+    corners = [(vertex.x, vertex.y) for vertex in xclip.get_block_clipping_path().vertices]
+    return shapely.MultiPoint(corners).envelope if len(corners) == 2 else shapely.Polygon(corners).buffer(0)
+
+
+def _dimension(entity: Any) -> list[Dimension]:
+    """A linear dimension's length, and the text that it shows."""
+    if entity.dimtype > 1 or not (entity.dxf.hasattr("defpoint2") and entity.dxf.hasattr("defpoint3")):
+        return []
+    aligned = entity.dxf.defpoint2.distance(entity.dxf.defpoint3)
+    length = aligned if entity.dimtype == 1 else float(entity.get_measurement())
+    picture = entity.doc.blocks.get(entity.dxf.get("geometry", "")) or []
+    texts = [part.plain_text() for part in picture if part.dxftype() in ("TEXT", "MTEXT")]
+    return [Dimension(length, texts[0] if texts else entity.dxf.get("text", ""))] if length < limits.COORDINATE else []

@@ -1,0 +1,1 @@
+"""GeoJSON files, alone or in a zip or folder."""

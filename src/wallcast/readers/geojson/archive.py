@@ -1,0 +1,94 @@
+"""Read a zip or folder of GeoJSON files: IMDF, or a file a floor."""
+
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from wallcast.errors import WallcastError
+from wallcast.plumbing import limits
+from wallcast.plumbing.text import encoding_warnings, located, printable, read_bytes
+from wallcast.readers.geojson import tags as tags
+from wallcast.readers.geojson.reader import Member, features_of, parse_json, read_members
+from wallcast.scene.drawing import Drawing
+
+
+def read_archive(path: Path) -> Drawing:
+    name = printable(str(path))
+    files = files_in_folder(path) if located(path).is_dir() else _from_zip(path)
+    contents = {member: parse_json(f"{name}, {printable(member)}", data) for member, data in sorted(files.items())}
+    listed = _listed_levels(contents)
+    plans = {member: content for member, content in contents.items() if features_of(content) is not None}
+    if any(PurePosixPath(member).name in listed for member in plans):
+        plans = {member: content for member, content in plans.items() if PurePosixPath(member).name in listed}
+    if not plans:
+        raise WallcastError(f"{name}: there is no GeoJSON file in it. If it holds a DXF, give that file itself.")
+    members = []
+    for member, content in plans.items():
+        file = PurePosixPath(member)
+        level = listed.get(file.name, tags.level_in_name(file.stem))
+        if level is None and len({PurePosixPath(other).parent for other in plans}) > 1:
+            level = tags.level_in_name(file.parent.name)
+        if file.stem.lower() in tags.IMDF_TYPES:
+            for feature in features_of(content) or []:
+                if isinstance(feature, dict) and "level_id" in tags.tidy(feature):
+                    feature.setdefault("feature_type", file.stem.lower())
+        members.append(Member(f"{name}, {printable(member)}", content, level, printable(file.stem)))
+    drawing = read_members(name, members)
+    drawing.warnings += [text for member in plans for text in encoding_warnings(printable(member), files[member])]
+    drawing.skipped.update({f"the file {printable(member)}": 1 for member in contents if member not in plans})
+    if len(plans) > 1 and all(group.style.level is None for group in drawing.groups):
+        drawing.warnings.append(
+            f"No floor numbers were found, so the {len(plans)} files were read as layers of one floor. "
+            'If they are floors, name them like "floor-1.geojson".'
+        )
+    return drawing
+
+
+def _wanted(member: str) -> bool:
+    file = PurePosixPath(member)
+    system_file = any(part.startswith((".", "__MACOSX")) for part in file.parts)
+    return file.suffix.lower() in (".geojson", ".json") and not system_file
+
+
+def _check_size(path: Path, sizes: list[int]) -> None:
+    if len(sizes) > limits.MEMBERS or sum(sizes) > limits.UNPACKED_BYTES:
+        raise WallcastError(
+            f"{path}: it unpacks to {sum(sizes) / 2**20:,.0f} MB in {len(sizes):,} JSON files, over the limit of "
+            f"{limits.UNPACKED_BYTES // 2**20} MB or {limits.MEMBERS:,} files. Keep only one building's plans in it."
+        )
+
+
+def files_in_folder(path: Path) -> dict[str, bytes]:
+    folder = located(path)
+    found = (file for pattern in ("*", "*/*", "*/*/*") for file in folder.glob(pattern))
+    files = sorted(file for file in found if _wanted(file.relative_to(folder).as_posix()) and file.is_file())
+    _check_size(path, [file.stat().st_size for file in files])
+    return {file.relative_to(folder).as_posix(): read_bytes(file) for file in files}
+
+
+def _from_zip(path: Path) -> dict[str, bytes]:
+    try:
+        with zipfile.ZipFile(located(path)) as archive:
+            members = [info for info in archive.infolist() if _wanted(info.filename.replace("\\", "/"))]
+            _check_size(path, [info.file_size for info in members])
+            files = {}
+            for info in members:
+                with archive.open(info) as file:  # a bounded read, in case the stated size lies
+                    files[info.filename.replace("\\", "/")] = file.read(info.file_size)
+            return files
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError) as error:
+        cause = printable(str(error))[:100]
+        raise WallcastError(f"{path}: the zip is cut short, damaged or encrypted ({cause}). Pack it again.") from None
+
+
+def _listed_levels(contents: dict[str, Any]) -> dict[str, int]:
+    """File name to level, where an index lists the floors: {"levels": [{"filename": ..., "z_order": ...}]}."""
+    listed = {}
+    for content in contents.values():
+        floors = content.get("levels", content.get("floors")) if isinstance(content, dict) else None
+        for position, floor in enumerate(floors if isinstance(floors, list) else []):
+            if isinstance(floor, dict) and isinstance(file := floor.get("filename", floor.get("file")), str):
+                level = floor.get("z_order", floor.get("level", floor.get("ordinal")))
+                listed[PurePosixPath(file).name] = level if isinstance(level, int) else position
+    return listed

@@ -1,0 +1,207 @@
+"""Read GeoJSON: one file, or several that make up one building."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.errors import WallcastError, checked_number
+from wallcast.plumbing import limits
+from wallcast.plumbing.text import decode, encoding_warnings, printable, read_bytes
+from wallcast.readers.geojson import tags as tags
+from wallcast.readers.geojson.crs import settle_coordinates
+from wallcast.scene.drawing import OPENING_ROLES, Drawing, Group, Role, Style
+from wallcast.scene.frame import Frame
+from wallcast.scene.shapes import area_of, geometries, polygons_in, segments_of
+
+WALLS_FORMAT_VERSION = 1
+_DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
+_MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError)
+_AREA_ROLES = (Role.ROOM, Role.SPACE, Role.FLOOR, *OPENING_ROLES)
+
+
+class Member(NamedTuple):
+    """One GeoJSON text, and what its file name says of it."""
+
+    name: str
+    content: Any
+    level: int | None = None
+    layer: str = "0"
+
+
+def read_geojson(path: Path) -> Drawing:
+    name, data = printable(str(path)), read_bytes(path)
+    drawing = read_members(name, [Member(name, parse_json(name, data))])
+    drawing.warnings += encoding_warnings(printable(path.name), data)
+    return drawing
+
+
+def parse_json(name: str, data: bytes) -> Any:
+    text = decode(data).strip().rstrip("\x1a\0")
+    try:
+        try:
+            return json.loads(text, strict=False)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" and not data.startswith(b"\x1e"):
+                raise
+            return [json.loads(line) for line in text.replace("\x1e", "").splitlines() if line.strip()]  # a sequence
+    except (ValueError, RecursionError) as error:
+        cause = f"{error.msg} at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else "it is too large"
+        raise WallcastError(
+            f"{name}: the JSON is cut short or malformed ({cause}). Mend it or export it again."
+        ) from None
+
+
+def features_of(content: Any) -> list[Any] | None:
+    """None if this JSON is not GeoJSON."""
+    if isinstance(content, list):
+        return content if content and isinstance(content[0], dict) and "geometry" in content[0] else None
+    if not isinstance(content, dict):
+        return None
+    if isinstance(content.get("features"), list):
+        return content["features"]
+    if "geometry" in content:
+        return [content]
+    return [{"geometry": content}] if "coordinates" in content or "geometries" in content else None
+
+
+def read_members(name: str, members: list[Member]) -> Drawing:
+    drawing, entries = Drawing(name), []
+    for member in members:
+        if (features := features_of(member.content)) is None:
+            raise WallcastError(f"{member.name}: this JSON has no GeoJSON features. Export a FeatureCollection.")
+        entries += [(member, number, f) for number, f in enumerate(features, 1) if isinstance(f, dict)]
+    all_properties = [tags.tidy(feature) for _, _, feature in entries]
+    schema = tags.schema_of(all_properties)
+    ordinals = {
+        str(feature.get("id", properties.get("id"))): properties["ordinal"]
+        for (_, _, feature), properties in zip(entries, all_properties, strict=True)
+        if "ordinal" in properties
+    }
+    shapes: dict[Style, list[Any]] = defaultdict(list)
+    line_count = 0
+    for (member, number, feature), properties in zip(entries, all_properties, strict=True):
+        where = f"{member.name}: feature {number}"
+        try:
+            parts = list(_parts(feature.get("geometry")))
+        except _MALFORMED:
+            raise WallcastError(
+                f"{where} has a malformed geometry, or a coordinate that is no number. Mend or delete it."
+            ) from None
+        if not parts:
+            drawing.skipped["features with no geometry"] += 1
+        if schema == "imdf" and str(properties.get("level_id")) in ordinals:
+            properties["level"] = ordinals[str(properties["level_id"])]
+        for dimensions, shape in parts:
+            style = tags.style_of(properties, schema, dimensions, member.layer)
+            style = style._replace(height_m=tags.height_m(properties, where))
+            if style.role in _AREA_ROLES and dimensions == 1 and shape.is_closed and len(shape.coords) > 3:
+                shape = shapely.make_valid(shapely.Polygon(shape.coords))  # converters write closed ways as lines
+            for level in _levels(drawing, where, properties, style, member):
+                shapes[style._replace(level=level)].append(shape)
+                line_count += shapely.get_num_coordinates(shape)
+        if line_count > limits.LINES:
+            raise WallcastError(f"{name}: there are over {limits.LINES:,} lines, the limit. Export one building.")
+    drawing.groups = [_group(style, geometries(items)) for style, items in shapes.items()]
+    _settle(drawing, [member.content for member in members if isinstance(member.content, dict)])
+    return drawing
+
+
+def _levels(drawing: Drawing, where: str, properties: Any, style: Style, member: Member) -> list[int | None]:
+    try:
+        levels = tags.levels_of(properties)
+    except ValueError as error:
+        if style.role is Role.IGNORE:
+            return [None]
+        raise WallcastError(
+            f'{where} is on level "{error}", which is no floor number. Use 2, "0;1" or "-1-3".'
+        ) from None
+    if levels is None:
+        return [member.level]
+    if not levels:
+        drawing.skipped["features between floors (such as level 0.5)"] += 1
+        warning = "Rooms or walls on half levels (such as 0.5) were left out. Give them a whole level to map them."
+        if style.role in (Role.ROOM, Role.WALL, Role.LIGHT, Role.REGULAR, None) and warning not in drawing.warnings:
+            drawing.warnings.append(warning)
+    return [*levels]
+
+
+def _points(coordinates: Any) -> NDArray[np.float64]:
+    points = np.array([(point[0], point[1]) for point in coordinates], dtype=np.float64).reshape(-1, 2)
+    if not (np.abs(points) < limits.COORDINATE).all() or any(isinstance(point, str) for point in coordinates):
+        raise ValueError("not a number")
+    return points
+
+
+def _parts(geometry: Any) -> Iterator[tuple[int, Any]]:
+    """(dimensions, shapely geometry) of each simple part, without Z."""
+    if not geometry:
+        return
+    kind = geometry["type"]
+    if kind == "GeometryCollection":
+        for part in geometry["geometries"]:
+            yield from _parts(part)
+        return
+    dimensions, coordinates = _DIMENSIONS[kind.removeprefix("Multi")], geometry["coordinates"] or []
+    for part in filter(None, coordinates if kind.startswith("Multi") else [coordinates]):
+        if dimensions == 0:
+            yield 0, shapely.points(_points([part])[0])
+        elif dimensions == 1 and len(points := _points(part)) > 1:
+            yield 1, shapely.linestrings(points)
+        elif dimensions == 2 and len(part[0]) > 2:
+            shell, *holes = (_points(ring) for ring in part if len(ring) > 2)
+            yield 2, shapely.make_valid(shapely.Polygon(shell, holes))
+
+
+def _group(style: Style, shapes: NDArray[np.object_]) -> Group:
+    is_point = shapely.get_type_id(shapes) == shapely.GeometryType.POINT
+    return Group(style, segments_of(shapes[~is_point]), polygons_in(shapes), shapely.get_coordinates(shapes[is_point]))
+
+
+def _settle(drawing: Drawing, contents: list[dict[str, Any]]) -> None:
+    if len(contents) == 1 and "wallcast" in contents[0]:
+        _restore(drawing, contents[0]["wallcast"])
+        drawing.crs = contents[0].get("crs")
+        return
+    lines = [group.segments for group in drawing.groups if group.style.role is not Role.IGNORE and len(group.segments)]
+    if lines := lines or [group.segments for group in drawing.groups if len(group.segments)]:
+        crs = next((content["crs"] for content in contents if content.get("crs")), None)
+        settle_coordinates(drawing, crs, np.concatenate(lines).reshape(-1, 2))
+
+
+def _restore(drawing: Drawing, stored: Any) -> None:
+    """Take the frame and outlines from a walls.geojson. docs/formats.md describes the member."""
+    try:
+        if stored["version"] > WALLS_FORMAT_VERSION:
+            raise WallcastError(
+                f"{drawing.name}: this file has format version {stored['version']}, and this wallcast reads up to "
+                f"{WALLS_FORMAT_VERSION}. Upgrade wallcast."
+            )
+        unit_m, (x, y) = stored["metres_per_unit"], _points([stored["origin"]])[0].tolist()
+        if unit_m is not None and not 1e-9 <= float(unit_m) <= 1e9:
+            raise ValueError("not a unit")
+        drawing.frame = Frame((x, y), None if unit_m is None else float(unit_m))
+        drawing.stated_unit_m, drawing.geographic = drawing.frame.metres_per_unit, unit_m is None
+        drawing.warnings += [printable(warning) for warning in stored["warnings"]]
+        for floor in stored["floors"]:
+            level = int(floor["level"])
+            if floor.get("height_m") is not None:
+                drawing.storeys_m[level] = checked_number(
+                    f"{drawing.name}: a floor's height_m", floor["height_m"], 1, 100
+                )
+            walls = [group for group in drawing.groups if group.style.level == level and group.style.finished_kind]
+            points = [group.segments.reshape(-1, 2) for group in walls]
+            bounds = shapely.multipoints(np.concatenate([np.empty((0, 2)), *points])).bounds
+            # Walls added or moved beyond the old ones make the stored outline stale.
+            if np.allclose(drawing.frame.to_metres(bounds), drawing.frame.to_metres(floor["wall_bounds"]), atol=0.01):
+                outline = geometries([shape for _, shape in _parts(floor["outline"])])
+                drawing.outlines[level], drawing.enclosed[level] = area_of(outline), bool(floor.get("enclosed", True))
+    except _MALFORMED:
+        raise WallcastError(
+            f'{drawing.name}: its "wallcast" member is damaged. Delete the member and give the unit with `units`.'
+        ) from None

@@ -1,0 +1,157 @@
+"""What a GeoJSON feature's properties say: wallcast's own form, IMDF, OpenStreetMap, CAD exports."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from wallcast.errors import WallcastError, spelling
+from wallcast.plumbing import limits
+from wallcast.plumbing.text import printable
+from wallcast.scene.drawing import Role, Style
+
+Properties = Mapping[str, Any]
+
+_LAYER_KEYS = ("layer", "layer_name", "layername", "cad_layer")
+_CLASS_KEYS = ("type", "category", "class", "kind", "element", "use_type", "featuretype")
+_LEVEL_KEYS = ("level", "floor", "storey", "story", "ordinal", "z_order", "floor_number", "vertical_order")
+_MATERIAL_KEYS = ("material", "wall_type", "wall:material", "wall:type", "wall", "walltype")
+_THICKNESS_KEYS = {"thickness_m": 1.0, "thickness_cm": 0.01, "thickness_mm": 0.001, "thickness": 1.0, "width": 1.0}
+_THICKEST_M = 4.5  # a larger value is in some other unit, so it is not used
+
+# IMDF unit categories and OpenStreetMap indoor values that are floor, but not enclosed by walls.
+_OPEN_AREAS = frozenset(
+    {"walkway", "corridor", "area", "escalator", "movingwalkway", "ramp", "steps", "unenclosedarea"}
+    | {"footbridge", "platform", "road", "parking", "vegetation", "terrace", "fieldofplay", "hallway", "cubicle"}
+)
+_OPENINGS = {"void": Role.VOID, "opentobelow": Role.VOID, "stairvoid": Role.STAIRWELL}
+_IMDF_MASSES = frozenset({"brick", "concrete", "drywall", "glass", "wood", "column"})
+IMDF_TYPES = frozenset({"unit", "opening", "level", "fixture", "footprint", "venue", "building", "detail", "section"})
+_OSM_INDOOR = {"room": Role.ROOM, "wall": Role.WALL, "door": Role.DOOR, "level": Role.FLOOR, "column": Role.WALL}
+_GROUND = frozenset({"g", "gf", "ground", "eg", "rdc", "pb"})
+_NUMBER = r"-?\d+(?:\.\d+)?"
+
+
+def tidy(feature: Mapping[str, Any]) -> dict[str, Any]:
+    """The properties, with lower-case keys and without the many spellings of nothing."""
+    raw = feature.get("properties")
+    raw = raw if isinstance(raw, dict) else {}
+    nested = raw.get("tags")
+    pairs = {"feature_type": feature.get("feature_type"), **(nested if isinstance(nested, dict) else {})}
+    pairs |= {key: value for key, value in raw.items() if value is not None}
+    trimmed = {key.strip().lower(): value.strip() if isinstance(value, str) else value for key, value in pairs.items()}
+    return {key: value for key, value in trimmed.items() if value not in (None, "", "null")}
+
+
+def _first(properties: Properties, keys: tuple[str, ...]) -> str:
+    values = (properties.get(key) for key in keys)
+    return printable(next((str(value) for value in values if isinstance(value, str | int | float)), ""))
+
+
+def levels_of(properties: Properties) -> list[int] | None:
+    """The whole floors that a feature is on, or None if it does not say. Raises ValueError if that is unreadable."""
+    text = ";".join(filter(None, (_first(properties, _LEVEL_KEYS), _first(properties, ("repeat_on",)))))
+    if not text:
+        return None
+    levels: set[int] = set()
+    for item in filter(str.strip, re.split(r"[;,]", text.replace("−", "-"))):
+        if span := re.fullmatch(rf"\s*\+?({_NUMBER})\s*(?:[-–]\s*({_NUMBER})\s*)?", item):
+            low, high = sorted((float(span[1]), float(span[2] or span[1])))
+            if high - low > limits.LEVELS or max(high, -low) > 1000:
+                raise ValueError(text)
+            levels.update(range(math.ceil(low), math.floor(high) + 1))
+        elif (level := level_in_name(item)) is not None:
+            levels.add(level)
+        else:
+            raise ValueError(text)
+    return sorted(levels)
+
+
+def level_in_name(name: str) -> int | None:
+    """The floor number in a label or file name such as "L2", "floor_-1", "B1" or "ground"."""
+    name = name.lower()
+    if below := re.search(r"(?:^|[^a-z])(?:b|basement|ug|kg)[ _-]?(\d{1,2})(?!\d)|(basement|keller)", name):
+        return -int(below[1] or 1)
+    marked = re.findall(r"(?:floor|level|storey|story|etage|piso|planta|(?<![a-z])[lf])[ _-]?(-?\d{1,3})(?!\d)", name)
+    if not marked and _GROUND & set(re.split(r"[^a-z]+", name)):
+        return 0
+    numbers = marked or re.findall(r"((?<![^ _-])-\d{1,3}|(?<!\d)\d{1,3})(?!\d)", name)
+    return int(numbers[-1]) if numbers else None
+
+
+def thickness_m(properties: Properties) -> float:
+    for key, unit_m in _THICKNESS_KEYS.items():
+        if given := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(mm|cm|m)?", str(properties.get(key, ""))):
+            value_m = float(given[1].replace(",", ".")) * {"mm": 0.001, "cm": 0.01, "m": 1.0}.get(given[2], unit_m)
+            if value_m <= _THICKEST_M:
+                return value_m
+    return 0.0
+
+
+def height_m(properties: Properties, where: str) -> float:
+    """Only from "height_m": a plain "height" is often just for drawing in 3-D."""
+    if "height_m" not in properties:
+        return math.inf
+    given = re.fullmatch(r"(\d*[.,]?\d+)\s*m?", str(properties["height_m"]))
+    if not given or (value_m := float(given[1].replace(",", "."))) > limits.TALLEST_WALL_M:
+        raise WallcastError(
+            f'{where} has the height_m "{printable(str(properties["height_m"]))}". Give metres, or leave it out.'
+        )
+    return value_m or math.inf  # a GIS fills an empty field with 0
+
+
+def schema_of(all_properties: list[dict[str, Any]]) -> str:
+    """ "imdf", "osm" or "": within a schema, what it does not call a wall is not one."""
+    if any(str(properties.get("feature_type")).lower() in IMDF_TYPES for properties in all_properties):
+        return "imdf"
+    return "osm" if any(isinstance(properties.get("indoor"), str) for properties in all_properties) else ""
+
+
+def style_of(properties: Properties, schema: str, dimensions: int, default_layer: str) -> Style:
+    """For a point (0 dimensions), line (1) or area (2)."""
+    own_type, material = _first(properties, ("type",)).lower(), _first(properties, _MATERIAL_KEYS)
+    layer, described = _first(properties, _LAYER_KEYS), _first(properties, _CLASS_KEYS)
+    thickness = thickness_m(properties) if dimensions == 1 else 0.0
+    if own_type in (Role.LIGHT, Role.REGULAR):
+        kind = _first(properties, ("kind",)).lower()
+        finished = "" if dimensions != 1 else kind if kind in ("door", "window") else "wall"
+        style = Style(layer or own_type, role=Role(own_type), thickness_m=thickness, finished_kind=finished)
+        return style._replace(material=material if finished else "")
+    if dimensions and (opening := _OPENINGS.get(spelling(described))):
+        return Style(layer or described, role=opening)
+    if schema:
+        name, role, implied = (_imdf if schema == "imdf" else _osm)(properties, dimensions)
+        return Style(name, role=role, material=material or implied, thickness_m=thickness * (role is Role.WALL))
+    open_area = dimensions == 2 and not layer and described.lower() in _OPEN_AREAS
+    material = material or (described if layer else "")
+    role_said = Role.SPACE if open_area else None
+    return Style(layer or described or default_layer, role=role_said, material=material, thickness_m=thickness)
+
+
+def _imdf(properties: Properties, dimensions: int) -> tuple[str, Role, str]:
+    category = _first(properties, ("category",)).lower()
+    implied = "unit" if category and dimensions == 2 and "level_id" in properties else "other"
+    kind = _first(properties, ("feature_type",)).lower() or implied
+    if kind in ("unit", "fixture") and (category in _IMDF_MASSES or category == "wall"):
+        return f"{kind}:{category}", Role.WALL, category
+    if kind == "unit":
+        return f"unit:{category or 'unspecified'}", Role.SPACE if category in _OPEN_AREAS else Role.ROOM, ""
+    indoors = str(properties.get("outdoor")).lower() != "true"
+    return kind, {"opening": Role.DOOR, "level": Role.FLOOR if indoors else Role.IGNORE}.get(kind, Role.IGNORE), ""
+
+
+def _osm(properties: Properties, dimensions: int) -> tuple[str, Role, str]:
+    indoor = _first(properties, ("indoor",)).lower()
+    if indoor in _OSM_INDOOR and (dimensions or indoor == "door") and properties.get("door") != "no":
+        return f"indoor={indoor}", _OSM_INDOOR[indoor], ""
+    if indoor in _OPEN_AREAS:
+        return f"indoor={indoor}", Role.SPACE, ""
+    for key, role in (("door", Role.DOOR), ("window", Role.WINDOW), ("entrance", Role.DOOR)):
+        if key in properties and dimensions < 2:
+            # A doorway with no door is closed all the same: the map does not say how wide it is.
+            return key, role, ""
+    if properties.get("barrier") == "wall" and _first(properties, _LEVEL_KEYS):
+        return "barrier=wall", Role.WALL, ""
+    if "room" in properties and dimensions == 2:
+        return "indoor=room", Role.ROOM, ""
+    return f"indoor={indoor}" if indoor else "building" if "building" in properties else "other", Role.IGNORE, ""

@@ -1,0 +1,74 @@
+"""The shapes of IFC elements, in metres and in the model's own coordinates, and what they cover in plan."""
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import ifcopenshell.geom
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.scene.shapes import area_of
+
+GRID_M = 0.001
+SHEET_M = 0.01  # half the thickness given to a surface that has none
+
+
+class Solid:
+    def __init__(self, triangles_m: NDArray[np.float64]) -> None:
+        self._triangles_m = triangles_m  # [triangle, corner, (x, y, z)]
+        self.bottom_m, self.top_m = float(triangles_m[..., 2].min()), float(triangles_m[..., 2].max())
+
+    @cached_property
+    def _shadows(self) -> NDArray[np.object_]:
+        return shapely.polygons(self._triangles_m[..., :2])
+
+    @cached_property
+    def footprint(self) -> shapely.Geometry:
+        flat = shapely.area(self._shadows) > GRID_M**2
+        area = area_of(shapely.union_all(self._shadows[flat], grid_size=GRID_M / 10))
+        if not area.is_empty:
+            return shapely.set_precision(area, 0).simplify(GRID_M)
+        lines = shapely.line_merge(shapely.union_all(shapely.convex_hull(self._shadows), grid_size=GRID_M).simplify(0))
+        return shapely.set_precision(lines, 0).buffer(SHEET_M, cap_style="flat")
+
+    def between(self, low_m: float, high_m: float) -> shapely.Geometry:
+        """The footprint of its part between two heights: a wall of several storeys may differ on each."""
+        if self.top_m <= low_m or self.bottom_m >= high_m:
+            return shapely.Polygon()
+        a, b = self._triangles_m.reshape(-1, 3), np.roll(self._triangles_m, 1, axis=1).reshape(-1, 3)
+        points = [a[(a[:, 2] >= low_m) & (a[:, 2] <= high_m)]]
+        for z_m in (low_m, high_m):
+            met = (a[:, 2] < z_m) != (b[:, 2] < z_m)
+            points.append(a[met] + (b - a)[met] * ((z_m - a[met, 2]) / (b - a)[met, 2])[:, None])
+        hull = shapely.multipoints(np.vstack(points)[:, :2]).convex_hull
+        return area_of(self.footprint & hull.buffer(SHEET_M, join_style="bevel"))
+
+    def heights_at(self, point: shapely.Point) -> NDArray[np.float64]:
+        """Where an upright line meets it."""
+        hit = self._triangles_m[shapely.intersects(self._shadows, point) & (shapely.area(self._shadows) > GRID_M**2)]
+        normal = np.cross(hit[:, 1] - hit[:, 0], hit[:, 2] - hit[:, 0])
+        return hit[:, 0, 2] + ((hit[:, 0, :2] - point.coords[0]) * normal[:, :2]).sum(axis=1) / normal[:, 2]
+
+
+def with_parts(element: Any) -> list[Any]:
+    """A curtain wall, a stair or a layered wall may have no shape but those of its parts."""
+    parts = [part for whole in element.IsDecomposedBy for part in whole.RelatedObjects]
+    return [element, *(inner for part in parts for inner in with_parts(part))]
+
+
+def solids_of(model: Any, elements: Iterable[Any]) -> dict[int, Solid]:
+    """By id. Openings are not cut out: doors and windows are marked on the whole wall, which leaves no gaps."""
+    shaped = list({element.id(): element for element in elements if element.Representation}.values())
+    settings = ifcopenshell.geom.settings()
+    settings.set("use-world-coords", True)
+    settings.set("disable-opening-subtractions", True)
+    solids = {}
+    shapes: Any = ifcopenshell.geom.iterator(settings, model, os.cpu_count() or 1, include=shaped) if shaped else ()
+    for shape in shapes:
+        corners_m = np.reshape(shape.geometry.verts, (-1, 3))[np.reshape(shape.geometry.faces, (-1, 3)).astype(int)]
+        if len(corners_m):
+            solids[shape.id] = Solid(corners_m)
+    return solids

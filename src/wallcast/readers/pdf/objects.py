@@ -1,0 +1,177 @@
+"""The paths, texts and images of a PDF page, in points from the lower left corner of the page as it is shown."""
+
+import ctypes
+import math
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pypdfium2
+import shapely
+from numpy.typing import NDArray
+from pypdfium2 import PdfMatrix, raw
+
+from wallcast.plumbing.text import printable
+from wallcast.scene.shapes import area_of
+
+Points = NDArray[np.float64]  # [point, (x, y)]
+
+CURVE_STEP_RAD = math.radians(6)
+FAINTEST_ALPHA = 25  # of 255; anything fainter does not show
+
+
+class Item(NamedTuple):
+    """An object that is drawn, outside or within forms."""
+
+    handle: Any
+    kind: int
+    matrix: PdfMatrix  # from its parent's space to the page as shown
+    layer: str  # its optional content group, if it has one
+    form: int  # the number of the outermost form that it is in, or 0
+    clip: shapely.Geometry
+
+    @property
+    def switch(self) -> tuple[str, int]:
+        """What a viewer can turn off with it."""
+        return self.layer, 0 if self.layer else self.form
+
+
+class Paint(NamedTuple):
+    lines: list[Points]
+    stroke: tuple[int, ...] | None  # the colour
+    width_pt: float
+    dashed: bool
+    fill: tuple[int, ...] | None
+    even_odd: bool
+    opaque: bool
+
+
+def items_of(page: pypdfium2.PdfPage) -> list[Item]:
+    left, bottom, right, top = page.get_bbox()
+    matrix = {
+        0: PdfMatrix(1, 0, 0, 1, -left, -bottom),
+        90: PdfMatrix(0, -1, 1, 0, -bottom, right),
+        180: PdfMatrix(-1, 0, 0, -1, right, top),
+        270: PdfMatrix(0, 1, -1, 0, top, -left),
+    }[page.get_rotation()]
+    handles = [raw.FPDFPage_GetObject(page, i) for i in range(raw.FPDFPage_CountObjects(page))]
+    return list(_walk(handles, Item(None, 0, matrix, "", 0, shapely.box(0, 0, *page.get_size()))))
+
+
+def _walk(handles: list[Any], parent: Item) -> Iterator[Item]:
+    clips: dict[tuple[int | None, ...], shapely.Geometry] = {}
+    for number, handle in enumerate(handles, 1):
+        kind, layer = raw.FPDFPageObj_GetType(handle), _layer(handle) or parent.layer
+        item = Item(handle, kind, parent.matrix, layer, parent.form, _clip(handle, parent, clips))
+        if kind == raw.FPDF_PAGEOBJ_FORM:
+            inner = [raw.FPDFFormObj_GetObject(handle, i) for i in range(raw.FPDFFormObj_CountObjects(handle))]
+            yield from _walk(inner, item._replace(matrix=own_matrix(item), form=parent.form or number))
+        else:
+            yield item
+
+
+def own_matrix(item: Item) -> PdfMatrix:
+    raw.FPDFPageObj_GetMatrix(item.handle, matrix := raw.FS_MATRIX())
+    return PdfMatrix.from_raw(matrix).multiply(item.matrix)
+
+
+def _layer(handle: Any) -> str:
+    """Marks nest, and the innermost says the most."""
+    for index in reversed(range(raw.FPDFPageObj_CountMarks(handle))):
+        mark, buffer, size = raw.FPDFPageObj_GetMark(handle, index), (ctypes.c_ushort * 512)(), ctypes.c_ulong()
+        raw.FPDFPageObjMark_GetName(mark, buffer, 1024, size)
+        is_group = bytes(buffer)[: size.value] == "OC\0".encode("utf-16-le")
+        if is_group and raw.FPDFPageObjMark_GetParamStringValue(mark, b"Name", buffer, 1024, size):
+            return printable(bytes(buffer)[: size.value].decode("utf-16-le", "replace").rstrip("\0"))
+    return ""
+
+
+def _clip(handle: Any, parent: Item, known: dict[tuple[int | None, ...], shapely.Geometry]) -> shapely.Geometry:
+    path = raw.FPDFPageObj_GetClipPath(handle)
+    indices = range(raw.FPDFClipPath_CountPaths(path))
+    # Objects under one clip share its points, so their address tells it from others.
+    key = tuple(ctypes.cast(raw.FPDFClipPath_GetPathSegment(path, i, 0), ctypes.c_void_p).value for i in indices)
+    if key not in known:
+        area = parent.clip
+        for i in indices:
+            count = raw.FPDFClipPath_CountPathSegments(path, i)
+            lines = _flattened([raw.FPDFClipPath_GetPathSegment(path, i, k) for k in range(count)], parent.matrix)
+            area = area_of(area.intersection(filled_area(lines, even_odd=False)))
+        known[key] = area
+    return known[key]
+
+
+def _flattened(pieces: list[Any], matrix: PdfMatrix) -> list[Points]:
+    lines: list[list[complex]] = []
+    controls, x, y = list[complex](), ctypes.c_float(), ctypes.c_float()
+    for piece in pieces:
+        raw.FPDFPathSegment_GetPoint(piece, x, y)
+        point, kind = complex(*matrix.on_point(x.value, y.value)), raw.FPDFPathSegment_GetType(piece)
+        if kind == raw.FPDF_SEGMENT_MOVETO or not lines:
+            lines.append([point])
+        elif kind == raw.FPDF_SEGMENT_LINETO:
+            lines[-1].append(point)
+        elif len(controls) < 2:
+            controls.append(point)
+        else:
+            lines[-1] += _curve(lines[-1][-1], controls[0], controls[1], point)
+            controls = []
+        if raw.FPDFPathSegment_GetClose(piece) and lines[-1][0] != lines[-1][-1]:
+            lines[-1].append(lines[-1][0])
+    return [np.array(line).view(np.float64).reshape(-1, 2) for line in lines if len(line) > 1]
+
+
+def _curve(a: complex, b: complex, c: complex, d: complex) -> list[complex]:
+    turn_rad = sum(abs(np.angle(v / u)) for u, v in pairwise(leg for leg in (b - a, c - b, d - c) if leg))
+    t = np.linspace(0, 1, 2 + int(turn_rad / CURVE_STEP_RAD))[1:]
+    return list((1 - t) ** 3 * a + 3 * (1 - t) ** 2 * t * b + 3 * (1 - t) * t**2 * c + t**3 * d)
+
+
+def filled_area(lines: list[Points], even_odd: bool) -> shapely.MultiPolygon:
+    rings = [np.vstack([line, line[:1]]) for line in lines if len(line) > 2]
+    if len(rings) < 2:
+        return area_of(shapely.make_valid(shapely.Polygon(*rings)))
+    cells = shapely.get_parts(shapely.polygonize([shapely.union_all([shapely.LineString(r) for r in rings])]))
+    areas = shapely.make_valid([shapely.Polygon(ring) for ring in rings])
+    turns = np.where(shapely.is_ccw([shapely.LinearRing(ring) for ring in rings]), 1, -1)
+    cell, ring = shapely.STRtree(areas).query(shapely.point_on_surface(cells), "within")
+    winding = np.bincount(cell, turns[ring], len(cells))
+    return area_of(shapely.union_all(cells[winding % 2 == 1 if even_odd else winding != 0]))
+
+
+def _colour(read: Callable[..., int], handle: Any) -> tuple[int, ...] | None:
+    parts = [ctypes.c_uint(value) for value in (0, 0, 0, 255)]
+    read(handle, *parts)
+    return tuple(part.value for part in parts[:3]) if parts[3].value > FAINTEST_ALPHA else None
+
+
+def paint_of(item: Item) -> Paint:
+    handle, matrix = item.handle, own_matrix(item)
+    fill, stroke, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
+    raw.FPDFPath_GetDrawMode(handle, fill, stroke)
+    raw.FPDFPageObj_GetStrokeWidth(handle, width)
+    pieces = [raw.FPDFPath_GetPathSegment(handle, i) for i in range(raw.FPDFPath_CountSegments(handle))]
+    return Paint(
+        _flattened(pieces, matrix),
+        _colour(raw.FPDFPageObj_GetStrokeColor, handle) if stroke.value else None,
+        width.value * math.sqrt(abs(matrix.a * matrix.d - matrix.b * matrix.c)),
+        raw.FPDFPageObj_GetDashCount(handle) > 0,
+        _colour(raw.FPDFPageObj_GetFillColor, handle) if fill.value else None,
+        fill.value == raw.FPDF_FILLMODE_ALTERNATE,
+        not raw.FPDFPageObj_HasTransparency(handle),
+    )
+
+
+def box_of(item: Item) -> shapely.Geometry:
+    """Round a text or an image, turned with it."""
+    quad = raw.FS_QUADPOINTSF()
+    raw.FPDFPageObj_GetRotatedBounds(item.handle, quad)
+    corners = [item.matrix.on_point(getattr(quad, f"x{i}"), getattr(quad, f"y{i}")) for i in range(1, 5)]
+    return shapely.MultiPoint(corners).convex_hull
+
+
+def text_of(item: Item, texts: pypdfium2.PdfTextPage) -> str:
+    buffer = (ctypes.c_ushort * 256)()
+    size = raw.FPDFTextObj_GetText(item.handle, texts, buffer, 512)
+    return bytes(buffer)[:size].decode("utf-16-le", "replace").strip("\0 \r\n")

@@ -1,0 +1,126 @@
+"""Read one page of a vector PDF. Its layers are the PDF's own or, where it has none, the pens that drew it."""
+
+import re
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pypdfium2
+import shapely
+from pypdfium2 import raw
+
+from wallcast.errors import WallcastError
+from wallcast.readers.pdf.dimensions import Label, dimensions_of
+from wallcast.readers.pdf.ink import groups_of
+from wallcast.readers.pdf.objects import Item, box_of, items_of, own_matrix, text_of
+from wallcast.readers.picture import backdrop
+from wallcast.scene.drawing import Drawing
+from wallcast.scene.shapes import geometries
+
+POINT_M = 0.0254 / 72
+IMAGE_SHARE = 0.05  # of the page; smaller images are logos
+SCAN_SHARE = 0.25
+MOST_STROKES_ON_SCAN = 150  # a frame, stamps and mark-ups
+MOST_LABELS = 500  # are paired with lines; each takes a pass over them all
+MOST_FORMS = 300  # are tested for being switched off; each takes a rendering
+
+
+@contextmanager
+def _page(name: str, data: bytes, number: int | None) -> Iterator[tuple[pypdfium2.PdfPage, int]]:
+    if b"%%EOF" not in data.rstrip(b"\0")[-65536:]:
+        raise WallcastError(f"{name}: the PDF is cut short, so walls may be missing. Copy or export it again.")
+    try:
+        with pypdfium2.PdfDocument(data) as document:
+            if number is not None and (not isinstance(number, int) or not 1 <= number <= len(document)):
+                raise WallcastError(f"{name}: there is no page {number!r}. Choose from 1 to {len(document)}.")
+            yield document[(number or 1) - 1], len(document)
+    except pypdfium2.PdfiumError as error:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            raise WallcastError(
+                f"{name}: the PDF is encrypted. Open it with its password and save it without."
+            ) from None
+        raise WallcastError(f"{name}: the PDF is damaged. Copy or export it again.") from None
+
+
+def page_backdrop(name: str, data: bytes, number: int | None) -> backdrop.Backdrop | None:
+    with _page(name, data, number) as (page, _):
+        if _images(items_of(page)).area < IMAGE_SHARE * page.get_width() * page.get_height():
+            return None
+        picture = page.render(scale=backdrop.MOST_PIXELS / max(page.get_size())).to_pil()
+        return backdrop.backdrop_of(picture, page.get_size())
+
+
+def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
+    drawing = Drawing(name, paper_unit_m=POINT_M)
+    with _page(name, data, number) as (page, count):
+        if number is None and count > 1:
+            drawing.warnings.append(f"The PDF has {count} pages, and page 1 was read. Pick another with `page`.")
+        if _has_broken_stream(data):
+            drawing.warnings.append("The PDF is damaged, so walls may be missing. Check walls.png, or get it again.")
+        items, texts = items_of(page), page.get_textpage()
+        labels = [_label(item, texts) for item in items if item.kind == raw.FPDF_PAGEOBJ_TEXT]
+        paths = [item for item in items if item.kind == raw.FPDF_PAGEOBJ_PATH]
+        drawing.groups = groups_of(drawing, paths, _switched_off(page, items), [label.box for label in labels])
+        images, page_area = _images(items), page.get_width() * page.get_height()
+    shown = [group for group in drawing.groups if not group.style.hidden]
+    segments = np.concatenate([np.empty((0, 4)), *(group.segments for group in shown)])
+    fills = np.concatenate([geometries([]), *(group.fills for group in shown)])
+    numbers = [label for label in labels if re.fullmatch(r"\d[\d\W]*(mm|cm|m|ft)?", label.text)]
+    drawing.dimensions = dimensions_of(numbers[:MOST_LABELS], segments, fills)
+    drawing.scale_notes = [note for label in labels for note in re.findall(r"\b1 ?: ?\d{2,4}\b", label.text)]
+    drawing.skipped["texts"] = len(labels)
+    # Long strokes only: a title block's lettering is often drawn as lines.
+    long = np.hypot(*(segments[:, 2:] - segments[:, :2]).T) > np.sqrt(images.area) / 50
+    on_images = shapely.contains_xy(images, *((segments[long, :2] + segments[long, 2:]) / 2).T).sum()
+    if images.area > SCAN_SHARE * page_area and on_images < MOST_STROKES_ON_SCAN:
+        drawing.picture = "the page is a scan, or its plan is an image, with no lines to read"
+    elif images.area > IMAGE_SHARE * page_area:
+        drawing.warnings.append(
+            f"Images cover {images.area / page_area:.0%} of the page. Walls in them are not read: trace those in "
+            "wallcast serve."
+        )
+    return drawing
+
+
+def _has_broken_stream(data: bytes) -> bool:
+    """PDFium draws what it can of a damaged stream and says nothing, so their checksums are tested here."""
+    for start in () if b"/Encrypt" in data else re.finditer(rb"FlateDecode[^>]{0,300}>>\s*stream\r?\n(?=[xXHh])", data):
+        inflater, end = zlib.decompressobj(), data.find(b"endstream", start.end())
+        try:
+            for at in range(start.end(), end, 4096):
+                inflater.decompress(data[at : min(at + 4096, end)])
+        except zlib.error:
+            return True
+        if not inflater.eof and b"\0" * 64 in data[start.end() : end]:
+            return True
+    return False
+
+
+def _label(item: Item, texts: pypdfium2.PdfTextPage) -> Label:
+    direction = complex(*own_matrix(item).get()[:2]) or 1
+    return Label(text_of(item, texts), box_of(item), direction / abs(direction))
+
+
+def _images(items: list[Item]) -> shapely.Geometry:
+    return shapely.union_all([box_of(item) & item.clip for item in items if item.kind == raw.FPDF_PAGEOBJ_IMAGE])
+
+
+def _switched_off(page: pypdfium2.PdfPage, items: list[Item]) -> set[tuple[str, int]]:
+    """The layers and forms that a viewer hides. PDFium does not tell, so a sample of each is rendered alone."""
+    members = defaultdict(list)
+    for item in items:
+        raw.FPDFPageObj_SetIsActive(item.handle, False)
+        if item.kind == raw.FPDF_PAGEOBJ_PATH and any(item.switch):
+            members[item.switch].append(item.handle)
+    hidden = set()
+    for switch in sorted(members, key=lambda one: (not one[0], -len(members[one])))[:MOST_FORMS]:
+        for handle in members[switch]:
+            raw.FPDFPageObj_SetIsActive(handle, True)
+        picture = page.render(scale=400 / max(page.get_size()), fill_color=(0, 0, 0, 0), draw_annots=False)
+        if not picture.to_numpy()[..., 3].any():
+            hidden.add(switch)
+        for handle in members[switch]:
+            raw.FPDFPageObj_SetIsActive(handle, False)
+    return hidden

@@ -1,0 +1,1 @@
+"""Tables and HTML pages that present finished results."""

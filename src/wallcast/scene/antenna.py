@@ -1,0 +1,100 @@
+"""An antenna as it is installed. docs/antennas.md states the conventions."""
+
+import math
+import os
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wallcast.errors import WallcastError, checked_choice, checked_number, spelling
+from wallcast.plumbing.text import located, read_bytes
+from wallcast.radio.msi import read_msi
+from wallcast.radio.patterns import Pattern, built_in
+
+MOUNTINGS = ("upright", "wall", "ceiling", "inverted")
+
+
+def built_in_name(pattern: str) -> str | None:
+    return next((name for name in built_in() if spelling(name) == spelling(pattern)), None)
+
+
+@lru_cache(maxsize=64)
+def _read(path: Path, content: bytes) -> Pattern:
+    """Keyed by the content too, so that hundreds of units share a pattern and an edited file is read again."""
+    return read_msi(path)
+
+
+@dataclass(frozen=True)
+class Antenna:
+    """``pattern`` is "isotropic", "dipole", "ceiling-omni", "sector", or the path of an MSI/Planet file.
+
+    Azimuth is clockwise from the drawing's +y axis, and tilt is positive downwards. ``mounting`` is "upright", "wall",
+    "ceiling" or "inverted". ``gain_dbi`` replaces the pattern's peak gain. ``mirrored`` is for a file whose horizontal
+    angles run anticlockwise.
+    """
+
+    pattern: str | os.PathLike[str] = "isotropic"
+    azimuth_deg: float = 0.0
+    tilt_deg: float = 0.0
+    mounting: str = "upright"
+    cable_loss_db: float = 0.0
+    gain_dbi: float | None = None
+    mirrored: bool = False
+    shape: Pattern | None = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.pattern, str | os.PathLike):
+            raise WallcastError(f"The antenna {self.pattern!r} is neither a name nor a path. Give one of the two.")
+        pattern = os.fspath(self.pattern)
+        if name := built_in_name(pattern):
+            shape = built_in()[name]
+        elif os.path.isfile(located(Path(pattern))):  # noqa: PTH113  (Path's would raise on a name that is too long)
+            shape = _read(Path(pattern), read_bytes(Path(pattern)))
+        else:
+            raise WallcastError(
+                f'The antenna "{pattern}" is no file, and not built in. Give the path of an MSI/Planet file, or one '
+                f"of: {', '.join(built_in())}."
+            )
+        vars(self).update(
+            pattern=name or pattern,
+            azimuth_deg=checked_number("azimuth_deg", self.azimuth_deg, -360, 360),
+            tilt_deg=checked_number("tilt_deg", self.tilt_deg, -90, 90),
+            mounting=checked_choice("The mounting", self.mounting, MOUNTINGS),
+            cable_loss_db=checked_number("cable_loss_db", self.cable_loss_db, 0, 100),
+            gain_dbi=None if self.gain_dbi is None else checked_number("gain_dbi", self.gain_dbi, -50, 60),
+            shape=shape,
+        )
+
+    @property
+    def peak_dbi(self) -> float:
+        return self.gain_dbi if self.gain_dbi is not None else self.shape.gain_dbi if self.shape else 0.0
+
+    @property
+    def axes(self) -> NDArray[np.float64]:
+        """The pattern's ahead, right and down, each as (x, y, up) in the drawing."""
+        azimuth, tilt = math.radians(self.azimuth_deg), math.radians(self.tilt_deg)
+        level, floorward = np.array([math.sin(azimuth), math.cos(azimuth), 0]), np.array([0, 0, -1])
+        ahead = math.cos(tilt) * level + math.sin(tilt) * floorward
+        down = math.cos(tilt) * floorward - math.sin(tilt) * level
+        right = np.array([level[1], -level[0], 0])
+        directional = bool(self.shape and self.shape.directional)
+        if self.mounting == "ceiling" and directional:
+            ahead, down = down, -ahead
+        elif self.mounting == "wall" and not directional:
+            ahead, down = -down, ahead
+        elif self.mounting == "inverted":
+            right, down = -right, -down
+        return np.array([ahead, -right if self.mirrored else right, down])
+
+    def gain_towards_db(self, x_m: ArrayLike, y_m: ArrayLike, up_m: ArrayLike) -> NDArray[np.float64]:
+        """The gain in dBi, less the cable loss, towards points at these offsets from the antenna."""
+        offsets_m = np.stack(np.broadcast_arrays(x_m, y_m, up_m), axis=-1)
+        ahead, right, down = np.moveaxis(offsets_m @ self.axes.T, -1, 0)
+        below_peak_db = np.zeros_like(ahead)
+        if self.shape:
+            azimuth, depression = np.arctan2(right, ahead), np.arctan2(down, np.hypot(ahead, right))
+            below_peak_db = self.shape.loss_db(np.degrees(azimuth), np.degrees(depression))
+        return self.peak_dbi - self.cable_loss_db - below_peak_db

@@ -1,0 +1,269 @@
+"""A building as the radio sees it: wall centre lines and an outline on each floor."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.errors import WallcastError, checked_number, checked_numbers
+from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Mesh, Stretch, to_steps
+from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.radio.physics import Physics
+from wallcast.scene.frame import Frame
+
+KINDS = ("wall", "door", "window")
+WALL, DOOR, WINDOW = range(3)
+STOREY_M = 3.5
+
+
+def ground_of(levels: Collection[int]) -> int:
+    """Where a unit or a wall edit with no level is."""
+    return 0 if 0 in levels else min(levels, default=0)
+
+
+def rings_of(area: shapely.Geometry) -> Ints:
+    """[segment, (x0, y0, x1, y1)] on the lattice, clockwise round the area."""
+    polygons = shapely.get_parts(shapely.orient_polygons(area, exterior_cw=True))
+    points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    return to_steps(np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]])
+
+
+@dataclass(frozen=True, eq=False)
+class Walls:
+    """Straight centre lines, one array element each."""
+
+    segments_m: NDArray[np.float64]  # [wall, (x0, y0, x1, y1)]
+    material: NDArray[np.object_]  # its name
+    kind: NDArray[np.int64]  # index into KINDS
+    thickness_m: NDArray[np.float64]  # 0 where the drawing does not show it
+    height_m: NDArray[np.float64]  # infinite for a wall that reaches the ceiling
+
+    @classmethod
+    def of(
+        cls, segments_m: Any, thickness_m: Any, material: Any = LIGHT, kind: Any = WALL, height_m: Any = math.inf
+    ) -> "Walls":
+        """Each label is one value for all, or an array."""
+        labels = (material, object), (kind, np.int64), (thickness_m, np.float64), (height_m, np.float64)
+        return cls(segments_m, *(np.full(len(segments_m), label, dtype) for label, dtype in labels))
+
+    def __len__(self) -> int:
+        return len(self.segments_m)
+
+    def __getitem__(self, chosen: NDArray[np.bool_] | NDArray[np.int64]) -> "Walls":
+        return Walls(*(getattr(self, one.name)[chosen] for one in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Walls"]) -> "Walls":
+        parts = [cls.of(np.empty((0, 4)), 0), *parts]
+        return cls(*(np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)))
+
+    @cached_property
+    def palette(self) -> tuple[list[str], Ints]:
+        """The materials in use, and each wall's place among them."""
+        names, index = np.unique(self.material.astype(str), return_inverse=True)
+        return names.tolist(), index
+
+    @cached_property
+    def length_m(self) -> NDArray[np.float64]:
+        return np.hypot(*(self.segments_m[:, 2:] - self.segments_m[:, :2]).T)
+
+    @cached_property
+    def lines(self) -> NDArray[np.object_]:
+        return shapely.linestrings(self.segments_m.reshape(-1, 2, 2))
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return Mesh.of(to_steps(self.segments_m))
+
+
+@dataclass(frozen=True, eq=False)
+class Floor:
+    walls: Walls
+    outline: shapely.MultiPolygon  # in metres
+    enclosed: bool = True  # otherwise the outline only stands in for one that is not known
+    voids: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, and nowhere to stand
+    stairwells: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, but in use
+    height_m: float | None = None  # up to the next floor, if it is not the building's usual storey
+
+    def moved(self, shift_m: NDArray[np.float64]) -> "Floor":
+        outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], shift_m.__add__)
+        walls = replace(self.walls, segments_m=self.walls.segments_m + np.tile(shift_m, 2))
+        return replace(self, walls=walls, outline=outline, voids=voids, stairwells=stairwells)
+
+    @cached_property
+    def area(self) -> shapely.Geometry:
+        """Where people are."""
+        return self.outline if self.voids.is_empty else shapely.difference(self.outline, self.voids)
+
+    @cached_property
+    def openings(self) -> shapely.Geometry:
+        """Where there is no slab."""
+        return shapely.union(self.voids, self.stairwells)
+
+    @cached_property
+    def area_steps(self) -> Ints:
+        return rings_of(self.area)
+
+    @cached_property
+    def tiers(self) -> list[tuple[float, Walls]]:
+        """The walls by their height."""
+        heights_m = np.unique(self.walls.height_m).tolist()
+        return [(height_m, self.walls[self.walls.height_m == height_m]) for height_m in heights_m]
+
+    @cached_property
+    def wall_index(self) -> shapely.STRtree:
+        return shapely.STRtree(self.walls.lines)
+
+    def in_wall(self, points_m: NDArray[np.float64], clearance_m: float) -> NDArray[np.bool_]:
+        """Which of [point, (x, y)] are in a wall, or within ``clearance_m`` of its face."""
+        points, reach_m = shapely.points(points_m), self.walls.thickness_m / 2 + clearance_m
+        point, wall = self.wall_index.query(points, "dwithin", reach_m.max(initial=0))
+        hit = shapely.distance(points[point], self.walls.lines[wall]) < reach_m[wall]
+        return np.isin(np.arange(len(points)), point[hit])
+
+
+class Extent(NamedTuple):
+    """What lies within the rings or, if ``endless``, everywhere else."""
+
+    rings: Ints
+    mesh: Mesh
+    endless: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Slab:
+    rings: Ints | None  # None where its edge is not known
+    openings: Ints
+
+    @classmethod
+    def between(cls, below: Floor, above: Floor | None) -> "Slab":
+        """The ceiling of one floor, and the floor of the next if there is one."""
+        if above is None:
+            return cls(rings_of(below.outline), rings_of(shapely.MultiPolygon()))
+        extent = shapely.union(below.outline, above.outline).difference(above.openings)
+        return cls(rings_of(extent) if below.enclosed and above.enclosed else None, rings_of(above.openings))
+
+    @cached_property
+    def _edged(self) -> Extent:
+        return self._endless if self.rings is None else Extent(self.rings, Mesh.of(self.rings), False)
+
+    @cached_property
+    def _endless(self) -> Extent:
+        rings = np.ascontiguousarray(self.openings[:, [2, 3, 0, 1]])
+        return Extent(rings, Mesh.of(rings), True)
+
+    def extent(self, edged: bool) -> Extent:
+        """A model that charges nothing for the facade must not let a path round the slab's edge."""
+        return self._edged if edged else self._endless
+
+
+class Building:
+    """The walls of a plan. Get one from :func:`wallcast.load_plan`.
+
+    Public: ``levels``, ``metres_per_unit``, ``warnings`` and ``count_walls``.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        frame: Frame,
+        floors: Mapping[int, Floor],
+        warnings: Sequence[str] = (),
+        storey_m: float = STOREY_M,
+        physics: Physics | None = None,
+    ) -> None:
+        self.name, self.frame, self._warnings = name, frame, tuple(warnings)
+        self.storey_m = checked_number("storey_m", storey_m, 1, 100)
+        self.physics = physics or Physics()  # its site file's
+        self.floors = dict(sorted(floors.items()))
+        self.bounds_m = tuple(shapely.total_bounds([floor.outline for floor in floors.values()]).tolist())
+
+    def __repr__(self) -> str:
+        walls = sum(len(floor.walls) for floor in self.floors.values())
+        return f"<Building {self.name!r}: {walls} wall segments on levels {self.levels}>"
+
+    @property
+    def levels(self) -> list[int]:
+        """The floor numbers, sorted; [0] for a plan that has none."""
+        return list(self.floors)
+
+    @property
+    def metres_per_unit(self) -> float | None:
+        """The length of one drawing unit; None for longitude and latitude."""
+        return self.frame.metres_per_unit
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The doubtful guesses made in reading the plan. Show them beside any result."""
+        return self._warnings
+
+    def count_walls(self, a: Sequence[float], b: Sequence[float], level: int | None = None) -> dict[str, int]:
+        """The walls on the straight path between two points of one floor (the lowest by default), by material.
+
+        It looks at the plan alone, so low walls count too.
+        """
+        from wallcast.kernel.points import crossed  # numba is slow to import, and reading a plan does not need it
+
+        walls = self.floor(self.levels[0] if level is None else level).walls
+        hit = crossed(walls.mesh, self.to_steps(a), self.to_steps(b), Stretch())
+        return dict.fromkeys(self.material_names, 0) | Counter(walls.material[hit].tolist())
+
+    @cached_property
+    def material_names(self) -> list[str]:
+        used = {name for floor in self.floors.values() for name in floor.walls.palette[0]}
+        return [LIGHT, REGULAR, *sorted(used - {LIGHT, REGULAR})]
+
+    @cached_property
+    def elevations_mm(self) -> dict[int, int]:
+        """Of every level from the lowest to the roof, drawn or not."""
+        elevations_mm = {self.levels[0]: 0}
+        for level in range(self.levels[0], self.levels[-1] + 1):
+            height_m = self.floors[level].height_m if level in self.floors else None
+            elevations_mm[level + 1] = elevations_mm[level] + round(1000 * (height_m or self.storey_m))
+        return elevations_mm
+
+    @cached_property
+    def slabs(self) -> dict[int, Slab]:
+        """Under every level but the lowest, and the roof. A level that is not drawn is as large as its neighbours."""
+        slabs, top = dict[int, Slab](), self.levels[-1]
+        for lower, upper in pairwise(self.levels):
+            below, above = self.floors[lower], self.floors[upper]
+            whole = Floor(above.walls, above.outline, above.enclosed)
+            slabs |= dict.fromkeys(range(lower + 1, upper), Slab.between(below, whole))
+            slabs[upper] = Slab.between(below, above)
+        return slabs | {top + 1: Slab.between(self.floors[top], None)}
+
+    @property
+    def ground_level(self) -> int:
+        return ground_of(self.floors)
+
+    def floor(self, level: int) -> Floor:
+        if level not in self.levels:
+            levels = ", ".join(map(str, self.levels))
+            raise WallcastError(f"{self.name}: there is no level {level!r}. Choose from its levels: {levels}.")
+        return self.floors[level]
+
+    def to_steps(self, point: Sequence[float]) -> Ints:
+        """A position in the drawing's coordinates, on the kernel's lattice."""
+        x, y = checked_numbers("the position", point, "X,Y")
+        point_m = self.frame.to_metres((x, y))
+        if np.abs(point_m).max() > REACH_M:
+            raise WallcastError(
+                f"{self.name}: the position {x:.10g},{y:.10g} is over {REACH_M / 1000:g} km from the building. "
+                f"Give positions in the drawing's own coordinates: {self.extent_text()}."
+            )
+        return to_steps(point_m)
+
+    def to_metres(self, point: Sequence[float]) -> NDArray[np.float64]:
+        return self.to_steps(point) / STEPS_PER_M
+
+    def extent_text(self) -> str:
+        x0, y0, x1, y1 = (f"{v:.{self.frame.decimals(0.1)}f}" for v in self.frame.to_drawing(self.bounds_m))
+        return f"the building spans x {x0} to {x1} and y {y0} to {y1}"

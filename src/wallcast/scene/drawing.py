@@ -1,0 +1,109 @@
+"""What every reader gives: geometry by layer in the file's own coordinates, and what was left out."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.scene.frame import Frame
+
+
+class Role(StrEnum):
+    LIGHT = "light"
+    REGULAR = "regular"
+    WALL = "wall"  # material by thickness
+    DOOR = "door"
+    WINDOW = "window"
+    IGNORE = "ignore"
+    COLUMN = "column"  # joins the walls that end on it
+    ROOM = "room"  # an area whose edges are walls
+    SPACE = "space"  # floor area whose edges are not
+    FLOOR = "floor"  # the outline of a storey
+    VOID = "void"  # an area with no slab, such as an atrium
+    STAIRWELL = "stairwell"  # likewise, but people use it
+
+
+WALL_ROLES = frozenset({Role.LIGHT, Role.REGULAR, Role.WALL, Role.ROOM})
+OPENING_ROLES = (Role.VOID, Role.STAIRWELL)
+
+
+class Block(NamedTuple):
+    name: str
+    layer: str  # that it was inserted on
+    size: float  # its diagonal as placed, in drawing units
+    width: float  # the shorter side of its bounding box, likewise
+
+
+class Style(NamedTuple):
+    """All that is known of some geometry besides its shape."""
+
+    layer: str
+    level: int | None = None
+    blocks: tuple[Block, ...] = ()  # outermost first
+    dashed: bool = False
+    hidden: bool = False  # the layer is off or frozen
+    role: Role | None = None  # where the format itself says
+    material: str = ""  # in the file's own words
+    thickness_m: float = 0.0  # where a property gives it
+    height_m: float = math.inf  # of a low wall
+    exact_material: str = ""  # the name of a material with a loss of its own
+    finished_kind: str = ""  # "wall", "door" or "window" for lines that are centre lines already
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    style: Style
+    segments: NDArray[np.float64]  # [segment, (x0, y0, x1, y1)], in drawing order so that curves stay in sequence
+    fills: NDArray[np.object_]  # polygons: hatches, wide polylines, areas
+    points: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
+
+    @property
+    def length(self) -> float:
+        """Of its lines or, if it has none, round its fills."""
+        return float(
+            np.hypot(*(self.segments[:, 2:] - self.segments[:, :2]).T).sum() or shapely.length(self.fills).sum()
+        )
+
+
+class Dimension(NamedTuple):
+    length: float  # in drawing units
+    text: str
+
+
+class Unread(NamedTuple):
+    """Something that could not be read and may have held walls."""
+
+    layer: str
+    what: str
+    opaque: bool = False  # it may hold anything, whatever its layer is for
+
+
+@dataclass
+class Drawing:
+    name: str
+    groups: list[Group] = field(default_factory=list)
+    header_unit_m: float | None = None  # what the file claims, to be weighed
+    stated_unit_m: float | None = None  # what the format guarantees
+    paper_unit_m: float | None = None  # of a printed sheet, whose scale may be anything
+    scale_notes: list[str] = field(default_factory=list)  # such as "1:100", written on that sheet
+    picture: str = ""  # if there are only pixels to read, a clause that says so
+    geographic: bool = False  # the coordinates are longitude and latitude
+    crs: Any = None  # the GeoJSON member of a projected file, to be written back
+    frame: Frame | None = None  # kept by a file that wallcast wrote
+    outlines: dict[int, shapely.MultiPolygon] = field(default_factory=dict)  # likewise
+    enclosed: dict[int, bool] = field(default_factory=dict)  # likewise: whether each outline is the true one
+    storeys_m: dict[int, float] = field(default_factory=dict)  # floor to floor, where the file says
+    dimensions: list[Dimension] = field(default_factory=list)
+    skipped: Counter[str] = field(default_factory=Counter)
+    losses: Counter[Unread] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def finished(self) -> bool:
+        """Whether it has walls that are centre lines already."""
+        return any(group.style.finished_kind for group in self.groups)

@@ -1,0 +1,42 @@
+"""The options of single calls. They are declared like a site's settings, but no site file holds them."""
+
+from typing import Any
+
+from wallcast.settings.declaration import Setting
+
+# Their table imports NumPy, which --help must not. A test keeps the two in step.
+_KINDS = ("power", "loss", "walls", "snr", "sinr", "server", "second", "probability")
+
+# fmt: off
+_DECLARED = (
+    Setting("transmitters", list, "Transmitter", "A transmitter. Repeatable.", flag="--tx", metavar="X,Y[,LEVEL]"),
+    Setting("folder", str, "Folder", "The folder for the results.", default="out", flag="--out", metavar="DIR"),
+    Setting("kinds", list, "Map", "The kinds of map. Repeatable, or separated by commas.",
+            default="power", choices=(*_KINDS, "all"), flag="--kind", metavar="KIND"),
+    Setting("formats", list, "Report", "The files to write. Repeatable, or separated by commas.",
+            default="png", flag="--format", metavar="FORMAT"),
+    Setting("stations", bool, "Add", "Add base stations, though there are transmitters already.",
+            default=False, flag="--stations"),
+    Setting("count", int, "How many", "Place so many devices, for the most coverage.",
+            limits=(1, 1000), flag="--count"),
+    Setting("time_limit_s", float, "Time limit", "Stop the search then, and keep the best design so far.",
+            unit="s", limits=(0, 1e7), flag="--time-limit"),
+    Setting("area_reliability_percent", float, "Area reliability",
+            "Keep the fade margin that covers this share of a round cell.",
+            unit="%", limits=(50, 99.999), flag="--area-reliability"),
+    Setting("light_walls", int, "Light walls", "On a typical path.", default=2, limits=(0, 100), flag="--light-walls"),
+    Setting("regular_walls", int, "Regular walls", "On a typical path.",
+            default=1, limits=(0, 100), flag="--regular-walls"),
+    Setting("floors", int, "Floors", "The slabs on a typical path.", default=0, limits=(0, 100), flag="--floors"),
+    Setting("workers", int, "Workers", "Local processes. Default one a core.", limits=(1, 1024), flag="--workers"),
+    Setting("scheduler", str, "Scheduler", "Run on this Dask cluster.", flag="--scheduler", metavar="ADDRESS"),
+    Setting("job_limit_s", float, "Time limit", "A job that takes longer fails.",
+            unit="s", default=900.0, limits=(0.001, 1e6), flag="--time-limit"),
+)
+# fmt: on
+OPTIONS = {option.name: option for option in _DECLARED}
+
+
+def checked_option(name: str, value: Any) -> Any:
+    """Return the value of a call's option, or refuse it. None, for an option that was left out, passes."""
+    return None if value is None else OPTIONS[name].checked(value, f"`{name}`")

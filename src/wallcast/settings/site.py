@@ -1,0 +1,169 @@
+"""The settings of a site. To add one, declare it here and read it where it is used."""
+
+from dataclasses import fields
+from typing import Any
+
+from wallcast.settings.declaration import Setting
+
+# The tables that these name import NumPy, which --help must not. A test keeps each list in step with its table.
+_MODELS = (
+    "multi-wall",
+    "cost231-no-walls",
+    "keenan-motley",
+    "one-slope",
+    "p1238",
+    "inh",
+    "log-distance",
+    "free-space",
+    "two-ray",
+)
+_PRESETS = ("gsm900", "gsm1800", "gsm1900", "lte", "5g", "wifi2.4", "wifi5", "public-safety")
+
+_LAYER_ROLES = (
+    "light, regular, another material, wall, door, window, void, stairwell or ignore. A low wall has its height in "
+    "metres, as in light:1.8. NAME may be a glob. Repeatable."
+)
+_FLOORS, _TRANSMITTERS, _BANDS = ("floors",), ("transmitters",), ("bands",)
+_REPEATER: dict[str, Any] = {"group": "repeater", "section": "repeater_limits"}
+
+# One setting a row reads better than one argument a line.
+# fmt: off
+_DECLARED = (
+    # How the drawing is read
+    Setting("units", str | float, "One unit is", "mm, cm, m, in, ft, or metres per drawing unit.",
+            flag="--units", metavar="UNIT", group="reading", each=_FLOORS),
+    Setting("page", int, "Page", "The page of a PDF.", default=1, flag="--page", group="reading", each=_FLOORS),
+    Setting("scale", str, "Scale", "The scale that a PDF's drawing is printed at.",
+            flag="--scale", metavar="1:N", group="reading", each=_FLOORS),
+    Setting("window", list[float], "Crop", "Use this part of the sheet.",
+            flag="--window", metavar="X0,Y0,X1,Y1", group="reading", each=_FLOORS),
+    Setting("part", int, "Use", "Use this drawing of the sheet, as walls.png numbers it.",
+            flag="--part", group="reading", each=_FLOORS),
+    Setting("layers", dict[str, str], "Layers", _LAYER_ROLES,
+            flag="--layer", metavar="NAME=ROLE", group="reading", each=_FLOORS),
+    Setting("storey_m", float, "Storey height", "From one floor to the next.",
+            unit="m", default=3.5, limits=(1, 100), flag="--storey", group="reading"),
+    Setting("material_preset", str, "Wall losses", "A set of wall losses.",
+            choices=("cost231", "3gpp", "wifi"), flag="--materials", metavar="PRESET", group="reading"),
+    Setting("door_material", str, "Door material", "The material of every door.", group="reading"),
+    Setting("window_material", str, "Window material", "The material of every window.", group="reading"),
+    # Transmitters
+    Setting("preset", str, "Preset", "The band, powers and target of a radio system.",
+            choices=_PRESETS, flag="--preset", metavar="NAME", group="radio"),
+    Setting("frequency_mhz", float, "Frequency", "Of each transmitter.",
+            unit="MHz", default=1800.0, limits=(10, 300_000), flag="--frequency", group="radio",
+            each=("transmitters", "donors")),
+    Setting("power_dbm", float, "Power", "Of each transmitter.",
+            unit="dBm", default=20.0, limits=(-200, 100), flag="--power", group="radio", each=_TRANSMITTERS),
+    Setting("height_m", float, "Height", "Of each transmitter, above its floor.",
+            unit="m", default=2.5, limits=(0, 1000), flag="--height", group="radio", each=_TRANSMITTERS),
+    Setting("antenna", str, "Antenna", "An MSI file, or a built-in pattern.",
+            default="isotropic", choices=("isotropic", "dipole", "ceiling-omni", "sector"), flag="--antenna",
+            metavar="NAME|FILE", group="radio", each=_TRANSMITTERS),
+    Setting("azimuth_deg", float, "Azimuth", "Where the antenna points, clockwise from the drawing's +y.",
+            unit="°", default=0.0, limits=(-360, 360), flag="--azimuth", group="aim", each=_TRANSMITTERS),
+    Setting("tilt_deg", float, "Tilt down", "Of the antenna, positive downwards.",
+            unit="°", default=0.0, limits=(-90, 90), flag="--tilt", group="aim", each=_TRANSMITTERS),
+    Setting("mounting", str, "Mounting", "How the antenna is mounted.",
+            default="upright", choices=("upright", "wall", "ceiling", "inverted"), flag="--mounting", metavar="HOW",
+            group="aim", each=_TRANSMITTERS),
+    Setting("cable_loss_db", float, "Cable loss", "Between a transmitter and its antenna.",
+            unit="dB", default=0.0, limits=(0, 100), flag="--cable-loss", group="radio", each=_TRANSMITTERS),
+    Setting("gain_dbi", float, "Antenna gain", "In place of the antenna's own peak gain.",
+            unit="dBi", limits=(-50, 60), flag="--gain", group="radio", each=_TRANSMITTERS),
+    Setting("mirrored", bool, "Mirrored pattern", "For an antenna file whose horizontal angles run anticlockwise.",
+            default=False, group="aim", each=_TRANSMITTERS),
+    # What counts as covered
+    Setting("target_dbm", float, "Target level", "The signal level that counts as covered.",
+            unit="dBm", default=-85.0, limits=(-200, 100), flag="--target", group="target"),
+    Setting("reliability_percent", float, "Reliability", "Keep the fade margin that covers a point this surely.",
+            unit="%", limits=(50, 99.999), flag="--reliability", group="target"),
+    Setting("coverage_percent", float, "Share to cover", "The share of the floor area to cover.",
+            unit="%", default=95.0, limits=(0, 100), flag="--coverage", group="map"),
+    Setting("each_floor", bool, "On each floor", "Whether every floor must reach that share too.",
+            default=False, group="map"),
+    Setting("cell_m", float, "Cell size", "The width of a map cell.",
+            unit="m", default=0.25, limits=(0, 1000), flag="--cell", group="map"),
+    # The propagation model
+    Setting("model", str, "Model", "The propagation model. NAME:ENVIRONMENT picks a variant, as in p1238:residential.",
+            default="multi-wall", choices=_MODELS, flag="--model", metavar="NAME", group="model", section="model",
+            key="name"),
+    Setting("exponent", float, "Path-loss exponent", "In place of the model's path-loss exponent.",
+            limits=(0.5, 10), flag="--exponent", group="model", section="model", each=_BANDS),
+    Setting("reference_db", float, "Loss at 1 m", "For the log-distance and one-slope models.",
+            unit="dB", limits=(0, 200), group="model", section="model"),
+    Setting("db_per_m", float, "Loss a metre", "For the Keenan-Motley model.",
+            unit="dB", limits=(0, 20), group="model", section="model"),
+    Setting("constant_db", float, "Constant loss", "Added to every path (Lc).",
+            unit="dB", default=0.0, limits=(-100, 200), group="model", section="model", each=_BANDS),
+    Setting("diminishing_db", float, "Diminishing scale",
+            "Take S ln(1 + W / S) for the walls' summed loss W, with this S. 0 keeps the plain sum.",
+            unit="dB", default=0.0, limits=(0, 1000), flag="--diminishing", group="model", section="model",
+            each=_BANDS),
+    Setting("sigma_db", float, "Shadowing", "The standard deviation of the shadowing. Default 8, or the model's own.",
+            unit="dB", limits=(0.1, 50), flag="--sigma", group="model", section="model", each=_BANDS),
+    Setting("light_db", float, "Light wall", "The loss of a light wall.",
+            unit="dB", limits=(0, 200), group="model", section="model"),
+    Setting("regular_db", float, "Regular wall", "The loss of a regular wall.",
+            unit="dB", limits=(0, 200), group="model", section="model"),
+    Setting("floor_db", float, "Slab", "The loss of one slab (Lf).",
+            unit="dB", limits=(0, 200), group="model", section="model"),
+    Setting("floor_b", float, "Slab parameter b", "How much less each further slab loses.",
+            default=0.46, limits=(0, 1), group="model", section="model"),
+    # The mobile, and its link to the base station. The defaults give GSM's sensitivities of -102 and -104 dBm.
+    Setting("receiver_height_m", float, "Receiver height", "Of the mobile, above its floor.",
+            unit="m", default=1.5, limits=(0, 100), group="link"),
+    Setting("receiver_gain_dbi", float, "Receiver gain", "Of the mobile's antenna.",
+            unit="dBi", default=0.0, limits=(-50, 50), group="link"),
+    Setting("bandwidth_mhz", float, "Bandwidth", "Of the channel.",
+            unit="MHz", default=0.2, limits=(1e-4, 5000), flag="--bandwidth", group="link", section="link"),
+    Setting("uplink_bandwidth_mhz", float, "Uplink bandwidth",
+            "Where a mobile at the cell's edge sends on a part of the channel.",
+            unit="MHz", limits=(1e-4, 5000), group="link", section="link"),
+    Setting("mobile_power_dbm", float, "Mobile power", "What the mobile sends with, for the uplink.",
+            unit="dBm", default=30.0, limits=(-100, 100), flag="--mobile-power", group="link", section="link"),
+    Setting("mobile_noise_figure_db", float, "Mobile noise figure", "Of the mobile's receiver.",
+            unit="dB", default=10.0, limits=(0, 50), flag="--noise-figure", group="link", section="link"),
+    Setting("station_noise_figure_db", float, "Station noise figure", "Of the base station's receiver.",
+            unit="dB", default=8.0, limits=(0, 50), group="link", section="link"),
+    Setting("downlink_snr_db", float, "Downlink SNR", "The least SNR that the mobile needs.",
+            unit="dB", default=9.0, limits=(-50, 100), flag="--snr", group="link", section="link"),
+    Setting("uplink_snr_db", float, "Uplink SNR", "The least SNR that the base station needs.",
+            unit="dB", default=9.0, limits=(-50, 100), group="link", section="link"),
+    # Repeaters. The defaults are assumed values for a small indoor one.
+    Setting("max_gain_db", float, "Repeater gain", "The most gain that a repeater has.",
+            unit="dB", default=70.0, limits=(0, 150), flag="--repeater-gain", **_REPEATER),
+    Setting("max_power_dbm", float, "Repeater power", "The most that a repeater sends, over all carriers.",
+            unit="dBm", default=17.0, limits=(-100, 100), flag="--repeater-power", **_REPEATER),
+    Setting("min_donor_dbm", float, "Least donor level", "The weakest signal that a repeater can use.",
+            unit="dBm", default=-80.0, limits=(-200, 100), flag="--min-donor", **_REPEATER),
+    Setting("max_hops", int, "Longest chain", "The most repeaters in a chain.",
+            default=5, limits=(1, 20), flag="--hops", **_REPEATER),
+    Setting("carriers", int, "Carriers", "How many carriers share a repeater's power.",
+            default=1, limits=(1, 1000), flag="--carriers", **_REPEATER),
+    Setting("isolation_db", float, "Isolation", "The loss between a repeater's two antennas.",
+            unit="dB", default=85.0, limits=(0, 250), flag="--isolation", **_REPEATER),
+    Setting("isolation_margin_db", float, "Isolation margin",
+            "By how much the gain stays under the isolation, lest it oscillate.",
+            unit="dB", default=15.0, limits=(0, 100), **_REPEATER),
+    Setting("noise_figure_db", float, "Repeater noise figure", "Of a repeater's receiver.",
+            unit="dB", default=6.0, limits=(0, 50), **_REPEATER),
+    Setting("max_noise_rise_db", float, "Most noise rise",
+            "By how much repeaters may raise the noise at the base station.",
+            unit="dB", default=1.0, limits=(0.01, 30), **_REPEATER),
+)
+# fmt: on
+SETTINGS = {setting.name: setting for setting in _DECLARED}
+
+
+def default_of(name: str) -> Any:
+    """Return the value that a setting has unless the user or a preset gives another."""
+    return SETTINGS[name].default
+
+
+def check_settings_in(value: Any) -> None:
+    """Refuse a dataclass if one of its fields that is named after a setting is outside that setting's range."""
+    for field in fields(value):
+        setting, given = SETTINGS.get(field.name), getattr(value, field.name)
+        if setting and setting.kind in (float, int) and not (given is None and setting.default is None):
+            setting.checked(given)

@@ -1,0 +1,254 @@
+import itertools
+import math
+import os
+import signal
+from pathlib import Path
+
+import naive
+import numpy as np
+import pytest
+from checks import assert_refused
+from drawings import geojson, ring, wall
+
+import wallcast
+from wallcast.placement import exact, planner, search
+from wallcast.radio.repeater import RepeaterLimits
+from wallcast.scene.goal import Goal, Spot
+from wallcast.scene.scene import Site
+
+SITE = 'version = 1\nplan = "plan.geojson"\n'
+
+
+def site_file(text):
+    Path("site.toml").write_text(SITE + text)
+    return "site.toml"
+
+
+def test_repeaters_hear_their_donors_and_the_site_file_gives_the_same_map(run, plan):
+    status, result, _ = run("place", plan, "--tx", "-28,0", "--target", -75, "--json")
+    assert status == 0
+    assert result["covered_before_percent"] < 50 < 95 <= result["covered_percent"]
+    assert 1 <= result["lower_bound"] <= len(result["placed"]) <= 4  # one in every second room would do
+    units = {unit["name"]: unit for unit in result["units"]}
+    for unit in result["placed"]:
+        donor = units[unit["donor"]]
+        walls = abs(unit["x"] // 5 - donor["x"] // 5)
+        loss_db = naive.free_space_db(math.hypot(unit["x"] - donor["x"], unit["y"] - donor["y"]), 1800) + 6.9 * walls
+        assert unit["donor_dbm"] == pytest.approx(donor["power_dbm"] - loss_db, abs=1e-3)
+        assert unit["donor_dbm"] >= -80
+        assert "donor" not in donor or math.dist((unit["x"], unit["y"]), (donor["x"], donor["y"])) >= 5
+        assert unit["power_dbm"] == pytest.approx(min(unit["donor_dbm"] + 70, 17))
+        assert 0.2 <= unit["x"] % 5 <= 4.8
+        assert abs(unit["y"]) <= 4.8
+    assert run("map", "out/placed.toml", "--json")[1]["covered_percent"] == result["covered_percent"]
+
+
+def test_with_no_transmitter_place_suggests_base_stations(run, plan):
+    status, result, _ = run("place", plan, "--target", -60, "--coverage", 100, "--json")
+    assert (status, result["covered_percent"]) == (0, 100)
+    assert all(unit["power_dbm"] == 20 and "donor" not in unit for unit in result["placed"])
+    assert run("map", "out/placed.toml", "--json")[1]["covered_percent"] == 100
+
+
+def test_place_adds_nothing_where_the_target_is_met_or_no_donor_is_heard(run, plan):
+    status, result, _ = run("place", plan, "--tx", "1,0", "--target", -120, "--json")
+    assert (status, result["placed"], result["lower_bound"]) == (0, [], 0)
+    status, out, _ = run("place", plan, "--tx", "1,0", "--power", -70)
+    assert status == 1
+    assert "Placed 0 repeaters" in out
+
+
+class Small:
+    """A few mounting points in a small maze, and the fewest units by trying every plan. It shares no code."""
+
+    def __init__(self, folder, seed):
+        random = np.random.default_rng(seed)
+        self.walls = [(x, 0, x, 12) for x in range(6, 48, 6)]
+        self.walls += [
+            (x, y, x + 12, y) for x, y in zip(range(0, 48, 12), random.integers(3, 10, 4).tolist(), strict=True)
+        ]
+        self.points = [(3 + 6 * i + 0.13, int(random.integers(1, 11)) + 0.37) for i in range(8)]
+        plan = geojson(folder, [ring(0, 0, 48, 12), *(wall(ends[:2], ends[2:]) for ends in self.walls)])
+        self.building, self.source = wallcast.load_plan(plan), (1.23, 5.61)
+        cells = list(itertools.product(range(1, 48, 2), range(1, 12, 2)))
+        self.loss_db = {p: np.array([self.loss(p, cell, 1) for cell in cells]) for p in (self.source, *self.points)}
+        self.link_db = {(p, q): self.loss(p, q, 0) for p in self.loss_db for q in self.points if p != q}
+
+    def loss(self, a, b, rise):
+        walls = naive.weight_sum(a, b, self.walls, [6.9] * len(self.walls))
+        return naive.free_space_db(math.hypot(math.dist(a, b), rise), 1800) + walls
+
+    def covers(self, powers_dbm, target_dbm):
+        return np.mean(np.max([dbm - self.loss_db[p] for p, dbm in powers_dbm.items()], axis=0) >= target_dbm) >= 0.95
+
+    def fewest_stations(self, target_dbm):
+        plans = (some for count in range(1, 9) for some in itertools.combinations(self.points, count))
+        return next((len(some) for some in plans if self.covers(dict.fromkeys(some, 20), target_dbm)), None)
+
+    def fewest_repeaters(self, target_dbm, hops):
+        plans = {frozenset({(self.source, 20, 0)})}
+        for count in range(1, 6):
+            plans = {
+                plan | {(point, min(heard_dbm + 70, 17), depth + 1)}
+                for plan in plans
+                for point in set(self.points) - {unit[0] for unit in plan}
+                for donor, dbm, depth in plan
+                if depth < hops and (heard_dbm := dbm - self.link_db[donor, point]) >= -80
+            }
+            if any(self.covers({point: dbm for point, dbm, _ in plan}, target_dbm) for plan in plans):
+                return count
+        return None
+
+    def place(self, target_dbm, hops=None):
+        goal = Goal(target_dbm, mounting_points=tuple(Spot(*point, 0) for point in self.points))
+        sources = (wallcast.Transmitter(*self.source, name="T"),) if hops else ()
+        site = Site(self.building, sources, limits=RepeaterLimits(max_hops=hops or 1), goal=goal, cell_m=2)
+        return planner.place(site, wallcast.Transmitter(0, 0))
+
+
+@pytest.mark.parametrize("only", ["search", "highs"])
+@pytest.mark.parametrize(
+    ("seed", "target_dbm", "hops"),
+    [(0, -52, None), (1, -47, None), (2, -60, None), (3, -62, 3), (4, -68, 2), (5, -56, 4), (6, -58, 3)],
+)
+def test_small_cases_equal_exhaustive_search(tmp_path, monkeypatch, seed, target_dbm, hops, only):
+    case = Small(tmp_path, seed)
+    fewest = case.fewest_repeaters(target_dbm, hops) if hops else case.fewest_stations(target_dbm)
+    if only == "search":
+        monkeypatch.setattr(exact, "with_exactly", lambda *_: exact.Answer())
+    else:
+        monkeypatch.setattr(planner._Planner, "_shrunk", lambda self, plan: [plan, plan])
+    placement = case.place(target_dbm, hops)
+    assert (len(placement.placed), placement.after.met) == (fewest, True)
+    assert placement.lower_bound == fewest if only == "highs" else placement.lower_bound <= fewest
+
+
+@pytest.fixture
+def strip(tmp_path):
+    """Twelve rooms in a row, 30 dB apart: at -75 dBm a unit covers its own room and its two neighbours."""
+    geojson(tmp_path, [ring(0, 0, 48, 4), *(wall((x, 0), (x, 4)) for x in range(4, 48, 4))])
+    return "target_dbm = -75\ncoverage_percent = 100\n", "[model]\nregular_db = 30\n"
+
+
+def test_the_count_is_the_known_optimum_and_is_proved(run, strip):
+    _, result, _ = run("place", site_file("".join(strip)), "--json")
+    assert (result["lower_bound"], result["covered_percent"]) == (4, 100)
+    assert sorted(unit["x"] // 4 for unit in result["placed"]) == [1, 4, 7, 10]
+    assert [unit["added_m2"] for unit in result["placed"]] == [48] * 4
+    # The widest margin is from each room's middle, to the far corner cell of the next.
+    best_db = 20 - naive.free_space_db(math.hypot(5.875, 1.875, 1), 1800) - 30 + 75
+    assert best_db - 0.3 < result["margin_db"] <= best_db + 0.001
+    assert run("place", "site.toml", "--json")[1]["placed"] == result["placed"]
+
+
+def test_a_count_gets_the_most_coverage_and_a_bound_on_it(run, strip):
+    status, result, _ = run("place", site_file("".join(strip)), "--count", 2, "--json")
+    assert (status, len(result["placed"]), result["covered_percent"]) == (1, 2, 50)
+    assert result["most_covered_percent"] == pytest.approx(50, abs=0.5)
+    assert {hole["cause"] for hole in result["holes"]} == {"count"}
+
+
+def box(x0, x1):
+    return f"polygon = [[{x0}, -9], [{x1}, -9], [{x1}, 9], [{x0}, 9]]\n"
+
+
+def test_zones_to_ignore_to_favour_and_to_keep_clear(run, strip):
+    zones = (
+        f"[[zones]]\nignore = true\n{box(0, 12)}[[zones]]\nno_units = true\n{box(16, 20)}"
+        f'[[zones]]\nname = "Stairs"\ntarget_dbm = -40\ncoverage_percent = 99\n{box(44, 48)}'
+    )
+    status, result, _ = run("place", site_file("".join(strip) + zones), "--json")
+    rooms = sorted(unit["x"] // 4 for unit in result["placed"])
+    assert (status, len(rooms), rooms[-1], 4 in rooms) == (0, 4, 11, False)
+    assert [(target["name"], target["met"]) for target in result["targets"]] == [
+        ("The building", True),
+        ("Stairs", True),
+    ]
+    assert run("map", "out/placed.toml", "--json")[1]["targets"] == result["targets"]
+
+
+def test_units_that_stay_and_allowed_mounting_points(run, strip):
+    points = "".join(f"[[mounting_points]]\nx = {x}\ny = 2\n" for x in (18, 22, 30, 38, 42, 40, 99))
+    plan = site_file("".join(strip) + points + "[[transmitters]]\nx = 6\ny = 2\n")
+    _, result, err = run("place", plan, "--stations", "--json")
+    assert [unit["x"] for unit in result["units"]] == [6, 18, 30, 42]
+    assert "2 mounting points are in a wall" in err
+
+
+def test_each_floor_can_have_to_meet_the_target(run, tmp_path):
+    geojson(tmp_path, [ring(0, 0, 30, 30, level=0), ring(0, 0, 4, 4, level=1)])
+    floors = "[materials]\nfloor = 150\nregular = 150\n"
+    counts = [
+        len(run("place", site_file(text + floors), "--json")[1]["placed"]) for text in ("", "each_floor = true\n")
+    ]
+    assert counts == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("flags", "more", "cause"),
+    [
+        ("--hops 1", "", "hops"),
+        ("--repeater-gain 30", "", "gain"),
+        ("--isolation 45", "", "isolation"),
+        ("--min-donor 0", "", "donor"),
+        ("--mobile-power -50", "", "uplink"),
+        ("--snr 70", "", "snr"),
+        ("--stations", "[[mounting_points]]\nx = 14\ny = 2\n", "mounting"),
+        ("--stations --power -60", "", "power"),
+    ],
+)
+def test_a_target_out_of_reach_names_the_holes_and_the_limit(run, strip, flags, more, cause):
+    plan = site_file("".join(strip) + "[[transmitters]]\nx = 2\ny = 2\n" + more)
+    status, result, _ = run("place", plan, *flags.split(), "--cell", 0.5, "--json")
+    assert (status, result["holes"][0]["cause"]) == (1, cause)
+    assert result["holes"][0]["area_m2"] == pytest.approx(192 * (1 - result["covered_percent"] / 100))
+
+
+def test_repeaters_on_a_cable_from_a_measured_antenna(run, strip):
+    status, result, _ = run("place", site_file("".join(strip)), "--donor", "24,9", "--donor-level", -45, "--json")
+    assert (status, len(result["placed"])) == (0, 4)
+    direct = [unit for unit in result["placed"] if unit["donor"] == "Donor1"]
+    for unit in direct:
+        cable_m = abs(unit["x"] - 24) + abs(unit["y"] - 9)
+        assert unit["donor_dbm"] == pytest.approx(-45 - 0.1 * cable_m - 10 * math.log10(len(direct)))
+    assert run("map", "out/placed.toml", "--json")[1]["units"] == [
+        {key: value for key, value in unit.items() if key != "added_m2"} for unit in result["units"]
+    ]
+
+
+def test_a_time_limit_keeps_the_best_so_far(run, plan):
+    status, result, _ = run("place", plan, "--target", -60, "--time-limit", 0, "--json")
+    assert (status, result["stopped_early"], result["bound_over"]["candidates"]) == (0, True, 64)
+
+
+def test_ctrl_c_keeps_the_best_so_far(run, plan, monkeypatch):
+    annealed = search.annealed
+
+    def interrupted(*args):
+        os.kill(os.getpid(), signal.SIGINT)
+        monkeypatch.setattr(search, "annealed", annealed)
+        return annealed(*args)
+
+    monkeypatch.setattr(search, "annealed", interrupted)
+    status, result, _ = run("place", plan, "--target", -60, "--json")
+    assert (status, result["stopped_early"], len(result["placed"])) == (0, True, result["greedy_count"])
+    assert run("map", "out/placed.toml", "--json")[1]["target_met"]
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "message"),
+    [
+        ("", "--count 0", "from 1"),
+        ("", "--time-limit -1", "--time-limit"),
+        ("", "--donor 1,1", "go together"),
+        ("", "--donor 1,1 --donor-level 60", "level_dbm is 60"),
+        ("", "--isolation 10", "leaves no gain"),
+        ("[[zones]]\n" + box(0, 5), "", "does nothing"),
+        ("[[zones]]\nignore = true\n" + box(-99, 99), "", "no cell that counts"),
+        ("[[zones]]\nno_units = true\n" + box(-99, 99), "", "no room for a unit"),
+        ("[[mounting_points]]\nx = 500\ny = 1\n", "", "All mounting points"),
+        ("[[mounting_points]]\nx = 1\ny = 1\n", "--count 2", "only 1 places"),
+    ],
+)
+def test_a_bad_request_is_refused(run, plan, text, flags, message):
+    assert_refused(run("place", site_file(text), *flags.split()), message)

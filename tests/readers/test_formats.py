@@ -1,0 +1,139 @@
+"""What DWG, PDF and IFC have in common: one wall finder, and a reader that may fail."""
+
+from pathlib import Path
+
+import ezdwg
+import numpy as np
+import pytest
+import shapely
+from checks import SHARED, assert_refused
+from documents import DOOR_M, DOORS_X, PATHS, POINT_M, SOLID, Ifc, at_scale, layered, outline, pdf, swings
+from drawings import draw, new_dxf, saved, swing
+
+from wallcast import WallcastError, load_plan
+from wallcast.readers import native, read_drawing
+
+
+def as_dxf(folder):
+    document, space = new_dxf()
+    draw(space, SOLID)
+    for x in DOORS_X:
+        swing(space, (x, 4), 0, DOOR_M)
+    return saved(document, folder)
+
+
+def as_pdf(folder):
+    return pdf(
+        folder / "plan.pdf", at_scale(layered("Walls", outline(SOLID) + " S") + " " + layered("Doors", swings()))
+    )
+
+
+def as_ifc(folder, schema="IFC4"):
+    model = Ifc(schema)
+    model.floor("Ground", 0)
+    return model.saved(folder / "plan.ifc")
+
+
+def as_dwg(folder):
+    """With a turned and mirrored block, and walls that must not count: frozen, off, dashed and never inserted."""
+    drawing = ezdwg.new()
+    drawing.layers |= {"WALLS": {}, "DOORS": {}, "WALLS-A": {"frozen": True}, "WALLS-B": {"off": True}}
+    drawing.linetypes["DASHED"] = {"dashes": [0.5, -0.25]}
+    space, plan, door = drawing.modelspace(), drawing.blocks.new("plan", base_point=(1, 2)), drawing.blocks.new("leaf")
+    for ring in shapely.get_rings(shapely.get_parts(SOLID)):
+        plan.add_lwpolyline([(y + 1, x + 2) for x, y in ring.coords[:-1]], closed=True, layer="WALLS")
+    space.add_blockref("plan", (0, 0), scale=(-1, 1, 1), rotation=-90)
+    door.add_arc((0, 0), 1, 0, 90)
+    door.add_line((0, 0), (0, 1))
+    for x in DOORS_X:
+        space.add_blockref("leaf", (x, 4), scale=(DOOR_M, DOOR_M, 1), layer="DOORS")
+    space.add_line((8, 0), (8, 4), layer="WALLS-A")
+    space.add_line((4, 0), (4, 4), layer="WALLS-B")
+    space.add_line((15, 0), (15, 4), layer="WALLS", linetype="DASHED")
+    space.add_linear_dim((-2, 0), (0, 0), (0, 10), angle=90)
+    drawing.blocks.new("unused").add_line((6, 0), (6, 4), layer="WALLS")
+    drawing.save(str(folder / "plan.dwg"))
+    return folder / "plan.dwg"
+
+
+WRITERS = {"dwg": as_dwg, "pdf": as_pdf, "ifc": as_ifc}
+
+
+@pytest.mark.parametrize("write", [as_dxf, *WRITERS.values(), lambda folder: as_ifc(folder, "IFC2X3")])
+def test_one_building_gives_the_same_walls_in_every_format(tmp_path, write):
+    path = write(tmp_path)
+    building = load_plan(path)
+    drawn = (lambda xy: np.add(xy, 3) / (100 * POINT_M)) if path.suffix == ".pdf" else tuple
+    assert [building.count_walls(drawn(a), drawn(b)) for a, b, _ in PATHS] == [counts for *_, counts in PATHS]
+    assert [warning for warning in building.warnings if "1:100" not in warning] == []
+
+
+def test_a_dwg_gives_its_dimensions(tmp_path):
+    assert read_drawing(as_dwg(tmp_path)).dimensions == [(pytest.approx(10), "10")]
+
+
+def test_a_dwg_reports_what_it_cannot_give(tmp_path):
+    drawing = ezdwg.read(str(as_dwg(tmp_path))).edit(strict=False)
+    drawing.blocks.new("east wing")
+    drawing.modelspace().add_blockref("east wing", (30, 0))
+    drawing.save(str(tmp_path / "linked.dwg"), strict=False)
+    assert "east wing" in " ".join(load_plan(tmp_path / "linked.dwg").warnings)
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_a_file_cut_short_is_refused(run, tmp_path, kind):
+    data = WRITERS[kind](tmp_path).read_bytes()
+    Path(f"half.{kind}").write_bytes(data[: len(data) * 2 // 3])
+    assert_refused(run("walls", f"half.{kind}"), f"half.{kind}", "damaged" if kind == "dwg" else "cut short")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("old.dwg", "AC1009" + "\0" * 200, "version AC1009"),
+        ("junk.pdf", "%PDF-1.7\njunk\n%%EOF", "damaged"),
+        ("new.ifc", "ISO-10303-21;HEADER;FILE_SCHEMA(('IFC9'));ENDSEC;DATA;ENDSEC;END-ISO-10303-21;", "cannot be read"),
+        ("junk.ifczip", "PK junk", "damaged"),
+    ],
+)
+def test_an_unsupported_file_is_refused(run, name, text, cause):
+    Path(name).write_text(text)
+    assert_refused(run("walls", name), name, cause)
+
+
+@pytest.mark.parametrize(
+    ("library", "message"),
+    [
+        ("raise ImportError(name='ezdwg')", r'ezdwg.*pip install "wallcast\[dwg\]"'),
+        ("import os; os.abort()", "damaged.*SIGABRT"),
+        ("import time; time.sleep(99)", "damaged.*time limit"),
+    ],
+)
+def test_a_library_that_is_missing_crashes_or_hangs_gives_a_message(tmp_path, monkeypatch, library, message):
+    path = as_dwg(tmp_path)
+    (tmp_path / "ezdwg.py").write_text(library)
+    monkeypatch.syspath_prepend(tmp_path)
+    if "sleep" in library:
+        monkeypatch.setattr(native, "LEAST_SECONDS", 1)
+    with pytest.raises(WallcastError, match=message):
+        load_plan(path)
+
+
+# From the files' manifest: the levels, and the length of the building.
+REAL = {
+    "us_revit.dwg": ([0], 50.5 / 0.0254),
+    "ad_highschool.dwg": ([0], 65),
+    "autocad-house.pdf": ([0], 14.4 / 0.029),
+    "visio-office.pdf": ([0], 33.5 / 0.064),
+    "fzk-haus.ifc": ([0, 1], 12),
+    "duplex.ifc": ([0, 1], 8.8),
+    "institute.ifc": ([-1, 0, 1, 2, 3], 42),
+}
+
+
+@pytest.mark.skipif(not (SHARED / "plans").is_dir(), reason="the real drawings are not at hand")
+@pytest.mark.parametrize("name", REAL)
+def test_real_files_open_with_no_options(run, name):
+    levels = run("walls", SHARED / "plans" / name, "--json")[1]["levels"]
+    x0, _, x1, _ = levels[0]["bounds"]
+    assert ([level["level"] for level in levels], x1 - x0) == (REAL[name][0], pytest.approx(REAL[name][1], rel=0.1))

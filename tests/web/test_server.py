@@ -1,0 +1,150 @@
+"""The planner's server without a browser, and the wall edits that it saves."""
+
+import http.client
+import json
+import socket
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+from checks import assert_refused
+from drawings import geojson, ring, wall
+from serving import served
+
+import wallcast
+from wallcast.building.sources import PlanSource
+from wallcast.sitefile.reading import open_site
+from wallcast.sitefile.writing import site_text
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    geojson(folder, [ring(0, 0, 90, 50), *(wall((x, 0), (x, 50)) for x in range(3, 90, 3))])
+    (folder / "secret.geojson").write_bytes((folder / "plan.geojson").read_bytes())
+    (folder / "plan.toml").write_text("Someone else's")
+    with served(folder / "plan.geojson") as address:
+
+        def call(method, route, changes=None, headers=(), **more):
+            connection = http.client.HTTPConnection("127.0.0.1", urlsplit(address).port, timeout=120)
+            body = None if changes is None else json.dumps({"settings": settings | changes, **more})
+            connection.request(method, route, body, {"Content-Type": "application/json", **dict(headers)})
+            response = connection.getresponse()
+            return response.status, response.read()
+
+        settings = json.loads(call("GET", "/api/site")[1])["settings"]
+        call.folder, call.port = folder, urlsplit(address).port
+        yield call
+
+
+def test_it_listens_on_loopback_only(server):
+    listening = [
+        one.laddr.ip
+        for one in psutil.net_connections("tcp")
+        if one.status == "LISTEN" and one.laddr.port == server.port
+    ]
+    assert listening == ["127.0.0.1"]
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({}, 200),
+        ({"Host": "planner.example"}, 403),
+        ({"Origin": "http://planner.example"}, 403),
+        ({"Origin": "null"}, 403),
+        ({"Origin": "http://127.0.0.1:1"}, 403),
+        ({"Content-Type": "text/plain"}, 415),
+        ({"Content-Length": "99000000"}, 413),
+    ],
+)
+def test_foreign_and_oversized_requests_are_refused(server, headers, status):
+    assert server("POST", "/api/plan", {}, headers)[0] == status
+
+
+def test_only_the_sites_own_files_are_read(server):
+    secret = str(server.folder / "secret.geojson")
+    for changes in (
+        {"plan": secret},
+        {"antenna": secret},
+        {"correction": secret},
+        {"floors": [{"level": 0, "plan": secret}]},
+    ):
+        status, body = server("POST", "/api/plan", changes)
+        assert (status, b"not this site's" in body) == (400, True)
+    assert [server("GET", route)[0] for route in ("/../app.py", "/%2e%2e/app.py", "/docs")] == [404] * 3
+
+
+def test_a_huge_grid_and_nonsense_are_refused(server):
+    for changes, message in (
+        ({"cell_m": 0.012}, b"limit here"),
+        ({"cell_m": "fine"}, b"cell_m"),
+        ({"zones": [1]}, b"zones"),
+    ):
+        status, body = server("POST", "/api/map", changes)
+        assert (status, message in body) == (400, True)
+
+
+def test_saving_never_replaces_what_someone_else_wrote(server):
+    own = server.folder / "plan-2.toml"
+    assert server("PUT", "/api/site", {"target_dbm": -71})[0] == 200
+    assert ((server.folder / "plan.toml").read_text(), "-71" in own.read_text()) == ("Someone else's", True)
+    assert server("PUT", "/api/site", {"target_dbm": 999})[0] == 400
+    own.write_text("Changed")
+    assert (server("PUT", "/api/site", {})[0], own.read_text()) == (409, "Changed")
+    assert server("PUT", "/api/site", {}, overwrite=True)[0] == 200
+
+
+def test_a_search_can_be_stopped(server):
+    server("POST", "/api/search", {"target_dbm": -50})
+    server("DELETE", "/api/search")
+    while not (state := json.loads(server("GET", "/api/search")[1]))["done"]:
+        time.sleep(0.05)
+    assert "stopped early" in " ".join(state["lines"])
+
+
+def test_a_port_in_use_and_a_missing_plan_are_refused(run, plan):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert_refused(run("serve", plan, "--port", taken.getsockname()[1], "--no-browser"), "--port")
+    assert_refused(run("serve", "gone.dxf", "--no-browser"), "no such file")
+
+
+def edited(*edits):
+    entries = [f'[[edits]]\naction = "{action}"\nline = {line}\n{more}\n' for action, line, more in edits]
+    Path("site.toml").write_text('version = 1\nplan = "plan.geojson"\n' + "".join(entries))
+    return wallcast.load_plan("site.toml")
+
+
+def test_an_edit_takes_the_stretch_of_wall_along_its_line(run, plan):
+    building = edited(
+        ("retag", [0.03, 1, 0, -1], 'material = "light"\nkind = "door"'),
+        ("delete", [0, 3, 0, 9], ""),
+        ("delete", [1, 1, 2, 2], ""),
+    )
+    counts = [tuple(building.count_walls((-1, y), (1, y)).values()) for y in (-3, 0, 2, 4)]
+    assert counts == [(0, 1), (1, 0), (0, 1), (0, 0)]
+    assert "1 wall edits match no wall" in building.warnings[0]
+
+
+def test_the_floor_follows_added_and_deleted_outer_walls(run, plan):
+    annex = [("add", line, "") for line in ([30, -5, 40, -5], [40, -5, 40, 5], [40, 5, 30, 5])]
+    end_room = [("delete", line, "") for line in ([-30, -5, -30, 5], [-30, -5, -25, -5], [-30, 5, -25, 5])]
+    for edits, area_m2 in ((annex, 700), (end_room, 550)):
+        edited(*edits)
+        assert run("walls", "site.toml", "--json")[1]["levels"][0]["area_m2"] == area_m2
+
+
+def test_comments_stay_with_their_units_when_a_site_is_saved(run, plan):
+    units = "".join(f'[[transmitters]]\nname = "{name}"\nx = 1 # by {name}\ny = 1\n' for name in "AB")
+    Path("site.toml").write_text(f'# Ours\nversion = 1\nplan = "plan.geojson"\n{units}')
+    settings = open_site(PlanSource(Path("site.toml")))
+    settings.transmitters, settings.cell_m = settings.transmitters[1:], 0.5
+    text = site_text(settings, Path(), previous=Path("site.toml").read_bytes())
+    assert ("# Ours" in text, "# by A" in text, "# by B" in text, text.index("cell_m") < text.index("[[")) == (
+        True,
+        False,
+        True,
+        True,
+    )
