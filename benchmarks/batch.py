@@ -20,16 +20,15 @@ from matplotlib.figure import Figure
 from measure import missed, ratio, row
 from PIL import Image
 
+import wallcast
 from wallcast.batch import parcel, work
-from wallcast.cli.job import Job
-from wallcast.cli.request import Request
-from wallcast.coverage.assessment import assess
+from wallcast.batch.jobs import Job
 from wallcast.render.heatmap import Panel, heatmap
 from wallcast.render.style import DPI
 
 SOURCE = "10.1,9.3"
 STAGES = {
-    "read_site": "reading the plan",
+    "read_plan": "reading the plan",
     "assess": "mapping",
     "heatmap": "drawing and saving",
     "collect": "freeing memory",
@@ -37,10 +36,11 @@ STAGES = {
 
 
 def drawing() -> None:
-    judged = assess(Job(Request(Path(__file__).parents[1] / "floorplans" / "office.toml")).site)
+    site = wallcast.load_site(Path(__file__).parents[1] / "floorplans" / "office.toml")
+    judged = wallcast.map_coverage(site).assessment
 
     def ours() -> bytes:
-        return heatmap([Panel("", judged)], 0, "A summary of about the usual length.", [], ["png"])["png"]
+        return heatmap([Panel("", judged)], 0, "A summary of about the usual length.", [])
 
     size = Image.open(io.BytesIO(ours())).size
 
@@ -59,11 +59,12 @@ def drawing() -> None:
 
 
 def profile(plan: Path) -> None:
-    request = Request(plan, tx=[SOURCE])
+    settings = {"transmitters": [wallcast.Transmitter(*map(float, SOURCE.split(",")))]}
+    job = Job("one", "map", plan, settings, {}, ["power"], ["png"], plan.parent)
     packed, profiler = parcel.packed([plan]), cProfile.Profile()
     work.warm_up(False)
     for _ in range(10):
-        profiler.runcall(work.do, request, None, packed, None)
+        profiler.runcall(work.do, job, packed, None)
     stats = pstats.Stats(profiler)
     print("one job, by cProfile")
     for name, what in STAGES.items():
@@ -76,7 +77,7 @@ def profile(plan: Path) -> None:
 
 
 def batch(sites: Path, out: Path, workers: int) -> tuple[float, list[float]]:
-    """Its time, and the memory of all its processes in megabytes, twice a second."""
+    """Run a batch, and return its time, and the memory of all its processes in megabytes, twice a second."""
     words = [sys.executable, "-m", "wallcast", "batch", sites, "--tx", SOURCE, "--workers", str(workers), "-o", out]
     start, megabytes = time.perf_counter(), []
     with psutil.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:

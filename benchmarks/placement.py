@@ -55,8 +55,8 @@ def compare(what: str, results: dict[str, dict[str, Any]], near_bound: bool) -> 
         count, bound, first = len(result["placed"]), result["lower_bound"], result["greedy_count"]
         good = (result["target_met"] and count <= first if first else True) and (count <= bound + 1 or not near_bound)
         figures = f"greedy {first or 'fails'}, ours {count if result['target_met'] else 'fails'}, bound {bound}"
-        row(f"{name}, {result['seconds']:.0f} s", figures, "bound + 1" * near_bound, good)
-        ours, greedy = ours + count * bool(first), greedy + (first or 0)
+        row(f"{name}, {result['seconds']:.0f} s", figures, "bound + 1" if near_bound else "", good)
+        ours, greedy = ours + (count if first else 0), greedy + (first or 0)
     row(
         f"where greedy succeeds: {ours} against {greedy}",
         f"{1 - ours / greedy:.1%} fewer",

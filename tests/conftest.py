@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from wallcast.cli import main
 
+pytest.register_assert_rewrite("checks")
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )

@@ -18,7 +18,6 @@ from drawings import draw, new_dxf, ring, saved, two_rooms
 from patterns import msi
 
 from wallcast.batch import jobs, parcel, pools, work
-from wallcast.cli.request import Request
 from wallcast.plumbing.child_process import Child, Lost
 
 
@@ -36,6 +35,10 @@ def wait_for(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
+
+
+def job_of(plan, **settings):
+    return jobs.Job("one", None, Path(plan), settings, {}, ["power"], ["npz"], Path("out"))
 
 
 def started(*words):
@@ -65,7 +68,7 @@ def test_sweeps_failures_and_reruns(run, monkeypatch):
     assert Path("out/a_900MHz/notes.txt").exists()
     room("plans/a.geojson", 30)
     assert run("batch", *flags)[1]["kept"] == 2
-    monkeypatch.setattr("wallcast.batch.run.version", lambda name: "99")
+    monkeypatch.setattr("wallcast.batch.schedule.__version__", "99")
     assert "Install the same" in run("batch", *flags)[1]["jobs"][0]["error"]
     assert [path.name for path in Path("out").glob("*/*")] == ["notes.txt"]  # no results of other inputs are left
 
@@ -90,7 +93,7 @@ def test_a_folder_gives_each_building_once_and_namesakes_their_own_folders(run):
     for name in ("x/a.geojson", "y/A.geojson", "y/b.geojson", "y/.hidden.geojson", "out/old.geojson"):
         room(name)
     Path("y/site.toml").write_text('version = 1\nplan = "b.geojson"')
-    names = [job.name for job in jobs.jobs_of(Request(plans=["."]))[0]]
+    names = [job.name for job in jobs.jobs_of(["."], job_of("."))[0]]
     assert ([name.partition("-")[0] for name in names], len({name.lower() for name in names})) == (
         ["a", "A", "site"],
         3,
@@ -196,10 +199,10 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(run, tmp_pa
 def test_a_worker_reads_only_what_it_was_sent(run):
     room("gone/a.geojson"), Path("gone/lobe.msi").write_text(msi())
     Path("gone/units.csv").write_text("x,y,antenna\n1,1,lobe.msi\n")
-    request = Request(Path("gone/a.geojson"), transmitters=Path("gone/units.csv"), formats=["npz"])
-    packed = parcel.packed(parcel.inputs_of(request))
+    job = job_of("gone/a.geojson", transmitters=[Path("gone/units.csv")])
+    packed = parcel.packed(parcel.inputs_of(job))
     Path("gone").rename("elsewhere")
-    assert json.loads(work.do(request, None, packed, None)["result.json"])["units"][0]["gain_dbi"] == 10
+    assert json.loads(work.do(job, packed, None)["result.json"])["units"][0]["gain_dbi"] == 10
 
 
 def test_a_name_that_the_file_system_cannot_spell_is_replaced(tmp_path, plan):

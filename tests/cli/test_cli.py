@@ -151,15 +151,15 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(run, plan, name):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("", "--tx X,Y"),
+        ("", "such as --tx "),
         ("--tx 1", "X,Y or X,Y,LEVEL"),
         ("--tx 1,nan", "X,Y or X,Y,LEVEL"),
         ("--tx 1,1,2.5", "not a height"),
         ("--tx 1,1,3", "no level 3"),
-        ("--tx 1,1 --cell -1", "cell_m is -1"),
+        ("--tx 1,1 --cell -1", "--cell is -1"),
         ("--tx 1,1 --cell 0.0001", "would fit"),
         ("--tx 1,1 --cell 250", "smaller --cell"),
-        ("--tx 1,1 --frequency nan", "frequency_mhz is nan"),
+        ("--tx 1,1 --frequency nan", "--frequency is nan"),
         ("--tx 1,1 --coverage 120", "from 0 to 100"),
         ("--tx 1,1 --layer Walls", "NAME=ROLE"),
         ("--tx 1,1 --window 1,2,3", "X0,Y0,X1,Y1"),

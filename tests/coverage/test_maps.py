@@ -13,9 +13,10 @@ from drawings import geojson, ring, wall
 
 import wallcast
 from wallcast.coverage.assessment import assess
-from wallcast.coverage.kinds import FloorMaps
+from wallcast.coverage.floor_maps import FloorMaps
+from wallcast.coverage.kinds import MAP_KINDS
 from wallcast.scene.devices import Repeater
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 
 log = math.log10
 
@@ -118,19 +119,23 @@ def test_materials_by_band_from_the_site_file_and_from_presets(run, tmp_path):
 def test_every_kind_of_map(plan):
     stations = [("A", -28, 1800), ("B", 3, 1800), ("C", 27, 1800.4)]
     transmitters = tuple(wallcast.Transmitter(x, 1, mhz, name=name) for name, x, mhz in stations)
-    site = Site(wallcast.load_plan(plan), transmitters, (Repeater("R", -17, 1, "A"),), cell_m=1)
-    floor = assess(site).floors[0]
-    maps, noise_mw = FloorMaps(site, 0, floor.received_dbm), 10 ** (-110.9897 / 10)
-    units = [*((x, mhz, 20, name) for name, x, mhz in stations), (-17, 1800, 17, "A")]
-    paths = [paths_from(x, 1, floor) for x, *_ in units]
+    assessment = assess(Scene(wallcast.load_plan(plan), transmitters, (Repeater(-17, 1, "A", name="R"),), cell_m=1))
+    floor = assessment.floors[0]
+    maps, noise_mw = FloorMaps(assessment, 0), 10 ** (-110.9897 / 10)
+    devices = [*((x, mhz, 20, name) for name, x, mhz in stations), (-17, 1800, 17, "A")]
+    paths = [paths_from(x, 1, floor) for x, *_ in devices]
     repeater_snr_db = 20 - free(11) - 13.8 + 114.9897
     for column in range(60):
         distances, walls = zip(*(rows[2][column] for rows in paths), strict=True)
-        loss = [naive.free_space_db(d, unit[1]) + 6.9 * n for d, n, unit in zip(distances, walls, units, strict=True)]
-        dbm = [unit[2] - db for unit, db in zip(units, loss, strict=True)]
+        loss = [
+            naive.free_space_db(d, device[1]) + 6.9 * n for d, n, device in zip(distances, walls, devices, strict=True)
+        ]
+        dbm = [device[2] - db for device, db in zip(devices, loss, strict=True)]
         best = dbm.index(max(dbm))
         rivals = [
-            v for v, unit in zip(dbm, units, strict=True) if unit[1] == units[best][1] and unit[3] != units[best][3]
+            v
+            for v, device in zip(dbm, devices, strict=True)
+            if device[1] == devices[best][1] and device[3] != devices[best][3]
         ]
         carried_mw = 10 ** ((dbm[3] - repeater_snr_db) / 10) * (best == 3)
         expected = {
@@ -143,7 +148,9 @@ def test_every_kind_of_map(plan):
             "sinr": dbm[best] - 10 * log(noise_mw + carried_mw + sum(10 ** (v / 10) for v in rivals)),
             "probability": 100 - 50 * math.erfc((dbm[best] + 85) / 8 / 2**0.5),
         }
-        assert {kind: maps[kind][2, column] for kind in expected} == pytest.approx(expected, abs=0.003)
+        assert {kind: MAP_KINDS[kind].values(maps)[2, column] for kind in expected} == pytest.approx(
+            expected, abs=0.003
+        )
 
 
 def test_map_gives_figures_for_each_floor_and_the_building(run, tmp_path):
@@ -251,9 +258,9 @@ def test_compare_writes_five_figures_with_their_numbers_and_maps_a_plan(run, pla
         ("--kind rsrq", "power, loss"),
         ("--materials steel", "cost231, 3gpp"),
         ("--antenna yagi", "ceiling-omni"),
-        ("--tilt 120", "tilt_deg is 120"),
+        ("--tilt 120", "--tilt is 120"),
         ("--reliability 0.95", "from 50"),
-        ("--bandwidth 0", "bandwidth_mhz"),
+        ("--bandwidth 0", "--bandwidth is 0"),
     ],
 )
 def test_a_bad_radio_flag_is_refused(run, plan, flags, message):

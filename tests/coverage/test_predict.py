@@ -110,18 +110,3 @@ def test_a_grid_too_large_names_a_cell_size_that_fits(building, monkeypatch):
 def test_bad_arguments_are_refused(building, call, message):
     with pytest.raises(wallcast.WallcastError, match=message):
         call(building)
-
-
-def test_the_public_names():
-    assert wallcast.__all__ == [
-        "Antenna",
-        "Building",
-        "FloorCoverage",
-        "Transmitter",
-        "WallcastError",
-        "load_plan",
-        "predict",
-        "radio",
-    ]
-    assert all(getattr(wallcast.radio, name).__doc__ for name in wallcast.radio.__all__)
-    assert all(getattr(wallcast, name).__doc__ for name in wallcast.__all__)

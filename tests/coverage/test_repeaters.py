@@ -9,11 +9,13 @@ from drawings import geojson, ring
 
 import wallcast
 from wallcast.coverage.assessment import assess
+from wallcast.coverage.network import Network
+from wallcast.coverage.warnings import warnings_of
 from wallcast.radio.link import Link
 from wallcast.radio.repeater import RepeaterLimits
 from wallcast.scene.devices import DonorAntenna, Repeater
 from wallcast.scene.goal import Goal
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 
 THERMAL_DBM = -174 + 10 * math.log10(200e3)
 
@@ -30,10 +32,10 @@ def loss_db(metres):
 def chain(tmp_path):
     building = wallcast.load_plan(geojson(tmp_path, [ring(-10, -4, 3000, 4)]), "m")
 
-    def site(*places_m, power_dbm=20, link=None, target_dbm=-85, **limits):
-        repeaters = tuple(Repeater(f"R{i + 1}", x, 0, f"R{i}") for i, x in enumerate(places_m))
+    def scene(*places_m, power_dbm=20, link=None, target_dbm=-85, **limits):
+        repeaters = tuple(Repeater(x, 0, f"R{i}", name=f"R{i + 1}") for i, x in enumerate(places_m))
         source = wallcast.Transmitter(0, 0, power_dbm=power_dbm, name="R0")
-        return Site(
+        return Scene(
             building,
             (source,),
             repeaters,
@@ -43,7 +45,7 @@ def chain(tmp_path):
             cell_m=4,
         )
 
-    return site
+    return scene
 
 
 @pytest.mark.parametrize(
@@ -58,12 +60,12 @@ def chain(tmp_path):
     ],
 )
 def test_the_output_and_the_limit_that_binds(chain, metres, limits, power_dbm, limit):
-    (feed,) = chain(metres, **limits).feeds
+    (feed,) = Network(chain(metres, **limits)).feeds
     assert (feed.power_dbm, feed.limit) == (pytest.approx(power_dbm, abs=1e-4), limit)
 
 
 def test_noise_follows_the_cascade_formula(chain):
-    first, second = chain(900, 940).feeds
+    first, second = Network(chain(900, 940)).feeds
     # The stages: amplifier, path (only a gain, as the next antenna sees the same thermal noise), amplifier.
     figure = linear(6) + linear(6) / linear(first.gain_db - loss_db(40))
     input_snr_db = 20 - loss_db(900) - THERMAL_DBM
@@ -74,11 +76,11 @@ def test_noise_follows_the_cascade_formula(chain):
 
 @pytest.mark.parametrize(("rise_db", "under_db"), [(1, 5.87), (3.0103, 0)])
 def test_uplink_gains_keep_the_noise_rise_within_its_limit(chain, rise_db, under_db):
-    site = chain(20, 40, 60, power_dbm=10, max_noise_rise_db=rise_db)
-    onward_db = np.cumsum([feed.uplink_gain_db - loss_db(20) for feed in site.feeds])
+    network = Network(chain(20, 40, 60, power_dbm=10, max_noise_rise_db=rise_db))
+    onward_db = np.cumsum([feed.uplink_gain_db - loss_db(20) for feed in network.feeds])
     added_dbm = 10 * math.log10(linear(THERMAL_DBM + 6 + onward_db).sum())
     assert added_dbm == pytest.approx(THERMAL_DBM + 8 - under_db, abs=0.005)
-    assert site.noise_rise_db == {"R0": pytest.approx(rise_db)}
+    assert network.noise_rise_db == {"R0": pytest.approx(rise_db)}
 
 
 @pytest.mark.parametrize(
@@ -104,16 +106,16 @@ def test_a_cell_needs_the_level_the_snr_and_the_uplink(chain, link, reach_db):
 
 def test_a_repeater_whose_uplink_cannot_reach_a_macro_cell_covers_nothing(chain):
     def fed_at(level_dbm):
-        donors = (DonorAntenna("Roof", 0, 0, level_dbm),)
-        return Site(chain().building, repeaters=(Repeater("R", 0, 0, "Roof"),), donors=donors, cell_m=4)
+        donors = (DonorAntenna(0, 0, level_dbm, name="Roof"),)
+        return Scene(chain().building, repeaters=(Repeater(0, 0, "Roof", name="R"),), donors=donors, cell_m=4)
 
     # 17 dBm less 43 - level must make -103 dBm.
     assert assess(fed_at(-76)).covered_percent > assess(fed_at(-78)).covered_percent == 0
-    assert "uplink does not reach" in fed_at(-78).warnings[-1]
+    assert "uplink does not reach" in warnings_of(Network(fed_at(-78)))[-1]
 
 
 def test_stations_are_held_to_the_link_only_if_the_user_states_it(chain):
     assumed, stated = (chain(power_dbm=-10, target_dbm=-130, link=Link(stated=given)) for given in (False, True))
     assert assess(assumed).covered_percent == 100
-    assert "level alone" in assumed.warnings[-1]
+    assert "level alone" in warnings_of(Network(assumed))[-1]
     assert assess(stated).covered_percent == pytest.approx(100 * (10 + 10 ** ((92 - loss_db(1)) / 20)) / 3010, abs=0.2)

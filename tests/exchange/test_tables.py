@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from checks import assert_refused
 
-from wallcast.exchange.columns import read_transmitters
+from wallcast.exchange.transmitters import read_transmitters
 from wallcast.sitefile.schema import SiteFile
 
 CLEAN = "name,x,y,level,frequency_mhz,power_dbm\nKüche,-1.5,2.125,0,2412,20\nHall,1200,3,-1,5180,\n"

@@ -14,7 +14,7 @@ import wallcast
 from wallcast.placement import exact, planner, search
 from wallcast.radio.repeater import RepeaterLimits
 from wallcast.scene.goal import Goal, Spot
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 
 SITE = 'version = 1\nplan = "plan.geojson"\n'
 
@@ -102,8 +102,8 @@ class Small:
     def place(self, target_dbm, hops=None):
         goal = Goal(target_dbm, mounting_points=tuple(Spot(*point, 0) for point in self.points))
         sources = (wallcast.Transmitter(*self.source, name="T"),) if hops else ()
-        site = Site(self.building, sources, limits=RepeaterLimits(max_hops=hops or 1), goal=goal, cell_m=2)
-        return planner.place(site, wallcast.Transmitter(0, 0))
+        scene = Scene(self.building, sources, limits=RepeaterLimits(max_hops=hops or 1), goal=goal, cell_m=2)
+        return planner.place(scene, wallcast.Transmitter(0, 0))
 
 
 @pytest.mark.parametrize("only", ["search", "highs"])

@@ -173,7 +173,6 @@ def test_a_layer_that_may_be_a_void_is_pointed_out(drawing):
     [
         ("[[floors]]\nlevel = 1\nheight_m = 3500", "height_m of level 1"),
         ("[[floors]]\nlevel = 7", "no level 7"),
-        ("[[voids]]\npolygon = [[90, 90], [99, 90], [99, 99]]", "covers nothing"),
         ("[[voids]]\nlevels = [5]\npolygon = [[0, 0], [9, 0], [9, 9]]", "level 5"),
         ('[layers]\nregular = "light:tall"', "light:1.8"),
         ('[layers]\nregular = "door:2"', "light:1.8"),
@@ -181,3 +180,9 @@ def test_a_layer_that_may_be_a_void_is_pointed_out(drawing):
 )
 def test_bad_floors_are_refused(run, tmp_path, tower, text, message):
     assert_refused(run("walls", site(tmp_path, text)), "site.toml", message)
+
+
+def test_a_void_beside_the_building_gets_a_warning(run, tmp_path, tower):
+    status, _, err = run("walls", site(tmp_path, "[[voids]]\npolygon = [[90, 90], [99, 90], [99, 99]]"))
+    assert status == 0
+    assert "Void 1 covers nothing" in err

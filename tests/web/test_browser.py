@@ -101,12 +101,12 @@ def test_edit_turn_and_delete_units_with_errors_in_place(run, opened, plan):
     page.mouse.move(x + 60, y, steps=3)
     page.mouse.up()
     planner.set("Power (dBm)", 900)
-    expect(page.get_by_role("alert")).to_contain_text("power_dbm is 900")
+    expect(page.get_by_role("alert")).to_contain_text("“Power (dBm)” is 900")
     assert page.inner_text("#share") == ""
     planner.set("Power (dBm)", "11,5")
     planner.set("Preset", "lte", "Radio")
     planner.set("Model", "p1238:office")
-    planner.set("Level (dBm)", -50)
+    planner.set("Target level (dBm)", -50)
     for kind in ("sinr", "server", "walls", "probability"):
         planner.set("Map", kind)
     expect(page.locator("#legend")).to_contain_text("Probability")

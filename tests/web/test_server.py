@@ -1,10 +1,9 @@
-"""The planner's server without a browser, and the wall edits that it saves."""
+"""The planner's server without a browser."""
 
 import http.client
 import json
 import socket
 import time
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
@@ -12,11 +11,6 @@ import pytest
 from checks import assert_refused
 from drawings import geojson, ring, wall
 from serving import served
-
-import wallcast
-from wallcast.building.sources import PlanSource
-from wallcast.sitefile.reading import open_site
-from wallcast.sitefile.writing import site_text
 
 
 @pytest.fixture(scope="module")
@@ -109,42 +103,3 @@ def test_a_port_in_use_and_a_missing_plan_are_refused(run, plan):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert_refused(run("serve", plan, "--port", taken.getsockname()[1], "--no-browser"), "--port")
     assert_refused(run("serve", "gone.dxf", "--no-browser"), "no such file")
-
-
-def edited(*edits):
-    entries = [f'[[edits]]\naction = "{action}"\nline = {line}\n{more}\n' for action, line, more in edits]
-    Path("site.toml").write_text('version = 1\nplan = "plan.geojson"\n' + "".join(entries))
-    return wallcast.load_plan("site.toml")
-
-
-def test_an_edit_takes_the_stretch_of_wall_along_its_line(run, plan):
-    building = edited(
-        ("retag", [0.03, 1, 0, -1], 'material = "light"\nkind = "door"'),
-        ("delete", [0, 3, 0, 9], ""),
-        ("delete", [1, 1, 2, 2], ""),
-    )
-    counts = [tuple(building.count_walls((-1, y), (1, y)).values()) for y in (-3, 0, 2, 4)]
-    assert counts == [(0, 1), (1, 0), (0, 1), (0, 0)]
-    assert "1 wall edits match no wall" in building.warnings[0]
-
-
-def test_the_floor_follows_added_and_deleted_outer_walls(run, plan):
-    annex = [("add", line, "") for line in ([30, -5, 40, -5], [40, -5, 40, 5], [40, 5, 30, 5])]
-    end_room = [("delete", line, "") for line in ([-30, -5, -30, 5], [-30, -5, -25, -5], [-30, 5, -25, 5])]
-    for edits, area_m2 in ((annex, 700), (end_room, 550)):
-        edited(*edits)
-        assert run("walls", "site.toml", "--json")[1]["levels"][0]["area_m2"] == area_m2
-
-
-def test_comments_stay_with_their_units_when_a_site_is_saved(run, plan):
-    units = "".join(f'[[transmitters]]\nname = "{name}"\nx = 1 # by {name}\ny = 1\n' for name in "AB")
-    Path("site.toml").write_text(f'# Ours\nversion = 1\nplan = "plan.geojson"\n{units}')
-    settings = open_site(PlanSource(Path("site.toml")))
-    settings.transmitters, settings.cell_m = settings.transmitters[1:], 0.5
-    text = site_text(settings, Path(), previous=Path("site.toml").read_bytes())
-    assert ("# Ours" in text, "# by A" in text, "# by B" in text, text.index("cell_m") < text.index("[[")) == (
-        True,
-        False,
-        True,
-        True,
-    )

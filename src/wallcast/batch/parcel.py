@@ -6,37 +6,42 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from wallcast.building.sources import PlanSource
-from wallcast.cli.request import Request
+from wallcast.batch.jobs import Job
 from wallcast.errors import WallcastError
-from wallcast.exchange.columns import ANTENNA
+from wallcast.exchange.columns import column_of
 from wallcast.exchange.csv_table import read_table
 from wallcast.plumbing.text import named_in, read_bytes, standing_in
 from wallcast.readers.geojson.archive import files_in_folder
 from wallcast.scene.antenna import built_in_name
-from wallcast.sitefile.reading import open_site
+from wallcast.scene.devices import Transmitter
+from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.reading import read_site_file
 
 # By path: a file's bytes, a folder's files by their names within it, or why it could not be read.
 Parcel = dict[str, bytes | dict[str, bytes] | WallcastError]
 
 
-def inputs_of(request: Request) -> list[Path]:
-    """A file that cannot be read names no more."""
-    paths, antennas = [Path(request.plan or "")], [request.antenna]
+def inputs_of(job: Job) -> list[Path]:
+    """Return every file that a job reads. One that cannot be read names no more."""
+    paths, antennas = [job.plan], [job.settings.get("antenna")]
     with suppress(WallcastError):
-        paths += map(Path, sorted(open_site(PlanSource(paths[0])).files))
-    if request.transmitters:
-        paths.append(request.transmitters)
+        paths += map(Path, sorted(read_site_file(job.plan)[0].files))
+    if job.settings.get("correction"):
+        paths.append(Path(job.settings["correction"]))
+    for item in job.settings.get("transmitters", ()):
+        if isinstance(item, Transmitter):
+            antennas.append(item.antenna.pattern)
+            continue
+        paths.append(item)
         with suppress(WallcastError):
-            names = [
-                row.values.get("antenna")
-                for row in read_table(request.transmitters, {"antenna": ANTENNA._replace(required=True)}).rows
-            ]
-            antennas += [str(named_in(request.transmitters, n)) for n in names if n and not built_in_name(n)]
+            rows = read_table(item, {"antenna": column_of(SETTINGS["antenna"])._replace(required=True)}).rows
+            names = [row.values.get("antenna") for row in rows]
+            antennas += [str(named_in(item, name)) for name in names if name and not built_in_name(name)]
     return paths + [Path(name) for name in antennas if name and not built_in_name(name)]
 
 
 def packed(paths: Iterable[Path]) -> Parcel:
+    """Read the files and folders into a parcel."""
     parcel: Parcel = {}
     for path in dict.fromkeys(paths):
         try:
@@ -47,6 +52,7 @@ def packed(paths: Iterable[Path]) -> Parcel:
 
 
 def digest(parcel: Parcel) -> str:
+    """Return a hash of all the paths and contents."""
     summed = hashlib.sha256()
     for path, content in sorted(parcel.items()):
         for name, data in sorted(content.items()) if isinstance(content, dict) else [("", content)]:
@@ -58,7 +64,7 @@ def digest(parcel: Parcel) -> str:
 
 @contextmanager
 def unpacked(parcel: Parcel) -> Iterator[None]:
-    """Within it, the readers find these files under their own paths, and no others."""
+    """Let the readers find the parcel's files under their own paths, and no others."""
     with tempfile.TemporaryDirectory() as scratch:
         places: dict[str, Path | WallcastError] = {}
         for number, (path, content) in enumerate(parcel.items()):

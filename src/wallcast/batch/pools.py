@@ -8,21 +8,23 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.metadata import version
 from typing import Any, NamedTuple
 
+from wallcast import __version__
 from wallcast.errors import WallcastError, needs_extra
 from wallcast.plumbing.child_process import Child, Lost
 
-WARM_UP_S = 600.0
+WARM_UP_S = 600.0  # ample for compiling everything on a slow, busy machine
 WARM_PLACEMENT_UNDER_S = 120.0  # a longer time limit does not notice its compiling
 CALLS_A_CHILD = 500  # then a fresh one, in case a library leaks
-CONNECT_S = 15
+CONNECT_S = 15  # a scheduler that is there answers in far less
 _THREAD_SETTINGS = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _children: dict[int, Child] = {}  # by thread
 
 
 class Call(NamedTuple):
+    """One piece of work for a child process."""
+
     function: str  # in wallcast.batch.work, which only the child imports
     args: tuple[Any, ...]
     seconds: float
@@ -34,35 +36,40 @@ def _work(function: str, *args: Any) -> Any:
     return getattr(import_module("wallcast.batch.work"), function)(*args)
 
 
-def perform(task: Call, threads: int) -> Any:
-    """The function's value, or the WallcastError that says why there is none."""
-    if task.version != (own := version("wallcast")):
-        return WallcastError(f"A worker has wallcast {own}, not {task.version}. Install the same on every machine.")
+def perform(call: Call, threads: int) -> Any:
+    """Make the call in this thread's child process. Return its value, or the WallcastError that it ended in."""
+    if call.version != __version__:
+        return WallcastError(
+            f"A worker has wallcast {__version__}, not {call.version}. Install the same on every machine."
+        )
     child = _children.setdefault(threading.get_ident(), Child(dict.fromkeys(_THREAD_SETTINGS, str(threads))))
     try:
         if child.calls > CALLS_A_CHILD:
             child.close()
         if not child.alive:
-            child.call(WARM_UP_S, _work, "warm_up", task.may_place and task.seconds < WARM_PLACEMENT_UNDER_S)
-        return child.call(task.seconds, _work, task.function, *task.args)
+            child.call(WARM_UP_S, _work, "warm_up", call.may_place and call.seconds < WARM_PLACEMENT_UNDER_S)
+        return child.call(call.seconds, _work, call.function, *call.args)
     except Lost as lost:
-        return WallcastError(f"The job failed: {lost}. Run it alone to see more, or raise --time-limit or --cell.")
+        return WallcastError(f"The job failed: {lost}. Run it alone to see more, or raise `job_limit_s` or `cell_m`.")
     except WallcastError as error:
         return error
 
 
 class Pool(NamedTuple):
+    """Somewhere to run calls."""
+
     submit: Any  # takes a Call, and gives a future
     slots: int
 
 
 @contextmanager
 def local_pool(workers: int | None, jobs: int) -> Iterator[Pool]:
+    """Run calls on this machine: by default one at a time on each core, sharing out the threads."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = workers or min(cores, jobs)
     executor = ThreadPoolExecutor(workers)
     try:
-        yield Pool(lambda task: executor.submit(perform, task, max(1, cores // workers)), workers)
+        yield Pool(lambda call: executor.submit(perform, call, max(1, cores // workers)), workers)
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
         while _children:
@@ -71,6 +78,7 @@ def local_pool(workers: int | None, jobs: int) -> Iterator[Pool]:
 
 @contextmanager
 def dask_pool(address: str) -> Iterator[Pool]:
+    """Run calls on the Dask cluster whose scheduler is at ``address``."""
     with needs_extra("A cluster", "cluster"):
         import distributed
 
@@ -78,7 +86,7 @@ def dask_pool(address: str) -> Iterator[Pool]:
         client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise WallcastError(
-            f"No Dask scheduler answers at {address} ({error}). Start one, or leave out --scheduler."
+            f"No Dask scheduler answers at {address} ({error}). Start one, or leave out `scheduler`."
         ) from None
     with client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")  # scattered data would be lost with its worker
@@ -88,12 +96,12 @@ def dask_pool(address: str) -> Iterator[Pool]:
             raise WallcastError(
                 f"The scheduler at {address} has no workers. Start some: dask worker {address}"
             ) from None
-        # Dask looks into tuples and dicts for its own keys, so the task travels as bytes.
+        # Dask looks into tuples and dicts for its own keys, so the call travels as bytes.
         yield Pool(
-            lambda task: client.submit(_perform_pickled, pickle.dumps(task), pure=False),
+            lambda call: client.submit(_perform_pickled, pickle.dumps(call), pure=False),
             sum(client.nthreads().values()),
         )
 
 
-def _perform_pickled(task: bytes) -> Any:
-    return perform(pickle.loads(task), 1)
+def _perform_pickled(call: bytes) -> Any:
+    return perform(pickle.loads(call), 1)

@@ -17,6 +17,8 @@ STAMP_VERSION = 1
 
 
 class Store:
+    """Keeps and finds the results of jobs, by name."""
+
     def __init__(self, folder: Path, drafts: Path) -> None:
         self._folder, self._drafts = folder, drafts
 
@@ -27,7 +29,7 @@ class Store:
         return None
 
     def result(self, name: str, made_from: str) -> dict[str, Any] | None:
-        """That of an earlier run, if it was made from the same and all its files are still there."""
+        """Return the result of an earlier run, if it was made from the same and all its files are still there."""
         folder, stamp = self._folder / name, self._stamp(name)
         with suppress(OSError, ValueError):
             if (
@@ -39,6 +41,7 @@ class Store:
         return None
 
     def keep(self, name: str, made_from: str, contents: Mapping[str, bytes]) -> None:
+        """Put a job's files in its folder, in place of any from an earlier run."""
         draft, folder = self._drafts / "new", self._folder / name
         stamp = {
             "version": STAMP_VERSION,
@@ -50,7 +53,7 @@ class Store:
             self.discard(name)
             if strangers := sorted({file.name for file in folder.glob("*")} & contents.keys()):
                 raise WallcastError(
-                    f"{folder / strangers[0]}: this is no result of a batch. Move it, or choose another -o."
+                    f"{folder / strangers[0]}: this is no result of a batch. Move it, or choose another `folder`."
                 )
             draft.mkdir()
             for file, data in (*contents.items(), (STAMP, json.dumps(stamp).encode())):
@@ -63,7 +66,8 @@ class Store:
                 (draft / file).replace(folder / file)
         except OSError as error:
             raise WallcastError(
-                f"{folder}: the results cannot be written ({error.strerror}). Free some space, or choose another -o."
+                f"{folder}: the results cannot be written ({error.strerror}). Free some space, or choose "
+                "another `folder`."
             ) from None
 
     def discard(self, name: str) -> None:
@@ -81,7 +85,7 @@ class Store:
 
 @contextmanager
 def opened(folder: Path) -> Iterator[Store]:
-    """Drafts go in a hidden folder named for the process, which shows a second run that this one is busy."""
+    """Open the folder for one run. Its drafts go in a hidden folder, whose name shows a second run that it is busy."""
     for old in folder.glob(".drafts-*-*"):
         pid, _, born = old.name.removeprefix(".drafts-").partition("-")
         with suppress(psutil.Error, ValueError):
@@ -92,7 +96,7 @@ def opened(folder: Path) -> Iterator[Store]:
                 and other.pid != os.getpid()
             ):
                 raise WallcastError(
-                    f"{folder}: another batch (process {pid}) is writing here. Wait, or choose another -o."
+                    f"{folder}: another batch (process {pid}) is writing here. Wait, or choose another `folder`."
                 )
         shutil.rmtree(old, ignore_errors=True)
     drafts = folder / f".drafts-{os.getpid()}-{int(psutil.Process().create_time())}"

@@ -4,34 +4,39 @@ import gc
 import json
 import pickle
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
+from wallcast.api.draft import Draft, errors_named
+from wallcast.api.mapping import map_coverage
+from wallcast.api.placing import place
+from wallcast.api.result import Result
+from wallcast.api.site import opened_site
+from wallcast.batch.jobs import Job
 from wallcast.batch.parcel import Parcel, unpacked
-from wallcast.cli import map as map_command
-from wallcast.cli import place as place_command
-from wallcast.cli.job import Job, settings_of
-from wallcast.cli.request import Request
-from wallcast.placement.limit import Limit
 from wallcast.plumbing.progress import quietly
-from wallcast.sitefile.plan import read_site
+from wallcast.sitefile.plan import READING_KEYS
 
 
-def load(request: Request, parcel: Parcel) -> bytes:
-    """The plan as read, for all the jobs that share it."""
+def load(job: Job, parcel: Parcel) -> bytes:
+    """Read the job's plan, and return that for all the jobs that share it."""
+    reading = {name: value for name, value in job.settings.items() if name in READING_KEYS}
     with unpacked(parcel):
-        return pickle.dumps(read_site(settings_of(request)))
+        draft = Draft.opened(job.plan, reading)
+        with errors_named(job.plan):
+            draft.cache.reading(draft.site_file)
+    return pickle.dumps(draft.cache.without_sheets())
 
 
-def do(request: Request, mode: str | None, parcel: Parcel, reading: bytes | None) -> dict[str, bytes]:
-    """The job's files."""
+def do(job: Job, parcel: Parcel, loaded: bytes | None) -> dict[str, bytes]:
+    """Run the job, and return the content of its files by name. ``loaded`` is from :func:`load`, if that was run."""
     gc.collect()  # figures are cycles that hold megabytes, which the collector does not weigh
     with unpacked(parcel):
-        job = Job(request, reading=pickle.loads(reading) if reading else None, report=quietly)
-        mode = mode or ("map" if job.site.roots else "place")
-        outcome = map_command.produce(job, quietly) if mode == "map" else place_command.produce(job, Limit(), quietly)
-    result = {"mode": mode, "frequency_mhz": job.site.frequencies_mhz[0]} | outcome.result
-    return outcome.contents | {"result.json": json.dumps(result, indent=2, allow_nan=False).encode()}
+        site = opened_site(job.plan, job.settings, quietly, pickle.loads(loaded) if loaded else None)
+        mode = job.mode or ("map" if site.scene.roots else "place")
+        result: Result = map_coverage(site, job.kinds) if mode == "map" else place(site, kinds=job.kinds, **job.placing)
+        files = result.files(job.folder, job.formats, None, quietly)
+    record = {"mode": mode, "frequency_mhz": site.scene.frequencies_mhz[0]} | result.to_dict()
+    return files | {"result.json": json.dumps(record, indent=2, allow_nan=False).encode()}
 
 
 def warm_up(placing: bool) -> None:
@@ -39,8 +44,7 @@ def warm_up(placing: bool) -> None:
     ring = {"type": "LineString", "coordinates": [[0, 0], [9, 0], [9, 3], [0, 3], [0, 0], [5, 3]]}
     plan = Path(tempfile.gettempdir(), "warm.geojson")
     parcel: Parcel = {str(plan): json.dumps({"properties": {"type": "regular"}, "geometry": ring}).encode()}
-    request = Request(plan, cell_m=1, target_dbm=-30)
-    do(replace(request, tx=["1,2"]), "map", parcel, None)
-    if placing:
-        do(replace(request, tx=["1,2"]), "place", parcel, None)
+    settings = {"transmitters": [(1, 2)], "cell_m": 1, "target_dbm": -30}
+    for mode in ("map", "place") if placing else ("map",):
+        do(Job("warm", mode, plan, settings, {}, ["power"], ["png"], plan.parent), parcel, None)
     gc.freeze()  # what is loaded by now stays, so collecting need not look through it

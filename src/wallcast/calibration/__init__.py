@@ -1,1 +1,1 @@
-"""Fit the model to a survey: a Site and readings in, a better Site out."""
+"""Fit the model to a survey: a Scene and readings in, a better Scene out."""

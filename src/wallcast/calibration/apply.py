@@ -1,4 +1,4 @@
-"""Put a calibration into a site's settings, and predict readings as every other command then will."""
+"""Put a calibration into a scene's settings, and predict readings as every other command then will."""
 
 from dataclasses import replace
 
@@ -10,46 +10,45 @@ from wallcast.kernel.lattice import to_steps
 from wallcast.propagation.levels import points_dbm
 from wallcast.radio.correction import Correction
 from wallcast.radio.materials import FLOOR
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 from wallcast.sitefile.schema import BandEntry, SiteFile
 
 
-def with_calibration(settings: SiteFile, calibration: Calibration) -> SiteFile:
-    settings = settings.model_copy(deep=True)
+def with_calibration(site_file: SiteFile, calibration: Calibration) -> SiteFile:
+    site_file = site_file.model_copy(deep=True)
     for band in calibration.bands:
         values = {parameter.name: round(parameter.value, 3) for parameter in band.parameters}
-        settings.bands.append(
-            BandEntry(
-                low_mhz=band.low_mhz,
-                high_mhz=band.high_mhz,
-                exponent=values["exponent"],
-                constant_db=values["constant_db"],
-                diminishing_db=round(band.diminishing_db, 2),
-                sigma_db=round(band.sigma_db, 2),
-                materials={name: values[f"{name}_db"] for name in (*band.materials, FLOOR)},
-            )
-        )
+        keys = {
+            "low_mhz": band.low_mhz,
+            "high_mhz": band.high_mhz,
+            "exponent": values["exponent"],
+            "constant_db": values["constant_db"],
+            "diminishing_db": round(band.diminishing_db, 2),
+            "sigma_db": round(band.sigma_db, 2),
+            "materials": {name: values[f"{name}_db"] for name in (*band.materials, FLOOR)},
+        }
+        site_file.bands.append(BandEntry.model_validate(keys))
         for member, offset_db in zip(band.members, band.offsets_db[0].tolist(), strict=True):
-            settings.transmitters[member].offset_db = round(offset_db, 2) + 0.0
-    return settings
+            site_file.transmitters[member].offset_db = round(offset_db, 2) + 0.0
+    return site_file
 
 
-def with_corrections(site: Site, calibration: Calibration) -> Site:
+def with_corrections(scene: Scene, calibration: Calibration) -> Scene:
     corrections = {
-        (site.transmitters[band.members[member]].name, level): Correction(
-            points_m, weights_db.round(3), band.process.length_m, calibration.pitch_m, site.building.bounds_m
+        (scene.transmitters[band.members[member]].name, level): Correction(
+            points_m, weights_db.round(3), band.process.length_m, calibration.pitch_m, scene.building.bounds_m
         )
         for band in calibration.bands
         if band.process
         for (member, level), (points_m, weights_db) in band.process.knots.items()
     }
-    return replace(site, physics=replace(site.physics, corrections=corrections))
+    return replace(scene, physics=replace(scene.physics, corrections=corrections))
 
 
-def predicted_dbm(site: Site, readings: Measurements) -> Floats:
+def predicted_dbm(scene: Scene, readings: Measurements) -> Floats:
     levels_dbm = np.empty(len(readings))
     for some in readings.grouped(readings.transmitter, readings.level, readings.height_m):
-        source, level = site.transmitters[readings.transmitter[some[0]]], int(readings.level[some[0]])
+        source, level = scene.transmitters[readings.transmitter[some[0]]], int(readings.level[some[0]])
         targets = to_steps(readings.points_m[some])
-        levels_dbm[some] = points_dbm(site.building, site.physics, source, targets, level, readings.height_m[some[0]])
-    return levels_dbm + site.physics.receiver_gain_dbi
+        levels_dbm[some] = points_dbm(scene.building, scene.physics, source, targets, level, readings.height_m[some[0]])
+    return levels_dbm + scene.physics.receiver_gain_dbi

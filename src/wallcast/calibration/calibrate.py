@@ -1,4 +1,4 @@
-"""Calibrate each band of a site, and score it on blocks that were held out. See docs/calibration.md."""
+"""Calibrate each band of a scene, and score it on blocks that were held out. See docs/calibration.md."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from wallcast.radio.correction import pitch_m
 from wallcast.radio.materials import FLOOR
 from wallcast.radio.models import ASSUMED_SIGMA_DB
 from wallcast.radio.physics import SAME_BAND
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 
 STAGES = {
     "uncalibrated": "Textbook, as given",
@@ -65,7 +65,7 @@ class Parameter(NamedTuple):
 class BandFit:
     low_mhz: float
     high_mhz: float
-    members: Ints  # the places of its transmitters in the site's list
+    members: Ints  # the places of its transmitters in the scene's list
     readings: Traced  # whose transmitters count among the members
     fit: Estimate
     process: Process | None
@@ -123,7 +123,7 @@ class Calibration(NamedTuple):
 
 
 def calibrate(
-    site: Site,
+    scene: Scene,
     survey: Measurements,
     unknown_power: list[bool],
     diminishing_db: float | None,
@@ -131,14 +131,18 @@ def calibrate(
     progress: Progress,
 ) -> Calibration:
     """None leaves the choice of diminishing wall loss, or of the correction, to the readings."""
-    building, transmitters, readings = site.building, site.transmitters, merged(survey)
+    building, transmitters, readings = scene.building, scene.transmitters, merged(survey)
     heard = np.unique(readings.transmitter[readings.heard])
     if not len(heard):
         raise WallcastError("No transmitter was heard anywhere in the survey. Fill in rssi_dbm.")
     unheard = [unit.name for i, unit in enumerate(transmitters) if i not in heard]
     warnings = [f"Never heard in the survey, and so not used: {', '.join(unheard[:10])}."] * bool(unheard)
     readings = traced(
-        building, site.physics.receiver_gain_dbi, transmitters, readings[np.isin(readings.transmitter, heard)], progress
+        building,
+        scene.physics.receiver_gain_dbi,
+        transmitters,
+        readings[np.isin(readings.transmitter, heard)],
+        progress,
     )
     step_m = pitch_m(float(np.ptp(np.vstack([readings.points_m, np.reshape(building.bounds_m, (2, 2))]), axis=0).max()))
     mhz = np.array([unit.frequency_mhz for unit in transmitters])
@@ -148,9 +152,9 @@ def calibrate(
         members, middle_mhz = heard[np.isin(mhz[heard], band)], float(band.mean())
         own = readings[np.isin(readings.transmitter, members)]
         textbook = Textbook(
-            [site.physics.materials[name].db(middle_mhz) for name in building.material_names],
-            site.physics.materials[FLOOR].db(middle_mhz),
-            site.physics.model.floor_b,
+            [scene.physics.materials[name].db(middle_mhz) for name in building.material_names],
+            scene.physics.materials[FLOOR].db(middle_mhz),
+            scene.physics.model.floor_b,
             np.array(unknown_power)[members],
             np.unique(
                 [(transmitters[i].x, transmitters[i].y, transmitters[i].level) for i in members],
@@ -163,7 +167,7 @@ def calibrate(
         held_out, predictions = _held_out(
             textbook, own, folds(building, own), step_m, correction is not False, progress
         )
-        scores = {stage: Score.of(dbm, held_out.rssi_dbm, site.goal.target_dbm) for stage, dbm in predictions.items()}
+        scores = {stage: Score.of(dbm, held_out.rssi_dbm, scene.goal.target_dbm) for stage, dbm in predictions.items()}
         fit = fitted(textbook, own)
         wanted = _correction_helps(scores) if correction is None else correction
         process = process_of(fit, own, step_m) if wanted else None
@@ -171,7 +175,7 @@ def calibrate(
         bands.append(
             BandFit(float(band[0]), float(band[-1]), members, own, fit, process, names, held_out, predictions, scores)
         )
-        warnings += _doubts(site, bands[-1])
+        warnings += _doubts(scene, bands[-1])
     return Calibration(bands, step_m, warnings)
 
 
@@ -199,7 +203,7 @@ def _correction_helps(scores: dict[str, Score]) -> bool:
     return not scores or (scores["corrected"].rmse_db or 0) <= 1.02 * (scores["offsets"].rmse_db or 0)
 
 
-def _doubts(site: Site, band: BandFit) -> list[str]:
+def _doubts(scene: Scene, band: BandFit) -> list[str]:
     doubts, unknown = [], band.fit.textbook.unknown_power
     if not band.scores:
         doubts.append(
@@ -210,18 +214,18 @@ def _doubts(site: Site, band: BandFit) -> list[str]:
             "the survey lists no place where a transmitter was not heard. If such rows were dropped, the fit is too "
             "hopeful far away: keep them, with rssi_dbm empty"
         )
-    elif band.fit.floor_dbm > site.goal.target_dbm:
+    elif band.fit.floor_dbm > scene.goal.target_dbm:
         doubts.append(
             f"the survey hears little under {band.fit.floor_dbm:.0f} dBm, so it cannot vouch for a target of "
-            f"{site.goal.target_dbm:g} dBm"
+            f"{scene.goal.target_dbm:g} dBm"
         )
     if unknown.all():
         doubts.append(
-            f"no power was known, so a new transmitter of {site.transmitters[band.members[0]].power_dbm:g} dBm "
+            f"no power was known, so a new transmitter of {scene.transmitters[band.members[0]].power_dbm:g} dBm "
             "stands for one like those surveyed"
         )
     odd = [
-        site.transmitters[i].name
+        scene.transmitters[i].name
         for i, db in zip(band.members, band.fit.values[-len(unknown) :], strict=True)
         if abs(db) > ODD_OFFSET_DB
     ]

@@ -23,7 +23,7 @@ BLOCK_M, FOLDS = 5.0, 5
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    transmitter: Ints  # its place in the site's list
+    transmitter: Ints  # its place in the scene's list
     points_m: Floats  # [reading, (x, y)]
     level: Ints
     height_m: Floats

@@ -9,11 +9,12 @@ import shapely
 
 from wallcast.calibration.survey import Measurements
 from wallcast.errors import WallcastError
-from wallcast.exchange.columns import HEIGHT, LEVEL, position_columns, row_values
+from wallcast.exchange.columns import LEVEL, column_of, position_columns, row_values
 from wallcast.exchange.csv_table import Column, CsvTable, read_table, times
 from wallcast.kernel.lattice import REACH_M, Ints
 from wallcast.plumbing.text import printable
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
+from wallcast.settings.site import SETTINGS
 
 WEAKEST_DBM = -150.0  # beyond this, or from 0 up, a number is some program's code for "not heard"
 OUTSIDE_M, OUTSIDE_TO_WARN = 2.0, 0.2
@@ -30,36 +31,36 @@ class Survey(NamedTuple):
     warnings: list[str]
 
 
-def read_survey(path: Path, site: Site, needs_levels: bool = True) -> Survey:
-    building = site.building
+def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
+    building = scene.building
     columns = {
-        "transmitter": _NAME._replace(required=len(site.transmitters) > 1),
+        "transmitter": _NAME._replace(required=len(scene.transmitters) > 1),
         **position_columns(building.metres_per_unit),
         "level": LEVEL._replace(required=len(building.levels) > 1),
-        "height_m": HEIGHT,
+        "height_m": column_of(SETTINGS["height_m"]),
         "rssi_dbm": Column(f"{_RSSI} dbm leveldbm", times(dbm=1, db=1), needs_levels),
     }
     table = read_table(path, columns)
-    places = {unit.name.casefold(): i for i, unit in enumerate(site.transmitters)} | {
-        unit.name: i for i, unit in enumerate(site.transmitters)
+    places = {unit.name.casefold(): i for i, unit in enumerate(scene.transmitters)} | {
+        unit.name: i for i, unit in enumerate(scene.transmitters)
     }
     needed = [key for key, column in columns.items() if column.required and key != "rssi_dbm"]
     used, numbers, strangers = [], [], dict[str, int]()
     for index, row in enumerate(table.rows):
         values = row_values(path, row, *needed)
-        name, level = values.get("transmitter", site.transmitters[0].name), values.get("level", building.levels[0])
+        name, level = values.get("transmitter", scene.transmitters[0].name), values.get("level", building.levels[0])
         if (place := places.get(name, places.get(name.casefold()))) is None:
             strangers.setdefault(name, row.number)
             continue
-        height_m, rssi_dbm = values.get("height_m", site.physics.receiver_height_m), values.get("rssi_dbm", np.nan)
-        if problem := _problem(site, level, height_m, rssi_dbm):
+        height_m, rssi_dbm = values.get("height_m", scene.physics.receiver_height_m), values.get("rssi_dbm", np.nan)
+        if problem := _problem(scene, level, height_m, rssi_dbm):
             raise WallcastError(f"{path}: row {row.number} has {problem}")
         used.append(index)
         numbers.append((place, values["x"], values["y"], level, round(height_m, 2), rssi_dbm))
     warnings = list(table.warnings)
     if strangers:
         name, number = next(iter(strangers.items()))
-        close = difflib.get_close_matches(name, [unit.name for unit in site.transmitters], 1)
+        close = difflib.get_close_matches(name, [unit.name for unit in scene.transmitters], 1)
         unknown = f'row {number} names "{name}", which is none of the transmitters.' + (
             f' Is it "{close[0]}"?' if close else ""
         )
@@ -70,12 +71,15 @@ def read_survey(path: Path, site: Site, needs_levels: bool = True) -> Survey:
     points_m = building.frame.to_metres(np.column_stack([x, y]))
     readings = Measurements(transmitter.astype(np.int64), points_m, levels.astype(np.int64), heights_m, levels_dbm)
     return Survey(
-        table, np.array(used), readings, warnings + _outside(path, site, readings, [table.rows[i].number for i in used])
+        table,
+        np.array(used),
+        readings,
+        warnings + _outside(path, scene, readings, [table.rows[i].number for i in used]),
     )
 
 
-def _problem(site: Site, level: int, height_m: float, rssi_dbm: float) -> str:
-    building = site.building
+def _problem(scene: Scene, level: int, height_m: float, rssi_dbm: float) -> str:
+    building = scene.building
     if level not in building.floors:
         return f"the level {level}. The plan has the levels {', '.join(map(str, building.levels))}."
     storey_m = (building.elevations_mm[level + 1] - building.elevations_mm[level]) / 1000
@@ -86,8 +90,8 @@ def _problem(site: Site, level: int, height_m: float, rssi_dbm: float) -> str:
     return ""
 
 
-def _outside(path: Path, site: Site, readings: Measurements, row_numbers: list[int]) -> list[str]:
-    building = site.building
+def _outside(path: Path, scene: Scene, readings: Measurements, row_numbers: list[int]) -> list[str]:
+    building = scene.building
     near = shapely.union_all([floor.outline for floor in building.floors.values()]).buffer(OUTSIDE_M)
     outside, far = ~shapely.contains_xy(near, readings.points_m), np.abs(readings.points_m).max(axis=1) > REACH_M / 10
     remedy = f"Give positions in the drawing's own coordinates: {building.extent_text()}."

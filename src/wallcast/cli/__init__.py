@@ -3,13 +3,19 @@
 import sys
 from importlib import import_module
 from inspect import Parameter, Signature
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from wallcast import __version__
+from wallcast.cli.flags import argument, flags, option, swept
 from wallcast.cli.request import Request
 from wallcast.cli.wording import with_flags
 from wallcast.errors import WallcastError
+from wallcast.settings.options import SWEPT
+
+BAD_INPUT = 2  # the exit status
 
 app = typer.Typer(
     help="Indoor radio coverage from building drawings. Positions are in the drawing's own coordinates.",
@@ -20,23 +26,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 
-# Fields of Request.
-READING = "units layers window part page scale storey_m material_preset"
-UNITS = "tx transmitters donor donor_dbm"
-REPEATER = "max_gain_db max_power_dbm min_donor_dbm max_hops carriers isolation_db"
-RADIO = "preset frequency_mhz power_dbm height_m antenna gain_dbi cable_loss_db"
-AIM = "azimuth_deg tilt_deg mounting"
-MODEL = "model exponent diminishing_db target_dbm sigma_db reliability_percent"
-LINK = "bandwidth_mhz mobile_noise_figure_db downlink_snr_db mobile_power_dbm"
-TYPICAL_PATH = "light_walls regular_walls floors"
-SITE = f"{UNITS} out as_json {READING} {RADIO} {AIM} {MODEL} coverage_percent cell_m {LINK} {REPEATER}"
-
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"wallcast {version('wallcast')}")
+        print(f"wallcast {__version__}")
         raise typer.Exit
 
 
@@ -44,68 +37,110 @@ def _print_version(wanted: bool) -> None:
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    pass
+    """Take the flags that come before a command."""
 
 
-def _command(name: str, required: str, optional: str, summary: str) -> None:
-    """Register ``wallcast.cli.<name>.run``, with these fields of Request as its options."""
+def _command(name: str, summary: str, *parameters: Parameter) -> None:
+    """Register ``wallcast.cli.<name>.run`` as a command with these arguments and flags."""
 
     def command(**given: Any) -> None:
-        raise typer.Exit(import_module(f"wallcast.cli.{name}").run(Request(**given)))
+        raise typer.Exit(import_module(f"wallcast.cli.{name}").run(Request(given)))
 
-    defaults = dict.fromkeys(required.split(), Parameter.empty) | {
-        key: getattr(Request, key) for key in optional.split()
-    }
-    command.__annotations__ = {key: Request.__annotations__[key] for key in defaults}
-    vars(command)["__signature__"] = Signature(
-        [
-            Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=command.__annotations__[key])
-            for key, default in defaults.items()
-        ]
-    )
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    vars(command)["__signature__"] = Signature(parameters)
     app.command(name, help=summary)(command)
 
 
-_command("walls", "plan", f"out as_json {READING}", "Show what was read: scale, layer roles, walls, what was skipped.")
-_command(
-    "path", "plan start end", f"as_json {READING} {RADIO} {AIM} {MODEL}", "Follow one path, wall by wall and dB by dB."
+_PLAN_HELP, _POSITION = "A DXF, DWG, PDF, IFC or GeoJSON plan, or a site file.", "X,Y[,LEVEL]"
+_PLAN = argument("plan", Path, "PLAN", _PLAN_HELP)
+_OPTIONAL_PLAN = argument("plan", Path, "[PLAN]", _PLAN_HELP, required=False)
+_JSON = option("as_json", bool, "--json", None, "Print one JSON object and nothing else.")
+_OUTPUT = [*flags("folder"), _JSON]
+_TRANSMITTERS = [*flags("transmitters"), option("table", Path, "--transmitters", "CSV", "Transmitters, one a row.")]
+_SITE = [
+    *_TRANSMITTERS,
+    option("donor", str, "--donor", _POSITION, "An antenna that feeds repeaters by cable."),
+    option("donor_dbm", float, "--donor-level", "DBM", "The signal level measured at that antenna."),
+    *flags("reading", "radio", "aim", "model", "target", "map", "link", "repeater"),
+]
+_CORRECTION = option(
+    "correction", bool, "--correction/--no-correction", None, "The survey correction. By default, where it helps."
 )
-_command("map", "plan", f"{SITE} kinds formats correction", "Draw heatmaps and give the covered share.")
+_TYPICAL_PATH = flags("light_walls", "regular_walls", "floors")
+
+_command(
+    "walls", "Show what was read: scale, layer roles, walls, what was skipped.", _PLAN, *_OUTPUT, *flags("reading")
+)
+_command(
+    "path",
+    "Follow one path, wall by wall and dB by dB.",
+    _PLAN,
+    option("start", str, "--from", _POSITION, "The transmitter, or the name of one in the site file.", required=True),
+    option("end", str, "--to", _POSITION, "The receiver.", required=True),
+    _JSON,
+    *flags("reading", "radio", "aim", "model", "target"),
+)
+_command(
+    "map", "Draw heatmaps and give the covered share.", _PLAN, *_OUTPUT, *_SITE, *flags("kinds", "formats"), _CORRECTION
+)
 _command(
     "place",
-    "plan",
-    f"{SITE} kinds formats correction stations count time_limit_s",
     "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed.",
+    _PLAN,
+    *_OUTPUT,
+    *_SITE,
+    *flags("kinds", "formats", "stations", "count", "time_limit_s"),
+    _CORRECTION,
 )
 _command(
     "budget",
-    "",
-    f"plan as_json {RADIO} {LINK} {MODEL} area_reliability_percent material_preset {TYPICAL_PATH}",
     "Give the link budget and the cell radius under each model. PLAN is optional, for a site file's settings.",
+    _OPTIONAL_PLAN,
+    _JSON,
+    *flags("radio", "link", "model", "target", "area_reliability_percent", "material_preset"),
+    *_TYPICAL_PATH,
 )
-_command("compare", "", f"plan {SITE} {TYPICAL_PATH}", "Chart the models. Given a PLAN, also map it with each.")
+_command(
+    "compare",
+    "Chart the models. Given a PLAN, also map it with each.",
+    _OPTIONAL_PLAN,
+    *_OUTPUT,
+    *_SITE,
+    *_TYPICAL_PATH,
+)
 _command(
     "calibrate",
-    "plan survey",
-    f"tx transmitters test out as_json {READING} {RADIO} {AIM} target_dbm diminishing_db correction",
     "Fit the model to a survey, and write a site file that the other commands use.",
+    _PLAN,
+    option("survey", Path, "--survey", "CSV", "The measured signal levels.", required=True),
+    option("test", Path, "--test", "CSV", "Rows to predict, into test.csv."),
+    *_TRANSMITTERS,
+    *_OUTPUT,
+    *flags("reading", "radio", "aim", "target_dbm", "diminishing_db"),
+    _CORRECTION,
 )
 _command(
     "batch",
-    "plans",
-    " ".join(name for name in SITE.split() if name not in ("frequency_mhz", "power_dbm", "model"))
-    + " frequencies powers models kinds formats place stations count workers scheduler job_limit_s",
-    "Map many plans, or place units in those that have none. A rerun does only what is missing or has changed.",
+    "Map many plans, or place devices in those that have none. A rerun does only what is missing or has changed.",
+    argument("plans", list[str], "PLAN...", "Plans, site files, folders, globs, or CSV or TOML lists."),
+    *_OUTPUT,
+    *swept(_SITE, *SWEPT),
+    option("place", bool, "--place", None, "Place devices also where there are transmitters."),
+    *flags("kinds", "formats", "stations", "count", "workers", "scheduler", "job_limit_s"),
 )
 _command(
     "serve",
-    "plan",
-    " ".join(name for name in SITE.split() if name not in ("out", "as_json")) + " port no_browser save_in",
     "Open the planner in a browser. PLAN may also be a PNG or JPEG picture, to trace.",
+    _PLAN,
+    *_SITE,
+    option("port", int, "--port", "N", "On this machine only. Default 8731, or else any that is free."),
+    option("no_browser", bool, "--no-browser", None, "Only print the address."),
+    option("save_in", Path, "-o --out", "DIR", "Save a new site file here, and not beside the plan."),
 )
 
 
 def main() -> None:
+    """Run the command that the program's arguments name, and exit."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a Chinese layer name must not crash a Western console
@@ -113,7 +148,7 @@ def main() -> None:
         app(prog_name="wallcast")
     except WallcastError as error:
         print(f"Error: {with_flags(str(error))}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(BAD_INPUT)
     except MemoryError:
         print("Error: the memory ran out. Use a larger --cell, or less of the sheet with --window.", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(BAD_INPUT)

@@ -1,29 +1,44 @@
-"""wallcast map"""
+"""wallcast map: heatmaps, and the covered share."""
 
+from pathlib import Path
+from typing import Any
+
+import wallcast
+from wallcast.api.mapping import chosen_kinds
 from wallcast.cli import terminal
-from wallcast.cli.job import Job
-from wallcast.cli.outputs import Outcome, contents_of, finish, started
 from wallcast.cli.request import Request
-from wallcast.coverage.assessment import assess
-from wallcast.errors import WallcastError
-from wallcast.plumbing.progress import Progress
-from wallcast.report.tables import coverage_lines, coverage_result
+from wallcast.coverage.assumptions import assumptions
+from wallcast.export.formats import chosen_formats
+from wallcast.report import tables
 
 
 def run(request: Request) -> int:
-    job = started(request)
-    with terminal.progress() as report:
-        outcome = produce(job, report)
-    return finish(job, outcome)
+    """Run the command, and return its exit status."""
+    folder = checked_output(request)
+    with terminal.progress() as progress:
+        site = wallcast.load_site(request["plan"], progress=progress, **request.settings())
+        coverage = wallcast.map_coverage(site, request["kinds"], progress=progress)
+        files = wallcast.export(coverage, folder, request["formats"], progress=progress)
+    record = coverage.to_dict()
+    terminal.finish(request, record, coverage_lines(coverage, record), files)
+    return 0
 
 
-def produce(job: Job, report: Progress) -> Outcome:
-    if not job.site.roots:
-        raise WallcastError(
-            f"{job.request.plan}: there is no transmitter to map. Give one with --tx X,Y "
-            f"({job.site.building.extent_text()}), or let wallcast place choose."
-        )
-    judged = assess(job.site, report)
-    result = coverage_result(judged)
-    contents = contents_of(job, "map", [("", judged)], result, [], report)
-    return Outcome(result, contents, coverage_lines(judged, result))
+def checked_output(request: Request) -> Path:
+    """Refuse a bad folder, format or kind of map before the slow work, and return the folder."""
+    folder = request.folder()
+    chosen_formats(request["formats"])
+    chosen_kinds(request["kinds"])
+    return folder
+
+
+def coverage_lines(coverage: "wallcast.Coverage", record: dict[str, Any]) -> list[str]:
+    """Return the verdict, the tables and the assumptions."""
+    first = tables.level_table(record), tables.target_table(record), tables.hole_table(record)
+    return [
+        coverage.headline(),
+        "",
+        *terminal.tables(*first, *tables.figure_tables(record), tables.device_table(record)),
+        *tables.noise_rise_lines(record),
+        *assumptions(coverage.site.scene, *record["figures"]),
+    ]

@@ -1,45 +1,32 @@
-"""wallcast serve"""
+"""wallcast serve: the planner in a browser."""
 
 import socket
-import sys
 import threading
 import webbrowser
 from contextlib import suppress
-from pathlib import Path
 
+from wallcast.cli import terminal
 from wallcast.cli.request import Request
-from wallcast.cli.settings import add_listed_transmitters, settings_of
 from wallcast.errors import WallcastError, checked_number, needs_extra
-from wallcast.plumbing.files import check_folder
-from wallcast.plumbing.text import read_bytes
-from wallcast.web.workspace import Workspace
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8731
 
 
 def run(request: Request) -> int:
+    """Serve until Ctrl-C, and return the exit status."""
     with needs_extra("wallcast serve", "web"):
         import uvicorn
 
         from wallcast.web.app import create_app
-    settings = settings_of(request)
-    for source in settings.sources():
-        if not source.path.is_dir():
-            read_bytes(source.path, 1)  # any other fault can be seen, and perhaps mended, in the page
-    if request.save_in:
-        check_folder(request.save_in)
-    warnings = []
-    if request.transmitters:
-        unit_m = Workspace(settings, Path(), None).read(settings)[0].frame.metres_per_unit
-        warnings = add_listed_transmitters(settings, request, unit_m)
-    workspace = Workspace(settings, request.plan or Path(), request.save_in)
-    with _listening(request.port) as listener:
+        from wallcast.web.workspace import Workspace
+
+    workspace = Workspace(request["plan"], request.settings(), request["save_in"])
+    with _listening(request["port"]) as listener:
         port = listener.getsockname()[1]
         address = f"http://{LOOPBACK}:{port}/"
         print(f"Planning at {address} (Ctrl-C ends it). Save writes {workspace.path}", flush=True)
-        for warning in warnings:
-            print(f"Warning: {warning}", file=sys.stderr)
-        if not request.no_browser:
+        terminal.warn(workspace.draft.warnings)
+        if not request["no_browser"]:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         config = uvicorn.Config(
             create_app(workspace, port), log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=2
@@ -50,6 +37,7 @@ def run(request: Request) -> int:
 
 
 def _listening(port: int | None) -> socket.socket:
+    """Listen on this port of loopback; by default on the usual one, or else on any that is free."""
     try:
         listener = socket.create_server(
             (LOOPBACK, USUAL_PORT if port is None else int(checked_number("--port", port, 0, 65535)))

@@ -1,140 +1,167 @@
-"""The maps that follow from the received power, and the figures that sum each up."""
+"""The one table of the kinds of map. To add one, give it a row here and its name in settings/options.py."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.coverage.grid import grid_over
-from wallcast.plumbing.progress import Progress, quietly
-from wallcast.propagation.levels import Map, map_dbm, wall_count_map
+from wallcast.coverage.floor_maps import SAME_CHANNEL_MHZ, FloorMaps
+from wallcast.coverage.network import Network
+from wallcast.coverage.verdict import percent_text
 from wallcast.radio.link import coverage_probability
-from wallcast.scene.antenna import Antenna
-from wallcast.scene.devices import Transmitter
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 
-SAME_CHANNEL_MHZ = 0.001
+POWER = "power"  # the kind that the verdict is on
 PERCENTILES = {"min": 0, "p5": 5, "median": 50, "p95": 95, "max": 100}
+TOUCHING_CHANNELS = 0.99  # of the bandwidth: channels this far apart touch, but for rounding
+Figures = dict[str, Any]
+
+
+def _spread_summary(kind: "MapKind", scene: Scene, figures: Figures) -> str:
+    median = f"The median is {figures['median']:.{1 if kind.unit else 0}f} {kind.unit}".rstrip()
+    if "threshold" in figures:
+        share = percent_text(figures["met_percent"])
+        return f"{share} of this floor has {figures['threshold']:.4g} {kind.unit} or more. {median}."
+    most = f"{figures['max']:.0f} {kind.unit}".rstrip()
+    return f"On the path from the best server. {median}, and the most is {most}."
 
 
 class MapKind(NamedTuple):
+    """All that is particular to one kind of map: how it is made, judged, coloured and described."""
+
     title: str
     unit: str
-    key: str  # in exported files
+    key: str  # its column, band or array in exported files
+    values: Callable[[FloorMaps], NDArray[Any]]
+    span: tuple[float, float] | None = None  # of its colours, the same in every picture; None for a count from 0
+    less_is_better: bool = False
+    names_radiators: bool = False  # its values are places among the network's radiators
+    threshold: Callable[[Scene], float | None] = lambda scene: None  # the value that a cell should reach
+    summary: Callable[["MapKind", Scene, Figures], str] = _spread_summary  # a sentence on one floor's figures
+    if_empty: str = "No cell lies on this floor."
+    assumption: Callable[[Scene], str] = lambda scene: ""
+    warnings: Callable[[Scene], list[str]] = lambda scene: []
+
+    @property
+    def caption(self) -> str:
+        """Return the title with the unit."""
+        return f"{self.title} ({self.unit})" if self.unit else self.title
+
+    def figures(self, network: Network, values: NDArray[Any]) -> Figures:
+        """Sum up the cells of a floor or a building. A figure is None where there is no signal."""
+        if self.names_radiators:
+            names = [radiator.name for radiator in network.radiators]
+            shares = 100 * np.bincount(values, minlength=len(names)) / max(len(values), 1)
+            return {"served_percent": dict(zip(names, shares.tolist(), strict=True))}
+        if not len(values):
+            return dict.fromkeys([*PERCENTILES, "mean"])
+        spread = dict(zip(PERCENTILES, np.percentile(values, [*PERCENTILES.values()], method="nearest"), strict=True))
+        spread["mean"] = values.mean(dtype=np.float64)
+        figures = {name: float(value) if np.isfinite(value) else None for name, value in spread.items()}
+        if (least := self.threshold(network.scene)) is not None:
+            figures |= {"threshold": least, "met_percent": float(100 * np.mean(values >= least))}
+        return figures
+
+    def described(self, scene: Scene, figures: Figures) -> str:
+        """Return the sentence that stands over one floor's picture."""
+        if not self.names_radiators and figures["median"] is None:
+            return self.if_empty
+        return self.summary(self, scene, figures)
 
 
-KINDS = {
-    "power": MapKind("Received power", "dBm", "received_dbm"),
-    "loss": MapKind("Path loss", "dB", "loss_db"),
-    "walls": MapKind("Walls crossed", "", "walls"),
-    "snr": MapKind("SNR", "dB", "snr_db"),
-    "sinr": MapKind("SINR", "dB", "sinr_db"),
-    "server": MapKind("Best server", "", "server"),
-    "second": MapKind("Second-best level", "dBm", "second_dbm"),
-    "probability": MapKind("Probability of coverage", "%", "probability_percent"),
-}
+def _needed_snr_db(scene: Scene) -> float:
+    return scene.link.downlink_snr_db + scene.fade_margin_db
 
 
-def threshold(site: Site, kind: str) -> float | None:
-    """The value that a cell should reach, if the kind has one."""
-    snr_db = site.link.downlink_snr_db + site.fade_margin_db
-    levels = {"power": site.needed_dbm, "second": site.needed_dbm, "probability": site.goal.reliability_percent}
-    return (levels | {"snr": snr_db, "sinr": snr_db}).get(kind)
+def _noise_assumption(scene: Scene) -> str:
+    link = scene.link
+    return (
+        f"Noise {link.mobile_noise_dbm:.1f} dBm, in {link.bandwidth_mhz:g} MHz with a noise figure of "
+        f"{link.mobile_noise_figure_db:g} dB. Interference is from other transmitters on the server's frequency."
+    )
 
 
-class FloorMaps:
-    """Index it by kind. Maps are made again where needed, so that memory does not grow with the units."""
-
-    def __init__(self, site: Site, level: int, power_dbm: Map, progress: Progress = quietly) -> None:
-        self._site, self._level, self._power_dbm, self._progress = site, level, power_dbm, progress
-        self._grid = grid_over(site.building, site.cell_m)
-
-    def __getitem__(self, kind: str) -> NDArray[Any]:
-        site = self._site
-        match kind:
-            case "power":
-                return self._power_dbm
-            case "server" | "second":
-                return self._ranked[kind == "second"]
-            case "snr":
-                return self._power_dbm - 10 * np.log10(self._noise_mw())
-            case "sinr":
-                return self._power_dbm - 10 * np.log10(self._noise_mw() + self._interference_mw())
-            case "probability":
-                chance = coverage_probability(self._power_dbm - site.goal.target_dbm, site.sigma_db)
-                return (100 * chance).astype(np.float32)
-        values = np.zeros(self._power_dbm.shape, np.float32)
-        for i, source in self._sources():
-            if (served := self["server"] == i).any():
-                values[served] = self._along_paths(source, kind)[served]
-        return values
-
-    def _sources(self) -> Iterator[tuple[int, Transmitter]]:
-        for i, source in enumerate(sources := self._site.sources):
-            self._progress(f"Mapping level {self._level}", i / len(sources))
-            yield i, source
-
-    def _dbm(self, source: Transmitter) -> Map:
-        return map_dbm(self._site.building, self._site.physics, source, self._level, self._grid)
-
-    def _along_paths(self, source: Transmitter, kind: str) -> NDArray[Any]:
-        if kind == "walls":
-            return wall_count_map(self._site.building, self._site.physics, source, self._level, self._grid)
-        return self._site.physics.receiver_gain_dbi - self._dbm(replace(source, power_dbm=0, antenna=Antenna()))
-
-    @cached_property
-    def _ranked(self) -> tuple[NDArray[np.int32], Map]:
-        """The strongest source's place in the site's sources, and the level of the next."""
-        server = np.zeros_like(self._power_dbm, np.int32)
-        best_dbm, second_dbm = (np.full_like(self._power_dbm, -np.inf) for _ in range(2))
-        for i, source in self._sources():
-            dbm = self._dbm(source)
-            server[dbm > best_dbm] = i
-            np.maximum(second_dbm, np.minimum(best_dbm, dbm), out=second_dbm)
-            np.maximum(best_dbm, dbm, out=best_dbm)
-        return server, second_dbm
-
-    def _noise_mw(self) -> Map:
-        """The mobile's own, and what the server carries if it is a repeater."""
-        carried = np.array([signal.noise for signal in self._site.signals], np.float32)
-        noise_mw = np.full_like(self._power_dbm, 10 ** (self._site.link.mobile_noise_dbm / 10))
-        return noise_mw + carried[self["server"]] * 10 ** (self._power_dbm / 10) if carried.any() else noise_mw
-
-    def _interference_mw(self) -> Map:
-        """From other cells on the server's frequency. A repeater sends its own transmitter's signal."""
-        signals = self._site.signals
-        mhz, cell = np.array([s.source.frequency_mhz for s in signals]), np.array([s.root for s in signals])
-        total_mw = np.zeros_like(self._power_dbm)
-        for i, source in self._sources():
-            if (victims := (np.abs(mhz - mhz[i]) < SAME_CHANNEL_MHZ) & (cell != cell[i])).any():
-                total_mw += victims[self["server"]] * 10 ** (self._dbm(source) / 10)
-        return total_mw
-
-
-def figures(site: Site, kind: str, values: NDArray[Any]) -> dict[str, Any]:
-    """Of the cells in a floor or a building. None stands for no signal."""
-    if kind == "server":
-        shares = 100 * np.bincount(values, minlength=len(site.sources)) / max(len(values), 1)
-        return {"served_percent": dict(zip([source.name for source in site.sources], shares.tolist(), strict=True))}
-    if not len(values):
-        return dict.fromkeys([*PERCENTILES, "mean"])
-    spread = [*np.percentile(values, list(PERCENTILES.values()), method="nearest"), values.mean(dtype=np.float64)]
-    result = {
-        name: float(v) if np.isfinite(v) else None for name, v in zip([*PERCENTILES, "mean"], spread, strict=True)
-    }
-    if (least := threshold(site, kind)) is not None:
-        result |= {"threshold": least, "met_percent": float(100 * np.mean(values >= least))}
-    return result
-
-
-def channel_warnings(site: Site) -> list[str]:
-    mhz = np.unique(site.frequencies_mhz)
-    near = np.flatnonzero((np.diff(mhz) >= SAME_CHANNEL_MHZ) & (np.diff(mhz) < 0.99 * site.link.bandwidth_mhz))
+def _overlap_warnings(scene: Scene) -> list[str]:
+    mhz = np.unique(scene.frequencies_mhz)
+    steps_mhz = np.diff(mhz)
+    near = np.flatnonzero((steps_mhz >= SAME_CHANNEL_MHZ) & (steps_mhz < TOUCHING_CHANNELS * scene.link.bandwidth_mhz))
     return [
         f"The channels at {mhz[i]:g} and {mhz[i + 1]:g} MHz overlap, but SINR counts only transmitters on the same "
         "frequency, so it is too high there."
         for i in near[:1]
     ]
+
+
+def _server_summary(kind: MapKind, scene: Scene, figures: Figures) -> str:
+    name, share = max(figures["served_percent"].items(), key=lambda pair: pair[1])
+    return f"{name} serves the most of this floor: {percent_text(share)}."
+
+
+def _probability_percent(maps: FloorMaps) -> NDArray[np.float32]:
+    chance = coverage_probability(maps.power_dbm - maps.scene.goal.target_dbm, maps.scene.sigma_db)
+    return (100 * chance).astype(np.float32)
+
+
+def _probability_summary(kind: MapKind, scene: Scene, figures: Figures) -> str:
+    share = percent_text(figures["mean"])
+    return f"Under shadowing, {share} of this floor can expect {scene.goal.target_dbm:g} dBm or more."
+
+
+def _probability_assumption(scene: Scene) -> str:
+    return f"The probability is of the best server alone, under log-normal shadowing of {scene.sigma_db:g} dB."
+
+
+MAP_KINDS = {
+    POWER: MapKind(
+        "Received power",
+        "dBm",
+        "received_dbm",
+        lambda maps: maps.power_dbm,
+        span=(-110, -30),
+        threshold=lambda scene: scene.needed_dbm,
+    ),
+    "loss": MapKind("Path loss", "dB", "loss_db", FloorMaps.loss_db, span=(50, 130), less_is_better=True),
+    "walls": MapKind("Walls crossed", "", "walls", FloorMaps.walls_crossed, less_is_better=True),
+    "snr": MapKind(
+        "SNR",
+        "dB",
+        "snr_db",
+        lambda maps: maps.power_dbm - 10 * np.log10(maps.noise_mw()),
+        span=(-10, 70),
+        threshold=_needed_snr_db,
+        assumption=_noise_assumption,
+    ),
+    "sinr": MapKind(
+        "SINR",
+        "dB",
+        "sinr_db",
+        lambda maps: maps.power_dbm - 10 * np.log10(maps.noise_mw() + maps.interference_mw()),
+        span=(-10, 50),
+        threshold=_needed_snr_db,
+        assumption=_noise_assumption,
+        warnings=_overlap_warnings,
+    ),
+    "server": MapKind(
+        "Best server", "", "server", lambda maps: maps.server, names_radiators=True, summary=_server_summary
+    ),
+    "second": MapKind(
+        "Second-best level",
+        "dBm",
+        "second_dbm",
+        lambda maps: maps.second_dbm,
+        span=(-110, -30),
+        threshold=lambda scene: scene.needed_dbm,
+        if_empty="There is no second device.",
+    ),
+    "probability": MapKind(
+        "Probability of coverage",
+        "%",
+        "probability_percent",
+        _probability_percent,
+        span=(0, 100),
+        threshold=lambda scene: scene.goal.reliability_percent,
+        summary=_probability_summary,
+        assumption=_probability_assumption,
+    ),
+}

@@ -1,23 +1,19 @@
-"""The columns of the CSV files that users bring. docs/formats.md lists them."""
+"""The columns of the CSV files that users bring, under the names and in the units that they come in."""
 
 import math
 import re
 from pathlib import Path
 from typing import Any
 
-from wallcast.errors import WallcastError
-from wallcast.exchange.csv_table import Column, Row, Units, read_table, times
-from wallcast.plumbing.text import named_in
+from wallcast.errors import WallcastError, spelling
+from wallcast.exchange.csv_table import Column, Row, Units, times
 from wallcast.radio.patterns import DIPOLE_DBI
 from wallcast.readers.geojson.tags import level_in_name
-from wallcast.scene.antenna import built_in_name
-from wallcast.sitefile.assembly import transmitter_of
-from wallcast.sitefile.schema import SiteFile, TransmitterEntry
+from wallcast.settings.declaration import Setting
 
 METRES = {"m": 1, "metres": 1, "meters": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
 DEGREES = times(deg=1, degrees=1)
 LEVEL = Column("level floor storey story floornumber floorno etage ebene niveau piso planta")
-HEIGHT = Column("height antennaheight mountingheight mountheight h höhe hauteur altura", times(**METRES))
 
 
 def _dbm(milliwatts: float) -> float:
@@ -26,38 +22,61 @@ def _dbm(milliwatts: float) -> float:
     return 10 * math.log10(milliwatts)
 
 
-def position_columns(metres_per_unit: float | None) -> dict[str, Column]:
-    """In the drawing's own coordinates, unless the header names another unit."""
-    units: Units = times(**{u: m / metres_per_unit for u, m in METRES.items()}) if metres_per_unit else DEGREES
-    x, y = (" longitude lon lng long", " latitude lat") if metres_per_unit is None else ("", "")
-    return {
-        "x": Column("x xpos posx xposition positionx xcoord xcoordinate coordx easting east" + x, units, True),
-        "y": Column("y ypos posy yposition positiony ycoord ycoordinate coordy northing north" + y, units, True),
-    }
-
-
-FREQUENCY = Column("frequency freq frequenz fréquence frecuencia f", times(mhz=1, ghz=1e3, khz=1e-3, hz=1e-6))
-POWER = Column(
-    "power txpower transmitpower outputpower pwr ptx leistung puissance potencia",
-    {"dbm": float, "mw": _dbm, "w": lambda watts: _dbm(1000 * watts)},
-)
-ANTENNA = Column("antenna pattern antennapattern antennafile antennatype antenne")
-_TRANSMITTER = {
-    "level": LEVEL,
-    "height_m": HEIGHT,
-    "frequency_mhz": FREQUENCY,
-    "power_dbm": POWER,
-    "antenna": ANTENNA,
-    "azimuth_deg": Column("azimuth azimut az bearing heading direction", DEGREES),
-    "tilt_deg": Column("tilt downtilt mechanicaltilt", DEGREES),
-    "mounting": Column("mounting mount"),
-    "cable_loss_db": Column("cableloss feederloss", times(db=1)),
-    "gain_dbi": Column("gain antennagain", {"dbi": float, "db": float, "dbd": lambda dbd: dbd + DIPOLE_DBI}),
+# By a setting's own unit, the units that a header or a cell may give it in.
+_UNITS: dict[str, Units] = {
+    "m": times(**METRES),
+    "°": DEGREES,
+    "%": times(percent=1),
+    "MHz": times(mhz=1, ghz=1e3, khz=1e-3, hz=1e-6),
+    "dB": times(db=1),
+    "dBm": {"dbm": float, "mw": _dbm, "w": lambda watts: _dbm(1000 * watts)},
+    "dBi": {"dbi": float, "db": float, "dbd": lambda dbd: dbd + DIPOLE_DBI},
+}
+# What other programs and languages call a setting.
+_SYNONYMS = {
+    "frequency_mhz": "freq frequenz fréquence frecuencia f",
+    "power_dbm": "txpower transmitpower outputpower pwr ptx leistung puissance potencia",
+    "height_m": "antennaheight mountingheight mountheight h höhe hauteur altura",
+    "antenna": "pattern antennapattern antennafile antennatype antenne",
+    "azimuth_deg": "azimut az bearing heading direction",
+    "tilt_deg": "downtilt mechanicaltilt",
+    "mounting": "mount",
+    "cable_loss_db": "feederloss",
+    "gain_dbi": "antennagain",
+    "units": "unit",
 }
 
 
+def column_of(setting: Setting) -> Column:
+    """Return the column for a setting. A header may give its flag, its name or a synonym, with or without a unit."""
+    stem = setting.name.rpartition("_")[0] if setting.unit else setting.name
+    names = [spelling(setting.flag), spelling(stem), *_SYNONYMS.get(setting.name, "").split()]
+    names = [name for name in dict.fromkeys(names) if name and name not in LEVEL.names.split()] or [
+        spelling(setting.name)
+    ]
+    if setting.kind not in (float, int):
+        return Column(" ".join(names))
+    units = _UNITS.get(setting.unit, {})
+    if setting.name == "target_dbm":  # often written as dB
+        units = {**units, "db": float}
+    return Column(" ".join(names), units)
+
+
+def position_columns(metres_per_unit: float | None) -> dict[str, Column]:
+    """Return the columns x and y. They are in the drawing's own coordinates, unless the header names another unit."""
+    x = "x xpos posx xposition positionx xcoord xcoordinate coordx easting east"
+    y = "y ypos posy yposition positiony ycoord ycoordinate coordy northing north"
+    if metres_per_unit is None:
+        return {
+            "x": Column(f"{x} longitude lon lng long", DEGREES, True),
+            "y": Column(f"{y} latitude lat", DEGREES, True),
+        }
+    units = times(**{unit: metres / metres_per_unit for unit, metres in METRES.items()})
+    return {"x": Column(x, units, True), "y": Column(y, units, True)}
+
+
 def row_values(path: Path, row: Row, *needed: str) -> dict[str, Any]:
-    """With the level as a number."""
+    """Return a row's values with its level as a number, or refuse the row if it lacks one that is ``needed``."""
     values = dict(row.values)
     if missing := [key for key in needed if key not in values]:
         raise WallcastError(
@@ -65,26 +84,10 @@ def row_values(path: Path, row: Row, *needed: str) -> dict[str, Any]:
         )
     if (text := values.get("level")) is not None:
         plain = re.fullmatch(r"([-+]?\d{1,3})(?:[.,]0*)?", text.replace("−", "-"))
-        values["level"] = int(plain[1]) if plain else None if re.search(r"\d[.,]\d", text) else level_in_name(text)
+        if plain:
+            values["level"] = int(plain[1])
+        else:  # a name such as "Ground" or "B1", but no height such as 1.5
+            values["level"] = None if re.search(r"\d[.,]\d", text) else level_in_name(text)
         if values["level"] is None:
             raise WallcastError(f'{path}: row {row.number} has the level "{text}". Give a whole floor number.')
     return values
-
-
-def read_transmitters(
-    path: Path, settings: SiteFile, metres_per_unit: float | None
-) -> tuple[list[TransmitterEntry], list[str]]:
-    """The entries, and warnings. An empty cell takes the value in ``settings``."""
-    names = Column("name transmitter txname apname tx ap accesspoint label id nom nombre")
-    table = read_table(path, {"name": names, **position_columns(metres_per_unit), **_TRANSMITTER})
-    entries = []
-    for row in table.rows:
-        entry = TransmitterEntry(**row_values(path, row, "x", "y"))
-        if entry.antenna and not built_in_name(entry.antenna):
-            entry.antenna = str(named_in(path, entry.antenna))
-        try:
-            transmitter_of(settings, entry)
-        except WallcastError as error:
-            raise WallcastError(f"{path}: row {row.number}: {error}") from None
-        entries.append(entry)
-    return entries, table.warnings + table.unused_warnings(path)

@@ -2,73 +2,86 @@
 
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.coverage.assessment import Assessment
-from wallcast.coverage.kinds import KINDS
+from wallcast.coverage.kinds import MAP_KINDS
+from wallcast.export.map_set import MapSet
 from wallcast.export.tables import csv_bytes
 from wallcast.readers.geojson.crs import crs_name
-from wallcast.scene.frame import Frame
-
-Maps = Mapping[str, Mapping[int, NDArray[Any]]]  # by kind and level
 
 
-def npz_bytes(judged: Assessment, maps: Maps) -> bytes:
-    first, buffer = next(iter(judged.floors.values())), io.BytesIO()
+def npz_files(maps: MapSet) -> dict[str, bytes]:
+    """Return one NumPy archive, with each map as [level, y, x]."""
+    assessment, buffer = maps.assessment, io.BytesIO()
+    floors, layout = assessment.floors, assessment.layout
+    first = next(iter(floors.values()))
     arrays = {
         "x": first.x,
         "y": first.y,
-        "levels": list(judged.floors),
-        "inside": [floor.inside for floor in judged.floors.values()],
-        "covered": [(judged.spare_db[level] >= 0) & floor.inside for level, floor in judged.floors.items()],
-        "units": np.array([source.name for source in judged.site.sources], str),
-    } | {KINDS[kind].key: list(by_level.values()) for kind, by_level in maps.items()}
+        "levels": list(floors),
+        "inside": [floor.inside for floor in floors.values()],
+        "covered": [(assessment.spare_db[level] >= 0) & layout.shown(level) for level in floors],
+        "units": np.array([radiator.name for radiator in assessment.network.radiators], str),
+    } | {MAP_KINDS[kind].key: list(by_level.values()) for kind, by_level in maps.grids.items()}
     np.savez_compressed(buffer, allow_pickle=False, **{name: np.asarray(array) for name, array in arrays.items()})
-    return buffer.getvalue()
+    return {f"{maps.stem}.npz": buffer.getvalue()}
 
 
-def grid_csv_bytes(judged: Assessment, maps: Maps) -> bytes:
-    """A row for each cell of the building."""
-    decimals, names = judged.site.building.frame.decimals(1e-4), np.array([s.name for s in judged.site.sources])
+def csv_files(maps: MapSet) -> dict[str, bytes]:
+    """Return a table with a row for each cell, and one with a row for each device."""
+    header = ["x", "y", "level", *(MAP_KINDS[kind].key for kind in maps.grids), "covered"]
+    keys = list(dict.fromkeys(["name", "x", "y", "level", *(key for device in maps.devices for key in device)]))
+    return {
+        f"{maps.stem}.csv": csv_bytes(header, _cell_rows(maps)),
+        "units.csv": csv_bytes(keys, [[device.get(key) for key in keys] for device in maps.devices]),
+    }
+
+
+def _cell_rows(maps: MapSet) -> Iterator[tuple[Any, ...]]:
+    assessment, layout = maps.assessment, maps.assessment.layout
+    decimals = assessment.scene.building.frame.decimals(1e-4)
+    names = np.array([radiator.name for radiator in assessment.network.radiators])
 
     def cells(kind: str, values: NDArray[Any]) -> list[Any]:
-        if kind == "server":
+        if MAP_KINDS[kind].names_radiators:
             return names[values].tolist()
         return np.where(np.isfinite(values), values.astype(np.float64).round(2).astype(object), "").tolist()
 
-    def rows() -> Any:
-        for level, floor in judged.floors.items():
-            row, column = np.nonzero(floor.inside)
-            counted = judged.layout.counted(level)[floor.inside]
-            covered = np.where(counted, (judged.spare_db[level][floor.inside] >= 0).astype(int).astype(str), "")
-            place = floor.x.round(decimals)[column].tolist(), floor.y.round(decimals)[row].tolist(), [level] * len(row)
-            yield from zip(
-                *place, *(cells(kind, maps[kind][level][floor.inside]) for kind in maps), covered.tolist(), strict=True
-            )
-
-    return csv_bytes(["x", "y", "level", *(KINDS[kind].key for kind in maps), "covered"], rows())
+    for level, floor in assessment.floors.items():
+        shown = layout.shown(level)
+        row, column = np.nonzero(shown)
+        covered = np.where(
+            layout.judged(level)[shown], (assessment.spare_db[level][shown] >= 0).astype(int).astype(str), ""
+        )
+        place = floor.x.round(decimals)[column].tolist(), floor.y.round(decimals)[row].tolist(), [level] * len(row)
+        values = [cells(kind, by_level[level][shown]) for kind, by_level in maps.grids.items()]
+        yield from zip(*place, *values, covered.tolist(), strict=True)
 
 
-def geotiff_bytes(judged: Assessment, maps: Maps, level: int, home: Frame, crs: Any) -> bytes:
-    """A band for each kind, north up, with NaN off the floor."""
-    import rasterio
+def geotiff_files(maps: MapSet) -> dict[str, bytes]:
+    """Return a raster for each floor: a band for each kind of map, north up, with NaN off the floor."""
+    return {f"{maps.name(level)}.tif": _geotiff(maps, level) for level in maps.assessment.floors}
 
-    grid, inside = judged.layout.grid, judged.floors[level].inside
+
+def _geotiff(maps: MapSet, level: int) -> bytes:
+    import rasterio  # an optional library
+
+    grid, shown, frame = maps.assessment.layout.grid, maps.assessment.layout.shown(level), maps.frame_of(level)
     x_m, y_m = grid.centres_m
-    west, north = home.to_drawing((x_m[0] - grid.pitch_m / 2, y_m[-1] + grid.pitch_m / 2))
-    width, height = (grid.pitch_m / axis_m for axis_m in home.axis_m)
+    west, north = frame.to_drawing((x_m[0] - grid.pitch_m / 2, y_m[-1] + grid.pitch_m / 2))
+    width, height = (grid.pitch_m / axis_m for axis_m in frame.axis_m)
     transform = rasterio.Affine(width, 0, west, 0, -height, north)
-    shape = {"width": grid.columns, "height": grid.rows, "count": len(maps), "dtype": "float32", "nodata": np.nan}
+    shape = {"width": grid.columns, "height": grid.rows, "count": len(maps.grids), "dtype": "float32", "nodata": np.nan}
     with rasterio.MemoryFile() as memory, warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        system = "EPSG:4326" if home.metres_per_unit is None else crs_name(crs)
+        system = "EPSG:4326" if frame.metres_per_unit is None else crs_name(maps.reading.crs)
         with memory.open(driver="GTiff", crs=system, transform=transform, compress="deflate", **shape) as raster:
-            for band, (kind, by_level) in enumerate(maps.items(), 1):
+            for band, (kind, by_level) in enumerate(maps.grids.items(), 1):
                 values = by_level[level]
-                raster.write(np.where(inside & np.isfinite(values), values, np.nan).astype(np.float32)[::-1], band)
-                raster.set_band_description(band, KINDS[kind].key)
+                raster.write(np.where(shown & np.isfinite(values), values, np.nan).astype(np.float32)[::-1], band)
+                raster.set_band_description(band, MAP_KINDS[kind].key)
         return memory.read()

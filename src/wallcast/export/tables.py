@@ -16,7 +16,10 @@ def _would_run(cell: Any) -> bool:
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
-    """Text that a spreadsheet would run gets a leading apostrophe. Excel needs a byte-order mark to read UTF-8."""
+    """Return a table as a CSV file.
+
+    Text that a spreadsheet would run gets a leading apostrophe. Excel needs a byte-order mark to read UTF-8.
+    """
     buffer = io.StringIO()
     csv.writer(buffer, lineterminator="\n").writerows(
         [f"'{cell}" if _would_run(cell) else cell for cell in row] for row in (header, *rows)

@@ -16,7 +16,7 @@ TYPE_AT_MHZ = 1800
 
 
 def _typed(building: Building, material: str) -> dict[str, Any]:
-    """Another material also gets the nearer type, for a reader that does not know it."""
+    """Return a wall's material as properties. Any other than light or regular also gets the nearer of those two."""
     if material in (LIGHT, REGULAR):
         return {"type": material}
     light_db, regular_db, own_db = (
@@ -26,6 +26,7 @@ def _typed(building: Building, material: str) -> dict[str, Any]:
 
 
 def walls_geojson(building: Building, crs: Any = None) -> str:
+    """Return the text of walls.geojson. ``crs`` is that member of the source file, if it had one."""
     frame = building.frame
     decimals = frame.decimals(0.1 / STEPS_PER_M)
 

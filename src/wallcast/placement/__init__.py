@@ -1,1 +1,1 @@
-"""Choose where units go: a Site in, a better Site out."""
+"""Choose where units go: a Scene in, a better Scene out."""

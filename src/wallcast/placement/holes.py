@@ -32,7 +32,7 @@ class Hole:
 
 
 def largest(assessment: Assessment, most: int) -> list[Hole]:
-    site, layout, found = assessment.site, assessment.layout, []
+    scene, layout, found = assessment.scene, assessment.layout, []
     unmet = [target for target, met in zip(layout.targets, assessment.targets_met, strict=True) if not met]
     for level, floor in assessment.floors.items():
         wanted = np.any([layout.masks(target).get(level, layout.inside[level] & False) for target in unmet], axis=0)
@@ -42,7 +42,7 @@ def largest(assessment: Assessment, most: int) -> list[Hole]:
             depth = ndimage.distance_transform_cdt(np.pad(labels[boxes[i]] == i + 1, 1), "taxicab")[1:-1, 1:-1]
             row, column = np.unravel_index(depth.argmax(), depth.shape)
             x, y = floor.x[boxes[i][1]][column], floor.y[boxes[i][0]][row]
-            found.append(Hole(float(x), float(y), level, float(sizes[i] * site.cell_m**2)))
+            found.append(Hole(float(x), float(y), level, float(sizes[i] * scene.cell_m**2)))
     return sorted(found, key=lambda hole: -hole.area_m2)[:most]
 
 
@@ -56,7 +56,7 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
     }
     if task.repeaters:
         easings["hops"] = {"max_hops": 20.0}
-        easings[task.site.limits.gain_limit] = {"gain_db": rules.gain_db + AMPLE_DB}
+        easings[task.scene.limits.gain_limit] = {"gain_db": rules.gain_db + AMPLE_DB}
         easings["donor"] = {"min_donor_dbm": rules.min_donor_dbm - AMPLE_DB}
     # Each alone, and then each on top of those before it.
     trials = [(cause, rules._replace(**eased)) for cause, eased in easings.items()]  # type: ignore[arg-type]
@@ -78,14 +78,14 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
             nodes, power_dbm, least_dbm, _ = options_under(eased)
             if (power_dbm + gains_db[nodes - world.fixed] >= np.maximum(least_dbm, needed_dbm)).any():
                 return cause
-        most_dbm = task.site.limits.carrier_dbm if task.repeaters else task.like.power_dbm
+        most_dbm = task.scene.limits.carrier_dbm if task.repeaters else task.default_transmitter.power_dbm
         overhead_db = _gains_db(problem, [Spot(hole.x, hole.y, hole.level)], hole)[0]
-        barred = task.site.goal.mounting_points or not candidates.around(
-            task.site, [Spot(hole.x, hole.y, hole.level)], 1, 12, 0
+        barred = task.scene.goal.mounting_points or not candidates.around(
+            task.scene, [Spot(hole.x, hole.y, hole.level)], 1, 12, 0
         )
         return "mounting" if barred and most_dbm + overhead_db >= needed_dbm else "power"
 
-    decimals = task.site.building.frame.decimals(0.01)
+    decimals = task.scene.building.frame.decimals(0.01)
     return [
         replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause_of(hole))
         for hole in largest(assessment, MOST_LISTED)
@@ -93,30 +93,33 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
 
 
 def _failed_link(assessment: Assessment, hole: Hole) -> str:
-    site = assessment.site
-    at, height_m = site.building.to_steps((hole.x, hole.y))[None], site.physics.receiver_height_m
+    scene = assessment.scene
+    at, height_m = scene.building.to_steps((hole.x, hole.y))[None], scene.physics.receiver_height_m
     server = max(
-        site.signals, key=lambda s: points_dbm(site.building, site.physics, s.source, at, hole.level, height_m)[0]
+        assessment.network.signals,
+        key=lambda s: points_dbm(scene.building, scene.physics, s.radiator, at, hole.level, height_m)[0],
     )
     return "snr" if server.for_snr_dbm > server.for_uplink_dbm else "uplink"
 
 
 def _gains_db(problem: Problem, spots: list[Spot], hole: Hole) -> Floats:
     """From a new unit at each spot. A path loses the same both ways."""
-    site, like = problem.task.site, problem.task.like
-    building, physics = site.building, site.physics
-    mobile = replace(like, x=hole.x, y=hole.y, level=hole.level, height_m=physics.receiver_height_m, antenna=Antenna())
+    scene, default_transmitter = problem.task.scene, problem.task.default_transmitter
+    building, physics = scene.building, scene.physics
+    mobile = replace(
+        default_transmitter, x=hole.x, y=hole.y, level=hole.level, height_m=physics.receiver_height_m, antenna=Antenna()
+    )
     points_m, levels = building.frame.to_metres([spot[:2] for spot in spots]), np.array([spot.level for spot in spots])
     gains_db = np.empty(len(spots))
     for level in np.unique(levels).tolist():
         on = levels == level
-        paths, _ = paths_to(building, physics, mobile, to_steps(points_m[on]), level, like.height_m)
+        paths, _ = paths_to(building, physics, mobile, to_steps(points_m[on]), level, default_transmitter.height_m)
         up_m = (
             (building.elevations_mm[hole.level] - building.elevations_mm[level]) / 1000
             + mobile.height_m
-            - like.height_m
+            - default_transmitter.height_m
         )
         dx_m, dy_m = (building.to_metres((hole.x, hole.y)) - points_m[on]).T
-        aimed_db = like.antenna.gain_towards_db(dx_m, dy_m, up_m)
+        aimed_db = default_transmitter.antenna.gain_towards_db(dx_m, dy_m, up_m)
         gains_db[on] = aimed_db + physics.receiver_gain_dbi - physics.model.loss_db(paths)
     return gains_db

@@ -3,23 +3,31 @@
 import math
 import time
 
+from wallcast.plumbing.progress import Cancel
+
+SHORTEST_S, LONGEST_S = 0.01, 1e6  # the time limits that the solver accepts
+
 
 class Limit:
-    def __init__(self, seconds: float = math.inf) -> None:
-        self._start, self._seconds = time.monotonic(), seconds
-        self.cancelled = False  # may be set from a signal handler or another thread
+    """A time limit and a cancel switch, asked as one."""
+
+    def __init__(self, seconds: float = math.inf, cancel: Cancel | None = None) -> None:
+        self._start, self._seconds, self._cancel = time.monotonic(), seconds, cancel
         self.was_reached = False
 
     def past(self, share: float) -> bool:
-        """Asking implies that work will be left undone if so."""
-        over = self.cancelled or time.monotonic() - self._start > share * self._seconds
+        """Return whether this share of the time is gone. Ask only where work is left undone if so: it is recorded."""
+        cancelled = self._cancel is not None and self._cancel.is_set()
+        over = cancelled or time.monotonic() - self._start > share * self._seconds
         self.was_reached |= over
         return over
 
     @property
     def reached(self) -> bool:
+        """Return whether all of the time is gone."""
         return self.past(1.0)
 
     @property
     def seconds_left(self) -> float:
-        return min(max(self._seconds - (time.monotonic() - self._start), 0.01), 1e6)
+        """Return the time that is left, for a solver that keeps its own clock."""
+        return min(max(self._seconds - (time.monotonic() - self._start), SHORTEST_S), LONGEST_S)

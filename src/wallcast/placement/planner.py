@@ -1,4 +1,4 @@
-"""The fewest units that meet a site's targets, or the most coverage from a given number. See docs/placement.md."""
+"""The fewest units that meet a scene's targets, or the most coverage from a given number. See docs/placement.md."""
 
 import itertools
 import math
@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from wallcast.coverage.assessment import Assessment, Layout, assess
-from wallcast.errors import WallcastError, checked_number
+from wallcast.coverage.assessment import Assessment, assess
+from wallcast.coverage.layout import Layout
+from wallcast.errors import WallcastError
 from wallcast.placement import candidates, exact, holes, search
 from wallcast.placement.bound import Bound, lower_bound
 from wallcast.placement.candidates import Candidates
@@ -20,7 +21,7 @@ from wallcast.placement.samples import Masks, sampled
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 
 SAMPLES, SAMPLES_A_FLOOR = 10_000, 4000  # at least
 CLOSE_SAMPLES = 100_000  # at most, where there are few candidates
@@ -36,7 +37,7 @@ WORTH_A_UNIT = 0.001  # of a floor, where the target is out of reach
 @dataclass(frozen=True)
 class Placement:
     before: Assessment
-    after: Assessment  # its site has the new units
+    after: Assessment  # its scene has the new units
     repeaters: bool
     lower_bound: int = 0  # on the new units, for the targets or else for the coverage reached
     most_percent: float | None = None  # that a given count could cover
@@ -49,33 +50,33 @@ class Placement:
 
     @property
     def placed(self) -> list[str]:
-        old = {unit.name for unit in self.before.site.units}
-        return [unit.name for unit in self.after.site.units if unit.name not in old]
+        old = {unit.name for unit in self.before.scene.devices}
+        return [unit.name for unit in self.after.scene.devices if unit.name not in old]
 
 
 def place(
-    site: Site,
-    like: Transmitter,
+    scene: Scene,
+    default_transmitter: Transmitter,
     stations: bool = False,
     count: int | None = None,
     limit: Limit | None = None,
     progress: Progress = quietly,
 ) -> Placement:
-    """Repeaters for the site's sources or, if it has none or ``stations`` are asked for, units such as ``like``."""
-    if count is not None:
-        checked_number("The count", count, 1, 1000)
-    repeaters, layout, warnings = bool(site.roots) and not stations, Layout(site), []
-    before = assess(site, progress, layout)
+    """Place repeaters for the scene's sources or, if it has none or ``stations`` are asked for, transmitters."""
+    repeaters, layout, warnings = bool(scene.roots) and not stations, Layout(scene), []
+    before = assess(scene, progress, layout)
     if before.met and count is None:
         return Placement(before, before, repeaters, greedy_count=0)
     if repeaters:
-        like = Transmitter(0, 0, max(root.frequency_mhz for root in site.roots if in_band(site, root)))
-        if not all(in_band(site, root) for root in site.roots):
-            warnings.append(f"Repeaters were placed only for the band of {site.roots[0].name}, the first source.")
-    spots, doubts = candidates.listed(site) if site.goal.mounting_points else (candidates.on_grid(site), [])
+        default_transmitter = Transmitter(0, 0, max(root.frequency_mhz for root in scene.roots if in_band(scene, root)))
+        if not all(in_band(scene, root) for root in scene.roots):
+            warnings.append(f"Repeaters were placed only for the band of {scene.roots[0].name}, the first source.")
+    spots, doubts = candidates.listed(scene) if scene.goal.mounting_points else (candidates.on_grid(scene), [])
     if count and count > len(spots.spots):
         raise WallcastError(f"There are only {len(spots.spots)} places for a unit. Ask for fewer with `count`.")
-    planner = _Planner(Task(site, like, repeaters, layout), spots, before, count, limit or Limit(), progress)
+    planner = _Planner(
+        Task(scene, default_transmitter, repeaters, layout), spots, before, count, limit or Limit(), progress
+    )
     placement = planner.run()
     if count and len(placement.placed) < count and not placement.stopped_early:
         warnings.append(f"Only {len(placement.placed)} of the {count} repeaters found a donor that they can use.")
@@ -90,7 +91,7 @@ class _Planner:
     ) -> None:
         self._task, self._spots, self._count, self._limit, self._progress = task, spots, count, limit, progress
         self._before = self._best = before
-        self._floors, self._seeds = len(task.site.building.levels), itertools.count()
+        self._floors, self._seeds = len(task.scene.building.levels), itertools.count()
         self._moves = self._moves_left = MOVES_A_FLOOR * (1 + self._floors) / 2
         self._problem = self._built(task, spots, lambda: limit.past(0.5))
         self._plan = self._problem.empty_plan  # on the grid: the best plan, or what it was moved from
@@ -128,7 +129,7 @@ class _Planner:
         return build(task, spots, sampled(task.layout, int(most), among, sure), self._progress, enough)
 
     def _size(self, assessment: Assessment) -> int:
-        return len(assessment.site.units) - len(self._task.site.units)
+        return len(assessment.scene.devices) - len(self._task.scene.devices)
 
     def _rank(self, one: Assessment) -> tuple[float, ...]:
         """Less is better."""
@@ -140,12 +141,14 @@ class _Planner:
         return 1, short + self._size(one) * WORTH_A_UNIT * one.layout.cells[0] / self._floors
 
     def _offer(self, problem: Problem, plan: Plan, on_grid: Plan | None = None) -> Assessment:
-        judged = assess(problem.site_of(search.working(problem.world, plan)), layout=self._task.layout)
+        assessment = assess(problem.scene_of(search.working(problem.world, plan)), layout=self._task.layout)
         # The tables round, so a link at the very limit may fail on the map.
-        working = all(feed.power_dbm is not None for feed in judged.site.feeds[len(self._task.site.repeaters) :])
-        if working and self._rank(judged) < self._rank(self._best):
-            self._best, self._plan = judged, on_grid or plan
-        return judged
+        working = all(
+            feed.power_dbm is not None for feed in assessment.network.feeds[len(self._task.scene.repeaters) :]
+        )
+        if working and self._rank(assessment) < self._rank(self._best):
+            self._best, self._plan = assessment, on_grid or plan
+        return assessment
 
     def _annealed(self, world: World, plan: Plan, effort: int, heat: float) -> Plan:
         units = len(plan.nodes) - world.fixed
@@ -168,7 +171,7 @@ class _Planner:
         for _ in range(1 + 4 // self._floors):
             plan = self._grown(plan)
             *met, failed = self._shrunk(plan)
-            judged = self._realised([failed, *met[::-1][:3]])
+            offered = self._realised([failed, *met[::-1][:3]])
             plan = met[-1]
             if (
                 self._spent
@@ -178,7 +181,7 @@ class _Planner:
                 break
             # The samples hid holes, as they will when the target is near 100%. Add those cells and search again.
             for level in hidden:
-                hidden[level] |= np.any([one.holes(level) for one in judged], axis=0)
+                hidden[level] |= np.any([one.holes(level) for one in offered], axis=0)
             if sum(map(np.count_nonzero, hidden.values())) > SAMPLES / 2:
                 break
             rebuilt = self._built(self._task, self._spots, lambda: self._limit.past(0.85), sure=hidden)
@@ -222,55 +225,55 @@ class _Planner:
 
     def _realised(self, plans: list[Plan]) -> list[Assessment]:
         """Offer each, smallest first, until one holds on the full map: as it is, moved off the grid, or patched."""
-        world, judged = self._problem.world, []
+        world, assessment = self._problem.world, []
         for plan in plans:
             if self._best.met and len(plan.nodes) - world.fixed >= self._size(self._best):
                 break
-            judged.append(one := self._offer(self._problem, plan))
+            assessment.append(one := self._offer(self._problem, plan))
             near = (one.missed <= one.layout.may_miss + NEAR_MISS * one.layout.cells).all()
             if near and not one.met:
                 one = self._moved(one, plan, 0.0)
             if not (one.met or search.shortfall(world, plan)):
                 self._patched(one, plan)
-        return judged
+        return assessment
 
-    def _moved(self, judged: Assessment, on_grid: Plan, spare_db: float) -> Assessment:
+    def _moved(self, assessment: Assessment, on_grid: Plan, spare_db: float) -> Assessment:
         """Search again among places off the grid round each new unit, with far more samples."""
-        grid, fixed, size = self._spots.grid, self._problem.world.fixed, self._size(judged)
+        grid, fixed, size = self._spots.grid, self._problem.world.fixed, self._size(assessment)
         if not (grid and size) or self._limit.past(0.9):
-            return judged
-        spots, plan = self._problem.plan_of(judged.site)
+            return assessment
+        spots, plan = self._problem.plan_of(assessment.scene)
         near = candidates.around(
-            self._task.site, spots, grid.pitch_m * 1.2, int(np.clip(600 // size, 12, 60)), next(self._seeds)
+            self._task.scene, spots, grid.pitch_m * 1.2, int(np.clip(600 // size, 12, 60)), next(self._seeds)
         )
         problem = self._built(self._task, Candidates(list(dict.fromkeys(spots + near))), lambda: self._limit.reached)
         if len(problem.spots) < size:
-            return judged
+            return assessment
         world = problem.world
-        unseen = 0 if spare_db else judged.missed - search.missed(world, plan)
+        unseen = 0 if spare_db else assessment.missed - search.missed(world, plan)
         world = world._replace(may_miss=np.maximum(world.may_miss - unseen, 0), spare_db=spare_db)
         plan = search.annealed(world, plan, min(1500 * size, 40_000), search.COOL, fixed, lambda: self._limit.reached)
-        return min(judged, self._offer(problem, plan, on_grid), key=self._rank)
+        return min(assessment, self._offer(problem, plan, on_grid), key=self._rank)
 
-    def _patched(self, judged: Assessment, on_grid: Plan) -> Assessment:
+    def _patched(self, assessment: Assessment, on_grid: Plan) -> Assessment:
         """Add units for the holes that the samples hid. Only the holes are sampled now, so few can hide."""
         for _ in range(4):
-            if judged.met:
+            if assessment.met:
                 break
-            task, taken = self._task._replace(site=judged.site), set(self._problem.plan_of(judged.site)[0])
+            task, taken = self._task._replace(scene=assessment.scene), set(self._problem.plan_of(assessment.scene)[0])
             spots = self._problem.spots[:PATCH_SPOTS] if self._spots.grid else self._problem.spots
             if self._spots.grid:
-                centres = [Spot(hole.x, hole.y, hole.level) for hole in holes.largest(judged, 24)]
-                spots = candidates.around(task.site, centres, 1.5, 8, 0) + spots
+                centres = [Spot(hole.x, hole.y, hole.level) for hole in holes.largest(assessment, 24)]
+                spots = candidates.around(task.scene, centres, 1.5, 8, 0) + spots
             if not (spots := [spot for spot in dict.fromkeys(spots) if spot not in taken]):
                 break
-            among = {level: judged.holes(level) for level in judged.floors}
+            among = {level: assessment.holes(level) for level in assessment.floors}
             problem = self._built(task, Candidates(spots), lambda: self._limit.reached, among)
             plan = search.greedy(problem.world, problem.empty_plan, self._floors)
             if len(plan.nodes) == problem.world.fixed:
                 break
-            judged = self._offer(problem, plan, on_grid)
-        return judged
+            assessment = self._offer(problem, plan, on_grid)
+        return assessment
 
     def _most_coverage(self, count: int) -> None:
         world, plan = self._problem.world, self._plan

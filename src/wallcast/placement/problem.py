@@ -1,4 +1,4 @@
-"""A site's placement as tables: what each candidate reaches, and how well it hears every other."""
+"""A scene's placement as tables: what each candidate reaches, and how well it hears every other."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from wallcast.coverage.assessment import Layout
+from wallcast.coverage.layout import Layout
+from wallcast.coverage.network import Forest, Network, link_loss_db
 from wallcast.kernel.lattice import STEPS_PER_M, Ints
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.moves import CENTI, NO_LINK, Plan, World
@@ -21,7 +22,7 @@ from wallcast.propagation.levels import Caster
 from wallcast.radio.materials import serves
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Spot
-from wallcast.scene.scene import Site
+from wallcast.scene.scene import Scene
 
 Losses = NDArray[np.int16]
 
@@ -32,39 +33,40 @@ MOST_ZONE_EMPHASIS = 10.0
 
 
 class Task(NamedTuple):
-    """What is to be added to a site."""
+    """What is to be added to a scene."""
 
-    site: Site
-    like: Transmitter  # a new unit's frequency, height and antenna; a base station's power too
+    scene: Scene
+    default_transmitter: Transmitter  # a new unit's frequency, height and antenna; a base station's power too
     repeaters: bool
     layout: Layout
 
     def may_feed(self, root: Transmitter | DonorAntenna) -> bool:
-        return self.repeaters and in_band(self.site, root)
+        return self.repeaters and in_band(self.scene, root)
 
 
-def in_band(site: Site, root: Transmitter | DonorAntenna) -> bool:
+def in_band(scene: Scene, root: Transmitter | DonorAntenna) -> bool:
     """Repeaters serve the band of the first transmitter."""
-    return serves(site.roots[0].frequency_mhz, root.frequency_mhz)
+    return serves(scene.roots[0].frequency_mhz, root.frequency_mhz)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Its nodes are the site's own units, then the candidates."""
+    """Its nodes are the scene's own units, then the candidates."""
 
     task: Task
+    forest: Forest
     spots: list[Spot]
     samples: Samples
     world: World
 
     @property
     def empty_plan(self) -> Plan:
-        return Plan(np.arange(self.world.fixed), self.task.site.forest.donors)
+        return Plan(np.arange(self.world.fixed), self.forest.donors)
 
-    def plan_of(self, site: Site) -> tuple[list[Spot], Plan]:
-        """The spots of the units that a site has gained, and its plan in a Problem whose first spots they are."""
-        old = self.task.site.units
-        new = [unit for unit in site.units if unit not in old]
+    def plan_of(self, scene: Scene) -> tuple[list[Spot], Plan]:
+        """The spots of the units that a scene has gained, and its plan in a Problem whose first spots they are."""
+        old = self.task.scene.devices
+        new = [unit for unit in scene.devices if unit not in old]
         places = {unit.name: i for i, unit in enumerate([*old, *new])}
         donors = [places[unit.donor] if isinstance(unit, Repeater) else -1 for unit in [*old, *new]]
         return [Spot(unit.x, unit.y, unit.level) for unit in new], Plan(
@@ -74,10 +76,10 @@ class Problem:
     def spots_of(self, plan: Plan) -> list[Spot]:
         return [self.spots[node - self.world.fixed] for node in plan.nodes[self.world.fixed :]]
 
-    def site_of(self, plan: Plan) -> Site:
+    def scene_of(self, plan: Plan) -> Scene:
         """With the new units named from the source outwards, floor by floor."""
-        site, like, fixed = self.task.site, self.task.like, self.world.fixed
-        spots, names = self.spots_of(plan), dict(enumerate(unit.name for unit in site.units))
+        scene, default_transmitter, fixed = self.task.scene, self.task.default_transmitter, self.world.fixed
+        spots, names = self.spots_of(plan), dict(enumerate(unit.name for unit in scene.devices))
         taken = set(names.values())
         free = (name for i in count(1) if (name := f"{'R' if self.task.repeaters else 'BS'}{i}") not in taken)
         order = sorted(
@@ -85,20 +87,19 @@ class Problem:
         )
         names |= dict(zip(order, free, strict=False))
         if self.task.repeaters:
-            new = [
-                Repeater(names[u], *spots[u - fixed][:2], names[plan.donors[u]], spots[u - fixed].level) for u in order
-            ]
-            return replace(site, repeaters=(*site.repeaters, *new))
-        stations = [replace(like, name=names[u], **spots[u - fixed]._asdict()) for u in order]
-        return replace(site, transmitters=(*site.transmitters, *stations))
+            new = [Repeater(donor=names[plan.donors[u]], name=names[u], **spots[u - fixed]._asdict()) for u in order]
+            return replace(scene, repeaters=(*scene.repeaters, *new))
+        stations = [replace(default_transmitter, name=names[u], **spots[u - fixed]._asdict()) for u in order]
+        return replace(scene, transmitters=(*scene.transmitters, *stations))
 
 
 def build(
     task: Task, candidates: Candidates, samples: Samples, progress: Progress, enough: Callable[[], bool]
 ) -> Problem:
     """Once there is ``enough``, the candidates that are not yet tried are dropped."""
-    site, layout = task.site, task.layout
-    reacher, fixed = _Reacher(task, candidates, samples), len(site.units)
+    scene, layout = task.scene, task.layout
+    forest = Network(scene).forest
+    reacher, fixed = _Reacher(task, forest, candidates, samples), len(scene.devices)
     found = [reacher.of_unit(i) for i in range(fixed)]
     with ThreadPoolExecutor(numba.get_num_threads()) as pool:
         for first in range(0, len(candidates.spots), AT_ONCE):
@@ -116,7 +117,10 @@ def build(
         if task.repeaters:
             links[node, fixed:] = heard[: nodes - fixed]
     counts = np.array(
-        [[target.holds(*at) for target in layout.targets] for at in zip(samples.levels, samples.zones, strict=True)]
+        [
+            [layout.counts_towards(target, *at) for target in layout.targets]
+            for at in zip(samples.levels, samples.zones, strict=True)
+        ]
     )
     points_m = reacher.points_m[: nodes - fixed]
     near = KDTree(points_m).query(points_m, range(1, min(NEIGHBOURS + 1, len(points_m)) + 1))[1]
@@ -131,13 +135,13 @@ def build(
         may_miss=layout.may_miss.astype(np.float64),
         emphasis=np.minimum(np.sqrt(layout.cells[0] / np.maximum(layout.cells, 1)), MOST_ZONE_EMPHASIS),
         fixed=fixed,
-        given_db=site.forest.given_db.astype(np.float64),
-        cabled=site.cabled,
-        station_dbm=np.nan if task.repeaters else task.like.power_dbm,
+        given_db=forest.given_db.astype(np.float64),
+        cabled=forest.cabled,
+        station_dbm=np.nan if task.repeaters else task.default_transmitter.power_dbm,
         spare_db=0.0,
-        rules=site.rules,
+        rules=scene.rules,
     )
-    return Problem(task, candidates.spots[: nodes - fixed], samples, world)
+    return Problem(task, forest, candidates.spots[: nodes - fixed], samples, world)
 
 
 def _stored(loss_db: NDArray[np.floating]) -> Losses:
@@ -148,9 +152,9 @@ def _stored(loss_db: NDArray[np.floating]) -> Losses:
 class _Reacher:
     """Works out a node's reach: the tiles that it can serve, its loss to their samples, and to each candidate."""
 
-    def __init__(self, task: Task, candidates: Candidates, samples: Samples) -> None:
-        self._task, self._candidates = task, candidates
-        building, spots = task.site.building, candidates.spots
+    def __init__(self, task: Task, forest: Forest, candidates: Candidates, samples: Samples) -> None:
+        self._task, self._forest, self._candidates = task, forest, candidates
+        building, spots = task.scene.building, candidates.spots
         self._steps = np.array([building.to_steps(spot[:2]) for spot in spots])
         self._levels = np.array([spot.level for spot in spots])
         elevations_m = [building.elevations_mm[spot.level] / 1000 for spot in spots]
@@ -159,65 +163,74 @@ class _Reacher:
         self._tiles = {level: np.flatnonzero(samples.levels == level) for level in building.levels}
         self._cells = {level: samples.cells[tiles] for level, tiles in self._tiles.items()}
         self._casters: dict[tuple[Transmitter, int, float], Caster] = {}
-        self._like = {
-            level: replace(task.like, **spots[on[0]]._asdict(), power_dbm=0)
+        self._default_transmitters = {
+            level: replace(task.default_transmitter, **spots[on[0]]._asdict(), power_dbm=0)
             for level, on in self._on.items()
             if len(on)
         }
 
     def of_unit(self, unit: int) -> tuple[Ints, Losses, Losses]:
-        site = self._task.site
-        radiator, is_repeater = site.forest.radiators[unit], unit >= len(site.roots)
+        scene = self._task.scene
+        radiator, is_repeater = self._forest.radiators[unit], unit >= len(scene.roots)
         heard = np.full(len(self._steps), NO_LINK)
-        for level, on in self._on.items() if self._task.may_feed(site.forest.roots[unit]) else ():
-            heard[on] = _stored(site.link_loss_db(radiator, self._steps[on], level, self._task.like.height_m))
+        for level, on in self._on.items() if self._task.may_feed(self._forest.roots[unit]) else ():
+            heard[on] = _stored(
+                link_loss_db(scene, radiator, self._steps[on], level, self._task.default_transmitter.height_m)
+            )
         if isinstance(radiator, DonorAntenna):
             return np.empty(0, np.int64), np.empty((0, TILE), np.int16), heard
-        at = site.building.to_steps((radiator.x, radiator.y))
+        at = scene.building.to_steps((radiator.x, radiator.y))
         heard[self._too_close(at, radiator.level) & is_repeater] = NO_LINK
-        most_dbm = site.limits.carrier_dbm if is_repeater else site.forest.given_db[unit]
+        most_dbm = scene.limits.carrier_dbm if is_repeater else self._forest.given_db[unit]
         return *self._reach(radiator, at, most_dbm, everywhere=True), heard
 
     def of_candidate(self, candidate: int) -> tuple[Ints, Losses, Losses]:
         task, (_, grid, cells) = self._task, self._candidates
         at, own_level = self._steps[candidate], int(self._levels[candidate])
         x, y = at.tolist()
-        like, heard = self._like[own_level], np.full(len(self._steps) * task.repeaters, NO_LINK)
-        most_dbm = task.site.limits.carrier_dbm if task.repeaters else task.like.power_dbm
+        default_transmitter, heard = (
+            self._default_transmitters[own_level],
+            np.full(len(self._steps) * task.repeaters, NO_LINK),
+        )
+        most_dbm = task.scene.limits.carrier_dbm if task.repeaters else task.default_transmitter.power_dbm
         for levels in self._outwards(own_level) if task.repeaters else ():
             for level in (level for level in levels if len(self._on[level])):
                 on = self._on[level]
                 loss_db: NDArray[np.floating]
                 if grid and cells is not None:
-                    loss_db = -self._caster(like, level, like.height_m).map_dbm(x, y, grid).ravel()[cells[on]]
+                    loss_db = (
+                        -self._caster(default_transmitter, level, default_transmitter.height_m)
+                        .map_dbm(x, y, grid)
+                        .ravel()[cells[on]]
+                    )
                 else:
-                    source = replace(like, **self._candidates.spots[candidate]._asdict())
-                    loss_db = task.site.link_loss_db(source, self._steps[on], level, like.height_m)
+                    source = replace(default_transmitter, **self._candidates.spots[candidate]._asdict())
+                    loss_db = link_loss_db(task.scene, source, self._steps[on], level, default_transmitter.height_m)
                 heard[on] = _stored(loss_db)
-                if most_dbm - loss_db.min() < task.site.limits.min_donor_dbm:
+                if most_dbm - loss_db.min() < task.scene.limits.min_donor_dbm:
                     break
         if task.repeaters:
             heard[self._too_close(at, own_level)] = NO_LINK
-        return *self._reach(like, at, most_dbm, everywhere=False), heard
+        return *self._reach(default_transmitter, at, most_dbm, everywhere=False), heard
 
     def _too_close(self, at: Ints, level: int) -> NDArray[np.bool_]:
         return (self._levels == level) & (np.hypot(*(self._steps - at).T) < CLOSEST_TO_DONOR_M * STEPS_PER_M)
 
     def _outwards(self, own_level: int) -> Iterator[Sequence[int]]:
-        levels = self._task.site.building.levels
+        levels = self._task.scene.building.levels
         yield levels[levels.index(own_level) :]
         yield levels[: levels.index(own_level)][::-1]
 
     def _caster(self, source: Transmitter, level: int, height_m: float | None = None) -> Caster:
-        site = self._task.site
+        scene = self._task.scene
         key = source, level, -1.0 if height_m is None else height_m
         if key not in self._casters:
             physics = (
-                site.physics
+                scene.physics
                 if height_m is None
-                else replace(site.physics, receiver_height_m=height_m, receiver_gain_dbi=0)
+                else replace(scene.physics, receiver_height_m=height_m, receiver_gain_dbi=0)
             )
-            self._casters[key] = Caster(site.building, physics, source, level)
+            self._casters[key] = Caster(scene.building, physics, source, level)
         return self._casters[key]
 
     def _reach(self, source: Transmitter, at: Ints, most_dbm: float, everywhere: bool) -> tuple[Ints, Losses]:

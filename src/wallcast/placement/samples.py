@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.coverage.assessment import Layout
+from wallcast.coverage.layout import Layout
 from wallcast.kernel.lattice import Ints
 
 TILE = 256  # samples; a unit reaches few tiles, and the others are neither stored nor looked at
@@ -28,7 +28,7 @@ class Samples(NamedTuple):
 
 def sampled(layout: Layout, most: int, among: Masks | None = None, sure: Masks | None = None) -> Samples:
     """About ``most`` of the cells that count and are ``among`` these, and every one that is ``sure``."""
-    wanted = {level: layout.counted(level) & (among[level] if among else True) for level in layout.zones}
+    wanted = {level: layout.judged(level) & (among[level] if among else True) for level in layout.zones}
     share = most / max(1, sum(map(np.count_nonzero, wanted.values())))
     tiles, random = [], np.random.default_rng(0)
     for level, zones in layout.zones.items():

@@ -1,4 +1,4 @@
-"""Write a command's files whole, or not at all."""
+"""Write a result's files whole, or not at all."""
 
 import itertools
 import os
@@ -10,14 +10,14 @@ from wallcast.errors import WallcastError
 
 
 def check_folder(folder: Path) -> None:
-    """Fail before the work rather than after it."""
+    """Refuse a folder that cannot be written to, before the work rather than after it."""
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise WallcastError(f"{existing}: this is no folder that can be written to. Choose another with `folder`.")
+        raise WallcastError(f"{existing}: this is no folder that can be written to. Choose another `folder`.")
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Collection[Path]) -> list[Path]:
-    """Every file is written in full before any takes its name. One that would replace an input gets another name."""
+    """Write each file in full before any takes its name, and return the paths. None replaces one of ``inputs``."""
     targets = [clear_of(folder / name, inputs) for name in contents]
     drafts = [target.with_name(f".{target.name}.{os.getpid()}.part") for target in targets]
     try:
@@ -30,7 +30,7 @@ def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Collection[
             draft.replace(target)
     except OSError as error:
         raise WallcastError(
-            f"{folder}: the results cannot be written ({error.strerror}). Choose another folder with `folder`."
+            f"{folder}: the results cannot be written ({error.strerror}). Choose another `folder`."
         ) from None
     finally:
         for draft in drafts:
@@ -40,10 +40,11 @@ def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Collection[
 
 
 def numbered(path: Path) -> Iterator[Path]:
-    """The path, then the same with -2, -3 and so on."""
+    """Yield the path, then the same with -2, -3 and so on."""
     return itertools.chain([path], (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2)))
 
 
 def clear_of(path: Path, inputs: Collection[Path]) -> Path:
+    """Return the path or, if it is one of ``inputs``, the first numbered one that is not."""
     protected = {one.resolve() for one in inputs}
     return next(choice for choice in numbered(path) if choice.resolve() not in protected)

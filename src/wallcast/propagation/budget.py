@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import brentq
 
-from wallcast.errors import checked_number
 from wallcast.propagation.validity import model_warnings
 from wallcast.radio import link as formulas
 from wallcast.radio.link import Link
@@ -16,6 +15,7 @@ from wallcast.radio.models import KINDS, Model, Paths
 from wallcast.radio.pathloss import REFERENCE_M, free_space_db
 from wallcast.radio.physics import Physics
 from wallcast.scene.devices import Transmitter
+from wallcast.settings.options import OPTIONS, checked_option
 
 JAKES_EXPONENT = 3.5  # assumed, where the user gives none
 SEARCHED_M = np.geomspace(REFERENCE_M, 1e7, 7001)
@@ -30,13 +30,13 @@ _COMPARED = (
 class Obstacles:
     """What lies on a typical path, where there is no plan to say."""
 
-    light_walls: int = 2
-    regular_walls: int = 1
-    floors: int = 0
+    light_walls: int
+    regular_walls: int
+    floors: int
 
     def __post_init__(self) -> None:
         for name, count in vars(self).items():
-            checked_number(name, count, 0, 100)
+            vars(self)[name] = OPTIONS[name].checked(count, f"`{name}`")
 
 
 class Curve(NamedTuple):
@@ -146,5 +146,5 @@ def directions(source: Transmitter, physics: Physics, link: Link, margin_db: flo
 
 def area_margin_db(percent: float, sigma_db: float, exponent: float) -> float:
     """The margin at the edge that covers this share of a round cell."""
-    share = checked_number("The area reliability in percent", percent, 50, 99.999) / 100
+    share = checked_option("area_reliability_percent", percent) / 100
     return float(brentq(lambda db: formulas.area_reliability(db, sigma_db, exponent) - share, -200, 10 * sigma_db))

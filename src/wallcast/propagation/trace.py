@@ -28,7 +28,7 @@ class Crossing:
 
 
 @dataclass(frozen=True)
-class Path:
+class Trace:
     distance_m: float
     free_space_db: float  # for comparison
     distance_db: float  # the model's own term
@@ -44,7 +44,7 @@ class Path:
     warnings: list[str]
 
 
-def trace(building: Building, physics: Physics, source: Transmitter, target: tuple[float, float], level: int) -> Path:
+def trace(building: Building, physics: Physics, source: Transmitter, target: tuple[float, float], level: int) -> Trace:
     """With each wall in the order met."""
     given, physics = physics, physics.at(source.frequency_mhz)
     model, a, b = physics.model, building.to_steps((source.x, source.y)), building.to_steps(target)
@@ -65,7 +65,7 @@ def trace(building: Building, physics: Physics, source: Transmitter, target: tup
         model.loss_db(some).item() for some in (paths, paths._replace(floors=0), paths._replace(floors=0, walls_db=0))
     )
     shift_db = correction_db(physics, source, b[None], level).item()
-    return Path(
+    return Trace(
         distance_m=distance_m,
         free_space_db=float(free_space_db(distance_m, source.frequency_mhz)),
         distance_db=bare_db - model.constant_db,

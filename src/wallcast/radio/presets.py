@@ -6,6 +6,8 @@ cited. The other values are assumed, for small indoor equipment. Levels are of t
 
 from typing import Any
 
+from wallcast.errors import checked_choice
+
 
 def _preset(mhz: float, dbm: float, target_dbm: float, link: dict[str, float], **limits: float) -> dict[str, Any]:
     return {
@@ -58,3 +60,8 @@ PRESETS = {
     )
     | {"each_floor": True},
 }
+
+
+def preset_named(name: str | None) -> dict[str, Any]:
+    """Return the keys that a preset sets; none for None."""
+    return {} if name is None else PRESETS[checked_choice("The preset", name, PRESETS)]

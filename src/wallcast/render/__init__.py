@@ -1,1 +1,1 @@
-"""Pictures of finished results, as PNG bytes."""
+"""Pictures of finished results."""

@@ -26,7 +26,7 @@ MARGIN_IN, TICKS_IN, HEADING_IN, CAPTION_IN, LEGEND_IN = 0.35, 0.65, 0.85, 0.35,
 
 
 class Page:
-    """Panels show metres from the frame's origin, and are ticked in the drawing's own coordinates."""
+    """A figure with room for some panels. Each shows ``bounds_m`` in the drawing's own coordinates."""
 
     def __init__(
         self, frame: Frame, bounds_m: Sequence[float], panels: int, notes: Sequence[str], doubts: Sequence[str]
@@ -52,9 +52,10 @@ class Page:
             left_in = MARGIN_IN + i % columns * slot_in + TICKS_IN + (slot_in - TICKS_IN - height_in / aspect) / 2
             bottom_in = self._height_in - HEADING_IN - (i // columns + 1) * row_in + 0.25
             axes = self._axes(left_in, bottom_in, height_in / aspect, height_in)
-            axes.set(xlim=(x0, x1), ylim=(y0, y1), autoscale_on=False)
-            self._frame(axes, frame, Bbox.from_bounds(left_in, bottom_in, height_in / aspect, height_in))
-            _scale_bar(axes, x0 + pad_m, y0 + 0.7 * pad_m, x1 - x0)
+            across, up = frame.to_drawing([(x0, y0), (x1, y1)]).T.tolist()
+            axes.set(xlim=across, ylim=up, autoscale_on=False)
+            self._border(axes, Bbox.from_bounds(left_in, bottom_in, height_in / aspect, height_in))
+            _scale_bar(axes, frame, x0 + pad_m, y0 + 0.7 * pad_m, x1 - x0)
             self.panels.append(axes)
 
     def _axes(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
@@ -73,9 +74,10 @@ class Page:
         x, y = (points.reshape(-1, 2) / (WIDTH_IN, self._height_in)).T
         self.figure.add_artist(Line2D(x, y, color=colour, linewidth=width, snap=True))
 
-    def _frame(self, axes: Axes, frame: Frame, box_in: Bbox) -> None:
+    def _border(self, axes: Axes, box_in: Bbox) -> None:
+        """Draw a panel's edge, and its ticks."""
         (x0, y0), (x1, y1) = box_in.get_points().tolist()
-        across, up = frame.to_drawing(np.array([axes.get_xlim(), axes.get_ylim()]).T).T
+        across, up = axes.get_xlim(), axes.get_ylim()
         strokes = [(x0, y0, x1, y0), (x1, y0, x1, y1), (x1, y1, x0, y1), (x0, y1, x0, y0)]
         for x, text in _ticks(across[0], across[1], x0, x1, max(2, int(x1 - x0))):
             strokes.append((x, y0, x, y0 - TICK_IN))
@@ -86,10 +88,12 @@ class Page:
         self._strokes(strokes, "#bbbbbb")
 
     def heading(self, title: str, summary: str) -> None:
+        """Write the title, and a sentence under it."""
         self._text(MARGIN_IN, self._height_in - 0.45, title, size=15, weight="bold", color=INK)
         self._text(MARGIN_IN, self._height_in - 0.72, summary, size=10.5, color=INK)
 
     def legend(self, handles: Sequence[Any], columns: int, on_right: bool = False) -> None:
+        """Put a legend under the panels."""
         x_in = WIDTH_IN - MARGIN_IN if on_right else MARGIN_IN
         corner = (x_in / WIDTH_IN, (self._notes_in + LEGEND_IN / 2) / self._height_in)
         self.figure.legend(
@@ -105,12 +109,9 @@ class Page:
         )
 
     def colour_bar(self, scale: ScalarMappable, label: str, marked: float | None = None) -> None:
-        (low, high), x0, x1, y0 = (
-            scale.get_clim(),
-            WIDTH_IN - MARGIN_IN - 4.2,
-            WIDTH_IN - MARGIN_IN - 0.1,
-            self._notes_in + 0.6,
-        )
+        """Put a colour bar under the panels, with a line at the value ``marked``."""
+        low, high = scale.get_clim()
+        x0, x1, y0 = WIDTH_IN - MARGIN_IN - 4.2, WIDTH_IN - MARGIN_IN - 0.1, self._notes_in + 0.6
         box = Bbox([[x0 / WIDTH_IN, y0 / self._height_in], [x1 / WIDTH_IN, (y0 + BAR_IN) / self._height_in]])
         strip = BboxImage(TransformedBbox(box, self.figure.transFigure), interpolation="nearest")
         strip.set_data(scale.to_rgba(np.linspace(low, high, 256)[None], bytes=True))
@@ -128,19 +129,16 @@ class Page:
 def _ticks(
     low: float, high: float, start_in: float, end_in: float, most: int, whole: bool = False
 ) -> list[tuple[float, str]]:
+    """Return round values from ``low`` to ``high``, each as its place on the page and its text."""
     values = np.round(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high), 9)
     values = values[(values >= low) & (values <= high)]
-    return list(
-        zip(
-            np.interp(values, (low, high), (start_in, end_in)).tolist(),
-            [f"{v + 0.0:.10g}" for v in values],
-            strict=True,
-        )
-    )
+    return [(float(np.interp(value, (low, high), (start_in, end_in))), f"{value + 0.0:.10g}") for value in values]
 
 
-def _scale_bar(axes: Axes, x_m: float, y_m: float, width_m: float) -> None:
+def _scale_bar(axes: Axes, frame: Frame, x_m: float, y_m: float, width_m: float) -> None:
+    """Draw a bar of a round length, at most a fifth of the panel's width."""
     decade = 10.0 ** math.floor(math.log10(width_m / 5))
     length_m = max(step * decade for step in (1, 2, 5) if step * decade <= width_m / 5)
-    axes.plot([x_m, x_m + length_m], [y_m, y_m], color=INK, linewidth=1.5, marker="|", markersize=6)
-    axes.annotate(f"{length_m:g} m", (x_m + length_m, y_m), (5, 0), textcoords="offset points", va="center", size=8.5)
+    x0, y, x1, _ = frame.to_drawing([x_m, y_m, x_m + length_m, y_m]).tolist()
+    axes.plot([x0, x1], [y, y], color=INK, linewidth=1.5, marker="|", markersize=6)
+    axes.annotate(f"{length_m:g} m", (x1, y), (5, 0), textcoords="offset points", va="center", size=8.5)

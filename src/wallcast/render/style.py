@@ -6,12 +6,15 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from typing import Any
 
 import matplotlib as mpl
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
+from matplotlib.legend import Legend
 from matplotlib.text import Text
 from PIL import Image
 
@@ -34,7 +37,7 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """The same picture whatever the user's matplotlibrc says, with a $ in a name left as it is."""
+    """Draw the same picture whatever the user's matplotlibrc says, with a $ in a name left as it is."""
     with mpl.rc_context(), warnings.catch_warnings():
         logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # a fallback font may have no bold
         mpl.rcdefaults()
@@ -45,7 +48,7 @@ def house_style() -> Iterator[None]:
 
 @cache
 def _family_with(character: str) -> str:
-    """The installed fonts are searched afresh, as matplotlib's own list does not notice new ones."""
+    """Return a font that has the character. The system is searched, as matplotlib's list misses new fonts."""
     for path in _font_files():
         with suppress(OSError, RuntimeError, NotImplementedError):
             if (font := FT2Font(path)).get_char_index(ord(character)) and font.scalable:
@@ -61,8 +64,9 @@ def _font_files() -> list[str]:
     )
 
 
-def _with_fallback_fonts(figure: Figure) -> None:
-    for text in [*figure.texts, *(child for part in (*figure.axes, *figure.legends) for child in _texts_of(part))]:
+def use_fallback_fonts(part: Figure | Axes) -> None:
+    """Give each text the fonts that its characters need, such as those of a Chinese name."""
+    for text in _labels_in(part):
         if not text.get_text().isascii():
             families = [FONT]
             for character in sorted(set(text.get_text())):
@@ -71,9 +75,17 @@ def _with_fallback_fonts(figure: Figure) -> None:
             text.set_fontfamily(list(dict.fromkeys(families)))
 
 
-def _texts_of(part: object) -> list[Text]:
-    """Users' names are in labels and legends, never in ticks."""
-    return list(getattr(part, "texts", ()))
+def _labels_in(part: Any) -> list[Text]:
+    """Return the texts, titles and legends. Users' names are never in ticks, which are slow to make."""
+    texts = []
+    for child in part.get_children():
+        if isinstance(child, Text):
+            texts.append(child)
+        elif isinstance(child, Legend):
+            texts += child.get_texts()
+        elif isinstance(child, Axes):
+            texts += _labels_in(child)
+    return texts
 
 
 @cache
@@ -83,8 +95,8 @@ def _has(family: str, character: str) -> bool:
 
 
 def saved(figure: Figure, kind: str = "png") -> bytes:
-    """As "png", "svg" or "pdf". Call it within ``house_style``."""
-    _with_fallback_fonts(figure)
+    """Return the figure as a "png", "svg" or "pdf" file. Call it within ``house_style``."""
+    use_fallback_fonts(figure)
     buffer = io.BytesIO()
     if kind != "png":
         figure.savefig(buffer, format=kind, metadata=_UNDATED[kind])

@@ -17,6 +17,7 @@ FLOOR, SOURCE = "#fbf6e4", "#b4b4b4"
 
 
 def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
+    """Draw every floor that was read, and number the parts of the sheet if it has several."""
     shapes = np.concatenate([[floor.outline, *floor.walls.lines] for floor in reading.floors.values()])
     with house_style():
         page = Page(
@@ -24,17 +25,17 @@ def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
         )
         entries: dict[str, Line2D] = {}
         for axes, (level, floor) in zip(page.panels, reading.floors.items(), strict=True):
-            axes.add_artist(PathPatch(outline_path(floor.area), facecolor=FLOOR, linewidth=0))
-            draw_segments(axes, reading.source_m[level], color=SOURCE, linewidth=0.35, zorder=2)
-            entries |= draw_floor(axes, floor, COLOURED, losses_db)
+            axes.add_artist(PathPatch(outline_path(reading.frame, floor.area), facecolor=FLOOR, linewidth=0))
+            draw_segments(axes, reading.frame, reading.source_m[level], color=SOURCE, linewidth=0.35, zorder=2)
+            entries |= draw_floor(axes, reading.frame, floor, COLOURED, losses_db)
             if len(reading.floors) > 1:
                 axes.set_title(f"Level {level}", loc="left", size=10)
         for part in reading.parts if len(reading.parts) > 1 else []:
             badge = {"boxstyle": "circle", "facecolor": INK, "linewidth": 0}
-            x_m, y_m = part.floor.outline.representative_point().coords[0]
+            x, y = reading.frame.to_drawing(part.floor.outline.representative_point().coords[0])
             page.panels[0].text(
-                x_m,
-                y_m,
+                x,
+                y,
                 str(part.number),
                 color="white",
                 weight="bold",

@@ -24,6 +24,8 @@ def _template() -> Template:
 
 
 class Document:
+    """A page that is built from the top down, one block for each call."""
+
     def __init__(self, title: str) -> None:
         self._title, self._blocks = title, list[dict[str, Any]]()
 
@@ -46,7 +48,7 @@ class Document:
             self._add("warnings", lines=items)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[str | Hyperlink]], align: str) -> None:
-        """``align`` has < or > for each column. An empty table is left out."""
+        """Add a table. ``align`` has < or > for each column. An empty table is left out."""
         if rows:
             self._add("table", header=header, rows=rows, align=align)
 
@@ -54,4 +56,5 @@ class Document:
         self._add("picture", data=base64.b64encode(png).decode("ascii"), text=description)
 
     def html(self) -> bytes:
+        """Return the finished page."""
         return _template().render(title=self._title, blocks=self._blocks).encode(errors="replace")

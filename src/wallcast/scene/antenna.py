@@ -9,40 +9,52 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wallcast.errors import WallcastError, checked_choice, checked_number, spelling
+from wallcast.errors import WallcastError, checked_choice, spelling
 from wallcast.plumbing.text import located, read_bytes
 from wallcast.radio.msi import read_msi
 from wallcast.radio.patterns import Pattern, built_in
+from wallcast.settings.site import SETTINGS, default_of
 
-MOUNTINGS = ("upright", "wall", "ceiling", "inverted")
+PATTERNS_OWN = ("gain_dbi", "mirrored")  # settings that were meant for one pattern, and do not carry over to another
 
 
 def built_in_name(pattern: str) -> str | None:
+    """Return the name of the built-in pattern that ``pattern`` spells, or None if it is something else."""
     return next((name for name in built_in() if spelling(name) == spelling(pattern)), None)
 
 
 @lru_cache(maxsize=64)
 def _read(path: Path, content: bytes) -> Pattern:
-    """Keyed by the content too, so that hundreds of units share a pattern and an edited file is read again."""
+    """Read a pattern file, cached by its content too: many devices share one, and an edited one is read again."""
     return read_msi(path)
 
 
 @dataclass(frozen=True)
 class Antenna:
-    """``pattern`` is "isotropic", "dipole", "ceiling-omni", "sector", or the path of an MSI/Planet file.
+    """An antenna and how it is installed. It never changes.
 
-    Azimuth is clockwise from the drawing's +y axis, and tilt is positive downwards. ``mounting`` is "upright", "wall",
-    "ceiling" or "inverted". ``gain_dbi`` replaces the pattern's peak gain. ``mirrored`` is for a file whose horizontal
-    angles run anticlockwise.
+    Args:
+        pattern: "isotropic", "dipole", "ceiling-omni", "sector", or the path of an MSI/Planet file.
+        azimuth_deg: Where it points, clockwise from the drawing's +y axis.
+        tilt_deg: Positive downwards.
+        mounting: "upright", "wall", "ceiling" or "inverted".
+        cable_loss_db: Between the transmitter and the antenna.
+        gain_dbi: In place of the pattern's own peak gain.
+        mirrored: For a file whose horizontal angles run anticlockwise.
+
+    Example:
+        >>> east = wallcast.Antenna("sector", azimuth_deg=90, tilt_deg=5)
+        >>> wallcast.Transmitter(4000, 12000, antenna=east).antenna.pattern
+        'sector'
     """
 
-    pattern: str | os.PathLike[str] = "isotropic"
-    azimuth_deg: float = 0.0
-    tilt_deg: float = 0.0
-    mounting: str = "upright"
-    cable_loss_db: float = 0.0
+    pattern: str | os.PathLike[str] = field(default=default_of("antenna"))
+    azimuth_deg: float = default_of("azimuth_deg")
+    tilt_deg: float = default_of("tilt_deg")
+    mounting: str = default_of("mounting")
+    cable_loss_db: float = default_of("cable_loss_db")
     gain_dbi: float | None = None
-    mirrored: bool = False
+    mirrored: bool = default_of("mirrored")
     shape: Pattern | None = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -60,21 +72,24 @@ class Antenna:
             )
         vars(self).update(
             pattern=name or pattern,
-            azimuth_deg=checked_number("azimuth_deg", self.azimuth_deg, -360, 360),
-            tilt_deg=checked_number("tilt_deg", self.tilt_deg, -90, 90),
-            mounting=checked_choice("The mounting", self.mounting, MOUNTINGS),
-            cable_loss_db=checked_number("cable_loss_db", self.cable_loss_db, 0, 100),
-            gain_dbi=None if self.gain_dbi is None else checked_number("gain_dbi", self.gain_dbi, -50, 60),
+            azimuth_deg=SETTINGS["azimuth_deg"].checked(self.azimuth_deg),
+            tilt_deg=SETTINGS["tilt_deg"].checked(self.tilt_deg),
+            mounting=checked_choice("The mounting", self.mounting, SETTINGS["mounting"].choices),
+            cable_loss_db=SETTINGS["cable_loss_db"].checked(self.cable_loss_db),
+            gain_dbi=None if self.gain_dbi is None else SETTINGS["gain_dbi"].checked(self.gain_dbi),
             shape=shape,
         )
 
     @property
     def peak_dbi(self) -> float:
-        return self.gain_dbi if self.gain_dbi is not None else self.shape.gain_dbi if self.shape else 0.0
+        """Return the gain in the antenna's best direction."""
+        if self.gain_dbi is not None:
+            return self.gain_dbi
+        return self.shape.gain_dbi if self.shape else 0.0
 
     @property
     def axes(self) -> NDArray[np.float64]:
-        """The pattern's ahead, right and down, each as (x, y, up) in the drawing."""
+        """Return the pattern's ahead, right and down, each as (x, y, up) in the drawing."""
         azimuth, tilt = math.radians(self.azimuth_deg), math.radians(self.tilt_deg)
         level, floorward = np.array([math.sin(azimuth), math.cos(azimuth), 0]), np.array([0, 0, -1])
         ahead = math.cos(tilt) * level + math.sin(tilt) * floorward
@@ -90,7 +105,7 @@ class Antenna:
         return np.array([ahead, -right if self.mirrored else right, down])
 
     def gain_towards_db(self, x_m: ArrayLike, y_m: ArrayLike, up_m: ArrayLike) -> NDArray[np.float64]:
-        """The gain in dBi, less the cable loss, towards points at these offsets from the antenna."""
+        """Return the gain in dBi, less the cable loss, towards points at these offsets from the antenna."""
         offsets_m = np.stack(np.broadcast_arrays(x_m, y_m, up_m), axis=-1)
         ahead, right, down = np.moveaxis(offsets_m @ self.axes.T, -1, 0)
         below_peak_db = np.zeros_like(ahead)

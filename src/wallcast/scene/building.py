@@ -12,24 +12,25 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.errors import WallcastError, checked_number, checked_numbers
+from wallcast.errors import WallcastError, checked_numbers
 from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Mesh, Stretch, to_steps
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.radio.physics import Physics
 from wallcast.scene.frame import Frame
+from wallcast.settings.site import SETTINGS, default_of
 
 KINDS = ("wall", "door", "window")
 WALL, DOOR, WINDOW = range(3)
-STOREY_M = 3.5
+STOREY_M = default_of("storey_m")
 
 
 def ground_of(levels: Collection[int]) -> int:
-    """Where a unit or a wall edit with no level is."""
+    """Return the level of a device or a wall edit that names none: 0, or else the lowest."""
     return 0 if 0 in levels else min(levels, default=0)
 
 
 def rings_of(area: shapely.Geometry) -> Ints:
-    """[segment, (x0, y0, x1, y1)] on the lattice, clockwise round the area."""
+    """Return the area's edges as [segment, (x0, y0, x1, y1)] on the lattice, clockwise round it."""
     polygons = shapely.get_parts(shapely.orient_polygons(area, exterior_cw=True))
     points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
     return to_steps(np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]])
@@ -37,7 +38,7 @@ def rings_of(area: shapely.Geometry) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Walls:
-    """Straight centre lines, one array element each."""
+    """The straight centre lines of a floor's walls, doors and windows, one array element each."""
 
     segments_m: NDArray[np.float64]  # [wall, (x0, y0, x1, y1)]
     material: NDArray[np.object_]  # its name
@@ -49,7 +50,7 @@ class Walls:
     def of(
         cls, segments_m: Any, thickness_m: Any, material: Any = LIGHT, kind: Any = WALL, height_m: Any = math.inf
     ) -> "Walls":
-        """Each label is one value for all, or an array."""
+        """Make walls from segments. Each other argument is one value for them all, or an array."""
         labels = (material, object), (kind, np.int64), (thickness_m, np.float64), (height_m, np.float64)
         return cls(segments_m, *(np.full(len(segments_m), label, dtype) for label, dtype in labels))
 
@@ -61,12 +62,13 @@ class Walls:
 
     @classmethod
     def joined(cls, parts: Sequence["Walls"]) -> "Walls":
+        """Return all the walls of the parts, in order."""
         parts = [cls.of(np.empty((0, 4)), 0), *parts]
         return cls(*(np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)))
 
     @cached_property
     def palette(self) -> tuple[list[str], Ints]:
-        """The materials in use, and each wall's place among them."""
+        """Return the materials in use, and each wall's place among them."""
         names, index = np.unique(self.material.astype(str), return_inverse=True)
         return names.tolist(), index
 
@@ -80,11 +82,14 @@ class Walls:
 
     @cached_property
     def mesh(self) -> Mesh:
+        """Return the walls as the kernel takes them."""
         return Mesh.of(to_steps(self.segments_m))
 
 
 @dataclass(frozen=True, eq=False)
 class Floor:
+    """One storey's walls and outline, in metres."""
+
     walls: Walls
     outline: shapely.MultiPolygon  # in metres
     enclosed: bool = True  # otherwise the outline only stands in for one that is not known
@@ -93,27 +98,29 @@ class Floor:
     height_m: float | None = None  # up to the next floor, if it is not the building's usual storey
 
     def moved(self, shift_m: NDArray[np.float64]) -> "Floor":
+        """Return the floor shifted by (x, y)."""
         outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], shift_m.__add__)
         walls = replace(self.walls, segments_m=self.walls.segments_m + np.tile(shift_m, 2))
         return replace(self, walls=walls, outline=outline, voids=voids, stairwells=stairwells)
 
     @cached_property
     def area(self) -> shapely.Geometry:
-        """Where people are."""
+        """Return where people can be: the outline less the voids."""
         return self.outline if self.voids.is_empty else shapely.difference(self.outline, self.voids)
 
     @cached_property
     def openings(self) -> shapely.Geometry:
-        """Where there is no slab."""
+        """Return where this floor has no slab."""
         return shapely.union(self.voids, self.stairwells)
 
     @cached_property
     def area_steps(self) -> Ints:
+        """Return the edges of the floor area, on the kernel's lattice."""
         return rings_of(self.area)
 
     @cached_property
     def tiers(self) -> list[tuple[float, Walls]]:
-        """The walls by their height."""
+        """Return the walls grouped by their height, as (height, walls)."""
         heights_m = np.unique(self.walls.height_m).tolist()
         return [(height_m, self.walls[self.walls.height_m == height_m]) for height_m in heights_m]
 
@@ -122,7 +129,7 @@ class Floor:
         return shapely.STRtree(self.walls.lines)
 
     def in_wall(self, points_m: NDArray[np.float64], clearance_m: float) -> NDArray[np.bool_]:
-        """Which of [point, (x, y)] are in a wall, or within ``clearance_m`` of its face."""
+        """Return which of [point, (x, y)] are in a wall, or within ``clearance_m`` of its face."""
         points, reach_m = shapely.points(points_m), self.walls.thickness_m / 2 + clearance_m
         point, wall = self.wall_index.query(points, "dwithin", reach_m.max(initial=0))
         hit = shapely.distance(points[point], self.walls.lines[wall]) < reach_m[wall]
@@ -130,7 +137,7 @@ class Floor:
 
 
 class Extent(NamedTuple):
-    """What lies within the rings or, if ``endless``, everywhere else."""
+    """Where a slab is: within the rings or, if ``endless``, everywhere else."""
 
     rings: Ints
     mesh: Mesh
@@ -139,12 +146,14 @@ class Extent(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Slab:
+    """The plate between two floors, or the roof."""
+
     rings: Ints | None  # None where its edge is not known
     openings: Ints
 
     @classmethod
     def between(cls, below: Floor, above: Floor | None) -> "Slab":
-        """The ceiling of one floor, and the floor of the next if there is one."""
+        """Make the slab that is the ceiling of one floor, and carries the next if there is one."""
         if above is None:
             return cls(rings_of(below.outline), rings_of(shapely.MultiPolygon()))
         extent = shapely.union(below.outline, above.outline).difference(above.openings)
@@ -160,14 +169,31 @@ class Slab:
         return Extent(rings, Mesh.of(rings), True)
 
     def extent(self, edged: bool) -> Extent:
-        """A model that charges nothing for the facade must not let a path round the slab's edge."""
+        """Return the slab with its true edge, or else reaching out for ever.
+
+        A model that charges nothing for the facade needs the second, or a path would slip round the edge for free.
+        """
         return self._edged if edged else self._endless
 
 
-class Building:
-    """The walls of a plan. Get one from :func:`wallcast.load_plan`.
+class Wall(NamedTuple):
+    """One straight piece of a wall, a door or a window, as :meth:`Building.walls` gives it."""
 
-    Public: ``levels``, ``metres_per_unit``, ``warnings`` and ``count_walls``.
+    geometry: shapely.LineString  # its centre line, in the drawing's coordinates
+    material: str  # "light", "regular" or another material's name
+    kind: str  # "wall", "door" or "window"
+    thickness_m: float | None  # None where the drawing does not show it
+    height_m: float | None  # None for one that reaches the ceiling
+
+
+class Building:
+    """The walls and floors that were found in a plan. Get one from :func:`wallcast.load_plan`, or ``site.building``.
+
+    Its public members are ``levels``, ``metres_per_unit``, ``warnings``, ``walls``, ``area_m2`` and ``count_walls``.
+
+    Example:
+        >>> wallcast.load_plan("floorplans/school.geojson").levels
+        [0, 1, 2]
     """
 
     def __init__(
@@ -180,8 +206,8 @@ class Building:
         physics: Physics | None = None,
     ) -> None:
         self.name, self.frame, self._warnings = name, frame, tuple(warnings)
-        self.storey_m = checked_number("storey_m", storey_m, 1, 100)
-        self.physics = physics or Physics()  # its site file's
+        self.storey_m = SETTINGS["storey_m"].checked(storey_m)
+        self.physics = physics or Physics()  # of its site file, for predict
         self.floors = dict(sorted(floors.items()))
         self.bounds_m = tuple(shapely.total_bounds([floor.outline for floor in floors.values()]).tolist())
 
@@ -204,25 +230,72 @@ class Building:
         """The doubtful guesses made in reading the plan. Show them beside any result."""
         return self._warnings
 
+    def walls(self, level: int | None = None) -> list[Wall]:
+        """Return the walls, doors and windows of one floor.
+
+        Args:
+            level: The floor's number. By default the lowest.
+
+        Returns:
+            A value for each straight piece, with ``geometry`` (a shapely line in the drawing's own coordinates),
+            ``material``, ``kind``, ``thickness_m`` and ``height_m``.
+
+        Example:
+            >>> building = wallcast.load_plan("floorplans/office.dxf")
+            >>> sorted({wall.kind for wall in building.walls(0)})
+            ['door', 'wall', 'window']
+        """
+        walls = self._chosen_floor(level).walls
+        lines = shapely.linestrings(self.frame.to_drawing(walls.segments_m).reshape(-1, 2, 2))
+        labels = walls.material, walls.kind, walls.thickness_m.tolist(), walls.height_m.tolist()
+        return [
+            Wall(line, str(material), KINDS[kind], thickness_m or None, height_m if height_m < math.inf else None)
+            for line, material, kind, thickness_m, height_m in zip(lines, *labels, strict=True)
+        ]
+
+    def area_m2(self, level: int | None = None) -> float:
+        """Return the area of one floor, within the centre lines of its outer walls and without its voids.
+
+        Args:
+            level: The floor's number. By default the lowest.
+
+        Example:
+            >>> wallcast.load_plan("floorplans/school.geojson").area_m2(0) > 500
+            True
+        """
+        return float(self._chosen_floor(level).area.area)
+
     def count_walls(self, a: Sequence[float], b: Sequence[float], level: int | None = None) -> dict[str, int]:
-        """The walls on the straight path between two points of one floor (the lowest by default), by material.
+        """Count the walls on the straight path between two points of one floor, by material.
 
         It looks at the plan alone, so low walls count too.
+
+        Args:
+            a, b: The ends as (x, y), in the drawing's own coordinates.
+            level: The floor's number. By default the lowest.
+
+        Example:
+            >>> wallcast.load_plan("floorplans/school.geojson").count_walls((1, 14), (47, 14), level=2)
+            {'light': 4, 'regular': 3}
         """
         from wallcast.kernel.points import crossed  # numba is slow to import, and reading a plan does not need it
 
-        walls = self.floor(self.levels[0] if level is None else level).walls
+        walls = self._chosen_floor(level).walls
         hit = crossed(walls.mesh, self.to_steps(a), self.to_steps(b), Stretch())
         return dict.fromkeys(self.material_names, 0) | Counter(walls.material[hit].tolist())
 
+    def _chosen_floor(self, level: int | None) -> Floor:
+        return self.floor(self.levels[0] if level is None else level)
+
     @cached_property
     def material_names(self) -> list[str]:
+        """Return light, regular, and every other material that a wall has."""
         used = {name for floor in self.floors.values() for name in floor.walls.palette[0]}
         return [LIGHT, REGULAR, *sorted(used - {LIGHT, REGULAR})]
 
     @cached_property
     def elevations_mm(self) -> dict[int, int]:
-        """Of every level from the lowest to the roof, drawn or not."""
+        """Return how high every level lies, from the lowest to the roof, drawn or not."""
         elevations_mm = {self.levels[0]: 0}
         for level in range(self.levels[0], self.levels[-1] + 1):
             height_m = self.floors[level].height_m if level in self.floors else None
@@ -231,7 +304,10 @@ class Building:
 
     @cached_property
     def slabs(self) -> dict[int, Slab]:
-        """Under every level but the lowest, and the roof. A level that is not drawn is as large as its neighbours."""
+        """Return the slab under every level but the lowest, and the roof.
+
+        A level that is not drawn is as large as its neighbours.
+        """
         slabs, top = dict[int, Slab](), self.levels[-1]
         for lower, upper in pairwise(self.levels):
             below, above = self.floors[lower], self.floors[upper]
@@ -242,16 +318,18 @@ class Building:
 
     @property
     def ground_level(self) -> int:
+        """Return the level of a device that names none."""
         return ground_of(self.floors)
 
     def floor(self, level: int) -> Floor:
+        """Return one floor, or refuse a level that the building does not have."""
         if level not in self.levels:
             levels = ", ".join(map(str, self.levels))
             raise WallcastError(f"{self.name}: there is no level {level!r}. Choose from its levels: {levels}.")
         return self.floors[level]
 
     def to_steps(self, point: Sequence[float]) -> Ints:
-        """A position in the drawing's coordinates, on the kernel's lattice."""
+        """Convert a position from the drawing's coordinates to the kernel's lattice."""
         x, y = checked_numbers("the position", point, "X,Y")
         point_m = self.frame.to_metres((x, y))
         if np.abs(point_m).max() > REACH_M:
@@ -262,8 +340,10 @@ class Building:
         return to_steps(point_m)
 
     def to_metres(self, point: Sequence[float]) -> NDArray[np.float64]:
+        """Convert a position from the drawing's coordinates to metres, rounded as the kernel will see it."""
         return self.to_steps(point) / STEPS_PER_M
 
     def extent_text(self) -> str:
+        """Return a clause that says which coordinates the building spans, for a message about a position."""
         x0, y0, x1, y1 = (f"{v:.{self.frame.decimals(0.1)}f}" for v in self.frame.to_drawing(self.bounds_m))
         return f"the building spans x {x0} to {x1} and y {y0} to {y1}"

@@ -1,63 +1,122 @@
-"""What is to be covered, how well, and where units may go."""
+"""What is to be covered, how well, and where devices may go."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
 
 import shapely
 
-from wallcast.errors import WallcastError, checked_number
+from wallcast.errors import WallcastError, checked_number, checked_numbers
 from wallcast.radio.link import fade_margin_db
+from wallcast.settings.site import SETTINGS, check_settings_in, default_of
 
 
 class Spot(NamedTuple):
-    """In the drawing's coordinates."""
+    """A place on a floor, in the drawing's coordinates."""
 
     x: float
     y: float
     level: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Zone:
-    name: str
-    areas: Mapping[int, shapely.Geometry]  # by level, in metres
+    """An area with a target of its own, or one that is ignored, or one where nothing may be mounted.
+
+    Only the part that lies on the floor counts. A zone with a target that lies wholly beside the building, such as a
+    terrace, is mapped and judged there. Where zones overlap, the later one wins.
+
+    Args:
+        polygon: Its corners as (x, y) in the drawing's own coordinates, or a shapely Polygon.
+        name: A site names it Zone 1, Zone 2 and so on if it has none.
+        levels: The floors that it is on. By default all.
+        ignore: Leave it out of every figure.
+        no_units: Mount no new device in it.
+        target_dbm: Its own target level. By default the site's.
+        coverage_percent: Its own share to cover. By default the site's.
+
+    Example:
+        >>> corners = [(20000, 0), (24000, 0), (24000, 6800), (20000, 6800)]
+        >>> wallcast.Zone(corners, name="Stairs", coverage_percent=99).has_target
+        True
+    """
+
+    polygon: Any
+    name: str = ""
+    _: KW_ONLY
+    levels: Sequence[int] | None = None
     ignore: bool = False
     no_units: bool = False
     target_dbm: float | None = None
     coverage_percent: float | None = None
 
     def __post_init__(self) -> None:
-        if self.target_dbm is not None:
-            checked_number(f'The target_dbm of zone "{self.name}"', self.target_dbm, -200, 100)
-        if self.coverage_percent is not None:
-            checked_number(f'The coverage_percent of zone "{self.name}"', self.coverage_percent, 0, 100)
+        called = f'zone "{self.name}"' if self.name else "the zone"
+        vars(self).update(
+            polygon=_corners(called, self.polygon), ignore=bool(self.ignore), no_units=bool(self.no_units)
+        )
+        if self.levels is not None:
+            vars(self)["levels"] = _levels(called, self.levels)
+        for name in ("target_dbm", "coverage_percent"):
+            if (value := getattr(self, name)) is not None:
+                vars(self)[name] = SETTINGS[name].checked(value, f"The {name} of {called}")
+        subject = called[0].upper() + called[1:]
         if self.ignore and self.has_target:
-            raise WallcastError(f'Zone "{self.name}" is ignored and has a target too. Keep one of the two.')
+            raise WallcastError(f"{subject} is ignored and has a target too. Keep one of the two.")
         if not (self.ignore or self.no_units or self.has_target):
-            raise WallcastError(
-                f'Zone "{self.name}" does nothing. Set ignore, no_units, target_dbm or coverage_percent.'
-            )
+            raise WallcastError(f"{subject} does nothing. Set ignore, no_units, target_dbm or coverage_percent.")
 
     @property
     def has_target(self) -> bool:
+        """Return whether the zone is judged on its own."""
         return self.target_dbm is not None or self.coverage_percent is not None
+
+
+def _corners(called: str, polygon: Any) -> tuple[tuple[float, ...], ...]:
+    if isinstance(polygon, shapely.Polygon):
+        if polygon.interiors:
+            raise WallcastError(f"The polygon of {called} has a hole. Fill it, and add a later zone for the hole.")
+        polygon = polygon.exterior.coords[:-1]
+    if not hasattr(polygon, "__len__") or len(polygon) < 3:
+        raise WallcastError(f"The polygon of {called} is {polygon!r}. Give three or more corners as (x, y).")
+    return tuple(checked_numbers(f"a corner of {called}", corner, "X,Y") for corner in polygon)
+
+
+def _levels(called: str, levels: Any) -> tuple[int, ...]:
+    if hasattr(levels, "__iter__"):
+        numbers = [checked_number(f"A level of {called}", level) for level in levels]
+        if all(number.is_integer() for number in numbers):
+            return tuple(map(int, numbers))
+    raise WallcastError(f"The levels of {called} are {levels!r}. Give a list of floor numbers, such as [0].")
+
+
+class ZoneArea(NamedTuple):
+    """A zone, and where it lies in a building."""
+
+    zone: Zone
+    areas: Mapping[int, shapely.Geometry]  # by level, in metres
+    outdoors: bool  # whether it lies beside the floor; otherwise the areas are its parts on the floor
 
 
 @dataclass(frozen=True)
 class Goal:
-    target_dbm: float = -85.0
-    coverage_percent: float = 95.0
-    reliability_percent: float | None = None  # at each point, under shadowing
-    each_floor: bool = False  # must reach the share, and not just the building
-    zones: tuple[Zone, ...] = ()
-    mounting_points: tuple[Spot, ...] = ()  # if any, the only places for new units
+    """The targets of a site. settings/site.py says what the first four fields mean."""
+
+    target_dbm: float = default_of("target_dbm")
+    coverage_percent: float = default_of("coverage_percent")
+    reliability_percent: float | None = None
+    each_floor: bool = default_of("each_floor")
+    zones: tuple[ZoneArea, ...] = ()
+    mounting_points: tuple[Spot, ...] = ()  # if there are any, the only places for new devices
 
     def __post_init__(self) -> None:
-        checked_number("target_dbm", self.target_dbm, -200, 100)
-        checked_number("coverage_percent", self.coverage_percent, 0, 100)
-        if self.reliability_percent is not None:
-            checked_number("reliability_percent", self.reliability_percent, 50, 99.999)
+        check_settings_in(self)
+
+    @property
+    def outdoor_areas(self) -> list[shapely.Geometry]:
+        """Return the areas beside the floor that have a target, and so must be mapped."""
+        return [area for zone, areas, outdoors in self.zones if outdoors and zone.has_target for area in areas.values()]
 
     def fade_margin_db(self, sigma_db: float) -> float:
+        """Return the margin that gives the wanted reliability under shadowing of ``sigma_db``; 0 if none is wanted."""
         return float(fade_margin_db(self.reliability_percent / 100, sigma_db)) if self.reliability_percent else 0.0

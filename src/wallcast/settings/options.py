@@ -1,7 +1,9 @@
 """The options of single calls. They are declared like a site's settings, but no site file holds them."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from wallcast.errors import checked_choice
 from wallcast.settings.declaration import Setting
 
 # Their table imports NumPy, which --help must not. A test keeps the two in step.
@@ -9,11 +11,11 @@ _KINDS = ("power", "loss", "walls", "snr", "sinr", "server", "second", "probabil
 
 # fmt: off
 _DECLARED = (
-    Setting("transmitters", list, "Transmitter", "A transmitter. Repeatable.", flag="--tx", metavar="X,Y[,LEVEL]"),
+    Setting("transmitters", list, "Transmitter", "A transmitter.", flag="--tx", metavar="X,Y[,LEVEL]"),
     Setting("folder", str, "Folder", "The folder for the results.", default="out", flag="--out", metavar="DIR"),
-    Setting("kinds", list, "Map", "The kinds of map. Repeatable, or separated by commas.",
+    Setting("kinds", list, "Map", "The kinds of map, separated by commas.",
             default="power", choices=(*_KINDS, "all"), flag="--kind", metavar="KIND"),
-    Setting("formats", list, "Report", "The files to write. Repeatable, or separated by commas.",
+    Setting("formats", list, "Report", "The files to write, separated by commas.",
             default="png", flag="--format", metavar="FORMAT"),
     Setting("stations", bool, "Add", "Add base stations, though there are transmitters already.",
             default=False, flag="--stations"),
@@ -24,8 +26,9 @@ _DECLARED = (
     Setting("area_reliability_percent", float, "Area reliability",
             "Keep the fade margin that covers this share of a round cell.",
             unit="%", limits=(50, 99.999), flag="--area-reliability"),
-    Setting("light_walls", int, "Light walls", "On a typical path.", default=2, limits=(0, 100), flag="--light-walls"),
-    Setting("regular_walls", int, "Regular walls", "On a typical path.",
+    Setting("light_walls", int, "Light walls", "The light walls on a typical path.",
+            default=2, limits=(0, 100), flag="--light-walls"),
+    Setting("regular_walls", int, "Regular walls", "The regular walls on a typical path.",
             default=1, limits=(0, 100), flag="--regular-walls"),
     Setting("floors", int, "Floors", "The slabs on a typical path.", default=0, limits=(0, 100), flag="--floors"),
     Setting("workers", int, "Workers", "Local processes. Default one a core.", limits=(1, 1024), flag="--workers"),
@@ -35,8 +38,23 @@ _DECLARED = (
 )
 # fmt: on
 OPTIONS = {option.name: option for option in _DECLARED}
+# The settings that a batch takes lists of, each with the way that a value goes into a job's name.
+SWEPT = {"frequency_mhz": "{:g}MHz", "power_dbm": "{:g}dBm", "model": "{}"}
 
 
 def checked_option(name: str, value: Any) -> Any:
     """Return the value of a call's option, or refuse it. None, for an option that was left out, passes."""
     return None if value is None else OPTIONS[name].checked(value, f"`{name}`")
+
+
+def chosen(what: str, given: Any, names: Sequence[str], aliases: Mapping[str, str] | None = None) -> list[str]:
+    """Return the ``names`` that were asked for, in their own order; the first if none was.
+
+    ``given`` is a text or several, each of which may list names between commas, or say "all".
+    """
+    texts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if given is None or not texts:
+        return [names[0]]
+    words = [word.strip().lower() for text in texts for word in str(text).split(",")]
+    wanted = {checked_choice(what, (aliases or {}).get(word, word), [*names, "all"]) for word in words}
+    return [name for name in names if wanted & {name, "all"}]

@@ -1,114 +1,121 @@
-"""From a site file's settings to the values that the library works with."""
+"""From a site file to a Scene: each value is the file's own, or else its preset's, or else the default."""
 
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import fields, replace
 from typing import Any
 
-from wallcast.errors import checked_choice, checked_number
+from wallcast.errors import checked_number
 from wallcast.plumbing.text import printable
 from wallcast.radio.link import Link
-from wallcast.radio.presets import PRESETS
+from wallcast.radio.presets import preset_named
 from wallcast.radio.repeater import RepeaterLimits
-from wallcast.scene.antenna import Antenna
+from wallcast.scene.antenna import PATTERNS_OWN, Antenna
 from wallcast.scene.building import Building
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
-from wallcast.scene.goal import Goal, Spot, Zone
-from wallcast.scene.scene import Site
-from wallcast.sitefile.corrections import with_stored_corrections
-from wallcast.sitefile.plan import areas_of
-from wallcast.sitefile.schema import RadioEntry, RepeaterEntry, SiteFile, TransmitterEntry, given
+from wallcast.scene.goal import Goal, Spot
+from wallcast.scene.scene import Scene
+from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.physics import physics_of
+from wallcast.sitefile.schema import Section, SiteFile, TransmitterEntry
+from wallcast.sitefile.zones import zone_areas_of
+
+NAME_PREFIXES = {"transmitters": "Tx", "donors": "Donor", "repeaters": "R", "zones": "Zone "}  # by the file's list
+_OF_TRANSMITTERS = [name for name, setting in SETTINGS.items() if "transmitters" in setting.each]
 
 
-def preset_of(settings: SiteFile) -> dict[str, Any]:
-    return PRESETS[checked_choice("The preset", settings.preset, PRESETS)] if settings.preset is not None else {}
+def check(site_file: SiteFile, mention: bool = False) -> None:
+    """Refuse bad values before the slow work of reading a plan.
+
+    An error names the key as the file has it; with ``mention``, so that a front end can put it in its own terms.
+    """
+    for setting in SETTINGS.values():
+        for section in (site_file.section_of(setting), *site_file.entries_with(setting)):
+            if (value := getattr(section, setting.site_key)) is not None:
+                setting.checked(value, f"`{setting.name}`" if mention else setting.site_key)
+    for part_of in (transmitter_of, physics_of, link_of, limits_of):
+        part_of(site_file)
 
 
-def _over_preset(settings: SiteFile, *names: str) -> dict[str, Any]:
-    return {name: value for name, value in preset_of(settings).items() if name in names} | given(settings, *names)
-
-
-def transmitter_of(settings: SiteFile, entry: TransmitterEntry | None = None, **defaults: Any) -> Transmitter:
-    """With no entry, one at the origin with the site's usual values."""
-    usual = _over_preset(settings, *RadioEntry.model_fields)
-    if entry and entry.antenna:
-        usual = {name: value for name, value in usual.items() if name not in ("gain_dbi", "mirrored")}
-    values: dict[str, Any] = {"x": 0, "y": 0} | defaults | usual | (given(entry) if entry else {})
-    mounted = {name: values.pop(name) for name in Antenna.__dataclass_fields__ if name in values}
-    antenna = Antenna(values.pop("antenna", "isotropic"), **mounted)
-    if offset_db := checked_number("offset_db", values.pop("offset_db", 0), -100, 100):
-        values["power_dbm"] = values.get("power_dbm", Transmitter.power_dbm) + offset_db
-    values["name"] = printable(values.get("name") or defaults.get("name", ""))
-    return Transmitter(**values, antenna=antenna)
-
-
-def link_of(settings: SiteFile) -> Link:
-    values = preset_of(settings).get("link", {}) | given(settings.link)
-    return Link(**values, stated=bool(values))
-
-
-def limits_of(settings: SiteFile) -> RepeaterLimits:
-    return RepeaterLimits(**preset_of(settings).get("repeater_limits", {}) | given(settings.repeater_limits))
-
-
-def goal_of(settings: SiteFile) -> Goal:
-    return Goal(**_over_preset(settings, "target_dbm", "coverage_percent", "reliability_percent", "each_floor"))
-
-
-def check(settings: SiteFile) -> None:
-    """Refuse bad values before the slow work of reading a plan."""
-    for part_of in (transmitter_of, SiteFile.physics, link_of, limits_of, goal_of):
-        part_of(settings)
-
-
-def site_of(settings: SiteFile, building: Building) -> Site:
-    ground = building.ground_level
+def scene_of(site_file: SiteFile, building: Building) -> Scene:
+    """Return the site in its building, without its survey correction."""
+    ground, top = building.ground_level, building.levels[-1]
     transmitters = [
-        transmitter_of(settings, entry, level=ground, name=f"Tx{i}") for i, entry in enumerate(settings.transmitters, 1)
+        replace(transmitter_of(site_file, entry, ground), name=name)
+        for entry, name in _named(site_file, "transmitters")
     ]
     repeaters = [
-        Repeater(**{"level": ground, **given(entry), "name": printable(entry.name or f"R{i}")})
-        for i, entry in enumerate(settings.repeaters, 1)
+        Repeater(**{"level": ground, **entry.given(), "name": name}) for entry, name in _named(site_file, "repeaters")
     ]
-    band = _over_preset(settings, "frequency_mhz")
+    band = _values(site_file, "frequency_mhz")
     donors = [
-        DonorAntenna(
-            **{"level": building.levels[-1], **band, **given(entry), "name": printable(entry.name or f"Donor{i}")}
-        )
-        for i, entry in enumerate(settings.donors, 1)
+        DonorAntenna(**{"level": top, **band, **entry.given(), "name": name})
+        for entry, name in _named(site_file, "donors")
     ]
-    zones = []
-    for i, entry in enumerate(settings.zones, 1):
-        name = printable(entry.name or f"Zone {i}")
-        areas = areas_of(f'The zone "{name}"', entry, building.frame, building.floors)
-        zones.append(Zone(name, areas, **given(entry, "ignore", "no_units", "target_dbm", "coverage_percent")))
-    points = [Spot(**{"level": ground, **given(entry)}) for entry in settings.mounting_points]
-    site = Site(
+    zones, warnings = zone_areas_of(site_file, building)
+    points = tuple(Spot(**{"level": ground, **entry.given()}) for entry in site_file.mounting_points)
+    return Scene(
         building,
         tuple(transmitters),
         tuple(repeaters),
-        settings.physics(),
-        limits_of(settings),
-        link_of(settings),
-        replace(goal_of(settings), zones=tuple(zones), mounting_points=tuple(points)),
+        building.physics,
+        limits_of(site_file),
+        link_of(site_file),
+        replace(goal_of(site_file), zones=zones, mounting_points=points),
         donors=tuple(donors),
-        planned_mhz=transmitter_of(settings).frequency_mhz,
-        **given(settings, "cell_m"),
+        planned_mhz=band["frequency_mhz"],
+        notes=tuple(warnings),
+        **_values(site_file, *_settings_among(Scene)),
     )
-    return with_stored_corrections(site, Path(settings.correction)) if settings.correction else site
 
 
-def with_units(settings: SiteFile, site: Site) -> SiteFile:
-    """The settings that ``site`` was made of, with the units that it has gained since."""
-    settings = settings.model_copy(deep=True)
-    entries: list[tuple[Any, Any]] = [
-        *zip(settings.transmitters, site.transmitters, strict=False),
-        *zip(settings.donors, site.donors, strict=True),
-        *zip(settings.repeaters, site.repeaters, strict=False),
-    ]
-    for entry, unit in entries:
-        entry.name = unit.name  # the repeaters name their donors
-    for new in site.transmitters[len(settings.transmitters) :]:
-        settings.transmitters.append(TransmitterEntry(name=new.name, x=new.x, y=new.y, level=new.level))
-    for one in site.repeaters[len(settings.repeaters) :]:
-        settings.repeaters.append(RepeaterEntry(name=one.name, x=one.x, y=one.y, level=one.level, donor=one.donor))
-    return settings
+def transmitter_of(site_file: SiteFile, entry: TransmitterEntry | None = None, level: int = 0) -> Transmitter:
+    """Return an entry as a transmitter, on ``level`` unless it names its own; with no entry, the site's usual one."""
+    usual, own = _values(site_file, *_OF_TRANSMITTERS), entry.given() if entry else {}
+    if "antenna" in own:
+        usual = {name: value for name, value in usual.items() if name not in PATTERNS_OWN}
+    values: dict[str, Any] = {"x": 0, "y": 0, "level": level} | usual | own
+    values["power_dbm"] += checked_number("offset_db", values.pop("offset_db", 0), -100, 100)
+    mounted = {field.name: values.pop(field.name) for field in fields(Antenna) if field.name in values}
+    antenna = Antenna(values.pop("antenna"), **mounted)
+    return Transmitter(**values, antenna=antenna)
+
+
+def link_of(site_file: SiteFile) -> Link:
+    """Return the site's channel and receivers."""
+    values = preset_named(site_file.preset).get("link", {}) | site_file.link.given()
+    return Link(**values, stated=bool(values))
+
+
+def limits_of(site_file: SiteFile) -> RepeaterLimits:
+    """Return what the site's repeaters can do."""
+    values = preset_named(site_file.preset).get("repeater_limits", {}) | site_file.repeater_limits.given()
+    return RepeaterLimits(**values)
+
+
+def goal_of(site_file: SiteFile) -> Goal:
+    """Return the site's targets, without the zones and mounting points, which need the building."""
+    return Goal(**_values(site_file, *_settings_among(Goal)))
+
+
+def _settings_among(kind: Any) -> list[str]:
+    return [field.name for field in fields(kind) if field.name in SETTINGS]
+
+
+def _values(site_file: SiteFile, *names: str) -> dict[str, Any]:
+    """Return these plain keys: as the file sets them, or else its preset, or else their declaration."""
+    preset = preset_named(site_file.preset)
+    return {name: preset.get(name, SETTINGS[name].default) for name in names} | site_file.given(*names)
+
+
+def _named(site_file: SiteFile, kind: str) -> list[tuple[Any, str]]:
+    """Return each entry of one list with its name, which by default is made from its place in the list."""
+    entries: list[Section] = getattr(site_file, kind)
+    return [(entry, printable(entry.name or f"{NAME_PREFIXES[kind]}{i}")) for i, entry in enumerate(entries, 1)]
+
+
+def with_names(site_file: SiteFile) -> SiteFile:
+    """Return a copy in which every device and zone has its name written out, so that it survives a change of order."""
+    site_file = site_file.model_copy(deep=True)
+    for kind in NAME_PREFIXES:
+        for entry, name in _named(site_file, kind):
+            entry.name = name
+    return site_file

@@ -7,19 +7,37 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import decode, encoding_warnings, named_in, printable, read_bytes
 from wallcast.sitefile.schema import VERSION, Section, SiteFile
 
 
-def open_site(given: PlanSource) -> SiteFile:
-    """The settings in a site file, or the defaults for a bare plan."""
-    is_site = given.path.suffix.lower() == ".toml"
-    return (_read(given.path) if is_site else SiteFile(plan=str(given.path))).overridden(given)
+def is_site_file(path: Path) -> bool:
+    """Return whether the path names a site file, and not a plan."""
+    return path.suffix.lower() == ".toml"
+
+
+def read_site_file(path: Path) -> tuple[SiteFile, list[str]]:
+    """Return what a site file holds, and warnings about the file. For a bare plan, return one that only names it."""
+    if not is_site_file(path):
+        return SiteFile(plan=str(path)), []
+    data = read_bytes(path)
+    content = parse_toml(path, data)
+    version = content.pop("version", None)
+    if type(version) is int and version > VERSION:
+        raise WallcastError(
+            f"{path}: the site file has version {version}, and this wallcast reads up to {VERSION}. Upgrade wallcast."
+        )
+    if type(version) is not int or version != VERSION:
+        raise WallcastError(f"{path}: this is no site file of a known version. Begin it with: version = {VERSION}")
+    site_file = validated(content, str(path))
+    for table, key in site_file.file_keys():
+        setattr(table, key, str(named_in(path, getattr(table, key))))
+    return site_file, encoding_warnings(printable(path.name), data)
 
 
 def parse_toml(path: Path, data: bytes) -> dict[str, Any]:
+    """Parse TOML in any encoding and with any line ends. ``path`` is only for the message."""
     try:
         return tomllib.loads(decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -29,23 +47,8 @@ def parse_toml(path: Path, data: bytes) -> dict[str, Any]:
         ) from None
 
 
-def _read(path: Path) -> SiteFile:
-    content = parse_toml(path, data := read_bytes(path))
-    version = content.pop("version", None)
-    if type(version) is int and version > VERSION:
-        raise WallcastError(
-            f"{path}: the site file has version {version}, and this wallcast reads up to {VERSION}. Upgrade wallcast."
-        )
-    if type(version) is not int or version != VERSION:
-        raise WallcastError(f"{path}: this is no site file of a known version. Begin it with: version = {VERSION}")
-    site = validated(content, str(path))
-    for table, key in site.file_keys():
-        setattr(table, key, str(named_in(path, getattr(table, key))))
-    site._warnings = encoding_warnings(printable(path.name), data)
-    return site
-
-
 def validated(content: Any, path: str) -> SiteFile:
+    """Return parsed content as a SiteFile, or say which key is wrong. ``path`` is only for the message."""
     try:
         site = SiteFile.model_validate(content)
     except ValidationError as error:
@@ -57,10 +60,12 @@ def validated(content: Any, path: str) -> SiteFile:
         raise WallcastError(f"{path}: two floors have the same level. Number each once.")
     if 0 < sum(floor.anchor is not None for floor in site.floors) < len(site.floors):
         raise WallcastError(f"{path}: only some floors have an anchor. Give every floor one, or none.")
+    site.correction = site.correction or None  # an empty name is none, and must not pass for UNSAVED
     return site
 
 
 def _explained(problem: Any) -> str:
+    """Put one of pydantic's errors in the terms of someone who edits the file."""
     table: Any = SiteFile
     keys: list[str] = []
     for step in problem["loc"]:

@@ -13,8 +13,9 @@ from wallcast.sitefile.schema import VERSION, SiteFile
 
 
 def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None = None, previous: bytes = b"") -> str:
-    """As a file to be saved in ``folder``. A noted layer that has no rule is listed as a comment.
+    """Return the text of a site file that is to be saved in ``folder``.
 
+    ``layer_notes`` become comments; a noted layer that has no rule is listed as a comment too.
     ``previous`` is the file that it replaces, whose comments are kept.
     """
     site = site.model_copy(deep=True)
@@ -38,6 +39,7 @@ def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None =
 
 
 def _update(table: Any, content: dict[str, Any]) -> None:
+    """Change a parsed TOML table in place until it holds ``content``, touching as little as possible."""
     for key in [key for key in table if key not in content]:
         del table[key]
     for key, new in content.items():
@@ -45,11 +47,11 @@ def _update(table: Any, content: dict[str, Any]) -> None:
         if isinstance(old, dict) and isinstance(new, dict):
             _update(old, new)
         elif isinstance(old, list) and isinstance(new, list) and all(isinstance(one, dict) for one in (*old, *new)):
-            # A comment belongs to its unit, wherever that now stands in the list.
-            for i in [i for i, one in enumerate(old) if one.get("name") not in (None, *(n.get("name") for n in new))][
-                ::-1
-            ]:
-                del old[i]
+            # A comment belongs to its device, wherever that now stands in the list.
+            names = {None, *(entry.get("name") for entry in new)}
+            for i in reversed(range(len(old))):
+                if old[i].get("name") not in names:
+                    del old[i]
             del old[len(new) :]
             for own, entry in zip(old, new, strict=False):
                 _update(own, entry)

@@ -10,94 +10,76 @@ from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel, ConfigDict
 
-from wallcast.cli import map as map_command
-from wallcast.cli import place as place_command
-from wallcast.cli.job import Job
-from wallcast.cli.request import Request
-from wallcast.coverage.kinds import KINDS
-from wallcast.coverage.wording import cause_text
+from wallcast.api import edits
+from wallcast.api.mapping import map_coverage
+from wallcast.api.overrides import overridden
+from wallcast.api.placing import place
+from wallcast.api.site import Site
+from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.errors import WallcastError, checked_choice
-from wallcast.placement.limit import Limit
-from wallcast.placement.planner import place
 from wallcast.plumbing.progress import quietly
-from wallcast.radio import materials, models, patterns, presets
 from wallcast.readers.picture.backdrop import backdrop
-from wallcast.scene.antenna import MOUNTINGS
-from wallcast.sitefile import assembly
+from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.schema import SiteFile
-from wallcast.web import views
+from wallcast.sitefile.sheets import sources_of
+from wallcast.web import fields, views
 from wallcast.web.guard import Guard
-from wallcast.web.workspace import READING_KEYS, ChangedOnDisk, Workspace
+from wallcast.web.wording import with_controls
+from wallcast.web.workspace import ChangedOnDisk, Workspace
 
 
 class Ask(BaseModel):
+    """The body of a request: the site as the page has it, and whatever else that route needs."""
+
     model_config = ConfigDict(allow_inf_nan=False)
 
     settings: dict[str, Any]
     level: int = 0
-    kind: str = "power"
+    kind: str = POWER
     point: tuple[float, float] = (0, 0)
     count: int | None = None
     stations: bool = False
     overwrite: bool = False
+    changes: dict[str, Any] = {}
+    rename: tuple[str, str] | None = None
+    remove: str | None = None
 
 
 class Search:
-    """One placement, in a thread of its own."""
+    """One placement, in a thread of its own. The page polls its ``state``."""
 
-    def __init__(self, workspace: Workspace, settings: SiteFile, ask: Ask) -> None:
-        self.limit, self.state = Limit(), dict[str, Any](what="Starting", share=0, done=False)
-        site = workspace.site(settings)
+    def __init__(self, site: Site, ask: Ask) -> None:
+        self.cancel, self.state = threading.Event(), dict[str, Any](what="Starting", share=0, done=False)
+        threading.Thread(target=self._run, args=(site, ask), daemon=True).start()
 
-        def run() -> None:
-            outcome: dict[str, Any] = {"error": "The search failed. The terminal shows why."}
-            try:
-                like = assembly.transmitter_of(settings, level=site.building.ground_level)
-                found = place(
-                    site,
-                    like,
-                    ask.stations,
-                    ask.count,
-                    self.limit,
-                    lambda what, share: self.state.update(what=what, share=share),
-                )
-                causes = dict.fromkeys(cause_text(site, hole.cause) for hole in found.holes)
-                lines = [*place_command.summary(found), *found.warnings, *causes]
-                outcome = {"settings": _plain(assembly.with_units(settings, found.after.site)), "lines": lines}
-            except WallcastError as error:
-                outcome = {"error": str(error)}
-            finally:
-                self.state = self.state | outcome | {"done": True}
+    def _run(self, site: Site, ask: Ask) -> None:
+        def progress(what: str, share: float) -> None:
+            self.state.update(what=what, share=share)
 
-        threading.Thread(target=run, daemon=True).start()
+        outcome: dict[str, Any] = {"error": "The search failed. The terminal shows why."}
+        try:
+            design = place(site, count=ask.count, stations=ask.stations, progress=progress, cancel=self.cancel)
+            warnings = [warning for warning in design.warnings if warning not in design.site.warnings]
+            remedies = dict.fromkeys(hole["remedy"] for hole in design.to_dict()["holes"])
+            lines = [with_controls(line) for line in (*design.summary(), *warnings, *remedies)]
+            outcome = {"settings": _plain(design.site.draft.site_file), "lines": lines}
+        except WallcastError as error:
+            outcome = {"error": with_controls(str(error))}
+        finally:
+            self.state = self.state | outcome | {"done": True}
 
 
-def _plain(settings: SiteFile) -> dict[str, Any]:
-    return settings.model_dump(exclude_none=True, warnings=False)
-
-
-def _choices(settings: SiteFile) -> dict[str, Any]:
-    antennas = {radio.antenna for radio in (settings, *settings.transmitters)} & settings.files
-    variants = [
-        models.Model(f"{key}:{name}".rstrip(":")) for key, kind in models.KINDS.items() for name in kind.environments
-    ]
-    return {
-        "kinds": [[key, kind.title] for key, kind in KINDS.items()],
-        "models": [[model.name, model.title] for model in variants],
-        "presets": {name: list(values) for name, values in presets.PRESETS.items()},
-        "material_presets": list(materials.PRESETS),
-        "antennas": [[name, Path(name).name] for name in (*patterns.built_in(), *sorted(filter(None, antennas)))],
-        "mountings": MOUNTINGS,
-        "reading_keys": READING_KEYS,
-    }
+def _plain(site_file: SiteFile) -> dict[str, Any]:
+    return site_file.model_dump(exclude_none=True, warnings=False)
 
 
 def create_app(workspace: Workspace, port: int) -> Any:
+    """Return the ASGI application for one site, which answers only its own page on this port."""
     app, searches, drawing = FastAPI(openapi_url=None), list[Search](), threading.Lock()
 
     @app.exception_handler(WallcastError)
     def refused(_: Any, error: WallcastError) -> Response:
-        return JSONResponse({"error": str(error)}, 409 if isinstance(error, ChangedOnDisk) else 400)
+        return JSONResponse({"error": with_controls(str(error))}, 409 if isinstance(error, ChangedOnDisk) else 400)
 
     @app.exception_handler(RequestValidationError)
     def malformed(_: Any, error: RequestValidationError) -> Response:
@@ -105,59 +87,69 @@ def create_app(workspace: Workspace, port: int) -> Any:
 
     @app.get("/api/site")
     def opened() -> Any:
-        settings = workspace.settings
-        name = settings.sources()[0].path.name
-        return {"settings": _plain(settings), "name": name, "file": str(workspace.path), "choices": _choices(settings)}
+        site_file = workspace.draft.site_file
+        about = {"name": sources_of(site_file)[0].path.name, "file": str(workspace.path)}
+        return about | {"settings": _plain(site_file), "choices": fields.choices(site_file)}
 
     @app.put("/api/site")
     def save(ask: Ask) -> Any:
-        workspace.save(settings := workspace.checked(ask.settings), ask.overwrite)
-        workspace.settings = settings
-        return {"file": str(workspace.path)}
+        notice = workspace.save(ask.settings, ask.overwrite)
+        return {"file": str(workspace.path), "notice": notice}
+
+    @app.post("/api/change")
+    def change(ask: Ask) -> Any:
+        """Apply a change that has rules to it. The page's fields are the site's own, so no device's value changes."""
+        site_file, notices = workspace.checked(ask.settings).site_file, list[str]()
+        if ask.rename:
+            site_file = edits.with_renamed(site_file, *ask.rename)
+        elif ask.remove is not None:
+            site_file, notices = edits.with_removed(site_file, ask.remove)
+        else:
+            changes = {name: value for name, value in ask.changes.items() if name in SETTINGS}
+            site_file, notices = overridden(site_file, changes, entries_too=False)
+        return {"settings": _plain(site_file), "notices": [with_controls(notice) for notice in notices]}
 
     @app.post("/api/plan")
     def plan(ask: Ask) -> Response:
-        return JSONResponse(views.plan_view(workspace, workspace.checked(ask.settings)))
+        with workspace.lock:
+            return JSONResponse(views.plan_view(workspace.checked(ask.settings)))
 
     @app.post("/api/source")
     def source(ask: Ask) -> Response:
-        return JSONResponse(views.source_view(workspace, workspace.checked(ask.settings), ask.level))
+        with workspace.lock:
+            return JSONResponse(views.source_view(workspace.checked(ask.settings), ask.level))
 
     @app.post("/api/backdrop")
     def picture(ask: Ask) -> Response:
-        source = workspace.checked(ask.settings).sources()[0]
+        source = sources_of(workspace.checked(ask.settings).site_file)[0]
         if not (found := backdrop(source.path, source.page)):
             return Response(status_code=204)
         return Response(found.jpeg, media_type="image/jpeg", headers={"x-size": f"{found.width},{found.height}"})
 
     @app.post("/api/map")
     def heat(ask: Ask) -> Response:
-        kind = checked_choice("The map kind", ask.kind, KINDS)
+        kind = checked_choice("The map kind", ask.kind, MAP_KINDS)
         return Response(
-            views.map_view(workspace, workspace.checked(ask.settings), ask.level, kind),
-            media_type="application/octet-stream",
+            views.map_view(workspace.site(ask.settings), ask.level, kind), media_type="application/octet-stream"
         )
 
     @app.post("/api/probe")
     def probe(ask: Ask) -> Response:
-        return JSONResponse(views.probe_view(workspace, workspace.checked(ask.settings), ask.point, ask.level))
+        return JSONResponse(views.probe_view(workspace.site(ask.settings), ask.point, ask.level))
 
     @app.post("/api/report")
     def report(ask: Ask) -> Response:
-        settings = workspace.checked(ask.settings)
-        if not workspace.site(settings).roots:
+        site = workspace.site(ask.settings)
+        if not site.scene.roots:
             raise WallcastError("There is no transmitter to report on. Add one, or use Suggest.")
-        request = Request(formats=["html"], kinds=["power", ask.kind])
         with drawing:  # matplotlib's settings are global
-            job = Job(request, settings=settings, reading=workspace.read(settings)[0], report=quietly)
-            return Response(
-                map_command.produce(job, quietly).contents["report.html"], media_type="application/octet-stream"
-            )
+            files = map_coverage(site, [POWER, ask.kind]).files(workspace.path.parent, "html", None, quietly)
+        return Response(files["report.html"], media_type="application/octet-stream")
 
     @app.post("/api/search")
     def start(ask: Ask) -> Any:
         stop()
-        searches[:] = [Search(workspace, workspace.checked(ask.settings), ask)]
+        searches[:] = [Search(workspace.site(ask.settings), ask)]
         return searches[0].state
 
     @app.get("/api/search")
@@ -167,7 +159,7 @@ def create_app(workspace: Workspace, port: int) -> Any:
     @app.delete("/api/search")
     def stop() -> Any:
         for search in searches:
-            search.limit.cancelled = True
+            search.cancel.set()
         return {}
 
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))

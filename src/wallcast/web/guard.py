@@ -15,6 +15,8 @@ _HEADERS = [
 
 
 class Guard:
+    """Wraps the application: refuses foreign and oversized requests, and adds the headers that keep other pages out."""
+
     def __init__(self, app: Any, port: int) -> None:
         self._app = app
         self._hosts = {f"{name}:{port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")}

@@ -6,96 +6,95 @@ import math
 import struct
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import shapely
 
+from wallcast.api.draft import Draft
+from wallcast.api.mapping import Coverage
+from wallcast.api.records import coverage_record
+from wallcast.api.site import Site
+from wallcast.api.tracing import trace_path
 from wallcast.building.segments import lengths, stack
-from wallcast.coverage.assessment import assess
-from wallcast.coverage.kinds import KINDS as MAP_KINDS
-from wallcast.coverage.kinds import FloorMaps, channel_warnings, threshold
-from wallcast.coverage.wording import assumptions, verdict
+from wallcast.coverage.assumptions import assumptions
+from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.errors import WallcastError
-from wallcast.propagation.trace import trace
-from wallcast.render.heatmap import scale_of
-from wallcast.report.tables import coverage_result
-from wallcast.scene.building import KINDS
+from wallcast.render.heatmap import Panel, scale_of
+from wallcast.scene.building import Building
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import polygons_in, segments_of
-from wallcast.sitefile.schema import SiteFile
-from wallcast.web.workspace import Workspace
+from wallcast.sitefile.physics import materials_of
+from wallcast.sitefile.sheets import sources_of
+from wallcast.web.wording import with_controls
 
-MOST_LINES = 250_000  # of the source, the longest
-SHADES = 127  # a cell is one byte: its shade, and a top bit for a hole
+MOST_LINES = 250_000  # of the source, the longest; a browser draws no more in good time
+STRAY_SHARE = 0.002  # of the source's points on each side, which must not set the view
+SHADES, HOLE_BIT = 127, np.uint8(128)  # a cell is one byte: its shade, and a top bit for a hole
 MOST_PIXELS = 2000  # across; a finer grid is thinned for drawing only
+
+
+def plan_view(draft: Draft) -> dict[str, Any]:
+    """Return the walls, floors and layers: as much as can be said, also of a plan that does not load."""
+    site_file, sheets = draft.site_file, draft.cache.sheets
+    materials, source = materials_of(site_file), sources_of(site_file)[0]
+    view: dict[str, Any] = {"error": None, "floors": [], "parts": [], "warnings": [], "scale": "", "axis_m": None}
+    view["materials"] = materials.wall_names
+    layers: dict[str, dict[str, Any]] = {}
+    with suppress(WallcastError):
+        drawing = sheets.drawing(source)
+        view["geographic"] = drawing.geographic
+        names = sorted({group.style.layer for group in drawing.groups})
+        layers = {name: {"name": name, "role": "", "reason": ""} for name in names}
+        if not site_file.floors:
+            sheet = sheets.sheet(source, materials)
+            centres = [part.floor.outline.representative_point().coords[0] for part in sheet.parts]
+            view["parts"] = sheet.frame.to_drawing(centres).tolist() if len(centres) > 1 else []
+    try:
+        reading, building = draft.cache.reading(site_file), draft.cache.building(site_file, draft.file_warnings)
+    except WallcastError as error:
+        return view | {"error": with_controls(str(error)), "layers": list(layers.values())}
+    used: dict[str, dict[str, Any]] = {}
+    for row in reading.layers:  # a layer may have several rows, and the first is the one that matters
+        used.setdefault(row.name, {"name": row.name, "role": row.role, "reason": row.reason})
+    return view | {
+        "floors": [_floor_view(building, level) for level in building.levels],
+        "layers": [*used.values(), *(layer for name, layer in layers.items() if name not in used)],
+        "scale": reading.scale.text,
+        "axis_m": building.frame.axis_m,
+        "decimals": building.frame.decimals(0.01),
+        "ground": building.ground_level,
+        "warnings": [with_controls(warning) for warning in (*building.warnings, *draft.set_aside)],
+    }
+
+
+def _floor_view(building: Building, level: int) -> dict[str, Any]:
+    frame, floor, walls = building.frame, building.floor(level), building.walls(level)
+    lines = shapely.get_coordinates([wall.geometry for wall in walls]).reshape(-1, 4).round(frame.decimals(1e-5))
+    return {
+        "level": level,
+        "walls": [
+            {"line": line, "material": wall.material, "kind": wall.kind, "height_m": wall.height_m}
+            for line, wall in zip(lines.tolist(), walls, strict=True)
+        ],
+        "area": _rings(frame, floor.area),
+        "openings": _rings(frame, floor.openings),
+    }
 
 
 def _rings(frame: Frame, area_m: shapely.Geometry) -> list[Any]:
     return [frame.to_drawing(ring.coords).tolist() for ring in shapely.get_rings(polygons_in(area_m))]
 
 
-def plan_view(workspace: Workspace, settings: SiteFile) -> dict[str, Any]:
-    """As much as can be said, also of a plan that does not load."""
-    view: dict[str, Any] = {"error": None, "floors": [], "parts": [], "warnings": [], "scale": "", "axis_m": None}
-    view["materials"], source = settings.physics().materials.wall_names, settings.sources()[0]
-    layers: dict[str, dict[str, Any]] = {}
-    with suppress(WallcastError):
-        drawing = workspace.shelf.drawing(source)
-        view["geographic"] = drawing.geographic
-        layers = {
-            name: {"name": name, "role": "", "reason": ""} for name in sorted({g.style.layer for g in drawing.groups})
-        }
-        if not settings.floors:
-            sheet = workspace.shelf.sheet(source, settings.physics().materials)
-            centres = (part.floor.outline.representative_point().coords[0] for part in sheet.parts)
-            view["parts"] = sheet.frame.to_drawing(list(centres)).tolist() if len(sheet.parts) > 1 else []
-    try:
-        reading, building = workspace.read(settings)
-    except WallcastError as error:
-        return view | {"error": str(error), "layers": list(layers.values())}
-    used = {row.name: {"name": row.name, "role": row.role, "reason": row.reason} for row in reading.layers[::-1]}
-    order = dict.fromkeys(row.name for row in reading.layers)
-    frame = reading.frame
-    for level, floor in building.floors.items():
-        walls = floor.walls
-        labels = (
-            walls.material,
-            map(KINDS.__getitem__, walls.kind),
-            [m if m < math.inf else None for m in walls.height_m.tolist()],
-        )
-        lines = frame.to_drawing(walls.segments_m).round(frame.decimals(1e-5)).tolist()
-        view["floors"].append(
-            {
-                "level": level,
-                "walls": [
-                    dict(zip(("line", "material", "kind", "height_m"), one, strict=True))
-                    for one in zip(lines, *labels, strict=True)
-                ],
-                "area": _rings(frame, floor.area),
-                "openings": _rings(frame, floor.openings),
-            }
-        )
-    return view | {
-        "layers": list((order | layers | used).values()),
-        "scale": reading.scale.text,
-        "axis_m": frame.axis_m,
-        "decimals": frame.decimals(0.01),
-        "ground": building.ground_level,
-        "warnings": building.warnings,
-    }
-
-
-def source_view(workspace: Workspace, settings: SiteFile, level: int) -> dict[str, Any]:
-    """The drawing's lines by layer, as float32 from an origin."""
+def source_view(draft: Draft, level: int) -> dict[str, Any]:
+    """Return the drawing's own lines by layer, as float32 from an origin."""
     by_layer = defaultdict(list)
     with suppress(WallcastError):
-        if settings.floors:
-            reading = workspace.read(settings)[0]
+        if draft.site_file.floors:
+            reading = draft.cache.reading(draft.site_file)
             by_layer[""].append(reading.frame.to_drawing(reading.source_m.get(level, np.empty((0, 4)))))
     with suppress(WallcastError):
-        groups = [] if by_layer else workspace.shelf.drawing(settings.sources()[0]).groups
+        groups = [] if by_layer else draft.cache.sheets.drawing(sources_of(draft.site_file)[0]).groups
         levels = {group.style.level for group in groups}
         for group in groups:
             if not group.style.hidden and (group.style.level in (None, level) or level not in levels):
@@ -103,62 +102,58 @@ def source_view(workspace: Workspace, settings: SiteFile, level: int) -> dict[st
     lines = {name: stack(parts) for name, parts in by_layer.items()}
     if not len(every := stack(lines.values())):
         return {"origin": [0, 0], "layers": [], "bounds": None}
-    shortest = np.sort(lengths(every))[-MOST_LINES:][0]
-    points = every.reshape(-1, 2)
-    origin, bounds = (
-        np.median(points, axis=0),
-        np.quantile(points, (0.002, 0.998), axis=0),
-    )  # a stray must not set the view
-    layers = [
-        {
-            "name": name,
-            "lines": base64.b64encode((own[lengths(own) >= shortest] - np.tile(origin, 2)).astype("<f4")).decode(),
-        }
-        for name, own in lines.items()
-    ]
+    shortest, points = np.sort(lengths(every))[-MOST_LINES:][0], every.reshape(-1, 2)
+    origin, bounds = np.median(points, axis=0), np.quantile(points, (STRAY_SHARE, 1 - STRAY_SHARE), axis=0)
+    layers = []
+    for name, own in lines.items():
+        from_origin = own[lengths(own) >= shortest] - np.tile(origin, 2)
+        layers.append({"name": name, "lines": base64.b64encode(from_origin.astype("<f4")).decode()})
     return {"origin": origin.tolist(), "layers": layers, "bounds": bounds.ravel().tolist()}
 
 
-def map_view(workspace: Workspace, settings: SiteFile, level: int, kind: str) -> bytes:
-    """A JSON header after its length, then a byte for each cell, from the bottom row."""
-    site = workspace.site(settings)
-    site.building.floor(level)
-    judged = assess(site, layout=workspace.layout(settings, site))
-    result, floor, grid, cells = coverage_result(judged), judged.floors[level], judged.layout.grid, b""
-    result |= {"verdict": verdict(judged), "assumptions": assumptions(site, kind), "image": None}
-    if site.signals:
-        values, least = FloorMaps(site, level, floor.received_dbm)[kind], threshold(site, kind)
-        scale, step = scale_of(kind, site, values[floor.inside]), math.ceil(max(values.shape) / MOST_PIXELS)
-        (low, high), holes = (
-            scale.get_clim(),
-            judged.holes(level) if kind == "power" else values < (-np.inf if least is None else least),
-        )
-        shades = np.rint(np.clip((values - low) / (high - low), 0, 1) * SHADES).astype(np.uint8) | holes * np.uint8(128)
-        cells = (shades := shades[::step, ::step]).tobytes()
-        corner_m = np.array([axis[0] for axis in grid.centres_m]) - step * grid.pitch_m / 2
-        box = site.building.frame.to_drawing([corner_m, corner_m + step * grid.pitch_m * np.array(shades.shape[::-1])])
-        result["image"] = {
-            "size": shades.shape[::-1],
-            "box": box.ravel().tolist(),
-            "colours": scale.to_rgba(np.linspace(low, high, SHADES + 1), bytes=True)[:, :3].tolist(),
-            "range": [low, high],
-            "threshold": least,
-            "title": MAP_KINDS[kind].title,
-            "unit": MAP_KINDS[kind].unit,
-            "servers": [source.name for source in site.sources] if kind == "server" else None,
-        }
-        result["warnings"] = result["warnings"] + (channel_warnings(site) if kind == "sinr" else [])
-    header = json.dumps(result, allow_nan=False).encode()
-    return struct.pack("<I", len(header)) + header + cells
+def map_view(site: Site, level: int, kind: str) -> bytes:
+    """Return a JSON header after its length, and then a byte for each cell, from the bottom row."""
+    site.building.floor(level)  # refuses a level that is not there
+    coverage = Coverage(site)  # not map_coverage, since a site with no transmitter yet is no error here
+    header = coverage_record(coverage.assessment) | {
+        "verdict": coverage.headline(),
+        "assumptions": assumptions(site.scene, kind),
+        "warnings": [with_controls(warning) for warning in coverage.warnings_for([kind])],
+    }
+    header["image"], cells = _image(coverage, level, kind) if site.network.signals else (None, b"")
+    text = json.dumps(header, allow_nan=False).encode()
+    return struct.pack("<I", len(text)) + text + cells
 
 
-def probe_view(
-    workspace: Workspace, settings: SiteFile, point: tuple[float, float], level: int
-) -> dict[str, Any] | None:
-    """The path from the best server."""
-    site = workspace.site(settings)
-    paths = [(trace(site.building, site.physics, source, point, level), source) for source in site.sources]
-    if not paths:
+def _image(coverage: Coverage, level: int, kind: str) -> tuple[dict[str, Any], bytes]:
+    """Return how to draw the map's cells, and the cells."""
+    assessment, map_kind, values = coverage.assessment, MAP_KINDS[kind], coverage.grid(kind, level)
+    grid, frame, least = assessment.layout.grid, coverage.site.building.frame, map_kind.threshold(assessment.scene)
+    scale, step = scale_of(Panel("", assessment, values), level, kind), math.ceil(max(values.shape) / MOST_PIXELS)
+    low, high = scale.get_clim()
+    holes = assessment.holes(level) if kind == POWER else values < (-np.inf if least is None else least)
+    shades = np.rint(np.clip((values - low) / (high - low), 0, 1) * SHADES).astype(np.uint8) | holes * HOLE_BIT
+    shades = shades[::step, ::step]
+    corner_m = np.array([axis[0] for axis in grid.centres_m]) - step * grid.pitch_m / 2
+    box = frame.to_drawing([corner_m, corner_m + step * grid.pitch_m * np.array(shades.shape[::-1])])
+    has_outdoors = bool(assessment.scene.goal.outdoor_areas)
+    image = {
+        "size": shades.shape[::-1],
+        "box": box.ravel().tolist(),
+        "area": _rings(frame, assessment.layout.shown_area(level)) if has_outdoors else None,  # else the floor's own
+        "colours": scale.to_rgba(np.linspace(low, high, SHADES + 1), bytes=True)[:, :3].tolist(),
+        "range": [low, high],
+        "threshold": least,
+        "title": map_kind.title,
+        "unit": map_kind.unit,
+        "servers": [radiator.name for radiator in assessment.network.radiators] if map_kind.names_radiators else None,
+    }
+    return image, shades.tobytes()
+
+
+def probe_view(site: Site, point: tuple[float, float], level: int) -> dict[str, Any] | None:
+    """Return the path to a point from its best server, or None if nothing radiates."""
+    if not site.network.signals:
         return None
-    path, source = max(paths, key=lambda pair: pair[0].received_dbm)
-    return asdict(path) | {"server": source.name, "from": [source.x, source.y]}
+    path = trace_path(site, None, (*point, level))
+    return path.to_dict() | {"server": path.transmitter.name, "from": [path.transmitter.x, path.transmitter.y]}

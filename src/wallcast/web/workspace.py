@@ -1,127 +1,95 @@
 """The one site that a server is for. The page holds its settings and sends them with every request."""
 
-import json
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from wallcast.building.reading import Reading
-from wallcast.coverage.assessment import Layout
+from wallcast.api import saving
+from wallcast.api.draft import Draft
+from wallcast.api.measured import lost_between
+from wallcast.api.site import Site
 from wallcast.coverage.grid import grid_over
 from wallcast.errors import WallcastError
-from wallcast.plumbing.files import numbered, write_files
-from wallcast.scene.building import Building
-from wallcast.scene.scene import Site
-from wallcast.sitefile import assembly
-from wallcast.sitefile.corrections import with_stored_corrections
-from wallcast.sitefile.plan import Shelf, building_of, read_site
-from wallcast.sitefile.reading import validated
-from wallcast.sitefile.schema import SiteFile
-from wallcast.sitefile.writing import site_text
+from wallcast.plumbing.files import check_folder, numbered
+from wallcast.plumbing.text import read_bytes
+from wallcast.sitefile.assembly import check, with_names
+from wallcast.sitefile.reading import is_site_file, validated
+from wallcast.sitefile.sheets import sources_of
 
-MOST_CELLS, MOST_UNITS = 12_000_000, 1000
-MOST_KEPT = 200
-# The keys that the walls depend on.
-READING_KEYS = (
-    *("plan", "units", "scale", "page", "window", "part", "layers", "floors", "voids", "edits"),
-    *("storey_m", "door_material", "window_material", "material_preset", "materials"),
-)
+MOST_CELLS, MOST_DEVICES = 12_000_000, 1000  # with more, a request would keep the server busy for many seconds
 
 
 class ChangedOnDisk(WallcastError):
-    pass
+    """Saving would replace what another program has written."""
 
 
 class Workspace:
-    def __init__(self, settings: SiteFile, opened: Path, out: Path | None) -> None:
-        self.settings, self.shelf, self._files = settings, Shelf(), settings.files
-        self._lock, self._kept = threading.RLock(), dict[Any, Any]()
-        self._read: tuple[str, Any] = "", None
-        if opened.suffix.lower() == ".toml" and out is None:
-            self.path, self._on_disk = opened, opened.read_bytes()
-        else:
-            first = (out or opened.absolute().parent) / f"{opened.absolute().stem}.toml"
-            self.path, self._on_disk = next(path for path in numbered(first) if not path.exists()), b""
+    """Opens a plan or a site file with some settings over it, and saves it beside itself or in ``folder``."""
 
-    def checked(self, content: Any) -> SiteFile:
-        settings = validated(content, "The settings")
-        if not settings.files <= self._files or settings.sources()[0].path != self.settings.sources()[0].path:
+    def __init__(self, path: Path, settings: dict[str, Any], folder: Path | None) -> None:
+        draft = Draft.opened(path, settings)
+        for source in sources_of(draft.site_file):
+            if not source.path.is_dir():
+                read_bytes(source.path, 1)  # any other fault can be seen, and perhaps mended, in the page
+        if folder:
+            check_folder(folder)
+        self.draft, self._files = draft.changed(with_names(draft.site_file)), draft.site_file.files
+        self.lock = threading.RLock()  # so that two requests do not both read the plan
+        if is_site_file(path) and folder is None and not saving.lost_by_saving(draft, path):
+            self.path, self._on_disk = path, path.read_bytes()
+        else:
+            self.path, self._on_disk = _free((folder or path.parent) / f"{path.absolute().stem}.toml"), b""
+
+    def checked(self, content: Any) -> Draft:
+        """Return the site as the page has it, or refuse it if it is malformed or names files of its own."""
+        site_file = validated(content, "The settings")
+        same_plan = sources_of(site_file)[0].path == sources_of(self.draft.site_file)[0].path
+        if not (site_file.files <= self._files and same_plan):
             raise WallcastError(
                 "The settings name a file that is not this site's. Add it in the site file, and serve that."
             )
-        if len(settings.transmitters) + len(settings.repeaters) > MOST_UNITS:
-            raise WallcastError(f"There are over {MOST_UNITS:,} units, the limit here. Use wallcast map.")
-        return settings
+        if len(site_file.transmitters) + len(site_file.repeaters) > MOST_DEVICES:
+            raise WallcastError(f"There are over {MOST_DEVICES:,} devices, the limit here. Use wallcast map.")
+        set_aside = self.draft.set_aside
+        if lost := lost_between(self.draft.site_file, site_file):
+            set_aside += (f"The changes since the site was opened leave out {lost}. Undo brings that back.",)
+        return replace(self.draft, site_file=site_file, set_aside=set_aside)
 
-    def _once(self, key: Any, make: Callable[[], Any]) -> Any:
-        if key not in self._kept:
-            if len(self._kept) > MOST_KEPT:
-                del self._kept[next(iter(self._kept))]
-            self._kept[key] = make()
-        return self._kept[key]
+    def site(self, content: Any) -> Site:
+        """Return the site as the page has it, with its plan read."""
+        draft = self.checked(content)
+        check(draft.site_file, mention=True)
+        with self.lock:
+            site = Site(draft)
+        grid = grid_over(site.building, site.scene.cell_m, site.scene.goal.outdoor_areas)
+        if grid.rows * grid.columns * len(site.building.levels) > MOST_CELLS:
+            raise WallcastError(
+                f"Cells of {site.scene.cell_m:g} m make over {MOST_CELLS:,} of them, the limit here. Raise `cell_m`."
+            )
+        return site
 
-    def read(self, settings: SiteFile) -> tuple[Reading, Building]:
-        """The last is kept, and so is its failure: a drag must not read the plan again."""
-        key = settings.model_dump_json(include=set(READING_KEYS))
-        with self._lock:
-            if self._read[0] != key:
-                self._kept.clear()
-                try:
-                    reading = read_site(settings, self.shelf)
-                    self._read = key, (reading, building_of(reading, settings))
-                except WallcastError as error:
-                    self._read = key, error
-            if isinstance(found := self._read[1], WallcastError):
-                raise found.with_traceback(None)
-            return found
+    def save(self, content: Any, overwrite: bool) -> str:
+        """Write the site file, and return a sentence that says where.
 
-    def site(self, settings: SiteFile) -> Site:
-        with self._lock:
-            building = self.read(settings)[1]
-            site = assembly.site_of(settings.model_copy(update={"correction": None}), building)
-            grid = grid_over(building, site.cell_m)
-            if grid.rows * grid.columns * len(building.levels) > MOST_CELLS:
-                raise WallcastError(
-                    f"Cells of {site.cell_m:g} m make over {MOST_CELLS:,} of them, the limit here. Use larger cells."
-                )
-            if not settings.correction:
-                return site
-            # A unit at a time, so that dragging one does not check the others' corrections again.
-            model, stored = settings.model_dump_json(include={"model", "bands"}), Path(settings.correction)
-            alone = [
-                self._once(
-                    (model, unit),
-                    partial(with_stored_corrections, replace(site, transmitters=(unit,), repeaters=()), stored),
-                )
-                for unit in site.transmitters
-            ]
-            corrections = {key: value for one in alone for key, value in one.physics.corrections.items()}
-            notes = tuple(note for one in alone for note in one.notes)
-            return replace(site, physics=replace(site.physics, corrections=corrections), notes=notes)
-
-    def layout(self, settings: SiteFile, site: Site) -> Layout:
-        key = json.dumps(
-            [site.cell_m, site.needed_dbm, site.fade_margin_db, site.goal.coverage_percent, site.goal.each_floor]
-        )
-        key += settings.model_dump_json(include={"zones"})
-        with self._lock:
-            if self._kept.get("layout", (None, None))[:2] != (key, site.building):
-                self._kept["layout"] = key, site.building, Layout(site)
-            return self._kept["layout"][2]
-
-    def save(self, settings: SiteFile, overwrite: bool) -> None:
-        assembly.check(settings)
-        with self._lock:
-            now = b""
+        A file that holds measurements which the site no longer has is kept, and the site goes in a new one.
+        """
+        draft = self.checked(content)
+        check(draft.site_file, mention=True)
+        with self.lock:
+            now, path, kept = b"", self.path, ""
             with suppress(OSError):
-                now = self.path.read_bytes()
+                now = path.read_bytes()
             if now not in (b"", self._on_disk) and not overwrite:
-                raise ChangedOnDisk(f"{self.path.name} has been changed by another program since it was opened.")
-            target = self.path.resolve()  # through a link, not over it
-            text = site_text(settings, self.path.parent, previous=self._on_disk).encode()
-            write_files(target.parent, {target.name: text}, [Path(name) for name in self._files])
-            self._on_disk = text
+                raise ChangedOnDisk(f"{path.name} has been changed by another program since it was opened.")
+            if lost := saving.lost_by_saving(draft, path):
+                kept, path = f". {path.name} is kept as it was, since only it has {lost}.", _free(path)
+            saving.save(draft, path)
+            self.path, self._on_disk = path, path.read_bytes()
+            self.draft = replace(self.draft, site_file=draft.site_file)
+        return f"Saved {path}{kept}"
+
+
+def _free(path: Path) -> Path:
+    return next(one for one in numbered(path.absolute()) if not one.exists())

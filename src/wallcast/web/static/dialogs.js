@@ -2,7 +2,7 @@
 
 import { ask, call } from "./api.js";
 import { button, closeDialog, dialogButtons, el, field, parseNumber, select, showDialog } from "./dom.js";
-import { setUnits } from "./edits.js";
+import { changesApplied, setSetting } from "./edits.js";
 import { change, emit, markSaved, snapshot, state } from "./state.js";
 
 const POLL_MS = 150;
@@ -17,16 +17,17 @@ export function askLength(drawn) {
     const metres = parseNumber(length.value) * Number(unit.value);
     if (!(metres > 0 && metres < Infinity)) return tell(wrong, "Give a length above 0.");
     closeDialog();
-    setUnits(Number((metres / drawn).toPrecision(6)));
+    setSetting("units", Number((metres / drawn).toPrecision(6)));
   });
 }
 
-export function askSuggest() {
+export async function askSuggest() {
+  await changesApplied();
   const sources = state.settings.transmitters.length + state.settings.donors.length > 0;
   const what = select([...(sources ? [["repeaters", "Repeaters"]] : []), ["stations", "Base stations"]], sources ? "repeaters" : "stations", () => {});
   const [count, wrong] = [el("input", { inputMode: "numeric", placeholder: "The fewest that meet the target" }), problem()];
-  const note = el("p", { className: "muted" }, "The units that are there stay. Zones and the target are kept to.");
-  showDialog("Suggest units", [field("Add", what), field("How many", count), note, wrong, dialogButtons("Search")], async () => {
+  const note = el("p", { className: "muted" }, "The devices that are there stay. Zones and the target are kept to.");
+  showDialog("Suggest devices", [field("Add", what), field("How many", count), note, wrong, dialogButtons("Search")], async () => {
     const wanted = parseNumber(count.value);
     if (wanted !== undefined && !Number.isInteger(wanted)) return tell(wrong, "Give a whole number, or leave it empty.");
     const body = { settings: state.settings, count: wanted, stations: what.value === "stations" };
@@ -60,11 +61,12 @@ async function follow(search) {
 
 export async function save(overwrite = false) {
   document.activeElement.blur();
+  await changesApplied();
   const text = snapshot();
   try {
-    const { file } = await ask("PUT", "site", { settings: state.settings, overwrite });
+    const { notice } = await ask("PUT", "site", { settings: state.settings, overwrite });
     markSaved(text);
-    emit("notice", `Saved ${file}`);
+    emit("notice", notice);
     emit("panel");
   } catch (error) {
     if (error.status !== 409) return emit("failed", `Not saved. ${error.message}`);
@@ -76,6 +78,7 @@ export async function save(overwrite = false) {
 }
 
 export async function downloadReport() {
+  await changesApplied();
   emit("notice", "Making the report…");
   try {
     const page = await (await call("POST", "report", { settings: state.settings, kind: state.kind })).blob();
@@ -89,7 +92,7 @@ export async function downloadReport() {
 export function showShortcuts(tools) {
   const keys = [
     ...Object.values(tools).map(({ key, title }) => [key.toUpperCase(), title]),
-    ["Arrows", "Move the unit 10 cm; with Shift, 1 m"],
+    ["Arrows", "Move the device 10 cm; with Shift, 1 m"],
     ["[ and ]", "Turn the antenna"],
     ["Delete", "Delete what is selected"],
     ["Page Up, Down", "Change floor"],

@@ -1,7 +1,7 @@
 // Paints three stacked canvases: the map, the plan, and what moves under the pointer.
 
 import { byId } from "./dom.js";
-import { azimuth, floor, hasPattern, state, units, worked, zonesHere } from "./state.js";
+import { azimuth, devices, floor, hasPattern, state, worked, zonesHere } from "./state.js";
 import { mapping, pixelsPerMetre, projector, size } from "./view.js";
 
 const INK = "#1c2430";
@@ -77,7 +77,8 @@ export function drawHeat() {
   pen.imageSmoothingQuality = "high"; // or a shrunken scan loses its thin lines
   if (state.backdrop) drawImage(pen, state.backdrop.image, state.backdrop.box);
   if (!floor()) return;
-  pen.clip(pathOf(floor().area, true), "evenodd");
+  const mapped = state.map?.level === state.level && state.map.image?.area; // more than the floor, if a zone lies beside it
+  pen.clip(pathOf(mapped || floor().area, true), "evenodd");
   Object.assign(pen, { globalAlpha: state.backdrop ? 0.6 : 1, fillStyle: "#fffdf4", imageSmoothingEnabled: false });
   if (state.map?.picture && state.map.level === state.level) drawImage(pen, state.map.picture, state.map.image.box);
   else if (!state.backdrop) pen.fillRect(0, 0, ...size());
@@ -138,7 +139,7 @@ export function knobOf(entry) {
   return [x + HANDLE * Math.sin(angle), y - HANDLE * Math.cos(angle)];
 }
 
-function drawUnit(pen, { list, index, entry, level }) {
+function drawDevice(pen, { list, index, entry, level }) {
   const [x, y] = projector()([entry.x, entry.y]);
   const here = level === state.level;
   const chosen = state.selected?.list === list && state.selected.index === index;
@@ -191,11 +192,11 @@ export function drawOverlay() {
     stroke(pen, pathOf([[state.probe.from, state.probe.point]]), "#fff", 1.4);
     state.probe.walls.forEach(({ x, y }) => dot(pen, projector()([x, y]), 3.5, "#ff5a36"));
   }
-  const all = units();
-  for (const { entry, level } of all.filter((unit) => unit.list === "repeaters")) {
-    const donor = all.find((unit) => unit.entry.name === entry.donor)?.entry;
+  const all = devices();
+  for (const { entry, level } of all.filter((device) => device.list === "repeaters")) {
+    const donor = all.find((device) => device.entry.name === entry.donor)?.entry;
     if (donor && level === state.level) stroke(pen, pathOf([[[donor.x, donor.y], [entry.x, entry.y]]]), LINK, 1.8, [7, 5]);
   }
-  all.forEach((unit) => drawUnit(pen, unit));
+  all.forEach((device) => drawDevice(pen, device));
   drawSketch(pen);
 }

@@ -1,6 +1,7 @@
 // Changes to the settings that take more than setting one key.
 
-import { change, choose, emit, selectedEntry, state, units } from "./state.js";
+import { ask } from "./api.js";
+import { change, choose, commit, devices, emit, selectedEntry, snapshot, state } from "./state.js";
 
 export const rounded = (point) => point.map((value) => Number(value.toFixed(state.plan?.decimals ?? 4)));
 
@@ -15,26 +16,15 @@ function add(list, entry) {
   choose({ list, index: state.settings[list].length - 1 });
 }
 
-export function addUnit(list, point, more = {}) {
+export function addDevice(list, point, more = {}) {
   const [x, y] = rounded(point);
-  const name = freeName(list === "repeaters" ? "R" : "Tx", units().map((unit) => unit.entry));
+  const name = freeName(list === "repeaters" ? "R" : "Tx", devices().map((device) => device.entry));
   add(list, { name, x, y, level: state.level, ...more });
 }
 
 export function addZone(points) {
   const name = freeName("Zone ", state.settings.zones);
   add("zones", { name, polygon: points.map(rounded), levels: [state.level], coverage_percent: 99 });
-}
-
-export function rename(entry, name) {
-  if (!name || units().some((unit) => unit.entry !== entry && unit.entry.name === name)) {
-    emit("notice", "Each unit needs a name of its own.");
-    return emit("panel");
-  }
-  change((settings) => {
-    settings.repeaters.filter((one) => one.donor === entry.name).forEach((one) => (one.donor = name));
-    entry.name = name;
-  });
 }
 
 export function addWall(from, to, pen) {
@@ -54,47 +44,43 @@ export function deleteSelected() {
   if (!entry) return;
   const { list, index } = state.selected;
   state.selected = null;
-  change((settings) => {
-    settings[list].splice(index, 1);
-    if (list === "zones") return;
-    // A repeater's dependants move to its own donor. A source's have none left.
-    const gone = new Set([entry.name]);
-    for (const one of settings.repeaters.filter((repeater) => repeater.donor === entry.name && entry.donor)) one.donor = entry.donor;
-    settings.repeaters = settings.repeaters.filter((one) => !(gone.has(one.donor) && gone.add(one.name)));
-    if (gone.size > 1) emit("notice", `The repeaters that ${entry.name} fed were deleted with it. Undo brings them back.`);
+  if (list === "zones") change(({ zones }) => zones.splice(index, 1));
+  else changeByRules({ remove: entry.name });
+}
+
+export const rename = (entry, name) => changeByRules({ rename: [entry.name, name] });
+export const setSetting = (name, value) => changeByRules({ changes: { [name]: value ?? null } });
+
+let pending = Promise.resolve();
+// Whatever sends the settings off for good waits for this first, or it would miss a value that was just typed.
+export const changesApplied = () => pending;
+
+// What else must change with a setting or a device is the library's business, so the server makes these changes.
+function changeByRules(request) {
+  document.body.ariaBusy = "true";
+  pending = pending.then(async () => {
+    try {
+      let sent, answer;
+      do {
+        sent = snapshot();
+        answer = await ask("POST", "change", { settings: state.settings, ...request });
+      } while (sent !== snapshot()); // something was dragged or drawn meanwhile
+      change((settings) => makeEqual(settings, answer.settings));
+      if (answer.notices.length) emit("notice", `${answer.notices.join("\n")} Undo brings it back.`, true);
+    } catch (error) {
+      emit("notice", error.message);
+      commit(); // shows the old value again
+    }
   });
 }
 
-// What was fitted or set for one model does not hold for another.
-function dropCalibration(settings) {
-  if (settings.bands.length) emit("notice", "The calibration was set aside with the model. Undo brings it back.");
-  Object.assign(settings, { bands: [], correction: undefined });
-  settings.transmitters.forEach((entry) => delete entry.offset_db);
-}
-
-export function setModel(name) {
-  change((settings) => {
-    const { light_db, regular_db, floor_db, floor_b } = settings.model;
-    settings.model = { name, light_db, regular_db, floor_db, floor_b };
-    dropCalibration(settings);
-  });
-}
-
-export function setMaterials(name) {
-  change((settings) => {
-    settings.material_preset = name;
-    for (const key of ["light_db", "regular_db", "floor_db"]) delete settings.model[key];
-    dropCalibration(settings);
-  });
-}
-
-export function setPreset(name) {
-  change((settings) => {
-    settings.preset = name;
-    for (const key of state.choices.presets[name] ?? []) settings[key] = typeof settings[key] === "object" ? {} : undefined;
-  });
-}
-
-export function setUnits(value) {
-  change((settings) => Object.assign(settings, { units: value, scale: undefined }));
+// In place, since the panel's controls hold on to the objects within.
+function makeEqual(target, source) {
+  const isObject = (value) => typeof value === "object" && value !== null;
+  if (Array.isArray(target)) target.length = source.length;
+  for (const key of Object.keys(target)) if (!Object.hasOwn(source, key)) delete target[key];
+  for (const [key, value] of Object.entries(source)) {
+    if (Object.hasOwn(target, key) && isObject(target[key]) && isObject(value)) makeEqual(target[key], value);
+    else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+  }
 }

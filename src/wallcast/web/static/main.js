@@ -31,7 +31,6 @@ function paint(...painters) {
   painters.forEach((painter) => due.add(painter));
 }
 
-const MEND_HERE = "In this page: the Drawing tab sets the unit and the layers, Scale measures a length, Wall traces.";
 const showError = (message) => Object.assign(byId("error"), { textContent: message ?? "", hidden: !message });
 
 function notice(textContent, lasting = false) {
@@ -85,7 +84,7 @@ const refresh = latest(async () => {
     ];
     await when("view", [settings.part, settings.window, settings.page], fit);
     if (news.includes(true)) changed();
-    if (state.plan.error) throw new Error(`${state.plan.error}\n${MEND_HERE}`);
+    if (state.plan.error) throw new Error(state.plan.error);
     const { level, kind } = state;
     const map = await askMap({ settings, level, kind });
     state.map = { ...map, level, picture: map.image && heatImage(map) };

@@ -1,8 +1,8 @@
 // The side panel's tabs.
 
 import { button, byId, checkbox, el, field, number, select, text } from "./dom.js";
-import { deleteSelected, editWalls, rename, setMaterials, setModel, setPreset, setUnits } from "./edits.js";
-import { change, choose, emit, hasPattern, selectedEntry, state, units, worked, zonesHere } from "./state.js";
+import { deleteSelected, editWalls, rename, setSetting } from "./edits.js";
+import { change, choose, devices, emit, hasPattern, selectedEntry, state, worked, zonesHere } from "./state.js";
 import { pen, setTool } from "./tools.js";
 
 const UNITS = ["mm", "cm", "m", "in", "ft"];
@@ -13,31 +13,41 @@ const setter = (table, key) => (value) => change(() => (table[key] = value));
 const numeric = (label, table, key, usual, required) => field(label, number(table[key], usual, setter(table, key), required));
 const deleteButton = () => el("div", { className: "row" }, button("Delete", deleteSelected, "danger"));
 
+// The control for a setting, as the server describes it. `usual` is what holds while it has no value of its own.
+function settingField(name, value, usual, changed) {
+  const { caption, help, control, options, default: byDefault } = state.choices.settings[name];
+  const controls = {
+    menu: () => select(options, value ?? usual ?? byDefault, changed),
+    number: () => number(value, usual ?? byDefault, changed),
+    checkbox: () => checkbox(value ?? usual, changed),
+    text: () => text(value, (typed) => changed(typed || undefined)),
+  };
+  return Object.assign(field(caption, controls[control]()), { title: help });
+}
+
+function siteField(name) {
+  const { section, key } = state.choices.settings[name];
+  const within = (table) => (section ? table?.[section] : table)?.[key];
+  const [own, used] = [within(state.settings), within(state.map?.settings)];
+  // The model's name as the server spells it, since that is the menu's spelling.
+  return settingField(name, name === "model" ? (used ?? own) : own, used, (value) => setSetting(name, value));
+}
+
 function transmitterFields(entry) {
-  const usual = worked(entry);
-  const antenna = select(state.choices.antennas, entry.antenna ?? state.settings.antenna ?? "isotropic", setter(entry, "antenna"));
-  const aimed = [
-    numeric("Azimuth (°)", entry, "azimuth_deg", usual.azimuth_deg),
-    numeric("Tilt down (°)", entry, "tilt_deg", usual.tilt_deg),
-    field("Mounting", select(state.choices.mountings, entry.mounting ?? usual.mounting ?? "upright", setter(entry, "mounting"))),
-  ];
-  return [
-    numeric("Power (dBm)", entry, "power_dbm", usual.power_dbm && usual.power_dbm - (entry.offset_db ?? 0)),
-    numeric("Frequency (MHz)", entry, "frequency_mhz", usual.frequency_mhz),
-    numeric("Height (m)", entry, "height_m", usual.height_m),
-    field("Antenna", antenna),
-    ...(hasPattern(entry) ? aimed : []),
-    numeric("Cable loss (dB)", entry, "cable_loss_db", usual.cable_loss_db),
-  ];
+  const usual = { ...worked(entry), antenna: state.settings.antenna };
+  if (usual.power_dbm !== undefined) usual.power_dbm -= entry.offset_db ?? 0;
+  return state.choices.of_transmitters
+    .filter((name) => hasPattern(entry) || state.choices.settings[name].group !== "aim")
+    .map((name) => settingField(name, entry[name], usual[name], setter(entry, name)));
 }
 
 function repeaterFields(entry) {
-  const names = units().map((unit) => unit.entry.name);
+  const names = devices().map((device) => device.entry.name);
   const { donor_dbm, gain_db, power_dbm, limit } = worked(entry);
   const working = `Hears ${donor_dbm?.toFixed(1)} dBm, adds ${gain_db?.toFixed(1)} dB and sends ${power_dbm?.toFixed(1)} dBm. Its ${limit} is the limit.`;
   return [
     field("Donor", select(names.slice(0, names.indexOf(entry.name)), entry.donor, setter(entry, "donor"))),
-    numeric("Height (m)", entry, "height_m", 2.5),
+    settingField("height_m", entry.height_m, undefined, setter(entry, "height_m")),
     limit ? note(working) : power_dbm === null && note("It does not hear its donor, so it is off.", "warning"),
   ];
 }
@@ -87,38 +97,30 @@ function item(thing, remark) {
   return el("button", { className: "item", onclick, ariaCurrent }, el("span", {}, thing.entry.name), el("span", { className: "muted" }, remark));
 }
 
-function unitsTab() {
+function devicesTab() {
   const remark = ({ entry, level }) => {
     const power = worked(entry).power_dbm;
     return [power === null ? "off" : power?.toFixed(0).concat(" dBm"), state.plan?.floors.length > 1 && `level ${level}`].filter(Boolean).join(", ");
   };
   const zoneRemark = ({ entry }) => {
     const target = state.map?.targets.findLast((one) => one.name === entry.name);
-    return target ? `${Math.floor(target.covered_percent * 10) / 10}%, ${target.met ? "met" : "missed"}` : entry.ignore ? "ignored" : "no units";
+    return target ? `${Math.floor(target.covered_percent * 10) / 10}%, ${target.met ? "met" : "missed"}` : entry.ignore ? "ignored" : "mount nothing";
   };
   return [
     ...inspector(),
-    heading("Units"),
-    ...(units().length ? units().map((unit) => item(unit, remark(unit))) : [note("None yet. Press T and click on the plan, or use Suggest.")]),
+    heading("Devices"),
+    ...(devices().length ? devices().map((device) => item(device, remark(device))) : [note("None yet. Press T and click on the plan, or use Suggest.")]),
     zonesHere().length > 0 && heading("Zones"),
     ...zonesHere().map((zone) => item(zone, zoneRemark(zone))),
   ];
 }
 
 function radioTab() {
-  const { settings, choices } = state;
-  const used = state.map?.settings ?? {};
+  const headed = (groups) => Object.entries(groups).flatMap(([title, names]) => [heading(title), ...names.map(siteField)]);
+  const ontoggle = ({ target }) => (state.moreShown = target.open);
   return [
-    heading("Target"),
-    field("Preset", select([["", "None"], ...Object.keys(choices.presets)], settings.preset, setPreset)),
-    numeric("Level (dBm)", settings, "target_dbm", used.target_dbm),
-    numeric("Share (%)", settings, "coverage_percent", used.coverage_percent),
-    numeric("Reliability (%)", settings, "reliability_percent", "No fade margin"),
-    heading("Model"),
-    field("Model", select(choices.models, used.model?.name ?? settings.model.name ?? "multi-wall", setModel)),
-    field("Wall losses", select([["", "3.4 and 6.9 dB"], ...choices.material_presets], settings.material_preset, setMaterials)),
-    numeric("Frequency (MHz)", settings, "frequency_mhz", "The preset's, or 1800"),
-    numeric("Cell size (m)", settings, "cell_m", used.cell_m),
+    ...headed(state.choices.first),
+    el("details", { open: state.moreShown, ontoggle }, el("summary", {}, "More settings"), headed(state.choices.more)),
     heading("Assumptions"),
     ...(state.map?.assumptions ?? []).map((line) => note(line)),
   ];
@@ -152,15 +154,15 @@ function drawingTab() {
     field("Draw as", select(pens, pen.value, (value) => (pen.value = value))),
     count > 0 && el("div", { className: "row" }, button(`Drop the ${count} wall edit${count > 1 ? "s" : ""}`, () => setter(settings, "edits")([]))),
     heading("Sheet"),
-    !plan.geographic && field("One unit is", select([["", "Automatic"], ...UNITS, ...measured], settings.units, (value) => setUnits(Number(value) || value))),
+    !plan.geographic && field("One unit is", select([["", "Automatic"], ...UNITS, ...measured], settings.units, (value) => setSetting("units", Number(value) || value))),
     note(plan.scale),
-    /\.pdf$/i.test(settings.plan) && numeric("Page", settings, "page", 1),
-    (plan.parts.length > 0 || settings.part) && field("Use", select(parts, settings.part, (value) => setter(settings, "part")(value && Number(value)))),
+    /\.pdf$/i.test(settings.plan) && siteField("page"),
+    (plan.parts.length > 0 || settings.part) && field("Use", select(parts, settings.part, (value) => setSetting("part", value && Number(value)))),
     el(
       "div",
       { className: "row" },
       !plan.geographic && button("Measure…", () => setTool("scale")),
-      settings.window && button("Remove the crop", () => setter(settings, "window")(undefined)),
+      settings.window && button("Remove the crop", () => setSetting("window")),
     ),
     plan.layers.length > 0 && heading("Layers"),
     ...plan.layers.map(layerRow),
@@ -169,7 +171,7 @@ function drawingTab() {
 
 const warnings = () => state.map?.warnings ?? state.plan?.warnings ?? [];
 const warningsTab = () => (warnings().length ? warnings().map((line) => note(line, "warning")) : [note("There are none.")]);
-const TABS = { units: unitsTab, radio: radioTab, drawing: drawingTab, warnings: warningsTab };
+const TABS = { devices: devicesTab, radio: radioTab, drawing: drawingTab, warnings: warningsTab };
 
 export function drawPanel() {
   const panel = byId("panel");

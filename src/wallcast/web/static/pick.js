@@ -1,10 +1,10 @@
 // What lies under the pointer, and where a drawn point snaps to. Distances are in pixels.
 
 import { endsOf, knobOf } from "./draw.js";
-import { floor, hasPattern, selectedEntry, state, units, zonesHere } from "./state.js";
+import { devices, floor, hasPattern, selectedEntry, state, zonesHere } from "./state.js";
 import { mapping, projector, toDrawing } from "./view.js";
 
-const UNIT_REACH = 13;
+const DEVICE_REACH = 13;
 const WALL_REACH = 6;
 const SNAP_REACH = 9;
 
@@ -43,12 +43,12 @@ function wallAt(pixel, reach) {
 
 export function thingAt(pixel) {
   const entry = selectedEntry();
-  if (state.selected?.list === "transmitters" && hasPattern(entry) && distance(knobOf(entry), pixel) < UNIT_REACH) return { knob: entry };
+  if (state.selected?.list === "transmitters" && hasPattern(entry) && distance(knobOf(entry), pixel) < DEVICE_REACH) return { knob: entry };
   const project = projector();
-  const here = units().filter((one) => one.level === state.level);
-  const unit = nearest(here, (one) => distance(project([one.entry.x, one.entry.y]), pixel), UNIT_REACH);
-  const wall = !unit && wallAt(pixel, WALL_REACH);
-  return { unit, wall, zone: zonesHere().findLast((zone) => within([zone.entry.polygon], toDrawing(pixel))) };
+  const here = devices().filter((one) => one.level === state.level);
+  const device = nearest(here, (one) => distance(project([one.entry.x, one.entry.y]), pixel), DEVICE_REACH);
+  const wall = !device && wallAt(pixel, WALL_REACH);
+  return { device, wall, zone: zonesHere().findLast((zone) => within([zone.entry.polygon], toDrawing(pixel))) };
 }
 
 function sourceCorner(pixel) {

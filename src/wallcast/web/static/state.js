@@ -10,7 +10,8 @@ export const state = {
   level: 0,
   kind: "power",
   tool: "select",
-  tab: "units",
+  tab: "devices",
+  moreShown: false, // whether "More settings" is unfolded
   selected: null, // { list, index } in the settings, or { walls }
   sketch: [], // the points of what is being drawn
   cursor: null,
@@ -31,9 +32,6 @@ export const snapshot = () => JSON.stringify(state.settings);
 
 export function open(settings) {
   state.settings = settings;
-  for (const [list, prefix] of [["transmitters", "Tx"], ["repeaters", "R"], ["donors", "Donor"], ["zones", "Zone "]]) {
-    settings[list].forEach((entry, i) => (entry.name ||= `${prefix}${i + 1}`));
-  }
   settled = saved = snapshot();
 }
 
@@ -68,7 +66,7 @@ export const markSaved = (text) => (saved = text);
 
 export function choose(selected) {
   state.selected = selected;
-  if (selected) state.tab = "units";
+  if (selected) state.tab = "devices";
   emit("panel");
   emit("overlay");
 }
@@ -76,7 +74,7 @@ export function choose(selected) {
 export const selectedEntry = () => state.selected?.list && state.settings[state.selected.list][state.selected.index];
 export const floor = () => state.plan?.floors.find((one) => one.level === state.level);
 
-export function units() {
+export function devices() {
   const usualLevel = (list) => (list === "donors" ? state.plan?.floors.at(-1)?.level : state.plan?.ground) ?? 0;
   return ["transmitters", "donors", "repeaters"].flatMap((list) =>
     state.settings[list].map((entry, index) => ({ list, index, entry, level: entry.level ?? usualLevel(list) })),
@@ -89,6 +87,6 @@ export const zonesHere = () =>
     .filter(({ entry }) => entry.levels?.includes(state.level) ?? true);
 
 // With the site's usual values filled in, once the server has answered.
-export const worked = (entry) => state.map?.units.find((unit) => unit.name === entry.name) ?? {};
+export const worked = (entry) => state.map?.units.find((device) => device.name === entry.name) ?? {};
 export const azimuth = (entry) => entry.azimuth_deg ?? state.settings.azimuth_deg ?? 0;
 export const hasPattern = (entry) => (entry.antenna ?? state.settings.antenna ?? "isotropic") !== "isotropic";

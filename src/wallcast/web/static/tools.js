@@ -4,9 +4,9 @@ import { ask } from "./api.js";
 import { askLength } from "./dialogs.js";
 import { byId } from "./dom.js";
 import { endsOf } from "./draw.js";
-import { addUnit, addWall, addZone, rounded } from "./edits.js";
+import { addDevice, addWall, addZone, rounded, setSetting } from "./edits.js";
 import { distance, snapped, thingAt } from "./pick.js";
-import { change, choose, commit, emit, floor, state } from "./state.js";
+import { choose, commit, emit, floor, state } from "./state.js";
 import { pan, projector, toDrawing, zoomAt } from "./view.js";
 
 const CLICK_SLACK = 4; // pixels that a click may wander
@@ -16,15 +16,15 @@ export const pen = { value: "regular" }; // "material" or "material:kind", of th
 async function addRepeater(point) {
   const probe = await ask("POST", "probe", { settings: state.settings, level: state.level, point }).catch(() => null);
   const donor = probe?.server ?? state.settings.donors[0]?.name ?? state.settings.transmitters[0]?.name;
-  if (donor) addUnit("repeaters", point, { donor });
+  if (donor) addDevice("repeaters", point, { donor });
   else emit("notice", "A repeater needs a source. Add a transmitter first.");
 }
 
 function clickSelect(pixel, event) {
-  const { unit, wall, zone } = thingAt(pixel);
+  const { device, wall, zone } = thingAt(pixel);
   const others = (event.shiftKey && state.selected?.walls) || [];
   if (wall) choose({ walls: others.includes(wall) ? others.filter((one) => one !== wall) : [...others, wall] });
-  else choose(unit ?? zone ?? null);
+  else choose(device ?? zone ?? null);
 }
 
 const isAt = (point, other) => other && distance(projector()(point), projector()(other)) < CLICK_SLACK;
@@ -62,10 +62,10 @@ const once = (add) => (point) => {
 };
 
 export const TOOLS = {
-  select: { title: "Select", key: "v", icon: "M6 3l12 9-6 1 3 6-2.5 1-3-6L6 18z", hint: "Drag a unit, or the plan. Shift+drag selects walls." },
+  select: { title: "Select", key: "v", icon: "M6 3l12 9-6 1 3 6-2.5 1-3-6L6 18z", hint: "Drag a device, or the plan. Shift+drag selects walls." },
   transmitter: {
     title: "Transmitter", key: "t", icon: "M12 4l8 15H4z", hint: "Click where it stands.",
-    click: once((point) => addUnit("transmitters", point)),
+    click: once((point) => addDevice("transmitters", point)),
   },
   repeater: { title: "Repeater", key: "r", icon: "M12 3l8 9-8 9-8-9z", hint: "Click where it stands.", click: once(addRepeater) },
   wall: {
@@ -91,7 +91,7 @@ export function setTool(name) {
 function endBox() {
   const [[x0, x1], [y0, y1]] = [0, 1].map((axis) => [state.sketch[0][axis], state.cursor[axis]].sort((a, b) => a - b));
   const inBox = ([x, y]) => x0 <= x && x <= x1 && y0 <= y && y <= y1;
-  if (state.tool === "window") change((settings) => Object.assign(settings, { window: [x0, y0, x1, y1], part: undefined }));
+  if (state.tool === "window") setSetting("window", [x0, y0, x1, y1]);
   else choose({ walls: (floor()?.walls ?? []).filter((wall) => endsOf(wall).every(inBox)) });
   setTool("select");
 }
@@ -103,7 +103,7 @@ function live(event) {
 
 // What a drag that starts here does as it moves, and as it ends.
 function dragFrom(start, event) {
-  const { knob, unit } = state.tool === "select" && event.button === 0 ? thingAt(start) : {};
+  const { knob, device } = state.tool === "select" && event.button === 0 ? thingAt(start) : {};
   if (knob) {
     const move = ([x, y], moved) => {
       const [x0, y0] = projector()([knob.x, knob.y]);
@@ -112,11 +112,11 @@ function dragFrom(start, event) {
     };
     return { move, end: commit };
   }
-  if (unit) {
-    const held = projector()([unit.entry.x, unit.entry.y]).map((value, axis) => value - start[axis]);
-    choose(unit);
+  if (device) {
+    const held = projector()([device.entry.x, device.entry.y]).map((value, axis) => value - start[axis]);
+    choose(device);
     const move = (pixel, moved) => {
-      [unit.entry.x, unit.entry.y] = rounded(toDrawing(pixel.map((value, axis) => value + held[axis])));
+      [device.entry.x, device.entry.y] = rounded(toDrawing(pixel.map((value, axis) => value + held[axis])));
       live(moved);
     };
     return { move, end: commit };
@@ -152,9 +152,9 @@ export function listen() {
     if (drag && (drag.moved ||= distance(pixel, drag.start) > CLICK_SLACK)) drag.move(pixel, event);
     else if (TOOLS[state.tool].snaps) state.cursor = pointOf(event);
     else if (!drag && state.tool === "select") {
-      const { knob, unit, wall } = thingAt(pixel);
-      canvas.style.cursor = knob || unit ? "grab" : wall ? "pointer" : "";
-      emit("hover", knob || unit ? null : pixel);
+      const { knob, device, wall } = thingAt(pixel);
+      canvas.style.cursor = knob || device ? "grab" : wall ? "pointer" : "";
+      emit("hover", knob || device ? null : pixel);
     }
     emit("overlay");
   };

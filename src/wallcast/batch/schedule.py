@@ -5,85 +5,87 @@ import json
 import queue
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from wallcast import __version__
 from wallcast.batch.jobs import Job
 from wallcast.batch.parcel import Parcel, digest, inputs_of, packed
 from wallcast.batch.pools import Call, Pool
 from wallcast.batch.store import Store
 from wallcast.errors import WallcastError
+from wallcast.plumbing.progress import Cancel
+from wallcast.sitefile.plan import READING_KEYS
 
 QUEUED_A_SLOT = 2  # keeps the workers busy, and the memory flat
-_READING = ("plan", "units", "layers", "window", "part", "page", "scale", "material_preset")
+LOOK_EVERY_S = 0.1  # at the cancel switch, while every worker is busy
 
 
 class Done(NamedTuple):
+    """How a job ended."""
+
     job: Job
-    result: dict[str, Any] | None = None
+    record: dict[str, Any] | None = None  # its result as plain data
     error: str = ""
     kept: bool = False  # from an earlier run
 
 
 class _Due(NamedTuple):
     job: Job
-    made_from: str
+    made_from: str  # a hash of all that its results depend on
     parcel: Parcel
 
 
-def run(jobs: list[Job], store: Store, pool: Callable[[], Pool], seconds: float) -> Iterator[Done]:
-    """In the order that they end. ``pool`` is called only once there is work for it."""
+def run_jobs(jobs: list[Job], store: Store, pool: Callable[[], Pool], seconds: float, cancel: Cancel) -> Iterator[Done]:
+    """Yield the jobs as they end, until ``cancel`` is set. ``pool`` is called only once there is work for it."""
     by_plan: dict[str, list[Job]] = defaultdict(list)
     for job in jobs:
-        by_plan[repr([getattr(job.request, name) for name in _READING])].append(job)
-    plans, own_version = deque(by_plan.values()), version("wallcast")
+        if job.error:
+            yield _stored(_Due(job, "", {}), WallcastError(job.error), store)
+        else:
+            by_plan[repr([job.plan, *map(job.settings.get, READING_KEYS)])].append(job)
+    plans = deque(by_plan.values())
     ready: deque[tuple[Call, list[_Due]]] = deque()
     running: dict[Any, tuple[Call, list[_Due]]] = {}
     ended = queue.SimpleQueue[Any]()
 
-    def task_for(due: _Due, reading: bytes | None) -> tuple[Call, list[_Due]]:
-        job = due.job
-        return Call("do", (job.request, job.mode, due.parcel, reading), seconds, job.mode != "map", own_version), [due]
+    def call(function: str, due: _Due, *more: Any) -> Call:
+        return Call(function, (due.job, due.parcel, *more), seconds, due.job.mode != "map", __version__)
 
-    while plans or ready or running:
+    while (plans or ready or running) and not cancel.is_set():
         if plans and not ready:
-            kept, due = _sorted_out(plans.popleft(), store, own_version)
+            kept, due = _sorted_out(plans.popleft(), store)
             yield from kept
-            if len(due) > 1:
-                ready.append(
-                    (task_for(due[0], None)[0]._replace(function="load", args=(due[0].job.request, due[0].parcel)), due)
-                )
-            elif due:
-                ready.append(task_for(due[0], None))
+            if due:  # several jobs have their plan read once for them all
+                ready.append((call("load", due[0]) if len(due) > 1 else call("do", due[0], None), due))
         elif ready and len(running) < QUEUED_A_SLOT * pool().slots:
             future = pool().submit(ready[0][0])
             running[future] = ready.popleft()
             future.add_done_callback(ended.put)
         else:
-            task, due = running.pop(future := ended.get())
-            value = _value(future)
-            if task.function == "load" and isinstance(value, bytes):
-                ready.extendleft(task_for(one, value) for one in reversed(due))
+            try:
+                future = ended.get(timeout=LOOK_EVERY_S)
+            except queue.Empty:
+                continue
+            (made, due), value = running.pop(future), _value(future)
+            if made.function == "load" and isinstance(value, bytes):
+                ready.extendleft((call("do", one, value), [one]) for one in reversed(due))
             else:
                 yield from (_stored(one, value, store) for one in due)
 
 
-def _sorted_out(jobs: list[Job], store: Store, own_version: str) -> tuple[list[Done], list[_Due]]:
-    """Jobs that share a plan: those that are done already, and the others."""
+def _sorted_out(jobs: list[Job], store: Store) -> tuple[list[Done], list[_Due]]:
+    """Split jobs that share a plan into those that an earlier run has done, and the others."""
     kept, due, parcels = [], [], dict[tuple[Path, ...], tuple[Parcel, str]]()
     for job in jobs:
-        if (paths := tuple(inputs_of(job.request))) not in parcels:
+        if (paths := tuple(inputs_of(job))) not in parcels:
             parcels[paths] = (parcel := packed(paths)), digest(parcel)
         parcel, summed = parcels[paths]
-        settings = {key: value for key, value in vars(replace(job.request, out=Path())).items() if value is not None}
-        # A site file that place writes names its plan relative to the results.
-        made_from = hashlib.sha256(
-            repr((own_version, job.mode, settings, summed, str(job.request.out))).encode()
-        ).hexdigest()
-        if result := store.result(job.name, made_from):
-            kept.append(Done(job, result, kept=True))
+        # The folder counts too: a site file that place writes names its plan relative to it.
+        made_from = repr((__version__, job.recipe, job.formats, summed, job.folder))
+        made_from = hashlib.sha256(made_from.encode(errors="replace")).hexdigest()
+        if record := store.result(job.name, made_from):
+            kept.append(Done(job, record, kept=True))
         else:
             due.append(_Due(job, made_from, parcel))
     return kept, due
@@ -99,6 +101,7 @@ def _value(future: Any) -> Any:
 
 
 def _stored(due: _Due, value: Any, store: Store) -> Done:
+    """Keep a job's files, or note its error."""
     try:
         if isinstance(value, WallcastError):
             store.discard(due.job.name)  # what an earlier run left is of other inputs

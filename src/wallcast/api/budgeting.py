@@ -1,0 +1,137 @@
+"""The link budget, and how far it reaches under each model."""
+
+import os
+from dataclasses import asdict
+from typing import Any
+
+from wallcast.api.draft import Draft
+from wallcast.api.records import Record, plain
+from wallcast.api.result import Result
+from wallcast.api.site import Site
+from wallcast.coverage.assumptions import obstacles_text
+from wallcast.errors import WallcastError
+from wallcast.propagation.budget import JAKES_EXPONENT, Obstacles, area_margin_db, curves, directions
+from wallcast.propagation.validity import antenna_warnings
+from wallcast.radio.link import area_reliability, coverage_probability
+from wallcast.scene.devices import Transmitter
+from wallcast.settings.options import OPTIONS
+from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.assembly import goal_of, link_of, transmitter_of
+from wallcast.sitefile.physics import physics_of
+
+
+def link_budget(
+    site: Site | str | os.PathLike[str] | None = None,
+    *,
+    light_walls: int = OPTIONS["light_walls"].default,
+    regular_walls: int = OPTIONS["regular_walls"].default,
+    floors: int = OPTIONS["floors"].default,
+    area_reliability_percent: float | None = None,
+    **settings: Any,
+) -> "LinkBudget":
+    """Work out the largest path loss that both directions allow, and the cell radius that gives under each model.
+
+    Args:
+        site: A Site or a site file, for its settings and its first transmitter. No drawing is read.
+        light_walls, regular_walls, floors: What a typical path crosses, for the models that count them.
+        area_reliability_percent: Keep the fade margin that covers this share of a round cell.
+        **settings: As :meth:`Site.with_settings` takes them. Without ``model``, an ``exponent`` serves only the area
+            reliability, so that it does not steepen the default model unnoticed.
+
+    Example:
+        >>> budget = wallcast.link_budget(preset="gsm1800")
+        >>> budget.limited_by, round(budget.max_path_loss_db)
+        ('downlink', 122)
+    """
+    if area_reliability_percent is not None and settings.get("reliability_percent") is not None:
+        raise WallcastError(
+            "`reliability_percent` and `area_reliability_percent` both set the fade margin. Give one of them."
+        )
+    exponent = settings.get("exponent")
+    if exponent is not None and settings.get("model") is None:
+        exponent = SETTINGS["exponent"].checked(settings.pop("exponent"), "`exponent`")
+    obstacles = Obstacles(light_walls, regular_walls, floors)
+    return LinkBudget(draft_of(site, settings), obstacles, exponent, area_reliability_percent)
+
+
+def draft_of(site: Site | str | os.PathLike[str] | None, settings: dict[str, Any]) -> Draft:
+    """Return the settings of a site, of a site file or of none, with these over them."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    if isinstance(site, Site):
+        return site.draft.with_settings(given)
+    if site is not None:
+        return Draft.opened(site, given)
+    if given.keys() & {"transmitters", "donors"}:
+        raise WallcastError("Transmitters need a plan to stand in. Give the plan too, or leave them out.")
+    return Draft().with_settings(given)
+
+
+def first_transmitter(draft: Draft) -> Transmitter:
+    """Return the site's first transmitter or, if it has none, one with its settings."""
+    return transmitter_of(draft.site_file, next(iter(draft.site_file.transmitters), None))
+
+
+class LinkBudget(Result):
+    """A link budget, from :func:`wallcast.link_budget`. ``to_dict`` has every line of both directions.
+
+    Attributes:
+        max_path_loss_db: The largest path loss at which both directions work, with the fade margin kept.
+        limited_by: "downlink" or "uplink".
+        radii_m: By model, the longest path that loses no more than that; None if even 1 m does.
+        warnings: Where a model or the antenna is used outside its range.
+
+    Example:
+        >>> radii_m = wallcast.link_budget(preset="lte").radii_m
+        >>> radii_m["multi-wall"] < radii_m["free-space"]
+        True
+    """
+
+    def __init__(self, draft: Draft, obstacles: Obstacles, exponent: float | None, area_percent: float | None) -> None:
+        transmitter, goal = first_transmitter(draft), goal_of(draft.site_file)
+        physics = physics_of(draft.site_file).at(transmitter.frequency_mhz)
+        sigma_db, exponent = physics.model.value("sigma_db"), exponent or physics.model.exponent or JAKES_EXPONENT
+        if area_percent is None:
+            margin_db = goal.fade_margin_db(sigma_db)
+        else:
+            margin_db = area_margin_db(area_percent, sigma_db, exponent)
+        down, up = directions(transmitter, physics, link_of(draft.site_file), margin_db)
+        self.max_path_loss_db = min(down.max_path_loss_db, up.max_path_loss_db)
+        self.limited_by = "uplink" if up.max_path_loss_db < down.max_path_loss_db else "downlink"
+        target_db = down.max_path_loss_db + down.sensitivity_dbm - goal.target_dbm
+        radii, warnings = list[Record](), [*draft.warnings, *antenna_warnings(transmitter)]
+        for curve in curves(physics, transmitter, obstacles):
+            reach = {
+                "radius_m": curve.radius_m(self.max_path_loss_db),
+                "target_radius_m": curve.radius_m(min(target_db, self.max_path_loss_db)),
+            }
+            doubts = curve.warnings([radius_m or 1 for radius_m in reach.values()])
+            radii.append({"model": curve.name, "title": curve.title, **reach, "in_range": not doubts})
+            warnings += doubts
+        self.radii_m = {row["model"]: row["radius_m"] for row in radii}
+        self.warnings = tuple(dict.fromkeys(warnings))
+        self.assumption = obstacles_text(obstacles, physics, transmitter)
+        self._record = {
+            "frequency_mhz": transmitter.frequency_mhz,
+            "downlink": asdict(down),
+            "uplink": asdict(up),
+            "limited_by": self.limited_by,
+            "max_path_loss_db": self.max_path_loss_db,
+            "target_dbm": goal.target_dbm,
+            "target_path_loss_db": target_db,
+            "fade_margin_db": margin_db,
+            "sigma_db": sigma_db,
+            "exponent": exponent,
+            "edge_reliability_percent": 100 * float(coverage_probability(margin_db, sigma_db)),
+            "area_reliability_percent": 100 * float(area_reliability(margin_db, sigma_db, exponent)),
+            "obstacles": asdict(obstacles),
+            "radii": radii,
+            "warnings": self.warnings,
+        }
+
+    def to_dict(self) -> Record:
+        """Return both directions line by line, and each model's radius: what ``wallcast budget --json`` prints."""
+        return plain(self._record)
+
+    def headline(self) -> str:
+        mhz = self._record["frequency_mhz"]
+        return f"at {mhz:g} MHz the {self.limited_by} limits the path loss to {self.max_path_loss_db:.1f} dB"

@@ -1,0 +1,105 @@
+"""A site before its plan is read: its file's content, and what goes with that from one version to the next."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from wallcast.api import edits
+from wallcast.api.cache import SiteCache
+from wallcast.api.overrides import overridden
+from wallcast.api.plans import checked_path
+from wallcast.errors import Cancelled, WallcastError
+from wallcast.plumbing.progress import Progress, quietly
+from wallcast.plumbing.text import printable
+from wallcast.sitefile.assembly import check
+from wallcast.sitefile.reading import read_site_file
+from wallcast.sitefile.schema import SiteFile
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """The link budget needs no more than this, and the page can show and mend one whose plan does not load."""
+
+    site_file: SiteFile = field(default_factory=SiteFile)
+    cache: SiteCache = field(default_factory=SiteCache)
+    inputs: tuple[Path, ...] = ()  # the files that it came from, which no result may replace
+    file_warnings: tuple[str, ...] = ()  # about how those files were read
+    set_aside: tuple[str, ...] = ()  # warnings about what changes have left out
+    unsaved_correction: bytes = b""  # from a calibration, until it is written to a file
+    folder: Path = field(default_factory=Path.cwd)  # that its relative paths start from
+
+    @classmethod
+    def opened(
+        cls, path: Any, settings: Mapping[str, Any], progress: Progress = quietly, cache: SiteCache | None = None
+    ) -> "Draft":
+        """Open a plan or a site file, with settings over it. A setting that is None is left as the file has it."""
+        path = checked_path(path)
+        site_file, warnings = read_site_file(path)
+        inputs = tuple(Path(name).absolute() for name in (path, *site_file.files))
+        draft = cls(site_file, cache or SiteCache(), inputs, tuple(warnings))
+        given = {name: value for name, value in settings.items() if value is not None}
+        with errors_named(path, *edits.tables_among(given.get("transmitters"))):
+            return draft.with_settings(given, progress)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Return what is known to be doubtful before the plan is read."""
+        return [*self.file_warnings, *self.set_aside]
+
+    @property
+    def protected(self) -> list[Path]:
+        """Return the files that it came from or still needs."""
+        return [*self.inputs, *(self.folder / name for name in self.site_file.files)]
+
+    def here(self) -> "Draft":
+        """Return it with paths that still hold if the process has changed its working folder since."""
+        if self.folder == Path.cwd():
+            return self
+        site_file = self.site_file.model_copy(deep=True)
+        for table, key in site_file.file_keys():
+            setattr(table, key, os.fspath(self.folder / getattr(table, key)))
+        return replace(self, site_file=site_file, folder=Path.cwd())
+
+    def changed(self, site_file: SiteFile, *set_aside: str) -> "Draft":
+        """Return it with other content, and with warnings about what that leaves out."""
+        return replace(self, site_file=site_file, set_aside=tuple(dict.fromkeys([*self.set_aside, *set_aside])))
+
+    def with_settings(self, settings: Mapping[str, Any], progress: Progress = quietly) -> "Draft":
+        """Return it with these settings, which may include ``transmitters`` and ``donors``."""
+        plain, draft = dict(settings), self.here()
+        transmitters, donors = plain.pop("transmitters", None), plain.pop("donors", None)
+        site_file, warnings = overridden(draft.site_file, plain)
+        draft = draft.changed(site_file, *warnings)
+        if transmitters is not None or donors is not None:
+            draft = draft._with_sources(transmitters, donors, progress)
+            draft = draft.changed(overridden(draft.site_file, plain)[0])  # the settings are for the new devices too
+        check(draft.site_file)
+        return draft
+
+    def _with_sources(self, transmitters: Any, donors: Any, progress: Progress) -> "Draft":
+        def metres_per_unit() -> float | None:
+            return self.cache.reading(self.site_file, progress).frame.metres_per_unit
+
+        site_file, table_warnings, lost = edits.with_sources(self.site_file, transmitters, donors, metres_per_unit)
+        return replace(
+            self.changed(site_file, *lost),
+            inputs=(*self.inputs, *(path.absolute() for path in edits.tables_among(transmitters))),
+            file_warnings=(*self.file_warnings, *table_warnings),
+        )
+
+
+@contextmanager
+def errors_named(path: Path, *others: Path) -> Iterator[None]:
+    """Put the name of the site's file before an error, unless it begins with that or one of the others already."""
+    try:
+        yield
+    except Cancelled:
+        raise
+    except WallcastError as error:
+        names = tuple(printable(str(one)) for one in (path, *others))
+        if str(error).startswith(names):
+            raise
+        raise WallcastError(f"{names[0]}: {error}") from None

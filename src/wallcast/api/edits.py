@@ -1,0 +1,152 @@
+"""Add, replace, rename and remove the devices and zones of a site file. Each function returns a changed copy."""
+
+import os
+from collections.abc import Callable, Iterable
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from wallcast.api.measured import lost_between
+from wallcast.api.overrides import antenna_settings
+from wallcast.errors import WallcastError, checked_numbers
+from wallcast.exchange.transmitters import read_transmitters
+from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter, stated_fields
+from wallcast.scene.goal import Zone
+from wallcast.sitefile.assembly import NAME_PREFIXES, with_names
+from wallcast.sitefile.schema import DonorEntry, RepeaterEntry, Section, SiteFile, TransmitterEntry, ZoneEntry
+
+_DEVICE_LISTS = ("transmitters", "donors", "repeaters")
+
+
+def entry_of(thing: Any) -> tuple[str, Any]:
+    """Return the site file's list that a device or zone belongs in, and its entry there."""
+    if isinstance(thing, Transmitter):
+        keys = stated_fields(thing) | {"name": str(thing.name) or None}
+        if "antenna" in keys:
+            keys |= antenna_settings(thing.antenna)
+        return "transmitters", TransmitterEntry.model_validate(keys)
+    if isinstance(thing, Repeater):
+        return "repeaters", RepeaterEntry.model_validate(stated_fields(thing) | {"name": str(thing.name) or None})
+    if isinstance(thing, DonorAntenna):
+        return "donors", DonorEntry.model_validate(stated_fields(thing) | {"name": str(thing.name) or None})
+    if isinstance(thing, Zone):
+        keys = {name: value for name, value in vars(thing).items() if value is not None and value is not False}
+        keys |= {"polygon": [list(corner) for corner in thing.polygon], "name": str(thing.name) or None}
+        return "zones", ZoneEntry.model_validate(keys | {"levels": list(thing.levels or ()) or None})
+    raise WallcastError(f"{thing!r} cannot be added to a site. Give a Transmitter, Repeater, DonorAntenna or Zone.")
+
+
+def transmitter_at(position: Any, called: str) -> Transmitter:
+    """Return a transmitter at (x, y) or (x, y, level) that has no values of its own. A Transmitter passes as it is."""
+    if isinstance(position, Transmitter):
+        return position
+    has_level = hasattr(position, "__len__") and len(position) == 3
+    x, y, *level = checked_numbers(called, position, "X,Y,LEVEL" if has_level else "X,Y")
+    return Transmitter(x, y, level=position[2]) if level else Transmitter(x, y)
+
+
+def with_added(site_file: SiteFile, things: Iterable[Any]) -> SiteFile:
+    """Add devices and zones. One that has no name gets the first that is free."""
+    site_file, entries = with_names(site_file), [entry_of(thing) for thing in things]
+    taken = {entry.name for _, entry in entries} | {one.name for one in _entries(site_file, *NAME_PREFIXES)}
+    for kind, entry in entries:
+        names = (f"{NAME_PREFIXES[kind]}{number}" for number in count(1))
+        entry.name = entry.name or next(name for name in names if name not in taken)
+        taken.add(entry.name)
+        getattr(site_file, kind).append(entry)
+    return site_file
+
+
+def tables_among(transmitters: Any) -> list[Path]:
+    """Return the CSV files that the value of the setting ``transmitters`` names."""
+    return [Path(item) for item in listed("transmitters", transmitters) if isinstance(item, str | os.PathLike)]
+
+
+def with_sources(
+    site_file: SiteFile, transmitters: Any, donors: Any, metres_per_unit: Callable[[], float | None]
+) -> tuple[SiteFile, list[str], list[str]]:
+    """Replace every device, since repeaters cannot stay without their sources.
+
+    ``transmitters`` are Transmitters, positions or CSV files. ``metres_per_unit`` is called only for a CSV file.
+    Returns the copy, warnings about the files, and a warning if measured offsets went with the old transmitters.
+    """
+    old, site_file, table_warnings = site_file, site_file.model_copy(deep=True), []
+    site_file.transmitters, site_file.donors, site_file.repeaters = [], [], []
+    for item in listed("transmitters", transmitters):
+        if isinstance(item, str | os.PathLike):
+            entries, warnings = read_transmitters(Path(item), site_file, metres_per_unit())
+            site_file.transmitters += entries
+            table_warnings += warnings
+        else:
+            site_file.transmitters.append(entry_of(transmitter_at(item, "a transmitter's position"))[1])
+    for donor in listed("donors", donors):
+        if not isinstance(donor, DonorAntenna):
+            raise WallcastError(f"donors holds {donor!r}. Give values such as wallcast.DonorAntenna(x, y, -65).")
+        site_file.donors.append(entry_of(donor)[1])
+    lost = lost_between(old, site_file)
+    return (
+        site_file,
+        table_warnings,
+        [f"The site's transmitters are replaced, so this is left out: {lost}."] if lost else [],
+    )
+
+
+def with_renamed(site_file: SiteFile, old: str, new: str) -> SiteFile:
+    """Rename a device or a zone. The repeaters that it feeds follow."""
+    site_file = with_names(site_file)
+    kind, entry = _found(site_file, old)
+    is_device = kind in _DEVICE_LISTS
+    others = [one.name for one in _entries(site_file, *_DEVICE_LISTS) if one is not entry]
+    if not (isinstance(new, str) and new.strip()) or (is_device and new in others):
+        raise WallcastError(f"The name {new!r} is empty or taken. Each device needs a name of its own.")
+    for repeater in site_file.repeaters:
+        if is_device and repeater.donor == old:
+            repeater.donor = new
+    entry.name = new
+    return site_file
+
+
+def with_removed(site_file: SiteFile, name: str) -> tuple[SiteFile, list[str]]:
+    """Remove a device or a zone, and return warnings about what goes with it.
+
+    The repeaters that a repeater fed move to its own donor. Those of a transmitter or donor antenna have none left.
+    """
+    site_file, warnings = with_names(site_file), []
+    kind, entry = _found(site_file, name)
+    setattr(site_file, kind, [one for one in getattr(site_file, kind) if one is not entry])
+    gone = [name] if kind in _DEVICE_LISTS else []
+    for repeater in site_file.repeaters:
+        if repeater.donor in gone and kind == "repeaters":
+            repeater.donor = entry.donor
+        elif repeater.donor in gone:
+            gone.append(repeater.name or "")
+    site_file.repeaters = [repeater for repeater in site_file.repeaters if repeater.name not in gone]
+    if len(gone) > 1:
+        warnings.append(f"The repeaters that {name} fed were removed with it: {', '.join(gone[1:])}.")
+    if kind == "transmitters" and entry.offset_db:
+        warnings.append(f"The measured offset of {name}, {entry.offset_db:+g} dB, was removed with it.")
+    return site_file, warnings
+
+
+def _entries(site_file: SiteFile, *kinds: str) -> list[Section]:
+    return [entry for kind in kinds for entry in getattr(site_file, kind)]
+
+
+def _found(site_file: SiteFile, name: str) -> tuple[str, Any]:
+    for kind in NAME_PREFIXES:
+        for entry in getattr(site_file, kind):
+            if entry.name == name:
+                return kind, entry
+    names = ", ".join(entry.name for entry in _entries(site_file, *NAME_PREFIXES)) or "none"
+    raise WallcastError(f"The site has no device or zone named {name!r}. It has: {names}.")
+
+
+def listed(setting: str, value: Any) -> list[Any]:
+    """Return the value of ``transmitters`` or ``donors`` as a list, also where it is one item or none."""
+    if value is None:
+        return []
+    if isinstance(value, str | os.PathLike | Transmitter | DonorAntenna):
+        return [value]
+    if not isinstance(value, Iterable):
+        raise WallcastError(f"{setting} is {value!r}. Give a list.")
+    return list(value)

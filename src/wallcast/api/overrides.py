@@ -1,0 +1,121 @@
+"""The rules by which new settings override those of a site. Every front end changes a site through them."""
+
+import difflib
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from numbers import Real
+from typing import Any
+
+from wallcast.api.measured import without_calibration
+from wallcast.errors import WallcastError, checked_numbers, spelling
+from wallcast.radio.models import Model
+from wallcast.radio.presets import preset_named
+from wallcast.scene.antenna import PATTERNS_OWN, Antenna
+from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.schema import SiteFile
+
+_SAY_THE_SAME = (("units", "scale"), ("window", "part"))  # giving one of a pair clears the other
+_OF_ONE_MODEL = ("exponent", "reference_db", "db_per_m", "constant_db", "sigma_db", "diminishing_db")
+_OF_ONE_MATERIAL_PRESET = ("light_db", "regular_db", "floor_db")
+_FITTED = ("exponent", "diminishing_db")  # a calibration was fitted with its own, and holds for no others
+
+
+def overridden(
+    site_file: SiteFile, settings: Mapping[str, Any], entries_too: bool = True
+) -> tuple[SiteFile, list[str]]:
+    """Return a copy with these settings, and a warning for anything measured that had to be left out.
+
+    None takes a setting back to its default. A setting also replaces the own value of every floor, transmitter, donor
+    antenna or band, unless ``entries_too`` is false.
+    """
+    changes = _checked(settings)
+    given = {name for name, value in changes.items() if value is not None}
+    before, site_file = site_file, site_file.model_copy(deep=True)
+    if entries_too and site_file.floors and given & {"window", "part", "page"}:
+        raise WallcastError("Its floors say which part of the sheet each is. Leave out `window`, `part` and `page`.")
+    if "preset" in given:
+        for key in preset_named(changes["preset"]):
+            setattr(site_file, key, getattr(SiteFile(), key))
+    if "correction" in changes:
+        site_file.correction = changes.pop("correction")
+    for name in _made_void_by(changes, before):
+        _assign(site_file, name, None, entries_too and name not in _OF_ONE_MODEL)
+    for name, value in changes.items():
+        _assign(site_file, name, value, entries_too and value is not None)
+    if site_file.bands and _outdates_calibration(before, site_file, given):
+        site_file, lost = without_calibration(site_file)
+        return site_file, [f"The site's calibration is left out, since the model has been changed: {lost}."]
+    return site_file, []
+
+
+def _made_void_by(changes: Mapping[str, Any], before: SiteFile) -> list[str]:
+    """Return the settings whose old values make no sense beside these changes."""
+    void = [name for pair in _SAY_THE_SAME if any(changes.get(one) is not None for one in pair) for name in pair]
+    if "units" in changes:  # also when it is to be found again
+        void.append("scale")
+    if "material_preset" in changes:
+        void += _OF_ONE_MATERIAL_PRESET
+    if "model" in changes and _model(changes["model"]) != _model(before.model.name):
+        void += _OF_ONE_MODEL
+    if changes.get("antenna") is not None:
+        void += PATTERNS_OWN
+    return void
+
+
+def _assign(site_file: SiteFile, name: str, value: Any, entries_too: bool) -> None:
+    setting = SETTINGS[name]
+    for section in (site_file.section_of(setting), *(site_file.entries_with(setting) if entries_too else ())):
+        if name == "layers":  # new rules join the old
+            section.layers = {} if value is None else section.layers | value
+        else:
+            setattr(section, setting.site_key, value)
+
+
+def _outdates_calibration(before: SiteFile, after: SiteFile, given: set[str]) -> bool:
+    other_materials = spelling(before.material_preset or "") != spelling(after.material_preset or "")
+    return other_materials or not given.isdisjoint(_FITTED) or not _model(after.model.name).counts_walls
+
+
+def _model(name: str | None) -> Model:
+    return Model() if name is None else Model(name)
+
+
+def _checked(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings as a site file holds them, or refuse one that is unknown or out of range."""
+    changes = dict(settings)
+    if isinstance(changes.get("antenna"), Antenna):
+        changes = antenna_settings(changes.pop("antenna")) | changes
+    return {name: _checked_value(name, value) for name, value in changes.items()}
+
+
+def _checked_value(name: str, value: Any) -> Any:
+    if name not in SETTINGS and name != "correction":
+        close = difflib.get_close_matches(name, [*SETTINGS, "correction", "transmitters", "donors"], 1, 0.5)
+        hint = f'Is it "{close[0]}"?' if close else f"Use one of: {', '.join(SETTINGS)}."
+        raise WallcastError(f'There is no setting "{name}". {hint}')
+    if value is None or (name == "correction" and value is False):
+        return None
+    if name in ("antenna", "correction") and isinstance(value, os.PathLike):
+        value = os.fspath(value)
+    if name == "correction":
+        if not (value and isinstance(value, str)):
+            raise WallcastError(f"correction is {value!r}. Give the path of a correction file, or False for none.")
+        return value
+    if name == "layers":
+        if not isinstance(value, Mapping):
+            raise WallcastError(f'layers is {value!r}. Give a mapping such as {{"A-WALL": "wall"}}.')
+        return {str(layer): str(role) for layer, role in value.items()}
+    if name == "window":
+        return list(checked_numbers("the window", value, "X0,Y0,X1,Y1"))
+    if name == "units":
+        return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
+    if name == "scale":
+        return str(value)
+    return SETTINGS[name].checked(value, f"`{name}`")
+
+
+def antenna_settings(antenna: Antenna) -> dict[str, Any]:
+    """Return the settings that describe an antenna."""
+    settings = {field.name: getattr(antenna, field.name) for field in fields(antenna) if field.init}
+    return {"antenna": settings.pop("pattern"), **settings, "mirrored": bool(antenna.mirrored)}

@@ -1,0 +1,53 @@
+"""Read only the walls of a plan. This imports neither numba nor matplotlib, so it starts quickly."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from wallcast.api.overrides import overridden
+from wallcast.errors import WallcastError
+from wallcast.scene.building import Building
+from wallcast.sitefile.plan import building_of, read_plan
+from wallcast.sitefile.reading import read_site_file
+from wallcast.sitefile.sheets import SheetCache
+
+
+def load_plan(
+    path: str | os.PathLike[str],
+    units: str | float | None = None,
+    layers: Mapping[str, str] | None = None,
+    window: Sequence[float] | None = None,
+    *,
+    part: int | None = None,
+    page: int | None = None,
+    scale: str | None = None,
+) -> Building:
+    """Read a plan and find its walls. To plan radio in it, use :func:`wallcast.load_site` instead.
+
+    Args:
+        path: A DXF, DWG, PDF, IFC or GeoJSON file, a zip or folder of GeoJSON files, or a site file.
+        units: "mm", "cm", "m", "in", "ft", or the metres in one drawing unit. By default it is found in the drawing.
+        layers: {name or glob: role}. The role is a material such as "light" or "regular" (with a height for a low
+            wall: "light:1.8"), "wall", "door", "window", "void", "stairwell" or "ignore". An exact name wins over a
+            glob. Naming any wall layer turns the guessing of wall layers off.
+        window: (x0, y0, x1, y1), the part of the sheet to use.
+        part: The same by number, where the sheet holds several drawings.
+        page: Of a PDF.
+        scale: That a PDF is printed at, such as "1:100".
+
+    Example:
+        >>> wallcast.load_plan("floorplans/office.dxf", units="mm").metres_per_unit
+        0.001
+    """
+    options = {"units": units, "layers": layers, "window": window, "part": part, "page": page, "scale": scale}
+    site_file, file_warnings = read_site_file(checked_path(path))
+    site_file, set_aside = overridden(site_file, {name: value for name, value in options.items() if value is not None})
+    return building_of(read_plan(site_file, SheetCache()), site_file, [*file_warnings, *set_aside])
+
+
+def checked_path(path: Any) -> Path:
+    """Return a file's name as a Path, or refuse what is none."""
+    if not isinstance(path, str | os.PathLike):
+        raise WallcastError(f"{path!r} is not a path. Give the name of a file or folder.")
+    return Path(path)

@@ -1,0 +1,75 @@
+"""How a drawing was read: as plain data, and as a site file that a user can correct."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from wallcast.building.reading import Reading
+from wallcast.building.scale.units import UNITS_M, unit_name
+from wallcast.scene.building import KINDS
+from wallcast.scene.drawing import Role
+from wallcast.sitefile.schema import SiteFile
+from wallcast.sitefile.writing import site_text
+
+THICKNESS_CLASSES_M = (0.0, 0.08, 0.13, 0.2, 0.3, 0.5, 1.0)  # that the walls' lengths are summed up by
+
+
+def guesses_text(site_file: SiteFile, reading: Reading, folder: Path) -> str:
+    """Return a site file for ``folder`` that states the unit and the layers' roles as they were guessed."""
+    site_file = site_file.model_copy()
+    if not site_file.floors:
+        if (unit_m := reading.scale.metres_per_unit) is not None and site_file.scale is None:
+            site_file.units = unit_name(unit_m) if unit_m in UNITS_M.values() else unit_m
+        site_file.layers = {row.name: str(row.rule) for row in reading.layers if row.rule} | site_file.layers
+    notes = {
+        row.name: row.reason if row.rule or row.role is Role.IGNORE else f"now {row.role}: {row.reason}"
+        for row in sorted(reading.layers, key=lambda row: row.rule is not None)
+    }
+    return site_text(site_file, folder, notes)
+
+
+def _thickness_class(thickness_m: float) -> tuple[float, str]:
+    """Return the lower end of the class that a thickness is in, to sort by, and its label."""
+    if not thickness_m:
+        return -1, "not drawn"
+    low = max(limit for limit in THICKNESS_CLASSES_M if limit < thickness_m)
+    high = min((limit for limit in THICKNESS_CLASSES_M if limit > low), default=None)
+    return low, f"{low:g} to {high:g} m" if high else f"over {low:g} m"
+
+
+def reading_record(reading: Reading) -> dict[str, Any]:
+    """Return the scale, the levels and parts, each layer's role, the walls' lengths, and what was skipped."""
+    totals: dict[Any, float] = defaultdict(float)
+    for floor in reading.floors.values():
+        walls = floor.walls
+        for kind, material, thickness_m, length_m in zip(
+            walls.kind, walls.material, walls.thickness_m, walls.length_m, strict=True
+        ):
+            thickness = _thickness_class(thickness_m) if KINDS[kind] == "wall" else (0, "")
+            totals[kind, str(material), thickness] += float(length_m)
+
+    def extent(floor: Any) -> dict[str, Any]:
+        bounds = reading.frame.to_drawing(floor.outline.bounds).round(reading.frame.decimals(0.01))
+        return {"area_m2": round(floor.outline.area, 1), "segments": len(floor.walls), "bounds": bounds.tolist()}
+
+    return {
+        "metres_per_unit": reading.scale.metres_per_unit,
+        "scale_reason": reading.scale.reason,
+        "levels": [{"level": level, **extent(floor)} for level, floor in reading.floors.items()],
+        "parts": [{"part": part.number, **extent(part.floor)} for part in reading.parts],
+        "layers": [
+            {
+                "name": row.name,
+                "role": str(row.role),
+                "reason": row.reason,
+                "lines": row.lines,
+                "length_m": round(row.length_m, 1),
+            }
+            for row in reading.layers
+        ],
+        "walls": [
+            {"kind": KINDS[kind], "material": material, "thickness": label, "length_m": round(length_m, 2)}
+            for (kind, material, (_, label)), length_m in sorted(totals.items())
+        ],
+        "skipped": dict(reading.skipped.most_common()),
+    }

@@ -1,0 +1,46 @@
+"""Find the plans that a user's file names, folders and globs stand for."""
+
+import glob
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from wallcast.batch.lists import is_list
+from wallcast.batch.store import STAMP
+from wallcast.errors import WallcastError
+from wallcast.readers import PLAN_SUFFIXES
+from wallcast.sitefile.reading import is_site_file, read_site_file
+from wallcast.sitefile.sheets import sources_of
+
+
+def named_files(names: Sequence[str], out: Path) -> list[Path]:
+    """Return each plan, site file or list once. Nothing is taken from ``out``, the folder for the results."""
+    paths: list[Path] = []
+    for name in names:
+        if not Path(name).exists() and re.search(r"[*?[]", name):  # Windows leaves globs to the program
+            found = [Path(match) for match in sorted(glob.glob(name, recursive=True))]  # noqa: PTH207
+        else:
+            found = _plans_in(Path(name), out) if Path(name).is_dir() else [Path(name)]
+        if not found:
+            raise WallcastError(f"{name}: there are no plans there. Check the name, or give the files themselves.")
+        paths += found
+    return list({path.absolute(): path for path in paths}.values())
+
+
+def _plans_in(folder: Path, out: Path) -> list[Path]:
+    """Search a folder, leaving out results, hidden files, lists, and drawings that a site file there stands for."""
+    if any((folder / name).is_file() for name in ("level.geojson", "unit.geojson")):
+        return [folder]  # one building, in IMDF
+    found, taken = [], set()
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$")) or path.resolve() == out.resolve() or (path / STAMP).exists():
+            continue
+        if path.is_dir():
+            found += [] if path.is_symlink() else _plans_in(path, out)
+        elif path.suffix.lower() in PLAN_SUFFIXES or (is_site_file(path) and not is_list(path)):
+            found.append(path)
+    for path in (path for path in found if is_site_file(path)):
+        with suppress(WallcastError):  # its job will say what is wrong
+            taken |= {source.path.resolve() for source in sources_of(read_site_file(path)[0])}
+    return [path for path in found if path.resolve() not in taken]

@@ -1,0 +1,128 @@
+"""Read a CSV or TOML list, which gives each job its own settings. docs/batch.md describes both."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wallcast.errors import WallcastError, checked_choice, spelling
+from wallcast.exchange.columns import LEVEL, column_of, row_values
+from wallcast.exchange.csv_table import Column, read_table
+from wallcast.plumbing.text import decode, encoding_warnings, named_in, printable, read_bytes
+from wallcast.scene.antenna import built_in_name
+from wallcast.settings.options import OPTIONS
+from wallcast.settings.site import SETTINGS
+from wallcast.settings.typed import typed_layers, typed_position, typed_window
+from wallcast.sitefile.reading import is_site_file, parse_toml
+
+LIST_VERSION = 1
+MODES = ("map", "place")
+_DECLARED = {name: setting for name, setting in SETTINGS.items() if setting.flag} | {"count": OPTIONS["count"]}
+COLUMNS = {
+    "plan": Column("plan file path site drawing filename", required=True),
+    "name": Column("name job"),
+    "mode": Column("mode command"),
+    "x": Column("x txx", {}),
+    "y": Column("y txy", {}),
+    "level": LEVEL,
+    "tx": Column("tx"),
+    "transmitters": Column("transmitters"),
+} | {name: column_of(setting) for name, setting in _DECLARED.items()}
+
+
+class ListedJob(NamedTuple):
+    """One row of a list, or a plan that was named on its own."""
+
+    plan: Path
+    settings: dict[str, Any]  # as load_site takes them
+    name: str = ""
+    mode: str | None = None
+    count_wanted: int | None = None
+    error: str = ""  # in a cell that only this job needs, so that it fails alone
+
+
+def is_list(path: Path) -> bool:
+    """Return whether a TOML file is a list of jobs, and not a site file."""
+    try:
+        return bool(re.search(r"(?:^|[\r\n])\s*(\[\[\s*jobs\s*]]|jobs\s*=)", decode(read_bytes(path))))
+    except WallcastError:
+        return False
+
+
+def jobs_in(path: Path) -> tuple[list[ListedJob], list[str]]:
+    """Return the jobs that a list names, and warnings about its rows. A plan or a site file is one job."""
+    if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+        table = read_table(path, COLUMNS)
+        jobs = [_job(path, f"row {row.number}", row_values(path, row, "plan")) for row in table.rows]
+        return jobs, table.warnings + table.unused_warnings(path)
+    if not (is_site_file(path) and is_list(path)):
+        return [ListedJob(path, {})], []
+    content = parse_toml(path, data := read_bytes(path))
+    if content.pop("version", LIST_VERSION) != LIST_VERSION:
+        raise WallcastError(f"{path}: this wallcast reads lists of version {LIST_VERSION}. Upgrade wallcast.")
+    entries = content.pop("jobs", None)
+    if not (isinstance(entries, list) and entries and all(isinstance(entry, dict) for entry in entries)):
+        raise WallcastError(f"{path}: it lists no jobs. Begin each with [[jobs]].")
+    jobs = [_job(path, f"job {i}", dict(_checked(path, i, content | entry))) for i, entry in enumerate(entries, 1)]
+    return jobs, encoding_warnings(printable(path.name), data)
+
+
+def _checked(path: Path, number: int, entry: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Yield a TOML entry's keys and values as a table's columns and cells would be."""
+    known = {spelling(name): key for key, column in COLUMNS.items() for name in (key, *column.names.split())}
+    if "plan" not in {known.get(spelling(name)) for name in entry}:
+        raise WallcastError(f'{path}: job {number} names no plan. Add: plan = "drawing.dxf"')
+    for name, value in entry.items():
+        if not (key := known.get(spelling(name))):
+            raise WallcastError(
+                f'{path}: the key "{printable(name)}" of job {number} is unknown. Use: {", ".join(COLUMNS)}.'
+            )
+        if COLUMNS[key].units is None and key != "level":
+            yield key, _as_text(value)
+        elif type(value) in (int, float):
+            yield key, value
+        else:
+            raise WallcastError(f"{path}: {printable(name)} of job {number} is {value!r}. Give a number.")
+
+
+def _as_text(value: Any) -> str:
+    """Write a TOML value as it would be typed in a cell."""
+    if isinstance(value, dict):
+        return ";".join(f"{name}={role}" for name, role in value.items())
+    if isinstance(value, list):
+        return ("," if all(type(item) in (int, float) for item in value) else ";").join(map(_as_text, value))
+    return str(value)
+
+
+def _job(path: Path, where: str, values: dict[str, Any]) -> ListedJob:
+    """Make a job of a row's values. Paths are relative to the list."""
+    for key in [key for key in values if key in _DECLARED and _DECLARED[key].kind is int]:
+        if values[key] % 1:
+            raise WallcastError(f"{path}: {where} has the {key} {values[key]:g}. Give a whole number.")
+        values[key] = int(values[key])
+    if "antenna" in values and not built_in_name(values["antenna"]):
+        values["antenna"] = str(named_in(path, values["antenna"]))
+    place = {key: values.pop(key) for key in ("x", "y", "level") if key in values}
+    if place and not place.keys() >= {"x", "y"}:
+        raise WallcastError(f"{path}: {where} has only a part of a position. Give both x and y.")
+    mode = checked_choice(f"{path}: in {where}, the mode", values.pop("mode"), MODES) if "mode" in values else None
+    job = ListedJob(named_in(path, values.pop("plan")), values, values.pop("name", ""), mode, values.pop("count", None))
+    try:
+        transmitters: list[Any] = [typed_position("tx", text) for text in _parts(values.pop("tx", ""))]
+        if "window" in values:
+            values["window"] = typed_window(values["window"])
+        if "layers" in values:
+            values["layers"] = typed_layers(_parts(values["layers"]))
+    except WallcastError as error:
+        return job._replace(settings={}, error=f"{path}: {where}: {error}")
+    if place:
+        transmitters.append(tuple(place.values()))
+    if "transmitters" in values:
+        transmitters.append(named_in(path, values["transmitters"]))
+    if transmitters:
+        values["transmitters"] = transmitters
+    return job
+
+
+def _parts(cell: str) -> list[str]:
+    return [part.strip() for part in cell.split(";") if part.strip()]

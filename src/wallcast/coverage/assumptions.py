@@ -1,0 +1,131 @@
+"""The sentences that state what a result assumes. The terminal, the page, the pictures and the report share them."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from wallcast.coverage.kinds import MAP_KINDS
+from wallcast.radio.materials import DEFAULTS, FLOOR, LIGHT, REGULAR
+from wallcast.radio.physics import Physics
+from wallcast.scene.devices import Transmitter
+from wallcast.scene.scene import Scene
+
+if TYPE_CHECKING:  # it imports SciPy's solvers, which a map does not need
+    from wallcast.propagation.budget import Obstacles
+
+MOST_SETTINGS_LISTED = 8  # of transmitters that differ; more would crowd out the picture
+
+
+def assumptions(scene: Scene, *kinds: str) -> list[str]:
+    """Return paragraphs on the model, the devices and the link, and on what these kinds of map assume besides."""
+    physics, limits, link = scene.physics, scene.limits, scene.link
+    margin = "no fade margin"
+    if (percent := scene.goal.reliability_percent) is not None:
+        margin = f"fade margin {scene.fade_margin_db:.1f} dB for {percent:g}% under shadowing of {scene.sigma_db:g} dB"
+    lines = [
+        f"{_model_text(scene)} Receiver {physics.receiver_height_m:g} m high and {physics.receiver_gain_dbi:g} dBi, "
+        f"{margin}, {scene.cell_m:g} m cells.",
+        _transmitters_text(scene),
+    ]
+    lines += [
+        f"{donor.name}: {donor.level_dbm:g} dBm at {donor.frequency_mhz:g} MHz from a station of {donor.power_dbm:g} "
+        f"dBm, by cable of {donor.cable_db_per_m:g} dB/m and a splitter."
+        for donor in scene.donors
+    ]
+    if scene.repeaters or link.stated:
+        lines.append(
+            f"Link: {link.bandwidth_mhz:g} MHz, SNR {link.downlink_snr_db:g} dB down and {link.uplink_snr_db:g} dB up, "
+            f"mobiles of {link.mobile_power_dbm:g} dBm, noise figures {link.mobile_noise_figure_db:g} dB (mobile) and "
+            f"{link.station_noise_figure_db:g} dB (station)."
+        )
+    lines += dict.fromkeys(MAP_KINDS[kind].assumption(scene) for kind in kinds)
+    if scene.repeaters:
+        carriers = "1 carrier" if limits.carriers == 1 else f"{limits.carriers} carriers"
+        lines.append(
+            f"Repeaters: gain up to {limits.max_gain_db:g} dB, isolation {limits.isolation_db:g} dB less "
+            f"{limits.isolation_margin_db:g}, output up to {limits.max_power_dbm:g} dBm over {carriers}, donor at "
+            f"least {limits.min_donor_dbm:g} dBm, noise figure {limits.noise_figure_db:g} dB, noise rise up to "
+            f"{limits.max_noise_rise_db:g} dB, chains of up to {limits.max_hops}."
+        )
+    return [line for line in lines if line]
+
+
+def radio_text(transmitter: Transmitter) -> str:
+    """Describe a transmitter's frequency, power, height and antenna."""
+    antenna, gain = transmitter.antenna, f"{transmitter.antenna.peak_dbi:.4g} dBi"
+    parts = [f"{transmitter.frequency_mhz:g} MHz, {transmitter.power_dbm:.4g} dBm, {transmitter.height_m:g} m high"]
+    if antenna.shape:
+        aim = f"azimuth {antenna.azimuth_deg:g}°, tilt {antenna.tilt_deg:g}°"
+        parts += [f"{antenna.shape.name} of {gain}", aim, antenna.mounting]
+        if antenna.mirrored:
+            parts.append("mirrored")
+    else:
+        parts.append(gain)
+    if antenna.cable_loss_db:
+        parts.append(f"cable {antenna.cable_loss_db:g} dB")
+    return ", ".join(parts)
+
+
+def _losses_text(physics: Physics, materials: list[str], frequencies_mhz: list[float]) -> str:
+    """List the loss of each material over these frequencies, and where it comes from unless it is the default."""
+    by_source = defaultdict(list)
+    for name in materials:
+        loss = physics.materials[name]
+        losses_db = [round(loss.db(mhz), 2) for mhz in frequencies_mhz]
+        least, most = min(losses_db), max(losses_db)
+        value = f"{least:g}" if least == most else f"{least:g} to {most:g}"
+        source = "" if loss is DEFAULTS.get(name) else f" (from {loss.source})"
+        by_source[source].append(f"{'Lf' if name == FLOOR else name} {value} dB")
+    return ", ".join(", ".join(items) + source for source, items in by_source.items())
+
+
+def _transmitters_text(scene: Scene) -> str:
+    names_by_setting = defaultdict(list)
+    for transmitter in scene.transmitters:
+        names_by_setting[radio_text(transmitter)].append(transmitter.name)
+    sentences = [f"{', '.join(names)}: {setting}." for setting, names in names_by_setting.items()]
+    if len(sentences) > MOST_SETTINGS_LISTED:
+        sentences[MOST_SETTINGS_LISTED:] = [f"And {len(sentences) - MOST_SETTINGS_LISTED} more settings."]
+    return " ".join(sentences)
+
+
+def _model_text(scene: Scene) -> str:
+    bands: dict[Physics, list[float]] = defaultdict(list)
+    for mhz in scene.frequencies_mhz:
+        bands[scene.physics.at(mhz)].append(mhz)
+    sentences = []
+    for physics, frequencies_mhz in bands.items():
+        text = _band_text(scene, physics, frequencies_mhz)
+        sentences.append(f"At {min(frequencies_mhz):g} MHz, {text}" if len(bands) > 1 else text)
+    if scene.physics.corrections:
+        sentences.append("Surveyed transmitters have their survey correction.")
+    return " ".join(sentences)
+
+
+def _band_text(scene: Scene, physics: Physics, frequencies_mhz: list[float]) -> str:
+    model, building = physics.model, scene.building
+    has_slabs = len(building.levels) > 1
+    if model.counts_walls and has_slabs:
+        parts = [_losses_text(physics, [*building.material_names, FLOOR], frequencies_mhz), f"b {model.floor_b:g}"]
+    elif model.counts_walls:
+        parts = [_losses_text(physics, building.material_names, frequencies_mhz)]
+    elif model.needs_sight:
+        parts = ["a wall or slab only ends the line of sight"]
+    else:
+        parts = ["the plan's walls do not enter it"]
+    if model.counts_walls or model.constant_db:
+        parts.append(f"Lc {model.constant_db:g} dB")
+    if has_slabs:
+        heights_m = sorted({floor.height_m or building.storey_m for floor in building.floors.values()})
+        parts.append(f"storeys {' and '.join(f'{m:g}' for m in heights_m)} m")
+    return f"{model.title} model: {', '.join(parts)}."
+
+
+def obstacles_text(obstacles: "Obstacles", physics: Physics, transmitter: Transmitter) -> str:
+    """Say what the multi-wall model counts on a typical path, where there is no plan."""
+    mhz = transmitter.frequency_mhz
+    materials = [LIGHT, REGULAR, FLOOR] if obstacles.floors else [LIGHT, REGULAR]
+    return (
+        f"The multi-wall model counts {obstacles.light_walls} light and {obstacles.regular_walls} regular walls at "
+        f"every distance: {_losses_text(physics.at(mhz), materials, [mhz])}. Floors crossed: {obstacles.floors}. "
+        f"Antennas {transmitter.height_m:g} and {physics.receiver_height_m:g} m high."
+    )

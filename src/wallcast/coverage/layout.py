@@ -1,0 +1,126 @@
+"""Which cells count towards which target, and what signal level each must reach."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.coverage.grid import cells_within, grid_over
+from wallcast.errors import WallcastError
+from wallcast.scene.building import rings_of
+from wallcast.scene.scene import Scene
+from wallcast.scene.shapes import area_of
+
+NOT_JUDGED, NO_ZONE = -1, 0  # in a map of zones; the zones with a target count from 1
+Mask = NDArray[np.bool_]
+
+
+class Target(NamedTuple):
+    """A share of some cells that must be covered."""
+
+    name: str
+    percent: float
+    level: int | None = None  # None for every level
+    zone: int | None = None  # None for all of the floor area that is not ignored
+
+
+class Layout:
+    """A scene's grid and targets. It does not depend on the devices, so it serves every design that is tried."""
+
+    def __init__(self, scene: Scene) -> None:
+        building, goal = scene.building, scene.goal
+        self._building, self._zone_areas = building, goal.zones
+        self.grid = grid_over(building, scene.cell_m, goal.outdoor_areas)
+        self.inside = {level: cells_within(floor.area_steps, self.grid) for level, floor in building.floors.items()}
+        self.zones = {
+            level: np.where(mask, np.int16(NO_ZONE), np.int16(NOT_JUDGED)) for level, mask in self.inside.items()
+        }
+        self.targets = [Target("The building", goal.coverage_percent)]
+        if goal.each_floor and len(building.levels) > 1:
+            self.targets += [Target(f"Level {level}", goal.coverage_percent, level) for level in building.levels]
+        self._outdoor_zones: set[int] = set()
+        self.needed_dbm = np.array(self._mark_zones(scene), np.float32)  # by zone
+        self.cells = np.array([sum(map(np.count_nonzero, self.masks(target).values())) for target in self.targets])
+        self._refuse_empty_targets(scene)
+        # Whole cells, rounded so that 95% of 1,000 leaves 50 whatever the floating point says.
+        self.may_miss = np.floor(np.round(self.cells * [1 - target.percent / 100 for target in self.targets], 6))
+
+    def _mark_zones(self, scene: Scene) -> list[float]:
+        """Number each zone's cells, a later zone over an earlier one, and return the level that each number needs."""
+        goal, needed_dbm = scene.goal, [scene.needed_dbm]
+        for zone, areas, outdoors in goal.zones:
+            if zone.has_target:
+                number = len(needed_dbm)
+                percent = goal.coverage_percent if zone.coverage_percent is None else zone.coverage_percent
+                target_dbm = goal.target_dbm if zone.target_dbm is None else zone.target_dbm
+                self.targets.append(Target(zone.name, percent, zone=number))
+                needed_dbm.append(target_dbm + scene.fade_margin_db)
+                if outdoors:
+                    self._outdoor_zones.add(number)
+            elif zone.ignore:
+                number = NOT_JUDGED
+            else:
+                continue
+            for level, area in areas.items():
+                own_side = ~self.inside[level] if outdoors else self.inside[level]
+                self.zones[level][cells_within(rings_of(area), self.grid) & own_side] = number
+        return needed_dbm
+
+    def _refuse_empty_targets(self, scene: Scene) -> None:
+        building = scene.building
+        if not any(mask.any() for mask in self.inside.values()):
+            raise WallcastError(
+                f"{building.name}: no cell of {scene.cell_m:g} m has its centre in the building. "
+                "Use a smaller `cell_m`, in metres."
+            )
+        for target, cells in zip(self.targets, self.cells, strict=True):
+            if not cells and target.level is None:
+                raise WallcastError(
+                    f"{building.name}: {target.name} has no cell that counts. Use a smaller `cell_m`, change the "
+                    f"zones that cover it, or check its coordinates: {building.extent_text()}."
+                )
+
+    def judged(self, level: int) -> Mask:
+        """Return the cells that count towards some target, outdoor zones included."""
+        return self.zones[level] != NOT_JUDGED
+
+    def counted(self, level: int) -> Mask:
+        """Return the cells that count towards the building's own share: the floor, less what is ignored."""
+        return self.judged(level) & self.inside[level]
+
+    def shown(self, level: int) -> Mask:
+        """Return the cells that maps and exports show: the whole floor, and the outdoor zones that are judged."""
+        return self.judged(level) | self.inside[level]
+
+    def counts_towards(self, target: Target, level: int, zone: int) -> bool:
+        """Return whether the cells of this zone on this level are among the target's."""
+        in_zone = zone not in self._outdoor_zones if target.zone is None else zone == target.zone
+        return in_zone and target.level in (None, level)
+
+    def masks(self, target: Target) -> dict[int, Mask]:
+        """Return the target's cells, by level."""
+        return {
+            level: self.counted(level) if target.zone is None else zones == target.zone
+            for level, zones in self.zones.items()
+            if target.level in (None, level)
+        }
+
+    def needed_on(self, level: int) -> NDArray[np.float32]:
+        """Return the signal level that each cell must reach, or one number if it is the same for all."""
+        return self.needed_dbm[np.maximum(self.zones[level], NO_ZONE)] if len(self.needed_dbm) > 1 else self.needed_dbm
+
+    def judged_area(self, level: int) -> shapely.Geometry:
+        """Return the area, in metres, that the cells of :meth:`judged` stand for."""
+        floor = self._building.floor(level).area
+        judged = floor
+        for zone, areas, outdoors in self._zone_areas:
+            if level in areas and (zone.ignore or zone.has_target):
+                own = area_of(areas[level].difference(floor) if outdoors else areas[level].intersection(floor))
+                judged = area_of(judged.difference(own) if zone.ignore else judged.union(own))
+        return judged
+
+    def shown_area(self, level: int) -> shapely.Geometry:
+        """Return the area, in metres, that the cells of :meth:`shown` stand for."""
+        floor = self._building.floor(level).area
+        return area_of(floor.union(self.judged_area(level))) if self._outdoor_zones else floor

@@ -1,0 +1,27 @@
+"""The sentence that says whether a site meets its targets."""
+
+import math
+
+from wallcast.coverage.assessment import Assessment
+
+
+def percent_text(percent: float) -> str:
+    """Write a share rounded down, so that a near miss never reads as the target."""
+    return f"{math.floor(percent * 10 + 1e-9) / 10:g}%"
+
+
+def verdict(assessment: Assessment) -> str:
+    """Say how much is covered, by what measure, and whether that meets the targets."""
+    scene, layout = assessment.scene, assessment.layout
+    area = "building" if len(assessment.floors) > 1 else "floor"
+    what = f"has {scene.goal.target_dbm:g} dBm or more"
+    if len(set(layout.needed_dbm.tolist())) > 1:
+        what = "has its target level"
+    elif scene.fade_margin_db:
+        what += f", with {scene.fade_margin_db:.1f} dB to spare"
+    if any(signal.least_dbm > layout.needed_dbm.min() for signal in assessment.network.signals):
+        what += ", the SNR and an uplink"
+    outcome = f"The target of {scene.goal.coverage_percent:g}% is {'met' if assessment.met else 'missed'}."
+    if len(layout.targets) > 1:
+        outcome = f"{sum(assessment.targets_met)} of its {len(layout.targets)} targets are met."
+    return f"{percent_text(assessment.covered_percent)} of the {area} {what}. {outcome}"

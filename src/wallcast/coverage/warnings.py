@@ -1,0 +1,90 @@
+"""All that is doubtful about a scene, in sentences to show beside its results."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+
+from wallcast.coverage.network import Network
+from wallcast.propagation.validity import map_warnings
+from wallcast.radio import repeater as chain
+from wallcast.scene.building import Building
+from wallcast.scene.goal import Spot
+from wallcast.scene.scene import Scene
+
+ON_WALL_M = 0.01  # from a wall's face, or from its line where it has no thickness
+MOST_NAMED = 4  # devices in one warning, to keep it readable
+ROUNDING_DB = 0.5  # the warning gives whole decibels, so a smaller shortfall would read as none
+
+
+def warnings_of(network: Network) -> list[str]:
+    """Return the warnings about the drawing, the devices and the model's range."""
+    scene = network.scene
+    places = {one.name: Spot(one.x, one.y, one.level) for one in scene.transmitters}
+    places |= {one.name: Spot(one.x, one.y, one.level) for one in scene.repeaters}
+    return [
+        *scene.building.warnings,
+        *scene.notes,
+        *position_warnings(scene.building, places),
+        *_repeater_warnings(network),
+        *_unstated_link_warnings(scene),
+        *map_warnings(scene.building, scene.physics, network.radiators),
+    ]
+
+
+def position_warnings(building: Building, places: Mapping[str, Spot]) -> list[str]:
+    """Return warnings about the named places that are inside a wall or outside the building."""
+    in_walls, outside = [], []
+    for name, (x, y, level) in places.items():
+        floor, point_m = building.floor(level), building.to_metres((x, y))
+        if floor.in_wall(point_m[None], ON_WALL_M)[0]:
+            in_walls.append(f"{name} at {x:.10g},{y:.10g}")
+        elif not shapely.contains_xy(floor.outline, *point_m):
+            outside.append(f"{name} at {x:.10g},{y:.10g}")
+    problems = (
+        (in_walls, "inside a wall, and so on one side of it only. Move it to the side you mean."),
+        (outside, f"outside the building. If that is not meant: {building.extent_text()}."),
+    )
+    return [f"{_subject(names)} {problem}" for names, problem in problems if names]
+
+
+def _subject(names: list[str]) -> str:
+    listed = "; ".join(names[:MOST_NAMED])
+    if len(names) > MOST_NAMED:
+        listed += f" and {len(names) - MOST_NAMED} more"
+    return f"{listed} is" if len(names) == 1 else f"{listed} are each"
+
+
+def _repeater_warnings(network: Network) -> list[str]:
+    warnings, limits = [], network.scene.limits
+    for feed in network.feeds:
+        if feed.power_dbm is None:
+            warnings.append(
+                f"{feed.repeater.name} does not hear {feed.repeater.donor} at {limits.min_donor_dbm:g} dBm or more, "
+                "so it is off. Move it nearer to its donor."
+            )
+        elif feed.hops > limits.max_hops:
+            warnings.append(f"{feed.repeater.name} is {feed.hops} hops from a transmitter, over `max_hops`.")
+    for signal in network.signals:
+        if signal.least_dbm == math.inf:
+            noisy = math.isinf(signal.for_snr_dbm)
+            cause = "its output is too noisy" if noisy else "its uplink does not reach the station"
+            warnings.append(f"{signal.radiator.name} covers nothing: {cause}. Give it a stronger donor.")
+    return warnings
+
+
+def _unstated_link_warnings(scene: Scene) -> list[str]:
+    """Warn of a target so low that the default link, which is checked only if the user states one, would fail."""
+    if scene.link.stated or not scene.transmitters:
+        return []
+    row = np.empty((1, chain.COLUMNS))
+    strongest_dbm = max(transmitter.power_dbm for transmitter in scene.transmitters)
+    chain.station(scene.rules._replace(judge_stations=True), strongest_dbm, 0, row, 0)
+    least_dbm = max(row[0, chain.FOR_SNR], row[0, chain.FOR_UPLINK])
+    if least_dbm <= scene.needed_dbm + ROUNDING_DB:
+        return []
+    return [
+        f"The transmitters' cells are judged by their level alone, but GSM would need {least_dbm:.0f} dBm for its "
+        "SNR and uplink. Choose a `preset` to have both checked."
+    ]

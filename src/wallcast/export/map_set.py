@@ -1,0 +1,86 @@
+"""The maps of one result, with all that the writers of the formats need to know about them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from wallcast.building.reading import Reading
+from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.kinds import MAP_KINDS, POWER
+from wallcast.coverage.verdict import percent_text, verdict
+from wallcast.plumbing.progress import Progress
+from wallcast.scene.building import Building
+from wallcast.scene.frame import Frame
+
+
+def floor_name(stem: str, building: Building, level: int) -> str:
+    """Return the name of one floor's file, without its suffix. It gives the level only if there are several."""
+    return stem if len(building.levels) == 1 else f"{stem}_level_{level}"
+
+
+@dataclass(frozen=True, eq=False)
+class MapSet:
+    """Finished maps, to be written in any format."""
+
+    stem: str  # of the files' names
+    reading: Reading
+    assessment: Assessment
+    maps: Mapping[str, Mapping[int, NDArray[Any]]]  # those that were asked for, by kind and level
+    record: dict[str, Any]  # the result as plain data
+    progress: Progress
+    remarks: Sequence[str] = ()  # for the report, under the verdict
+    change: str = ""  # what a placement added, if anything
+    before: Assessment | None = None  # the site without that, to show beside it
+    _pictures: dict[tuple[str, int, str], bytes] = field(default_factory=dict, init=False)
+
+    @property
+    def grids(self) -> Mapping[str, Mapping[int, NDArray[Any]]]:
+        """Return the maps for the files of numbers, which always hold the power too."""
+        return {POWER: {level: floor.received_dbm for level, floor in self.assessment.floors.items()}, **self.maps}
+
+    @property
+    def devices(self) -> list[dict[str, Any]]:
+        """Return every device as plain data."""
+        return [*self.record["units"], *self.record["donors"]]
+
+    def name(self, level: int, kind: str = POWER) -> str:
+        """Return the name of the file for one floor and kind of map, without its suffix."""
+        return floor_name(self.stem if kind == POWER else f"{self.stem}_{kind}", self.assessment.scene.building, level)
+
+    def frame_of(self, level: int) -> Frame:
+        """Return the frame that puts a floor back where it is drawn, which for a stacked one is not where it stands."""
+        return self.reading.homes.get(level, self.reading.frame)
+
+    def pictures(self, suffix: str) -> dict[str, bytes]:
+        """Return a heatmap of each floor and kind, by its name."""
+        pictures, levels = {}, list(self.assessment.floors)
+        for done, level in enumerate(levels):
+            for kind in self.maps:
+                self.progress("Drawing", done / len(levels))
+                pictures[self.name(level, kind)] = self.picture(kind, level, suffix)
+        return pictures
+
+    def picture(self, kind: str, level: int, suffix: str) -> bytes:
+        """Return one heatmap. It is drawn once, though the report may ask for it again."""
+        if (kind, level, suffix) not in self._pictures:
+            self._pictures[kind, level, suffix] = self._drawn(kind, level, suffix)
+        return self._pictures[kind, level, suffix]
+
+    def _drawn(self, kind: str, level: int, suffix: str) -> bytes:
+        from wallcast.render.heatmap import Panel, heatmap  # matplotlib is slow to import, and most formats need none
+
+        assessment, warnings = self.assessment, self.record["warnings"]
+        if kind != POWER:
+            figures = next(row["figures"][kind] for row in self.record["levels"] if row["level"] == level)
+            summary = MAP_KINDS[kind].described(assessment.scene, figures)
+            return heatmap([Panel("", assessment, self.maps[kind][level])], level, summary, warnings, kind, suffix)
+        states = [("Before: ", self.before)] if self.before else []
+        states.append((f"After, with {self.change}: " if self.change else "", assessment))
+        captioned = len(states) > 1 or len(assessment.floors) > 1
+        panels = [
+            Panel(f"{when}{percent_text(one.floor_percent(level))} of this floor is covered" if captioned else "", one)
+            for when, one in states
+        ]
+        return heatmap(panels, level, verdict(assessment), warnings, kind, suffix)

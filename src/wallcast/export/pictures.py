@@ -1,0 +1,29 @@
+"""The maps as pictures, alone or in the report."""
+
+from wallcast.export.map_set import MapSet
+
+
+def png_files(maps: MapSet) -> dict[str, bytes]:
+    """Return a PNG heatmap for each floor and kind."""
+    return _files(maps, "png")
+
+
+def svg_files(maps: MapSet) -> dict[str, bytes]:
+    """Return an SVG heatmap for each floor and kind."""
+    return _files(maps, "svg")
+
+
+def pdf_files(maps: MapSet) -> dict[str, bytes]:
+    """Return a PDF heatmap for each floor and kind."""
+    return _files(maps, "pdf")
+
+
+def report_files(maps: MapSet) -> dict[str, bytes]:
+    """Return the report, which holds its pictures."""
+    from wallcast.report.coverage import report_html  # it imports SciPy's solvers, which a picture does not need
+
+    return {"report.html": report_html(maps.reading, maps.assessment, maps.record, maps.remarks, maps.pictures("png"))}
+
+
+def _files(maps: MapSet, suffix: str) -> dict[str, bytes]:
+    return {f"{name}.{suffix}": picture for name, picture in maps.pictures(suffix).items()}

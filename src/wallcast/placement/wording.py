@@ -1,0 +1,50 @@
+"""The sentences that explain a placement."""
+
+import math
+
+from wallcast.coverage.verdict import percent_text
+from wallcast.placement.planner import Placement
+from wallcast.scene.scene import Scene
+
+
+def added_text(placement: Placement) -> str:
+    """Say what was added, as in "2 repeaters"."""
+    count, noun = len(placement.placed), "repeater" if placement.repeaters else "base station"
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def summary(placement: Placement) -> list[str]:
+    """Say what was added, what it gains, and what is proved about the count."""
+    after, count = placement.after, len(placement.placed)
+    lines = [f"Placed {added_text(placement)}. Before, {percent_text(placement.before.covered_percent)} was covered."]
+    if after.met and math.isfinite(after.margin_db):
+        lines[0] += f" The target holds with a margin of {after.margin_db:.1f} dB."
+    if count:
+        proof = f"no fewer than {placement.lower_bound} {'meet the target' if after.met else 'cover as much'}"
+        if placement.most_percent is not None:
+            proof += f", and {count} cover at most {math.ceil(10 * placement.most_percent) / 10:g}%"
+        elif placement.lower_bound == count:
+            proof += ": the count is optimal"
+        lines.append(
+            f"Among {placement.candidates:,} positions, judged at {placement.samples:,} sample cells, {proof}."
+        )
+    if placement.stopped_early:
+        lines.append("The search was stopped early. This is the best design that it had.")
+    return lines
+
+
+def cause_text(scene: Scene, cause: str) -> str:
+    """Say why a hole is left, and what would fill it."""
+    limits = scene.limits
+    return {
+        "count": "A further device could reach it. Raise `count`.",
+        "reach": "Devices could reach it, but each would add very little. Raise the power, or relax the target.",
+        "mounting": "No allowed mounting place is near enough. Allow one nearer.",
+        "power": "No device has the power to reach it. Raise the power, or relax the target.",
+        "gain": f"{limits.max_gain_db:g} dB of gain is too little for the signal there. Raise `max_gain_db`.",
+        "isolation": f"The isolation holds the gain to {limits.gain_db:g} dB. Improve `isolation_db`.",
+        "donor": f"No repeater that could reach it hears a donor at {limits.min_donor_dbm:g} dBm. Add a source.",
+        "hops": f"It would take a chain longer than {limits.max_hops}. Raise `max_hops`, or add a source.",
+        "snr": f"The SNR there would be under {scene.link.downlink_snr_db:g} dB. Add a source, or use a stronger one.",
+        "uplink": "The station would not hear a mobile there. Add a source, or use a nearer one.",
+    }[cause]

@@ -1,0 +1,42 @@
+"""Read positions, windows and layer rules as people type them, on a command line or in a cell of a batch list."""
+
+import math
+from collections.abc import Iterable
+
+from wallcast.errors import WallcastError
+
+MOST_LEVELS = 1000  # above or below the ground; a larger number is a height or a coordinate
+
+
+def typed_position(called: str, text: str) -> tuple[float, ...]:
+    """Return (x, y) or (x, y, level) from "X,Y[,LEVEL]". Errors name the text as ``called``."""
+    x, y, *level = _numbers(called, text, "X,Y or X,Y,LEVEL", (2, 3))
+    if level and not (level[0].is_integer() and abs(level[0]) <= MOST_LEVELS):
+        raise WallcastError(f'{called} "{text}" has the level {level[0]:g}. Give a whole floor number, not a height.')
+    return x, y, *map(int, level)
+
+
+def typed_window(text: str) -> list[float]:
+    """Return the corners from "X0,Y0,X1,Y1"."""
+    return _numbers("`window`", text, "X0,Y0,X1,Y1", (4,))
+
+
+def typed_layers(rules: Iterable[str]) -> dict[str, str]:
+    """Return {name: role} from texts of the form "NAME=ROLE"."""
+    layers = {}
+    for rule in rules:
+        name, _, role = rule.rpartition("=")
+        if not name:
+            raise WallcastError(f'`layers` "{rule}" is not NAME=ROLE. For example: A-WALL=wall')
+        layers[name] = role
+    return layers
+
+
+def _numbers(called: str, text: str, form: str, counts: tuple[int, ...]) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.replace("−", "-").strip("() ").split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in counts or not all(map(math.isfinite, numbers)):
+        raise WallcastError(f'{called} "{text}" is not {form}. Give numbers with decimal points, separated by commas.')
+    return numbers

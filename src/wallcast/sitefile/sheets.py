@@ -1,0 +1,100 @@
+"""Find the walls on each sheet that a site file names."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from wallcast.building.reading import Reading, read
+from wallcast.building.scale.print_scale import printed_unit_m
+from wallcast.building.sources import PlanSource
+from wallcast.errors import NoWalls, WallcastError, checked_numbers
+from wallcast.radio.materials import Materials
+from wallcast.readers import read_drawing
+from wallcast.scene.drawing import Drawing
+from wallcast.sitefile.schema import SiteFile
+
+MOST_SHEETS_KEPT = 40  # enough for a tower drawn a floor a file, and little memory in a long session
+
+
+def sources_of(site_file: SiteFile) -> list[PlanSource]:
+    """Return where each of the site's floors is drawn, or the one source of a site that lists no floors."""
+    whole = PlanSource(
+        Path(site_file.plan or ""),
+        **{name: getattr(site_file, name) for name in ("units", "layers", "window", "part", "page", "scale")},
+    )
+    return [
+        PlanSource(
+            Path(floor.plan or whole.path),
+            units=floor.units or (None if floor.scale else whole.units),
+            layers=site_file.layers | floor.layers,
+            window=floor.window or whole.window,
+            part=floor.part,
+            page=whole.page if floor.page is None else floor.page,
+            scale=floor.scale or (None if floor.units else whole.scale),
+            level=floor.level,
+            anchor=floor.anchor,
+            offset_m=floor.offset_m,
+            height_m=floor.height_m,
+        )
+        for floor in site_file.floors
+    ] or [whole]
+
+
+class SheetCache:
+    """Keeps the files and sheets that have been read, so that floors and later versions of a site share them."""
+
+    def __init__(self) -> None:
+        self._drawings: dict[tuple[Path, int | None], Drawing] = {}
+        self._sheets: dict[str, Reading] = {}
+
+    def drawing(self, source: PlanSource) -> Drawing:
+        """Return the lines in the source's file."""
+        if (key := (source.path, source.page)) not in self._drawings:
+            self._drawings[key] = read_drawing(*key)
+        return self._drawings[key]
+
+    def sheet(self, source: PlanSource, materials: Materials) -> Reading:
+        """Return the walls on the source's sheet, with all its parts."""
+        options = source.path, source.page, source.units, source.scale, source.layers, source.window
+        key = repr((options, list(materials.chosen)))
+        if (reading := self._sheets.get(key)) is None:
+            if len(self._sheets) > MOST_SHEETS_KEPT:
+                self._sheets.pop(next(iter(self._sheets)), None)
+            reading = self._sheets[key] = _read_sheet(self.drawing(source), source, materials)
+        return reading
+
+
+def units_of(drawing: Drawing, source: PlanSource) -> str | float | None:
+    """Return the drawing's unit as the user gave it, directly or as a printed scale; None if it is to be found."""
+    if source.scale is None:
+        return source.units
+    if source.units is not None:
+        raise WallcastError(f"{drawing.name}: both a scale and a unit are given. Keep one.")
+    return printed_unit_m(drawing, source.scale)
+
+
+def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials) -> Reading:
+    if drawing.picture and not (source.layers and drawing.groups):
+        raise NoWalls(f"{drawing.name}: {drawing.picture}. Set its scale and trace its walls in wallcast serve.")
+    window = None
+    if source.window is not None:
+        x0, y0, x1, y1 = checked_numbers("the window", source.window, "X0,Y0,X1,Y1")
+        if x0 == x1 or y0 == y1:
+            raise WallcastError(f"The window {x0:g},{y0:g},{x1:g},{y1:g} has no area. Give two opposite corners.")
+        window = min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
+    return read(drawing, units_of(drawing, source), source.layers, window, materials)
+
+
+def picked(reading: Reading, number: int | None) -> Reading:
+    """Return one part of the sheet; or all of it, with a warning if it holds several drawings."""
+    count = len(reading.parts)
+    if number is None:
+        several = (
+            f"The sheet holds {count} separate drawings, all taken as one floor. If they are floors or sections, pick "
+            "one with `part` (walls.png numbers them) or `window`, or stack them in a site file."
+        )
+        return replace(reading, warnings=[*reading.warnings, several]) if count > 1 else reading
+    for part in reading.parts:
+        if part.number == number:
+            return replace(reading, floors={0: part.floor}, parts=[part])
+    remedy = f"Choose from 1 to {count}, as numbered in walls.png." if count else "This plan has levels, not parts."
+    raise WallcastError(f"{reading.name}: there is no part {number!r}. {remedy}")

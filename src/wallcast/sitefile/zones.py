@@ -1,0 +1,58 @@
+"""Lay a site file's zones on its building."""
+
+import math
+
+import shapely
+
+from wallcast.errors import WallcastError
+from wallcast.plumbing.text import printable
+from wallcast.scene.building import Building
+from wallcast.scene.goal import Zone, ZoneArea
+from wallcast.sitefile.plan import on_floors, polygon_of
+from wallcast.sitefile.schema import SiteFile, ZoneEntry
+
+IN_OUTER_WALL_M = 0.3  # a zone that reaches no deeper into the outline was drawn against the facade from outside
+LEAST_SHARE_ON_FLOOR = 0.5  # with less, the user may well have meant the part that is off the floor
+NEAR_M = 100.0  # or the building's diagonal, if that is longer: a zone further off has the wrong coordinates
+
+
+def zone_areas_of(site_file: SiteFile, building: Building) -> tuple[tuple[ZoneArea, ...], list[str]]:
+    """Return where each zone lies, and warnings about those that are not simply on the floor."""
+    laid = [_laid(entry, f"Zone {number}", building) for number, entry in enumerate(site_file.zones, 1)]
+    return tuple(zone_area for zone_area, _ in laid), [warning for _, warning in laid if warning]
+
+
+def _laid(entry: ZoneEntry, default_name: str, building: Building) -> tuple[ZoneArea, str]:
+    keys = entry.given()
+    keys["name"] = printable(entry.name or default_name)
+    zone = Zone(**keys)
+    subject = f'The zone "{zone.name}"'
+    polygon = polygon_of(subject, entry, building.frame, building.floors)
+    areas = on_floors(polygon, entry, building.floors)
+    share = max(area.area for area in areas.values()) / polygon.area if polygon.area else 0.0
+    if share >= LEAST_SHARE_ON_FLOOR:
+        return ZoneArea(zone, areas, outdoors=False), ""
+    if any(polygon.intersects(building.floor(level).outline.buffer(-IN_OUTER_WALL_M)) for level in areas):
+        warning = (
+            f"{subject} lies mostly off the floor, and only its part on the floor is judged. To judge an area "
+            "outdoors, give it a zone of its own that stops at the outer wall."
+        )
+        return ZoneArea(zone, areas, outdoors=False), warning if zone.has_target else ""
+    if not zone.has_target:
+        warning = f"{subject} lies beside the floor, so it changes nothing there: {building.extent_text()}."
+        return ZoneArea(
+            zone, areas if share else dict.fromkeys(areas, polygon), outdoors=not share
+        ), "" if share else warning
+    x0, y0, x1, y1 = building.bounds_m
+    reach_m = max(NEAR_M, math.hypot(x1 - x0, y1 - y0))
+    if not polygon.area or not shapely.dwithin(shapely.box(x0, y0, x1, y1), polygon, reach_m):
+        raise WallcastError(
+            f"{subject} covers nothing of the building or beside it. Give its polygon in the drawing's own "
+            f"coordinates: {building.extent_text()}."
+        )
+    levels = entry.levels or [building.ground_level]
+    where = f" on level {', '.join(map(str, levels))}" if len(building.levels) > 1 else ""
+    warning = (
+        f"{subject} lies beside the floor. It is judged there{where}, and does not count towards the building's share."
+    )
+    return ZoneArea(zone, dict.fromkeys(levels, polygon), outdoors=True), warning

@@ -1,0 +1,69 @@
+"""Describe the page's fields and menus, from the declarations of the settings and from the library's tables."""
+
+from pathlib import Path
+from typing import Any
+
+from wallcast.coverage.kinds import MAP_KINDS
+from wallcast.radio.models import KINDS, Model
+from wallcast.settings.declaration import Setting
+from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.plan import READING_KEYS
+from wallcast.sitefile.schema import SiteFile
+
+# The Radio tab shows these at once, and every other setting under "More settings".
+_FIRST = {
+    "Target": ("preset", "target_dbm", "coverage_percent", "reliability_percent"),
+    "Model": ("model", "material_preset", "frequency_mhz", "cell_m"),
+}
+_UNSET = {"material_preset": "3.4 and 6.9 dB"}  # what a menu says while nothing is chosen, if not "None"
+_HEADINGS = {
+    "radio": "Transmitters that have none of their own",
+    "aim": "Transmitters that have none of their own",
+    "link": "Mobile and link",
+    "repeater": "Repeaters",
+    "model": "Model",
+}
+
+
+def choices(site_file: SiteFile) -> dict[str, Any]:
+    """Return all that the page needs to build its controls."""
+    first = {name for names in _FIRST.values() for name in names}
+    more: dict[str, list[str]] = {}
+    for name, setting in SETTINGS.items():
+        if name not in first and "floors" not in setting.each:  # the Drawing tab has controls of its own for those
+            more.setdefault(_HEADINGS.get(setting.group, "Building"), []).append(name)
+    return {
+        "kinds": [[key, kind.title] for key, kind in MAP_KINDS.items()],
+        "settings": {name: _described(setting, site_file) for name, setting in SETTINGS.items()},
+        "first": _FIRST,
+        "more": more,
+        "of_transmitters": [name for name, one in SETTINGS.items() if "transmitters" in one.each and one.flag],
+        "reading_keys": READING_KEYS,
+    }
+
+
+def _described(setting: Setting, site_file: SiteFile) -> dict[str, Any]:
+    options = _options(setting, site_file)
+    typed = {float: "number", int: "number", bool: "checkbox"}.get(setting.kind, "text")
+    return {
+        "caption": setting.caption,
+        "help": setting.help,
+        "control": "menu" if options else typed,
+        "default": setting.default,
+        "section": setting.section,
+        "key": setting.site_key,
+        "group": setting.group,
+        "options": options,
+    }
+
+
+def _options(setting: Setting, site_file: SiteFile) -> list[list[str]]:
+    """Return a menu's values with their titles; nothing for a setting that is typed."""
+    if setting.name == "model":
+        models = [Model(f"{key}:{name}".rstrip(":")) for key, family in KINDS.items() for name in family.environments]
+        return [[model.name, model.title] for model in models]
+    names = list(setting.choices)
+    if setting.name == "antenna":
+        names += sorted({radio.antenna for radio in (site_file, *site_file.transmitters)} & site_file.files)
+    unset = [["", _UNSET.get(setting.name, "None")]] if names and setting.default is None else []
+    return unset + [[name, Path(name).name] for name in names]

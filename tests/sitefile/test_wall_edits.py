@@ -1,0 +1,28 @@
+from pathlib import Path
+
+import wallcast
+
+
+def edited(*edits):
+    entries = [f'[[edits]]\naction = "{action}"\nline = {line}\n{more}\n' for action, line, more in edits]
+    Path("site.toml").write_text('version = 1\nplan = "plan.geojson"\n' + "".join(entries))
+    return wallcast.load_plan("site.toml")
+
+
+def test_an_edit_takes_the_stretch_of_wall_along_its_line(run, plan):
+    building = edited(
+        ("retag", [0.03, 1, 0, -1], 'material = "light"\nkind = "door"'),
+        ("delete", [0, 3, 0, 9], ""),
+        ("delete", [1, 1, 2, 2], ""),
+    )
+    counts = [tuple(building.count_walls((-1, y), (1, y)).values()) for y in (-3, 0, 2, 4)]
+    assert counts == [(0, 1), (1, 0), (0, 1), (0, 0)]
+    assert "1 wall edits match no wall" in building.warnings[0]
+
+
+def test_the_floor_follows_added_and_deleted_outer_walls(run, plan):
+    annex = [("add", line, "") for line in ([30, -5, 40, -5], [40, -5, 40, 5], [40, 5, 30, 5])]
+    end_room = [("delete", line, "") for line in ([-30, -5, -30, 5], [-30, -5, -25, -5], [-30, 5, -25, 5])]
+    for edits, area_m2 in ((annex, 700), (end_room, 550)):
+        edited(*edits)
+        assert run("walls", "site.toml", "--json")[1]["levels"][0]["area_m2"] == area_m2
