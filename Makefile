@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench bench-long
+.PHONY: demo test lint bench bench-long pictures
 
 demo: .venv/installed
 	$(BIN)/wallcast walls floorplans/office.toml -o out/office
@@ -25,6 +25,9 @@ bench-long: .venv/installed
 	$(BIN)/python benchmarks/browser.py
 	$(BIN)/python benchmarks/batch.py
 	$(BIN)/python benchmarks/placement.py $(PLANS)
+
+pictures: .venv/installed
+	$(BIN)/python docs/pictures/make.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

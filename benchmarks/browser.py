@@ -1,4 +1,4 @@
-"""From a pointer's move to the painted map, in Chromium: python benchmarks/browser.py [SCREENSHOT.png]
+"""From a pointer's move to the painted map, in Chromium: python benchmarks/browser.py
 
 Exit status 1 if the target is missed.
 """
@@ -18,17 +18,10 @@ from serving import CHROMIUM, Planner, served  # noqa: E402
 MOVES, FRAME_S = 240, 1 / 60
 
 
-def run(screenshot: list[str]) -> None:
+def run() -> None:
     with served(ROOT / "floorplans" / "office.toml") as address, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(viewport={"width": 1366, "height": 740})
         planner = Planner(page, address)
-        if screenshot:
-            planner.click((21000, 8000), key="r")
-            page.mouse.move(*planner.pixel(41500, 2500))
-            page.wait_for_selector("#tip")
-            planner.settle()
-            page.screenshot(path=screenshot[0])
-            planner.press("Control+z")
         start, end = np.array(planner.pixel(4000, 12000)), np.array(planner.pixel(60000, 8000))
         page.mouse.move(*start)
         page.mouse.down()
@@ -48,5 +41,5 @@ def run(screenshot: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    run(sys.argv[1:])
+    run()
     sys.exit(bool(missed))

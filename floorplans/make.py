@@ -1,10 +1,11 @@
-"""Draw the bundled buildings: python floorplans/make.py [FOLDER]
+"""Draw the bundled buildings, and simulate a survey of the office: python floorplans/make.py [FOLDER]
 
 All lengths are in millimetres until the GeoJSON is written, which is in metres.
 """
 
 import json
 import math
+import random
 import sys
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -16,6 +17,10 @@ import shapely
 
 OUTER, STRUCTURAL, PARTITION = 300, 200, 100
 DOOR, WINDOW = 900, 1800
+# The simulated survey. Its walls lose more than the textbook's, so that a calibration has something to find.
+RECEPTION, POWER_DBM, FREQUENCY_MHZ = (4000, 12000), 20, 1800  # as in office.toml
+PARTITION_DB, SOLID_WALL_DB, SHADOWING_DB, WEAKEST_HEARD_DBM = 4.5, 8.5, 3.0, -100
+SURVEY_PITCH = 2700
 Point = tuple[float, float]
 
 
@@ -186,8 +191,26 @@ def features_of(storey: Storey, level: int) -> list[dict[str, Any]]:
     ]
 
 
+def write_survey(storey: Storey, path: Path) -> None:
+    """Write the levels that a phone might log on a grid: free space, less the walls crossed, plus random shadowing."""
+    rooms = shapely.polygonize(shapely.get_parts(shapely.union_all([line for line, _ in storey.walls])))
+    floor, dice, rows = shapely.union_all(rooms.geoms), random.Random(1), ["transmitter,x,y,rssi_dbm"]
+    for x in range(SURVEY_PITCH // 2, int(floor.bounds[2]), SURVEY_PITCH):
+        for y in range(SURVEY_PITCH // 2, int(floor.bounds[3]), SURVEY_PITCH):
+            if not floor.contains(shapely.Point(x, y)):
+                continue
+            direct = shapely.LineString([RECEPTION, (x, y)])
+            crossed = [thickness for line, thickness in storey.walls if line.intersects(direct)]
+            walls_db = sum(PARTITION_DB if thickness == PARTITION else SOLID_WALL_DB for thickness in crossed)
+            free_space_db = 20 * math.log10(math.hypot(direct.length / 1000, 1) * FREQUENCY_MHZ) - 27.55
+            level_dbm = round(POWER_DBM - free_space_db - walls_db + dice.gauss(0, SHADOWING_DB))
+            rows.append(f"Reception,{x},{y},{level_dbm if level_dbm >= WEAKEST_HEARD_DBM else ''}")
+    path.write_text("\n".join(rows) + "\n", encoding="utf-8")
+
+
 def main(folder: Path) -> None:
     write_dxf(office(), folder / "office.dxf")
+    write_survey(office(), folder / "office-survey.csv")
     features = ",\n".join(json.dumps(feature) for level in range(3) for feature in features_of(school(level), level))
     (folder / "school.geojson").write_text(
         f'{{"type": "FeatureCollection", "features": [\n{features}\n]}}\n', encoding="utf-8"

@@ -1,5 +1,7 @@
 import json
+import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from drawings import geojson, ring, wall
@@ -33,3 +35,10 @@ def run(tmp_path, monkeypatch, capsys):
 def plan(tmp_path):
     """60 x 10 m about the origin, with a regular wall every 5 m."""
     return geojson(tmp_path, [ring(-30, -5, 30, 5), *(wall((x, -5), (x, 5)) for x in range(-25, 30, 5))])
+
+
+@pytest.fixture
+def beside_floorplans(tmp_path, monkeypatch):
+    """Work in a folder that has a copy of the bundled floorplans/, as the docs' examples expect."""
+    shutil.copytree(Path(__file__).parents[1] / "floorplans", tmp_path / "floorplans")
+    monkeypatch.chdir(tmp_path)
