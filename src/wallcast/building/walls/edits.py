@@ -11,17 +11,20 @@ import shapely
 
 from wallcast.building.report import NOT_ENCLOSED
 from wallcast.building.rooms.outline import outline_of
-from wallcast.building.segments import Floats, cross, directions, dot, lengths
+from wallcast.building.segments import Floats, as_lines, cross, directions, dot, lengths, stack
+from wallcast.building.walls.drawn import with_drawn_wall
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.scene.building import KINDS, Floor, Walls
 from wallcast.scene.shapes import area_of, geometries
 
-ALONG_M = 0.06  # a wall this near to an edit's line is the one that it means
-JOINT_M = 0.02  # a drawn end this near to a wall is carried through it, so that the joint cannot leak
-ON_RIM_M = 0.05
+ALONG_M = 0.06  # a wall this near to the line of a "delete" or "retag" edit is the one that it means
+ALONG_COSINE = 0.98  # a wall at over 11 degrees to that line only crosses it
+ON_RIM_M = 0.05  # an edit this near to the floor's outline is on it
 
 
 class Edit(NamedTuple):
+    """One correction by the user, to the walls along a line. A label that is None is left as it is."""
+
     action: str  # "add", "delete" or "retag"
     line_m: Floats  # (x0, y0, x1, y1)
     level: int
@@ -31,52 +34,55 @@ class Edit(NamedTuple):
 
 
 def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int, Floor], list[str]]:
-    """The edits are applied in order. Returns the floors that still have walls, and warnings."""
-    by_level, result, idle, warnings = defaultdict[int, list[Edit]](list), dict(floors), 0, []
+    """Apply the edits in order. Return the floors that still have walls, and warnings about the outcome."""
+    by_level, result, unmatched, warnings = defaultdict[int, list[Edit]](list), dict(floors), 0, []
     for edit in edits:
         by_level[edit.level] += [edit] if lengths(edit.line_m[None])[0] > 0 else []
-    for level, own in by_level.items():
+    for level, level_edits in by_level.items():
         floor = result.pop(level, Floor(Walls.joined([]), shapely.MultiPolygon(), enclosed=False))
-        walls = floor.walls
-        for edit in own:
+        walls, added_m, deleted_m = floor.walls, [], []
+        for edit in level_edits:
             if edit.action == "add":
-                walls = Walls.joined([walls, _drawn(walls, edit)])
+                walls, new_m = with_drawn_wall(walls, _drawn(edit))
+                added_m.append(new_m)
                 continue
             meant, rest = _along(walls, edit.line_m)
-            idle += not len(meant)
-            walls = rest if edit.action == "delete" else Walls.joined([rest, _labelled(meant, edit)])
+            if not len(meant):
+                unmatched += 1
+            if edit.action == "delete":
+                walls = rest
+                deleted_m.append(edit.line_m[None])
+            else:
+                walls = Walls.joined([rest, _labelled(meant, edit)])
         if len(walls):
-            result[level] = _outlined(floor, walls, own)
-            warnings += [f"The edited walls on level {level} {NOT_ENCLOSED}"] * (not result[level].enclosed)
-    if idle:
-        warnings.append(f"{idle} wall edits match no wall, as the drawing or its reading has changed. Check the walls.")
+            result[level] = _outlined(floor, walls, stack(added_m), stack(deleted_m))
+            if not result[level].enclosed:
+                warnings.append(f"The edited walls on level {level} {NOT_ENCLOSED}")
+    if unmatched:
+        warnings.append(
+            f"{unmatched} wall edits match no wall, as the drawing or its reading has changed. Check the walls."
+        )
     return dict(sorted(result.items())), warnings
 
 
 def _labelled(walls: Walls, edit: Edit) -> Walls:
+    """Return the walls with the material, kind and height that the edit names."""
     kind = walls.kind if edit.kind is None else KINDS.index(edit.kind)
     material, height_m = edit.material or walls.material, edit.height_m or walls.height_m
     return Walls.of(walls.segments_m, walls.thickness_m, material, kind, height_m)
 
 
-def _drawn(walls: Walls, edit: Edit) -> Walls:
-    ends_m, along = edit.line_m.reshape(2, 2).copy(), directions(edit.line_m[None])[0]
-    corners_m = walls.segments_m.reshape(-1, 2)
-    for end, outwards in ((0, -along), (1, along)) if len(walls) else ():
-        gaps_m = np.hypot(*(corners_m - ends_m[end]).T)
-        if gaps_m.min() < JOINT_M:
-            ends_m[end] = corners_m[gaps_m.argmin()]
-        elif (gap_m := shapely.distance(walls.lines, shapely.Point(ends_m[end])).min()) < JOINT_M:
-            ends_m[end] += outwards * (2 * gap_m + 5e-4)
-    return _labelled(Walls.of(ends_m.reshape(1, 4), 0, REGULAR if edit.kind in (None, "wall") else LIGHT), edit)
+def _drawn(edit: Edit) -> Walls:
+    """Return the wall that an "add" edit draws. With no material named, a wall is regular and an opening light."""
+    return _labelled(Walls.of(edit.line_m[None], 0, REGULAR if edit.kind in (None, "wall") else LIGHT), edit)
 
 
 def _along(walls: Walls, line_m: Floats) -> tuple[Walls, Walls]:
-    """The stretches of wall that run along the line, and the rest."""
+    """Return the stretches of wall that run along the line, and all the rest."""
     way, length_m = directions(line_m[None])[0], math.dist(line_m[:2], line_m[2:])
     a, b = walls.segments_m[:, :2] - line_m[:2], walls.segments_m[:, 2:] - line_m[:2]
     start_m, run_m = dot(a, way), dot(b - a, way)
-    parallel = np.abs(run_m) > 0.98 * walls.length_m
+    parallel = np.abs(run_m) > ALONG_COSINE * walls.length_m
     shares = np.sort(np.clip((np.array([[0], [length_m]]) - start_m) / np.where(parallel, run_m, 1), 0, 1), axis=0)
     # A stub that is left over would be a slip of the pointer.
     slack = np.minimum(ALONG_M, length_m / 4) / np.maximum(walls.length_m, 1e-9)
@@ -90,12 +96,9 @@ def _along(walls: Walls, line_m: Floats) -> tuple[Walls, Walls]:
     return meant, Walls.joined([walls[~hit], before[before.length_m > 0], after[after.length_m > 0]])
 
 
-def _outlined(floor: Floor, walls: Walls, edits: Sequence[Edit]) -> Floor:
-    """The outline is found again only where an edit can have changed it."""
-    added, deleted = (
-        shapely.linestrings(np.reshape([edit.line_m for edit in edits if edit.action == action], (-1, 2, 2)))
-        for action in ("add", "delete")
-    )
+def _outlined(floor: Floor, walls: Walls, added_m: Floats, deleted_m: Floats) -> Floor:
+    """Return the floor with its edited walls. Its outline is found again only if an edit can have changed it."""
+    added, deleted = as_lines(added_m), as_lines(deleted_m)
     grown = not shapely.contains(floor.outline.buffer(ON_RIM_M), added).all()
     opened = shapely.dwithin(floor.outline.boundary, shapely.centroid(deleted), ON_RIM_M).any()
     if floor.enclosed and not (grown or opened):
