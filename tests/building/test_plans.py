@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -44,15 +45,40 @@ def test_the_script_draws_the_bundled_buildings(tmp_path):
         assert len(drawn["features"]) == len(bundled["features"]) > 100
 
 
-@pytest.mark.skipif(not PLANS, reason="the real drawings belong to others; set WALLCAST_SHARED")
-@pytest.mark.parametrize("plan", READABLE or [None], ids=lambda plan: plan and plan["file"])
-def test_a_real_drawing_with_no_options(plan):
-    path, units = REAL / plan["file"], None
-    if plan.get("unscaled"):
-        with pytest.raises(wallcast.WallcastError, match="`units"):
-            wallcast.load_plan(path)
-        units = plan.get("metres_per_unit", 0.1)
-    building = wallcast.load_plan(path, units)
-    assert building.metres_per_unit == plan.get("metres_per_unit", building.metres_per_unit)
-    probes = plan.get("probes", [])
+def real_plans(has_label):
+    """Parametrize a test over the real drawings that have some label, or skip it where there are no drawings."""
+    if not MANIFEST.exists():
+        return pytest.mark.skip(reason="the real drawings belong to others; set WALLCAST_SHARED")
+    plans = [plan for plan in READABLE if has_label(plan)]
+    assert plans, f"no drawing in {MANIFEST} has the label that this test checks"
+    return pytest.mark.parametrize("plan", plans, ids=lambda plan: plan["file"])
+
+
+@cache
+def loaded(file):
+    """Read a real drawing once, with no options. Only one that has no scale of its own is given a unit."""
+    plan = next(plan for plan in PLANS if plan["file"] == file)
+    return wallcast.load_plan(REAL / file, plan.get("metres_per_unit", 0.1) if plan.get("unscaled") else None)
+
+
+@real_plans(lambda plan: "metres_per_unit" in plan and not plan.get("unscaled"))
+def test_the_unit_of_a_real_drawing_is_found(plan):
+    assert loaded(plan["file"]).metres_per_unit == plan["metres_per_unit"]
+
+
+@real_plans(lambda plan: plan.get("unscaled"))
+def test_a_real_drawing_with_no_scale_is_refused_until_it_is_given_one(plan):
+    with pytest.raises(wallcast.WallcastError, match="`units"):
+        wallcast.load_plan(REAL / plan["file"])
+    assert loaded(plan["file"]).metres_per_unit == plan.get("metres_per_unit", 0.1)
+
+
+@real_plans(lambda plan: plan.get("probes"))
+def test_paths_through_a_real_drawing_cross_the_labelled_number_of_walls(plan):
+    building, probes = loaded(plan["file"]), plan["probes"]
     assert [total(building, p["a"], p["b"], p.get("level")) for p in probes] == [p["walls"] for p in probes]
+
+
+@real_plans(lambda plan: plan.get("coordinates", "").startswith(("WGS84", "EPSG")))
+def test_a_real_map_is_read_in_degrees_or_in_the_metres_of_its_projection(plan):
+    assert loaded(plan["file"]).metres_per_unit == (None if "lon/lat" in plan["coordinates"] else 1)
