@@ -1,17 +1,21 @@
 """What DWG, PDF and IFC have in common: one wall finder, and a reader that may fail."""
 
+import subprocess
+import sys
+import tomllib
 from pathlib import Path
 
 import ezdwg
 import numpy as np
 import pytest
 import shapely
-from checks import SHARED, assert_refused
+from checks import ROOT, SHARED, assert_refused
 from documents import DOOR_M, DOORS_X, PATHS, POINT_M, SOLID, Ifc, at_scale, layered, outline, pdf, swings
-from drawings import draw, new_dxf, saved, swing
+from drawings import draw, geojson, new_dxf, ring, saved, swing
 
 from wallcast import WallcastError, load_plan
-from wallcast.readers import native, read_drawing
+from wallcast.readers import formats, native, read_drawing
+from wallcast.readers.geojson.reader import read_geojson
 
 
 def as_dxf(folder):
@@ -40,8 +44,8 @@ def as_dwg(folder):
     drawing.layers |= {"WALLS": {}, "DOORS": {}, "WALLS-A": {"frozen": True}, "WALLS-B": {"off": True}}
     drawing.linetypes["DASHED"] = {"dashes": [0.5, -0.25]}
     space, plan, door = drawing.modelspace(), drawing.blocks.new("plan", base_point=(1, 2)), drawing.blocks.new("leaf")
-    for ring in shapely.get_rings(shapely.get_parts(SOLID)):
-        plan.add_lwpolyline([(y + 1, x + 2) for x, y in ring.coords[:-1]], closed=True, layer="WALLS")
+    for face in shapely.get_rings(shapely.get_parts(SOLID)):
+        plan.add_lwpolyline([(y + 1, x + 2) for x, y in face.coords[:-1]], closed=True, layer="WALLS")
     space.add_blockref("plan", (0, 0), scale=(-1, 1, 1), rotation=-90)
     door.add_arc((0, 0), 1, 0, 90)
     door.add_line((0, 0), (0, 1))
@@ -66,6 +70,37 @@ def test_one_building_gives_the_same_walls_in_every_format(tmp_path, write):
     drawn = (lambda xy: np.add(xy, 3) / (100 * POINT_M)) if path.suffix == ".pdf" else tuple
     assert [building.count_walls(drawn(a), drawn(b)) for a, b, _ in PATHS] == [counts for *_, counts in PATHS]
     assert [warning for warning in building.warnings if "1:100" not in warning] == []
+
+
+@pytest.mark.parametrize(("write", "name"), [(as_dxf, "DXF"), (as_dwg, "DWG"), (as_pdf, "PDF"), (as_ifc, "IFC")])
+def test_a_format_is_known_by_its_content_whatever_the_file_is_called(tmp_path, write, name):
+    assert formats.format_of(write(tmp_path).rename(tmp_path / "plan.geojson")).name == name
+
+
+def test_a_new_format_needs_only_a_reader_and_a_row(tmp_path, monkeypatch):
+    square = geojson(tmp_path, [ring(0, 0, 9, 9)])
+    monkeypatch.setattr(formats, "read_svg", lambda path: read_geojson(square), raising=False)
+    row = formats.DrawingFormat("SVG", (".svg",), lambda head: head.text.startswith("<svg"), "formats:read_svg")
+    monkeypatch.setattr(formats, "FORMATS", (*formats.FORMATS, row))
+    (tmp_path / "plan.svg").write_text("<svg/>")
+    (tmp_path / "notes.txt").write_text("no plan")
+    assert load_plan(tmp_path / "plan.svg").count_walls((4, 4), (12, 4))["regular"] == 1
+    with pytest.raises(WallcastError, match="not a DXF, GeoJSON or SVG plan"):
+        load_plan(tmp_path / "notes.txt")
+
+
+def test_every_extra_in_the_table_can_be_installed():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert {row.extra for row in formats.FORMATS} - project["optional-dependencies"].keys() == {None}
+
+
+def test_reading_one_format_imports_no_library_of_another(tmp_path):
+    script = (
+        "import pathlib, sys, wallcast.readers as r; r.read_drawing(pathlib.Path(sys.argv[1])); print(*sys.modules)"
+    )
+    plan = geojson(tmp_path, [ring(0, 0, 9, 9)])
+    imported = set(subprocess.check_output([sys.executable, "-c", script, plan], text=True).split())
+    assert imported & {"shapely", "ezdxf", "ezdwg", "pypdfium2", "ifcopenshell", "PIL"} == {"shapely"}
 
 
 def test_a_dwg_gives_its_dimensions(tmp_path):

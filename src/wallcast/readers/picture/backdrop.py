@@ -1,49 +1,37 @@
-"""A plan that is only a picture, to be traced. A unit is a pixel, or a PDF's point, from the lower left corner."""
+"""The picture in a plan file, which the browser shows behind the walls so that they can be traced."""
 
 import io
-import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wallcast.errors import WallcastError
-from wallcast.plumbing.text import printable, read_bytes
-from wallcast.readers.native import read_apart
+from wallcast.readers.formats import format_of
 
-SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff")
-MOST_PIXELS = 5000  # across, as sent to the browser
+MOST_PIXELS = 5000  # across: thin lines on a large sheet still show, and a browser draws it quickly
+JPEG_QUALITY = 90  # lower blurs the edges of lines
 
 
 class Backdrop(NamedTuple):
+    """A picture, and the size that it covers from the drawing's origin at its lower left corner."""
+
     jpeg: bytes
-    width: float  # in drawing units
+    width: float  # in drawing units: a picture's pixels, or a PDF's points
     height: float
 
 
 def backdrop(path: Path, page: int | None) -> Backdrop | None:
-    """None for a plan that has no picture in it."""
-    head = b"" if path.is_dir() else read_bytes(path, 1024)
-    if b"%PDF" in head:
-        return read_apart("pdf", "page_backdrop", path, page)
-    if not head.startswith(SIGNATURES):
-        return None
-    from PIL import Image, ImageOps
-
-    try:
-        with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
-            picture = ImageOps.exif_transpose(Image.open(io.BytesIO(read_bytes(path)), formats=["PNG", "JPEG"]))
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise WallcastError(
-            f"{path}: the picture cannot be read ({printable(str(error))[:100]}). Save it again, or smaller."
-        ) from None
-    return backdrop_of(picture, picture.size)
+    """Return the picture in a plan file, or None if it has none."""
+    found = format_of(path)
+    return found.call(found.backdrop, path, page) if found and found.backdrop else None
 
 
 def backdrop_of(picture: Any, size: tuple[float, float]) -> Backdrop:
+    """Make a backdrop on white paper from a Pillow image that covers ``size`` in drawing units."""
     from PIL import Image
 
-    picture = (picture.point(lambda value: value / 256) if picture.mode.startswith("I") else picture).convert("RGBA")
+    if picture.mode.startswith("I"):  # 16-bit grey, which Pillow would clip rather than scale
+        picture = picture.point(lambda value: value / 256)
+    picture = picture.convert("RGBA")
     picture.thumbnail((MOST_PIXELS, MOST_PIXELS))
-    Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture).convert("RGB").save(
-        jpeg := io.BytesIO(), "jpeg", quality=90
-    )
+    on_paper, jpeg = Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture), io.BytesIO()
+    on_paper.convert("RGB").save(jpeg, "jpeg", quality=JPEG_QUALITY)
     return Backdrop(jpeg.getvalue(), *size)
