@@ -77,14 +77,14 @@ def read(
     scale = _scale(drawing, verdicts, units, likely)
     frame, bounds = framing.frame_plan(drawing, scale, likely, possible)
     skipped = Counter(drawing.skipped)
-    for loss, count in drawing.losses.items():
-        skipped[loss.what] += count
+    for item, count in drawing.unreadable.items():
+        skipped[item.what] += count
     verdicts = [
         verdict._replace(group=framing.in_metres(framing.cut(verdict.group, bounds), frame)) for verdict in verdicts
     ]
     skipped["stray lines far from the plan"] = len(possible) - len(_lines(verdicts, *WALL_ROLES, None))
     verdicts, doubts = roles_by_geometry(roles.with_symbols(verdicts))
-    warnings += [scale.warning, *doubts, *report.loss_warnings(drawing, verdicts)]
+    warnings += [scale.warning, *doubts, *report.unreadable_warnings(drawing, verdicts)]
 
     by_level: dict[int, list[Verdict]] = defaultdict(list)
     for verdict in verdicts:

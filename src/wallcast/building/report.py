@@ -40,12 +40,12 @@ def layer_reports(verdicts: list[Verdict]) -> list[LayerReport]:
     return sorted(rows, key=lambda row: (row.role is Role.IGNORE, -row.length_m, row.name))
 
 
-def loss_warnings(drawing: Drawing, verdicts: list[Verdict]) -> list[str]:
+def unreadable_warnings(drawing: Drawing, verdicts: list[Verdict]) -> list[str]:
     wall_layers = {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
     layers_of: dict[str, Counter[str]] = defaultdict(Counter)
-    for loss, count in drawing.losses.items():
-        if loss.opaque or loss.layer in wall_layers:
-            layers_of[loss.what][f'"{loss.layer}"'] += count
+    for item, count in drawing.unreadable.items():
+        if item.opaque or item.layer in wall_layers:
+            layers_of[item.what][f'"{item.layer}"'] += count
     return [
         f"Walls may be missing: the drawing has {what} ({layers.total():,}, on layer {', '.join(list(layers)[:3])}). "
         "If they hold walls, bind, explode or redraw them in the CAD program."
@@ -105,7 +105,7 @@ def no_walls(drawing: Drawing, verdicts: list[Verdict], warnings: list[str], win
     for group, role, reason, *_ in verdicts:
         lines[group.style.layer] += len(group.segments) + len(group.fills)
         reasons[group.style.layer] = f"; {reason}" if role is Role.IGNORE else ""
-    clues = list(dict.fromkeys(filter(None, [*warnings, *loss_warnings(drawing, verdicts)])))
+    clues = list(dict.fromkeys(filter(None, [*warnings, *unreadable_warnings(drawing, verdicts)])))
     if most := (+lines).most_common(3):
         layers = " and ".join(f'"{name}" ({count:,} lines{reasons[name]})' for name, count in most)
         clues.append(f"Most line work is on {layers}.")

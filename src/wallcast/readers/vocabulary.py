@@ -31,11 +31,11 @@ mamposter* alvenaria* alv tijolo* muratur* matton* calcestruzzo cls laterizi* me
 кирпич* *бетон* кладк* несущ* жб монолит* 混凝土 砼 砖 剪力 承重 砌体 コンクリート 躯体 躯體
 """
 # These tell a material, but do not make a layer a wall layer.
-LIGHT_STUFF = """
+LIGHT_MATERIALS = """
 glass* glazed glas glaswand* verre vidrio vidro vetro wood* timber holz* bois madera legno light leicht* стекл*
 玻璃 ガラス
 """
-REGULAR_STUFF = "stone* stein* pierre piedra pietra pedra block steel metal heavy regular камен* 石材"
+REGULAR_MATERIALS = "stone* stein* pierre piedra pietra pedra block steel metal heavy regular камен* 石材"
 DOOR = """
 door* *door *doors dr gate gates tur ture turen tuer tuere tueren *tuer *tueren *turen tor tore porte portes
 puerta* porta portas portao portoes deur* *deuren dorr* dor dore dorer ovi ovet drzwi dvere vrata usa usi ajto*
@@ -120,53 +120,63 @@ _CODES = (
 )
 # The electrical, mechanical and plumbing disciplines of AIA/NCS; and a lamp, unlike "light wall" or "WALL-LIGHT".
 _SERVICES = re.compile(r"^[emp]-(?!wall|door|glaz)[a-z]{4}\b|\bwall light\b")
+_LAST_SPACED_LETTER = 0x1000  # Latin, Greek and Cyrillic lie below this code point; Chinese, Japanese and Korean above
 _XREF_PREFIX = re.compile(r"^.*(?:\$\d+\$|\|)")
 _UNACCENTED = str.maketrans({"ß": "ss", "æ": "ae", "ø": "o", "ł": "l", "ı": "i", "đ": "d"})
 _WORD = re.compile(r"[A-ZА-ЯЁ]+(?![a-zа-яё])|[A-ZА-ЯЁ]?[^\W\d_A-ZА-ЯЁ]+")
 
 
-class Meaning(NamedTuple):
+class NameMeaning(NamedTuple):
+    """The role that a layer's or block's name suggests, and a few words on why."""
+
     role: Role | None  # None: the name says nothing
     reason: str = ""
 
 
 def without_xref(name: str) -> str:
+    """Return a layer's or block's name without the prefix that an external reference adds to it."""
     return _XREF_PREFIX.sub("", name)
 
 
-def _plain(text: str) -> str:
+def _without_accents(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 @cache
 def _pattern(entries: str) -> re.Pattern[str]:
-    words = _plain(entries).split()
-    return re.compile("|".join(w if ord(w[0]) > 0x1000 else rf"\b{w.replace('*', '[^ ]*')}\b" for w in words))
+    """Compile one of the word lists above into a pattern that finds any of its entries."""
+    words = _without_accents(entries).split()
+    return re.compile(
+        "|".join(w if ord(w[0]) > _LAST_SPACED_LETTER else rf"\b{w.replace('*', '[^ ]*')}\b" for w in words)
+    )
 
 
 def _words(name: str) -> str:
-    """Both as cut at capitals and as one word, so that "ExtWall" and "DryWall" are each understood."""
-    name = _plain(without_xref(name))
+    """Return a name's words, both cut at capitals and whole, so that "ExtWall" and "DryWall" are each understood."""
+    name = _without_accents(without_xref(name))
     return " ".join(_WORD.findall(name) + re.findall(r"[^\W\d_]+", name)).lower().translate(_UNACCENTED)
 
 
 def _topic(topics: dict[str, str], words: str) -> str:
+    """Return the first topic that has an entry among the words, or "" if none has."""
     return next((topic for topic, entries in topics.items() if _pattern(entries).search(words)), "")
 
 
 def suggests_void(name: str) -> bool:
+    """Return whether a name speaks of an opening in a slab, such as an atrium."""
     return bool(_pattern(VOID).search(_words(name)) or "open to below" in _words(name))
 
 
 def material_in(text: str) -> Role | None:
+    """Return Role.LIGHT or Role.REGULAR if the text names such a material, and otherwise None."""
     words = _words(text)
     if re.search(r"\b(non|nicht|not) ?(load|bearing|tragend|porteur)", words):
         return Role.LIGHT
     for entries, role in (
         (REGULAR, Role.REGULAR),
         (LIGHT, Role.LIGHT),
-        (REGULAR_STUFF, Role.REGULAR),
-        (LIGHT_STUFF, Role.LIGHT),
+        (REGULAR_MATERIALS, Role.REGULAR),
+        (LIGHT_MATERIALS, Role.LIGHT),
     ):
         if _pattern(entries).search(words):
             return role
@@ -174,7 +184,8 @@ def material_in(text: str) -> Role | None:
 
 
 @lru_cache(maxsize=4096)
-def meaning(name: str) -> Meaning:
+def meaning(name: str) -> NameMeaning:
+    """Return what a layer or block holds, as far as its name tells."""
     words = _words(name)
     # A remark in brackets qualifies the name: "walls (with ducts)" is a wall layer.
     main = _words(re.sub(r"[(（].*?[)）]", " ", name)) or words
@@ -185,7 +196,7 @@ def meaning(name: str) -> Meaning:
     if not topic and _SERVICES.search(without_xref(name).lower()):
         topic = "services"
     if topic:
-        return Meaning(Role.IGNORE, topic)
+        return NameMeaning(Role.IGNORE, topic)
     other = _topic(OTHER_THINGS, main)
     # Not "floor" among other words, which may be "first floor".
     if re.fullmatch(r"(floors? ?|openings? ?)+", main) and "floor" in main:
@@ -194,13 +205,13 @@ def meaning(name: str) -> Meaning:
         wall and re.search(r"\b(and|und|et|y|with)\b|[&+]", name.lower())
     ):
         only_doors = door and not window
-        return Meaning(Role.DOOR if only_doors else Role.WINDOW, "doors" if only_doors else "windows or openings")
+        return NameMeaning(Role.DOOR if only_doors else Role.WINDOW, "doors" if only_doors else "windows or openings")
     if other and (not wall or other in ("grids", "finishes")):
-        return Meaning(Role.COLUMN if other == COLUMNS else Role.IGNORE, other)
+        return NameMeaning(Role.COLUMN if other == COLUMNS else Role.IGNORE, other)
     if built:
         material = material_in(name)
-        return Meaning(material or Role.WALL, f"{material} walls" if material else "walls")
+        return NameMeaning(material or Role.WALL, f"{material} walls" if material else "walls")
     for code, role in _CODES:
         if re.search(code, without_xref(name).lower()):
-            return Meaning(role, f"{role}s, as an ISO 13567 element code")
-    return Meaning(None)
+            return NameMeaning(role, f"{role}s, as an ISO 13567 element code")
+    return NameMeaning(None)

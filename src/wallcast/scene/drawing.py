@@ -14,6 +14,8 @@ from wallcast.scene.frame import Frame
 
 
 class Role(StrEnum):
+    """What some geometry stands for in the building. LIGHT and REGULAR are walls of those materials."""
+
     LIGHT = "light"
     REGULAR = "regular"
     WALL = "wall"  # material by thickness
@@ -25,7 +27,7 @@ class Role(StrEnum):
     SPACE = "space"  # floor area whose edges are not
     FLOOR = "floor"  # the outline of a storey
     VOID = "void"  # an area with no slab, such as an atrium
-    STAIRWELL = "stairwell"  # likewise, but people use it
+    STAIRWELL = "stairwell"  # an area with no slab that people use
 
 
 WALL_ROLES = frozenset({Role.LIGHT, Role.REGULAR, Role.WALL, Role.ROOM})
@@ -33,30 +35,34 @@ OPENING_ROLES = (Role.VOID, Role.STAIRWELL)
 
 
 class Block(NamedTuple):
+    """A placed CAD block that some geometry lies in."""
+
     name: str
-    layer: str  # that it was inserted on
+    layer: str  # the layer that it was inserted on
     size: float  # its diagonal as placed, in drawing units
-    width: float  # the shorter side of its bounding box, likewise
+    width: float  # the shorter side of its bounding box, in drawing units
 
 
 class Style(NamedTuple):
-    """All that is known of some geometry besides its shape."""
+    """Everything that is known of some geometry besides its shape."""
 
     layer: str
     level: int | None = None
     blocks: tuple[Block, ...] = ()  # outermost first
     dashed: bool = False
     hidden: bool = False  # the layer is off or frozen
-    role: Role | None = None  # where the format itself says
+    role: Role | None = None  # None unless the file itself says
     material: str = ""  # in the file's own words
-    thickness_m: float = 0.0  # where a property gives it
-    height_m: float = math.inf  # of a low wall
+    thickness_m: float = 0.0  # 0 unless a property gives it
+    height_m: float = math.inf  # finite only for a low wall
     exact_material: str = ""  # the name of a material with a loss of its own
     finished_kind: str = ""  # "wall", "door" or "window" for lines that are centre lines already
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """All the lines, filled areas and points of a drawing that have one style."""
+
     style: Style
     segments: NDArray[np.float64]  # [segment, (x0, y0, x1, y1)], in drawing order so that curves stay in sequence
     fills: NDArray[np.object_]  # polygons: hatches, wide polylines, areas
@@ -64,46 +70,50 @@ class Group:
 
     @property
     def length(self) -> float:
-        """Of its lines or, if it has none, round its fills."""
+        """Return the length of the group's lines or, if it has none, the perimeter of its fills."""
         return float(
             np.hypot(*(self.segments[:, 2:] - self.segments[:, :2]).T).sum() or shapely.length(self.fills).sum()
         )
 
 
 class Dimension(NamedTuple):
+    """A dimension line: how long it is drawn, and the text that it shows."""
+
     length: float  # in drawing units
     text: str
 
 
-class Unread(NamedTuple):
-    """Something that could not be read and may have held walls."""
+class Unreadable(NamedTuple):
+    """A kind of thing on one layer that could not be read, and may have held walls."""
 
     layer: str
-    what: str
+    what: str  # a plural for a message, such as "missing blocks"
     opaque: bool = False  # it may hold anything, whatever its layer is for
 
 
 @dataclass
 class Drawing:
+    """The geometry in a plan file, with what the file says of its scale and floors, before any wall is found."""
+
     name: str
     groups: list[Group] = field(default_factory=list)
-    header_unit_m: float | None = None  # what the file claims, to be weighed
-    stated_unit_m: float | None = None  # what the format guarantees
-    paper_unit_m: float | None = None  # of a printed sheet, whose scale may be anything
+    header_unit_m: float | None = None  # the unit that the file claims, which may be wrong
+    stated_unit_m: float | None = None  # the unit that the format guarantees
+    paper_unit_m: float | None = None  # the unit on the paper of a printed sheet, whose scale may be anything
     scale_notes: list[str] = field(default_factory=list)  # such as "1:100", written on that sheet
     picture: str = ""  # if there are only pixels to read, a clause that says so
     geographic: bool = False  # the coordinates are longitude and latitude
     crs: Any = None  # the GeoJSON member of a projected file, to be written back
-    frame: Frame | None = None  # kept by a file that wallcast wrote
-    outlines: dict[int, shapely.MultiPolygon] = field(default_factory=dict)  # likewise
-    enclosed: dict[int, bool] = field(default_factory=dict)  # likewise: whether each outline is the true one
+    frame: Frame | None = None  # stored in a file that wallcast wrote
+    outlines: dict[int, shapely.MultiPolygon] = field(default_factory=dict)  # by level, stored in such a file
+    enclosed: dict[int, bool] = field(default_factory=dict)  # whether each stored outline is the true one
     storeys_m: dict[int, float] = field(default_factory=dict)  # floor to floor, where the file says
     dimensions: list[Dimension] = field(default_factory=list)
-    skipped: Counter[str] = field(default_factory=Counter)
-    losses: Counter[Unread] = field(default_factory=Counter)
+    skipped: Counter[str] = field(default_factory=Counter)  # things left out that cannot be walls
+    unreadable: Counter[Unreadable] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
 
     @property
     def finished(self) -> bool:
-        """Whether it has walls that are centre lines already."""
+        """Return whether the drawing has walls that are centre lines already, and so need no finding."""
         return any(group.style.finished_kind for group in self.groups)

@@ -18,19 +18,19 @@ def geometries(items: list[shapely.Geometry]) -> NDArray[np.object_]:
 
 
 def polygons_in(shapes: shapely.Geometry | NDArray[np.object_]) -> NDArray[np.object_]:
-    """The single polygons in any geometries."""
+    """Return the single, non-empty polygons in any geometries."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
     return parts[(shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & ~shapely.is_empty(parts)]
 
 
 def area_of(shapes: shapely.Geometry | NDArray[np.object_]) -> shapely.MultiPolygon:
-    """The polygons in any geometries, which must not overlap, as one."""
+    """Gather the polygons in any geometries into one MultiPolygon. They must not overlap."""
     polygons = polygons_in(shapes)
     return shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
 
 
 def segments_of(shapes: shapely.Geometry | NDArray[np.object_]) -> NDArray[np.float64]:
-    """The straight pieces of any lines, and of the rings of any polygons, in order."""
+    """Return the straight pieces of any lines and polygon rings in order, as [segment, (x0, y0, x1, y1)]."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
     area = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
     lines = np.concatenate([parts[~area], shapely.get_rings(parts[area])])

@@ -1,1 +1,1 @@
-"""DWG drawings."""
+"""Read DWG drawings."""

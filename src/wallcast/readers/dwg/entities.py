@@ -1,4 +1,4 @@
-"""Add to an ezdxf layout the twin of an entity, from the fields that ezdwg gives."""
+"""Rebuild each kind of DWG entity in an ezdxf layout, from the fields that ezdwg gives."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +8,8 @@ from typing import Any
 Fields = dict[str, Any]
 
 
-def _same(kind: str, keys: str, layout: Any, given: Fields) -> Any:
+def _with_same_fields(kind: str, keys: str, layout: Any, given: Fields) -> Any:
+    """Add an entity whose fields, listed in ``keys``, have the same names in ezdwg and ezdxf."""
     return layout.new_entity(kind, {key: given[key] for key in keys.split() if given.get(key) is not None})
 
 
@@ -24,7 +25,7 @@ def _polyline(layout: Any, given: Fields) -> Any:
 
 def _ellipse(layout: Any, given: Fields) -> Any:
     renamed = {"ratio": given["axis_ratio"], "start_param": given["start_angle"], "end_param": given["end_angle"]}
-    return _same("ELLIPSE", "center major_axis ratio start_param end_param", layout, given | renamed)
+    return _with_same_fields("ELLIPSE", "center major_axis ratio start_param end_param", layout, given | renamed)
 
 
 def _spline(layout: Any, given: Fields) -> Any:
@@ -50,7 +51,7 @@ def _polyface(layout: Any, given: Fields) -> Any:
 
 
 def _mline(layout: Any, given: Fields) -> Any:
-    """In the standard style, two lines one unit apart: ezdwg does not read the styles."""
+    """Add a multiline in the standard style, two lines one drawing unit apart, since ezdwg reads no styles."""
     attributes = {"scale_factor": given["scale"], "justification": given["justification"]}
     return layout.add_mline(given["points"], close=given["closed"], dxfattribs=attributes)
 
@@ -60,18 +61,18 @@ def _dimension(layout: Any, given: Fields) -> Any:
         "dimtype": {"LINEAR": 0, "ALIGNED": 1}.get(given["dimtype"], 2),
         "geometry": given["name"],
     }
-    return _same("DIMENSION", "dimtype angle geometry defpoint2 defpoint3 text", layout, given | renamed)
+    return _with_same_fields("DIMENSION", "dimtype angle geometry defpoint2 defpoint3 text", layout, given | renamed)
 
 
 _INSERT = "name insert xscale yscale zscale rotation column_count row_count column_spacing row_spacing"
 BUILDERS: dict[str, Callable[[Any, Fields], Any]] = {
-    "LINE": partial(_same, "LINE", "start end"),
-    "ARC": partial(_same, "ARC", "center radius start_angle end_angle"),
-    "CIRCLE": partial(_same, "CIRCLE", "center radius"),
-    "INSERT": partial(_same, "INSERT", _INSERT),
-    "MINSERT": partial(_same, "INSERT", _INSERT),
-    "POINT": partial(_same, "POINT", "location"),
-    "TEXT": partial(_same, "TEXT", "text"),
+    "LINE": partial(_with_same_fields, "LINE", "start end"),
+    "ARC": partial(_with_same_fields, "ARC", "center radius start_angle end_angle"),
+    "CIRCLE": partial(_with_same_fields, "CIRCLE", "center radius"),
+    "INSERT": partial(_with_same_fields, "INSERT", _INSERT),
+    "MINSERT": partial(_with_same_fields, "INSERT", _INSERT),
+    "POINT": partial(_with_same_fields, "POINT", "location"),
+    "TEXT": partial(_with_same_fields, "TEXT", "text"),
     "MTEXT": lambda layout, given: layout.add_mtext(given["raw_text"]),
     "SOLID": lambda layout, given: layout.add_solid(given["points"]),
     "TRACE": lambda layout, given: layout.add_trace(given["points"]),

@@ -1,6 +1,6 @@
-"""Read a DWG file by rebuilding it as a DXF document in memory, so that it gives the walls of its DXF twin.
+"""Read a DWG file by rebuilding it as a DXF document in memory, so that both formats give the same walls.
 
-ezdwg's own conversions lose blocks, units and the layers' states, so only its native reading is used.
+ezdwg's own conversions lose blocks, units and the layers' states, so only its raw entities and tables are used.
 """
 
 import math
@@ -20,18 +20,19 @@ from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable
 from wallcast.readers.dwg.entities import BUILDERS
 from wallcast.readers.dxf.reader import drawing_of
-from wallcast.scene.drawing import Drawing, Unread
+from wallcast.scene.drawing import Drawing, Unreadable
 
 PAPER_SPACE, MODEL_SPACE = 1, 2  # an entity's mode; otherwise it names its block
-_PARTS = re.compile("BLOCK|ENDBLK|SEQEND|VERTEX|ATTRIB")  # of other entities
+_PARTS = re.compile("BLOCK|ENDBLK|SEQEND|VERTEX|ATTRIB")  # kinds that are only parts of other entities
 _RESAVE = "Open it in a CAD program and save it as DXF."
 
 
 def read_dwg(name: str, data: bytes) -> Drawing:
+    """Return the Drawing in a DWG file's bytes. ``name`` is the file's name for messages."""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "plan.dwg")).write_bytes(data)
         try:
-            twin = _Twin(str(path))
+            copy = _DxfCopy(str(path))
         except (ValueError, OSError, NotImplementedError) as error:
             version = printable(data[:6].decode("latin-1"))
             if not "AC1012" <= version <= "AC1032":
@@ -40,14 +41,16 @@ def read_dwg(name: str, data: bytes) -> Drawing:
                 ) from None
             cause = printable(str(error))[:120]
             raise WallcastError(f"{name}: the DWG file is damaged or encrypted ({cause}). {_RESAVE}") from None
-    drawing = drawing_of(name, twin.document, twin.warnings)
-    drawing.losses += twin.losses
+    drawing = drawing_of(name, copy.document, copy.warnings)
+    drawing.unreadable += copy.unreadable
     return drawing
 
 
-class _Twin:
+class _DxfCopy:
+    """A DWG file rebuilt as an ezdxf ``document``, with ``warnings`` and a count of what was ``unreadable``."""
+
     def __init__(self, path: str) -> None:
-        self.document, self.losses = ezdxf.new(), Counter[Unread]()
+        self.document, self.unreadable = ezdxf.new(), Counter[Unreadable]()
         self._path, self._source = path, ezdwg.read(path)
         headers = raw.list_object_headers_with_type(path)
         lost = len({handle for handle, *_ in raw.list_object_map_entries(path)} - {row[0] for row in headers})
@@ -59,32 +62,34 @@ class _Twin:
         self._add_tables()
         entities = list(self._source.entities().query())
         self._add_blocks(entities)
-        read = {entity.handle for entity in entities if self._added(entity)}
+        copied = {entity.handle for entity in entities if self._try_to_add(entity)}
         placed = {row[0] for row in raw.decode_entity_placements(path)}
         kinds = {row[0]: row[4] for row in headers if row[5] == "E" or row[0] in placed}
         kinds |= {entity.handle: entity.dxftype for entity in entities}
-        self._add_unread({handle: kind for handle, kind in kinds.items() if handle not in read})
+        self._add_unread({handle: kind for handle, kind in kinds.items() if handle not in copied})
 
     def _add_tables(self) -> None:
+        """Copy the linetypes and the layers."""
         for name, linetype in self._source.linetypes().items():
             if any(length < 0 for length in linetype["dashes"]):
-                self.document.linetypes.add(_plain(name), [2, 1, -1])  # only that it has gaps matters
+                self.document.linetypes.add(_legal_name(name), [2, 1, -1])  # only that it has gaps matters
         self._layers = {}
         for name, state in self._source.layers().items():
             self._layers[state["handle"]] = name
+            # DXF marks a layer that is off by a negative colour.
             attributes = {"color": -7 if state["off"] else 7, "flags": int(state["frozen"])}
-            layer = Layer.new(dxfattribs=attributes | {"linetype": _plain(state["linetype"] or "CONTINUOUS")})
+            layer = Layer.new(dxfattribs=attributes | {"linetype": _legal_name(state["linetype"] or "CONTINUOUS")})
             layer.dxf.unprotected_set("name", name)  # ezdxf refuses the "|" of a reference's layers
             if name in self.document.layers:
                 self.document.layers.discard(name)
             self.document.layers.add_entry(layer)
 
     def _add_blocks(self, entities: list[Any]) -> None:
-        """An empty block is left out, and so reported where it is inserted: that is how an external one looks."""
+        """Define the blocks. An empty one may be external, so it is left out and reported where it is inserted."""
         owners = {(self._source.entity_placement(entity.handle) or (0, None))[1] for entity in entities}
         self._blocks, self._names = {}, {}
         for block in raw.decode_write_blocks(self._path):
-            handle, name = block["handle"], _plain(block["name"])
+            handle, name = block["handle"], _legal_name(block["name"])
             self._names[handle] = name = f"{name} {handle}" if name in self.document.blocks else name
             if re.match(r"\*(MODEL|PAPER)_SPACE", block["name"], re.IGNORECASE):
                 self._blocks[handle] = self._space(MODEL_SPACE if "MODEL" in name.upper() else PAPER_SPACE)
@@ -96,30 +101,34 @@ class _Twin:
         return self.document.blocks.get("*Model_Space" if mode == MODEL_SPACE else "*Paper_Space")
 
     def _layout(self, handle: int) -> Any:
+        """Return the block or space that an entity belongs in, or None if that was left out."""
         mode, owner = self._source.entity_placement(handle) or (0, None)
         return self._space(mode) if mode in (PAPER_SPACE, MODEL_SPACE) else self._blocks.get(owner)
 
-    def _added(self, entity: Any) -> bool:
+    def _try_to_add(self, entity: Any) -> bool:
+        """Copy one entity into the document, and return whether that was possible."""
         kind, given, layout = entity.dxftype, entity.dxf, self._layout(entity.handle)
         if layout is None or kind not in BUILDERS:
             return False
         block = self._inserted.get(entity.handle) or given.get("anonymous_block_handle")
         layer = self._layers.get(given.get("layer_handle"), "0")
         try:
-            built = BUILDERS[kind](layout, given | {"name": self._names.get(block) or _plain(given.get("name") or "?")})
+            built = BUILDERS[kind](
+                layout, given | {"name": self._names.get(block) or _legal_name(given.get("name") or "?")}
+            )
         except (ezdxf.DXFError, ArithmeticError, LookupError, TypeError, ValueError):
             return False
         built.dxf.unprotected_set("layer", layer)
-        built.dxf.linetype = _plain(given.get("linetype") or "BYLAYER")
+        built.dxf.linetype = _legal_name(given.get("linetype") or "BYLAYER")
         built.dxf.invisible = int(bool(given.get("invisible")))
         if math.hypot(*given.get("extrusion", ())) and built.dxf.is_supported("extrusion"):
             built.dxf.extrusion = given["extrusion"]
         if kind == "MLINE":
-            self.losses[Unread(printable(layer), "MLINE entities, whose width may be misread from a DWG")] += 1
+            self.unreadable[Unreadable(printable(layer), "MLINE entities, whose width may be misread from a DWG")] += 1
         return True
 
     def _add_unread(self, kinds: dict[int, str]) -> None:
-        """As bare entities, which the DXF reader reports if they are in view."""
+        """Add a bare entity for each one that could not be copied, so that the DXF reader reports those in view."""
         kinds = {handle: kind for handle, kind in kinds.items() if not _PARTS.match(kind)}
         layers = dict(raw.decode_object_entity_layer_handles(self._path, list(kinds))) if kinds else {}
         for handle, kind in kinds.items():
@@ -129,6 +138,6 @@ class _Twin:
             (self._space(MODEL_SPACE) if layout is None else layout).add_entity(entity)
 
 
-def _plain(name: str) -> str:
-    """Without the characters that ezdxf refuses in a name."""
+def _legal_name(name: str) -> str:
+    """Return the name with an underscore for each character that ezdxf refuses."""
     return re.sub(r'[<>/\\":;?*|=`]', "_", name)

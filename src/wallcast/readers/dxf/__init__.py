@@ -1,1 +1,1 @@
-"""DXF drawings."""
+"""Read DXF drawings."""

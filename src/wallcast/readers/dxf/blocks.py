@@ -1,4 +1,4 @@
-"""Each DXF block's own geometry and inserts, converted once however often it is placed."""
+"""Convert each DXF block's own geometry and inserts once, however often the block is placed."""
 
 import math
 from collections import Counter, defaultdict
@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from wallcast.errors import WallcastError
 from wallcast.plumbing import limits
 from wallcast.plumbing.text import printable
-from wallcast.readers.dxf.shapes import SHAPES
-from wallcast.scene.drawing import Dimension, Unread
+from wallcast.readers.dxf.shapes import SHAPE_READERS
+from wallcast.scene.drawing import Dimension, Unreadable
 from wallcast.scene.shapes import geometries
 
 # Entities that annotate a plan and cannot be walls.
@@ -23,30 +23,37 @@ NOTES = frozenset(
     | {"MLEADER", "MULTILEADER", "TOLERANCE", "VIEWPORT", "WIPEOUT", "XLINE", "RAY", "ACAD_TABLE", "SHAPE", "LIGHT"}
     | {"RTEXT", "ARCALIGNEDTEXT", "OLE2FRAME"}
 )
+RANGE_SLACK = 1000  # nested inserts may pass the limit on coordinates this many times over, as strays are cut later
 
 
 class Pen(NamedTuple):
+    """The layer and linetype that an entity names, before those of the inserts above it are applied."""
+
     layer: str
     linetype: str  # upper case
 
 
 class Inserts(NamedTuple):
+    """All the copies of one block that another block places with the same pen and clip."""
+
     pen: Pen
-    block: "Contents"
+    block: "BlockContents"
     matrices: NDArray[np.float64]  # [copy, 4, 4], for row vectors
     clip: shapely.Polygon | None  # in the inserted block's coordinates
 
 
 @dataclass(eq=False)
-class Contents:
+class BlockContents:
+    """The geometry of one block in its own coordinates, and the blocks that it inserts."""
+
     name: str
     segments: dict[Pen, NDArray[np.float64]] = field(default_factory=dict)  # [segment, end, (x, y, z)]
     fills: dict[Pen, NDArray[np.object_]] = field(default_factory=dict)
     inserts: list[Inserts] = field(default_factory=list)
     dimensions: list[Dimension] = field(default_factory=list)
-    notes: Counter[str] = field(default_factory=Counter)  # skipped, harmlessly
-    losses: Counter[Unread] = field(default_factory=Counter)
-    # With everything nested in it:
+    notes: Counter[str] = field(default_factory=Counter)  # annotations that were skipped, by kind
+    unreadable: Counter[Unreadable] = field(default_factory=Counter)
+    # These four include everything that is nested in the block.
     lines: int = 0
     copies: int = 0
     depth: int = 0
@@ -54,12 +61,15 @@ class Contents:
 
 
 class BlockReader:
+    """Converts the blocks of one document, and refuses any that insert themselves or exceed the limits."""
+
     def __init__(self, name: str) -> None:
         self._name = name
-        self._done: dict[str, Contents] = {}
+        self._done: dict[str, BlockContents] = {}
         self._open: list[str] = []
 
-    def contents(self, layout: Any) -> Contents:
+    def contents(self, layout: Any) -> BlockContents:
+        """Return the contents of an ezdxf block, converting it and the blocks in it the first time."""
         key = layout.name.lower()
         if key in self._open:
             self._refuse(f'the block "{printable(layout.name)}" inserts itself')
@@ -78,11 +88,11 @@ class BlockReader:
         if depth > limits.BLOCK_DEPTH:
             self._refuse(f"blocks are nested deeper than the limit of {limits.BLOCK_DEPTH}")
 
-    def _convert(self, layout: Any) -> Contents:
-        contents = Contents(layout.name)
+    def _convert(self, layout: Any) -> BlockContents:
+        contents = BlockContents(layout.name)
         lines: dict[Pen, list[Any]] = defaultdict(list)
         fills: dict[Pen, list[Any]] = defaultdict(list)
-        placed: dict[tuple[Pen, Contents, Any], list[Any]] = defaultdict(list)
+        placed: dict[tuple[Pen, BlockContents, Any], list[Any]] = defaultdict(list)
         pending = list(layout)[::-1]
         while pending:
             entity = pending.pop()
@@ -90,15 +100,17 @@ class BlockReader:
             try:
                 if _attribute(entity, "invisible", 0):
                     contents.notes["invisible entities"] += 1
-                elif kind in SHAPES:
-                    shape = SHAPES[kind](entity)
+                elif kind in SHAPE_READERS:
+                    shape = SHAPE_READERS[kind](entity)
                     if not all(map(_in_range, shape.lines)) or (
                         shape.fills and not _in_range(shapely.bounds(shape.fills))
                     ):
                         raise ValueError("out of range")
                     lines[pen] += [line for line in shape.lines if len(line) > 1]
                     fills[pen] += shape.fills
-                    contents.losses[Unread(pen.layer, "hatch boundaries that do not close")] += shape.broken_loops
+                    contents.unreadable[Unreadable(pen.layer, "hatch boundaries that do not close")] += (
+                        shape.broken_loops
+                    )
                 elif kind == "INSERT":
                     self._insert(entity, pen, contents, placed)
                 elif kind in NOTES:
@@ -106,11 +118,11 @@ class BlockReader:
                     lines[pen] += []  # so that a layer of nothing but notes is listed
                     contents.dimensions += _dimension(entity) if kind == "DIMENSION" else []
                 else:
-                    pending += _stand_ins(entity, pen, contents)
+                    pending += _simple_parts(entity, pen, contents)
             except WallcastError:
                 raise
             except Exception:  # ezdxf and GEOS raise many kinds on degenerate entities
-                contents.losses[Unread(pen.layer, f"damaged {printable(kind)} entities")] += 1
+                contents.unreadable[Unreadable(pen.layer, f"damaged {printable(kind)} entities")] += 1
         for pen, polylines in lines.items():
             ends = [
                 np.concatenate([np.empty((0, 3)), *(line[part] for line in polylines)])
@@ -122,12 +134,13 @@ class BlockReader:
         self._measure(contents)
         return contents
 
-    def _insert(self, entity: Any, pen: Pen, contents: Contents, placed: dict[Any, list[Any]]) -> None:
+    def _insert(self, entity: Any, pen: Pen, contents: BlockContents, placed: dict[Any, list[Any]]) -> None:
+        """Add an INSERT's matrices to ``placed``, one for each copy in its grid, or note that its block is missing."""
         layout = entity.block()
         if layout is None or (layout.block.is_xref and not len(layout)):
             name = layout.block.dxf.get("xref_path", "") if layout is not None else ""
             what = "missing blocks" if layout is None else "external references that are not bound"
-            contents.losses[Unread(pen.layer, f'{what} ("{printable(name or entity.dxf.name)}")', True)] += 1
+            contents.unreadable[Unreadable(pen.layer, f'{what} ("{printable(name or entity.dxf.name)}")', True)] += 1
             return
         block, dxf = self.contents(layout), entity.dxf
         columns = max(1, dxf.column_count) if dxf.column_spacing else 1
@@ -147,7 +160,8 @@ class BlockReader:
             raise ValueError("out of range")
         placed[pen, block, _clip(entity)].append(matrices)
 
-    def _measure(self, contents: Contents) -> None:
+    def _measure(self, contents: BlockContents) -> None:
+        """Fill in the block's line count, nesting depth and corners, and check them against the limits."""
         points = [segments.reshape(-1, 3) for segments in contents.segments.values()]
         contents.lines = sum(map(len, points)) // 2
         for fills in contents.fills.values():
@@ -161,14 +175,14 @@ class BlockReader:
         if contents.lines > limits.LINES:
             self._refuse(f"with its blocks expanded the drawing has more than the limit of {limits.LINES:,} lines")
         if len(stacked := np.concatenate([contents.corners, *points])):
-            if not _in_range(stacked / 1000):
+            if not _in_range(stacked / RANGE_SLACK):
                 self._refuse(f'the block "{printable(contents.name)}" holds inserts that are scaled out of all range')
             (x0, y0, z), (x1, y1, _) = stacked.min(axis=0), stacked.max(axis=0)
             contents.corners = np.array([(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z)])
 
 
 def transformed(points: NDArray[np.float64], matrices: NDArray[np.float64]) -> NDArray[np.float64]:
-    """[point, (x, y, z)] by each matrix: [copy, point, (x, y, z)]."""
+    """Apply each matrix to [point, (x, y, z)], and return [copy, point, (x, y, z)]."""
     return points @ matrices[:, :3, :3] + matrices[:, None, 3, :3]
 
 
@@ -177,6 +191,7 @@ def _in_range(numbers: NDArray[np.float64]) -> bool:
 
 
 def _attribute(entity: Any, name: str, default: Any) -> Any:
+    """Return an entity's DXF attribute or the default, also for a kind of entity that ezdxf does not know."""
     if entity.dxf.is_supported(name):
         return entity.dxf.get(name, default)
     # An entity that ezdxf does not know keeps its layer among its raw tags.
@@ -187,20 +202,21 @@ def _pen(entity: Any) -> Pen:
     return Pen(_attribute(entity, "layer", "0"), _attribute(entity, "linetype", "BYLAYER").upper())
 
 
-def _stand_ins(entity: Any, pen: Pen, contents: Contents) -> list[Any]:
-    """The simple entities that an MLINE, or the picture saved with a proxy or AEC object, is drawn with."""
+def _simple_parts(entity: Any, pen: Pen, contents: BlockContents) -> list[Any]:
+    """Return the simple entities that draw an MLINE, or the picture saved with a proxy or AEC object."""
     kind = entity.dxftype()
     parts = list(entity.virtual_entities()) if hasattr(entity, "virtual_entities") else []
-    parts = [part for part in parts if part.dxftype() in SHAPES]
+    parts = [part for part in parts if part.dxftype() in SHAPE_READERS]
     for part in parts:
         part.dxf.layer = pen.layer
     if kind != "MLINE":
         how = "read only from their saved pictures" if parts else "that cannot be read"
-        contents.losses[Unread(pen.layer, f"{printable(kind)} objects {how}", True)] += 1
+        contents.unreadable[Unreadable(pen.layer, f"{printable(kind)} objects {how}", True)] += 1
     return parts[::-1]
 
 
 def _clip(entity: Any) -> shapely.Polygon | None:
+    """Return the boundary that an insert is clipped to, in its block's coordinates, or None if it has none."""
     if not entity.has_extension_dict or not (xclip := XClip(entity)).is_clipping_enabled:
         return None
     corners = [(vertex.x, vertex.y) for vertex in xclip.get_block_clipping_path().vertices]
@@ -208,7 +224,7 @@ def _clip(entity: Any) -> shapely.Polygon | None:
 
 
 def _dimension(entity: Any) -> list[Dimension]:
-    """A linear dimension's length, and the text that it shows."""
+    """Return a linear dimension's length and shown text as a list of one, or an empty list for other kinds."""
     if entity.dimtype > 1 or not (entity.dxf.hasattr("defpoint2") and entity.dxf.hasattr("defpoint3")):
         return []
     aligned = entity.dxf.defpoint2.distance(entity.dxf.defpoint3)

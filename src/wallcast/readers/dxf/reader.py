@@ -8,25 +8,31 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from ezdxf import units
-from ezdxf.document import Drawing as Document
+from ezdxf.document import Drawing as DxfDocument
 from numpy.typing import NDArray
 
 from wallcast.plumbing.text import printable
-from wallcast.readers.dxf.blocks import BlockReader, Contents, Pen, transformed
-from wallcast.readers.dxf.file import open_document, readable
+from wallcast.readers.dxf.blocks import BlockContents, BlockReader, Pen, transformed
+from wallcast.readers.dxf.file import decoded_name, open_document
 from wallcast.scene.drawing import Block, Drawing, Group, Style
 from wallcast.scene.shapes import geometries, polygons_in, segments_of
 
+INCH_M = 0.0254
+FEET_AND_INCHES = (3, 4)  # values of $LUNITS that show lengths so, which works only if the unit is an inch
+DASH_LENGTH_CODE = 49  # the tag of one element in a linetype's pattern; a negative length is a gap
+
 
 class _Layer(NamedTuple):
+    """A layer's name and state, from the document's layer table."""
+
     name: str
     off: bool = False
     frozen: bool = False
     linetype: str = "CONTINUOUS"
 
 
-class _Host(NamedTuple):
-    """What the contents of a block take from the inserts above them."""
+class _Inherited(NamedTuple):
+    """The layer, linetype and clip that a block's contents take from the inserts above them."""
 
     layer: _Layer | None = None
     linetype: str = "CONTINUOUS"
@@ -36,10 +42,12 @@ class _Host(NamedTuple):
 
 
 def read_dxf(path: Path) -> Drawing:
+    """Return the Drawing in a DXF file, text or binary."""
     return drawing_of(printable(str(path)), *open_document(path))
 
 
-def drawing_of(name: str, document: Document, warnings: list[str]) -> Drawing:
+def drawing_of(name: str, document: DxfDocument, warnings: list[str]) -> Drawing:
+    """Return the Drawing in a document's model space or, if that is empty, in its fullest paper layout."""
     drawing = Drawing(name, header_unit_m=_header_unit_m(document), warnings=warnings)
     blocks = BlockReader(drawing.name)
     # By its block, since the model's layout may have any name.
@@ -53,89 +61,101 @@ def drawing_of(name: str, document: Document, warnings: list[str]) -> Drawing:
     return drawing
 
 
-def _header_unit_m(document: Document) -> float | None:
-    if document.header.get("$LUNITS") in (3, 4):  # lengths show as feet and inches, which needs a unit of one inch
-        return 0.0254
+def _header_unit_m(document: DxfDocument) -> float | None:
+    """Return the metres in a drawing unit as the header claims them, or None if it names no unit."""
+    if document.header.get("$LUNITS") in FEET_AND_INCHES:
+        return INCH_M
     code = document.header.get("$INSUNITS", 0)
     per_metre = units.METER_FACTOR[code] if isinstance(code, int) and 0 < code < len(units.METER_FACTOR) else None
     return float(f"{1 / per_metre:.6g}") if per_metre else None
 
 
 class _Placer:
-    def __init__(self, document: Document, drawing: Drawing) -> None:
-        self._drawing, self._readable = drawing, cache(partial(readable, document=document))
+    """Places every copy of every block, and sorts the geometry into a Drawing's groups by style."""
+
+    def __init__(self, document: DxfDocument, drawing: Drawing) -> None:
+        self._drawing, self._decoded = drawing, cache(partial(decoded_name, document=document))
         self._layers = {
             layer.dxf.name.lower(): _Layer(
-                self._readable(layer.dxf.name), layer.is_off(), layer.is_frozen(), layer.dxf.linetype.upper()
+                self._decoded(layer.dxf.name), layer.is_off(), layer.is_frozen(), layer.dxf.linetype.upper()
             )
             for layer in document.layers
         }
         self._dashed = {
             linetype.dxf.name.upper()
             for linetype in document.linetypes
-            if any(tag.code == 49 and tag.value < 0 for tag in linetype.pattern_tags.tags)  # 49: a dash, or a gap
+            if any(tag.code == DASH_LENGTH_CODE and tag.value < 0 for tag in linetype.pattern_tags.tags)
         }
         self._segments: dict[Style, list[Any]] = defaultdict(list)
         self._fills: dict[Style, list[Any]] = defaultdict(list)
 
-    def run(self, model: Contents) -> None:
-        self._place(model, np.eye(4)[None], _Host())
+    def run(self, model: BlockContents) -> None:
+        """Add to the Drawing everything that the outermost block holds."""
+        self._place(model, np.eye(4)[None], _Inherited())
         for style in self._segments | self._fills:
             segments = np.concatenate([np.empty((0, 4)), *self._segments.pop(style, [])])
             fills = np.concatenate([geometries([]), *self._fills.pop(style, [])])
             self._drawing.groups.append(Group(style, segments, fills))
 
-    def _resolve(self, pen: Pen, host: _Host) -> tuple[_Layer, str]:
-        if pen.layer == "0" and host.layer:
-            layer = host.layer
+    def _resolve(self, pen: Pen, inherited: _Inherited) -> tuple[_Layer, str]:
+        """Return the layer and linetype that a pen draws with. Within a block, layer "0" means the insert's layer."""
+        if pen.layer == "0" and inherited.layer:
+            layer = inherited.layer
         else:
-            layer = self._layers.setdefault(pen.layer.lower(), _Layer(self._readable(pen.layer)))
-        return layer, {"BYLAYER": layer.linetype, "BYBLOCK": host.linetype}.get(pen.linetype, pen.linetype)
+            layer = self._layers.setdefault(pen.layer.lower(), _Layer(self._decoded(pen.layer)))
+        return layer, {"BYLAYER": layer.linetype, "BYBLOCK": inherited.linetype}.get(pen.linetype, pen.linetype)
 
-    def _style(self, pen: Pen, host: _Host) -> Style:
-        layer, linetype = self._resolve(pen, host)
-        hidden = layer.off or layer.frozen or host.frozen
-        return Style(layer.name, blocks=host.blocks, dashed=linetype in self._dashed, hidden=hidden)
+    def _style(self, pen: Pen, inherited: _Inherited) -> Style:
+        layer, linetype = self._resolve(pen, inherited)
+        hidden = layer.off or layer.frozen or inherited.frozen
+        return Style(layer.name, blocks=inherited.blocks, dashed=linetype in self._dashed, hidden=hidden)
 
-    def _place(self, contents: Contents, matrices: NDArray[np.float64], host: _Host) -> None:
+    def _place(self, contents: BlockContents, matrices: NDArray[np.float64], inherited: _Inherited) -> None:
+        """Place one copy of a block for each of [copy, 4, 4], and then the blocks that it inserts."""
         for pen, ends in contents.segments.items():
             segments = transformed(ends.reshape(-1, 3), matrices)[..., :2].reshape(-1, 4)
-            if host.clip is not None:
-                segments = segments_of(shapely.intersection(shapely.linestrings(segments.reshape(-1, 2, 2)), host.clip))
-            self._segments[self._style(pen, host)].append(segments)
+            if inherited.clip is not None:
+                segments = segments_of(
+                    shapely.intersection(shapely.linestrings(segments.reshape(-1, 2, 2)), inherited.clip)
+                )
+            self._segments[self._style(pen, inherited)].append(segments)
         for pen, fills in contents.fills.items():
             placed = _placed(fills, matrices)
-            if host.clip is not None:
-                placed = polygons_in(shapely.intersection(shapely.make_valid(placed), host.clip))
-            self._fills[self._style(pen, host)].append(placed)
-        for loss, count in (+contents.losses).items():
-            if not (style := self._style(Pen(loss.layer, "BYLAYER"), host)).hidden:
-                self._drawing.losses[loss._replace(layer=style.layer)] += count * len(matrices)
+            if inherited.clip is not None:
+                placed = polygons_in(shapely.intersection(shapely.make_valid(placed), inherited.clip))
+            self._fills[self._style(pen, inherited)].append(placed)
+        for item, count in (+contents.unreadable).items():
+            if not (style := self._style(Pen(item.layer, "BYLAYER"), inherited)).hidden:
+                self._drawing.unreadable[item._replace(layer=style.layer)] += count * len(matrices)
         self._drawing.skipped.update({kind: count * len(matrices) for kind, count in contents.notes.items()})
         scale = float(_scales(matrices[:1])[0])
         self._drawing.dimensions += [d._replace(length=d.length * scale) for d in contents.dimensions]
         for pen, block, own, clip in contents.inserts:
-            layer, linetype = self._resolve(pen, host)
+            layer, linetype = self._resolve(pen, inherited)
             combined = (own[None] @ matrices[:, None]).reshape(-1, 4, 4)
             sides = np.ptp(block.corners[:, :2], axis=0) * _scales(combined).max() if block.lines else np.zeros(2)
             blocks = (
-                *host.blocks,
-                Block(self._readable(block.name), layer.name, float(np.hypot(*sides)), float(sides.min())),
+                *inherited.blocks,
+                Block(self._decoded(block.name), layer.name, float(np.hypot(*sides)), float(sides.min())),
             )
-            inner = _Host(layer, linetype, host.frozen or layer.frozen, blocks, host.clip)
+            inner = _Inherited(layer, linetype, inherited.frozen or layer.frozen, blocks, inherited.clip)
             if clip is None:
                 self._place(block, combined, inner)
                 continue
             for matrix, window in zip(combined, _placed(geometries([clip]), combined), strict=True):
                 self._place(
-                    block, matrix[None], inner._replace(clip=window if host.clip is None else window & host.clip)
+                    block,
+                    matrix[None],
+                    inner._replace(clip=window if inherited.clip is None else window & inherited.clip),
                 )
 
 
 def _scales(matrices: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return how much each matrix enlarges a block in plan, along the axis that it stretches most."""
     return np.linalg.norm(matrices[:, :2, :2], axis=2).max(axis=1)
 
 
 def _placed(polygons: NDArray[np.object_], matrices: NDArray[np.float64]) -> NDArray[np.object_]:
+    """Return a copy of all the polygons for each matrix."""
     points = transformed(np.pad(shapely.get_coordinates(polygons), ((0, 0), (0, 1))), matrices)
     return shapely.set_coordinates(np.tile(polygons, len(matrices)), points[..., :2].reshape(-1, 2))

@@ -1,1 +1,1 @@
-"""GeoJSON files, alone or in a zip or folder."""
+"""Read GeoJSON files, alone or in a zip or folder."""

@@ -8,12 +8,13 @@ from typing import Any
 from wallcast.errors import WallcastError
 from wallcast.plumbing import limits
 from wallcast.plumbing.text import encoding_warnings, located, printable, read_bytes
-from wallcast.readers.geojson import tags as tags
-from wallcast.readers.geojson.reader import Member, features_of, parse_json, read_members
+from wallcast.readers.geojson import tags
+from wallcast.readers.geojson.reader import GeoJsonText, features_of, parse_json, read_texts
 from wallcast.scene.drawing import Drawing
 
 
 def read_archive(path: Path) -> Drawing:
+    """Return one Drawing from all the GeoJSON files in a zip or folder, with levels from their names or index."""
     name = printable(str(path))
     files = files_in_folder(path) if located(path).is_dir() else _from_zip(path)
     contents = {member: parse_json(f"{name}, {printable(member)}", data) for member, data in sorted(files.items())}
@@ -23,7 +24,7 @@ def read_archive(path: Path) -> Drawing:
         plans = {member: content for member, content in plans.items() if PurePosixPath(member).name in listed}
     if not plans:
         raise WallcastError(f"{name}: there is no GeoJSON file in it. If it holds a DXF, give that file itself.")
-    members = []
+    texts = []
     for member, content in plans.items():
         file = PurePosixPath(member)
         level = listed.get(file.name, tags.level_in_name(file.stem))
@@ -31,10 +32,10 @@ def read_archive(path: Path) -> Drawing:
             level = tags.level_in_name(file.parent.name)
         if file.stem.lower() in tags.IMDF_TYPES:
             for feature in features_of(content) or []:
-                if isinstance(feature, dict) and "level_id" in tags.tidy(feature):
+                if isinstance(feature, dict) and "level_id" in tags.tidy_properties(feature):
                     feature.setdefault("feature_type", file.stem.lower())
-        members.append(Member(f"{name}, {printable(member)}", content, level, printable(file.stem)))
-    drawing = read_members(name, members)
+        texts.append(GeoJsonText(f"{name}, {printable(member)}", content, level, printable(file.stem)))
+    drawing = read_texts(name, texts)
     drawing.warnings += [text for member in plans for text in encoding_warnings(printable(member), files[member])]
     drawing.skipped.update({f"the file {printable(member)}": 1 for member in contents if member not in plans})
     if len(plans) > 1 and all(group.style.level is None for group in drawing.groups):
@@ -46,6 +47,7 @@ def read_archive(path: Path) -> Drawing:
 
 
 def _wanted(member: str) -> bool:
+    """Return whether a path within the archive is a JSON file, and not one that a system has left there."""
     file = PurePosixPath(member)
     system_file = any(part.startswith((".", "__MACOSX")) for part in file.parts)
     return file.suffix.lower() in (".geojson", ".json") and not system_file
@@ -60,6 +62,7 @@ def _check_size(path: Path, sizes: list[int]) -> None:
 
 
 def files_in_folder(path: Path) -> dict[str, bytes]:
+    """Return the bytes of the JSON files in a folder and two levels below it, by their relative paths."""
     folder = located(path)
     found = (file for pattern in ("*", "*/*", "*/*/*") for file in folder.glob(pattern))
     files = sorted(file for file in found if _wanted(file.relative_to(folder).as_posix()) and file.is_file())
@@ -68,6 +71,7 @@ def files_in_folder(path: Path) -> dict[str, bytes]:
 
 
 def _from_zip(path: Path) -> dict[str, bytes]:
+    """Return the bytes of the JSON files in a zip, by their paths within it."""
     try:
         with zipfile.ZipFile(located(path)) as archive:
             members = [info for info in archive.infolist() if _wanted(info.filename.replace("\\", "/"))]
@@ -83,7 +87,7 @@ def _from_zip(path: Path) -> dict[str, bytes]:
 
 
 def _listed_levels(contents: dict[str, Any]) -> dict[str, int]:
-    """File name to level, where an index lists the floors: {"levels": [{"filename": ..., "z_order": ...}]}."""
+    """Return each file's level where an index lists them: {"levels": [{"filename": ..., "z_order": ...}]}."""
     listed = {}
     for content in contents.values():
         floors = content.get("levels", content.get("floors")) if isinstance(content, dict) else None

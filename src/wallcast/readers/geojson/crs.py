@@ -1,4 +1,4 @@
-"""What a GeoJSON file's coordinates are: degrees, a projected system, or local lengths."""
+"""Tell whether a GeoJSON file's coordinates are degrees, a projected system, or local lengths."""
 
 import math
 from typing import Any
@@ -10,12 +10,13 @@ from wallcast.plumbing.text import printable
 from wallcast.scene.drawing import Drawing
 
 WIDEST_DEGREES = 0.1  # 11 km: anything wider is no building, so its coordinates are not degrees
+BULK_PERCENTILES = (2, 98)  # of the coordinates, so that a stray point does not decide what they are
 DISTORTION_IGNORED = 0.005  # UTM and national grids stay under this; Web Mercator does not
 
 
 def settle_coordinates(drawing: Drawing, crs_member: Any, points: NDArray[np.float64]) -> None:
     """Set the drawing's unit from its ``crs`` member and its [point, (x, y)], as far as they tell."""
-    (x0, y0), (x1, y1) = np.percentile(points, (2, 98), axis=0)  # so that a stray point does not decide
+    (x0, y0), (x1, y1) = np.percentile(points, BULK_PERCENTILES, axis=0)
     in_degrees = max(-x0, x1) <= 360 and max(-y0, y1) < 90 and max(x1 - x0, y1 - y0) < WIDEST_DEGREES
     drawing.geographic = bool(in_degrees)
     if not in_degrees:
@@ -25,11 +26,13 @@ def settle_coordinates(drawing: Drawing, crs_member: Any, points: NDArray[np.flo
 
 
 def crs_name(crs_member: Any) -> Any:
+    """Return the name or code that a GeoJSON ``crs`` member gives, or None if it gives neither."""
     properties = crs_member.get("properties") if isinstance(crs_member, dict) else {"name": crs_member}
     return (properties.get("name") or properties.get("code")) if isinstance(properties, dict) else None
 
 
 def _projected_unit_m(drawing: Drawing, crs_member: Any, x: float, y: float) -> float | None:
+    """Return the metres on the ground in one unit of a projected system at (x, y), or None for any other."""
     if not (name := crs_name(crs_member)) or "CRS84" in str(name):
         return None
     import pyproj  # slow to import, and few files need it

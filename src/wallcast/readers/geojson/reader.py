@@ -13,20 +13,23 @@ from numpy.typing import NDArray
 from wallcast.errors import WallcastError, checked_number
 from wallcast.plumbing import limits
 from wallcast.plumbing.text import decode, encoding_warnings, printable, read_bytes
-from wallcast.readers.geojson import tags as tags
+from wallcast.readers.geojson import tags
 from wallcast.readers.geojson.crs import settle_coordinates
 from wallcast.scene.drawing import OPENING_ROLES, Drawing, Group, Role, Style
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import area_of, geometries, polygons_in, segments_of
 
 WALLS_FORMAT_VERSION = 1
+SAME_BOUNDS_M = 0.01  # saved coordinates are rounded, so walls that moved less than this did not move
+UNIT_RANGE_M = (1e-9, 1e9)  # a saved unit outside what `units` accepts is damage
+STOREY_RANGE_M = (1, 100)  # a saved floor height outside this is in some other unit
 _DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError)
 _AREA_ROLES = (Role.ROOM, Role.SPACE, Role.FLOOR, *OPENING_ROLES)
 
 
-class Member(NamedTuple):
-    """One GeoJSON text, and what its file name says of it."""
+class GeoJsonText(NamedTuple):
+    """The parsed content of one GeoJSON file, and the level and layer that its file name suggests."""
 
     name: str
     content: Any
@@ -35,13 +38,15 @@ class Member(NamedTuple):
 
 
 def read_geojson(path: Path) -> Drawing:
+    """Return the Drawing in one GeoJSON file."""
     name, data = printable(str(path)), read_bytes(path)
-    drawing = read_members(name, [Member(name, parse_json(name, data))])
+    drawing = read_texts(name, [GeoJsonText(name, parse_json(name, data))])
     drawing.warnings += encoding_warnings(printable(path.name), data)
     return drawing
 
 
 def parse_json(name: str, data: bytes) -> Any:
+    """Parse JSON in any encoding. A sequence of values, one a line, is returned as a list."""
     text = decode(data).strip().rstrip("\x1a\0")
     try:
         try:
@@ -58,7 +63,7 @@ def parse_json(name: str, data: bytes) -> Any:
 
 
 def features_of(content: Any) -> list[Any] | None:
-    """None if this JSON is not GeoJSON."""
+    """Return the features in parsed JSON, or None if it is not GeoJSON."""
     if isinstance(content, list):
         return content if content and isinstance(content[0], dict) and "geometry" in content[0] else None
     if not isinstance(content, dict):
@@ -70,13 +75,14 @@ def features_of(content: Any) -> list[Any] | None:
     return [{"geometry": content}] if "coordinates" in content or "geometries" in content else None
 
 
-def read_members(name: str, members: list[Member]) -> Drawing:
+def read_texts(name: str, texts: list[GeoJsonText]) -> Drawing:
+    """Return one Drawing from the features of all the texts. ``name`` is the plan's name for messages."""
     drawing, entries = Drawing(name), []
-    for member in members:
-        if (features := features_of(member.content)) is None:
-            raise WallcastError(f"{member.name}: this JSON has no GeoJSON features. Export a FeatureCollection.")
-        entries += [(member, number, f) for number, f in enumerate(features, 1) if isinstance(f, dict)]
-    all_properties = [tags.tidy(feature) for _, _, feature in entries]
+    for text in texts:
+        if (features := features_of(text.content)) is None:
+            raise WallcastError(f"{text.name}: this JSON has no GeoJSON features. Export a FeatureCollection.")
+        entries += [(text, number, f) for number, f in enumerate(features, 1) if isinstance(f, dict)]
+    all_properties = [tags.tidy_properties(feature) for _, _, feature in entries]
     schema = tags.schema_of(all_properties)
     ordinals = {
         str(feature.get("id", properties.get("id"))): properties["ordinal"]
@@ -85,8 +91,8 @@ def read_members(name: str, members: list[Member]) -> Drawing:
     }
     shapes: dict[Style, list[Any]] = defaultdict(list)
     line_count = 0
-    for (member, number, feature), properties in zip(entries, all_properties, strict=True):
-        where = f"{member.name}: feature {number}"
+    for (text, number, feature), properties in zip(entries, all_properties, strict=True):
+        where = f"{text.name}: feature {number}"
         try:
             parts = list(_parts(feature.get("geometry")))
         except _MALFORMED:
@@ -98,21 +104,22 @@ def read_members(name: str, members: list[Member]) -> Drawing:
         if schema == "imdf" and str(properties.get("level_id")) in ordinals:
             properties["level"] = ordinals[str(properties["level_id"])]
         for dimensions, shape in parts:
-            style = tags.style_of(properties, schema, dimensions, member.layer)
+            style = tags.style_of(properties, schema, dimensions, text.layer)
             style = style._replace(height_m=tags.height_m(properties, where))
             if style.role in _AREA_ROLES and dimensions == 1 and shape.is_closed and len(shape.coords) > 3:
                 shape = shapely.make_valid(shapely.Polygon(shape.coords))  # converters write closed ways as lines
-            for level in _levels(drawing, where, properties, style, member):
+            for level in _levels(drawing, where, properties, style, text):
                 shapes[style._replace(level=level)].append(shape)
                 line_count += shapely.get_num_coordinates(shape)
         if line_count > limits.LINES:
             raise WallcastError(f"{name}: there are over {limits.LINES:,} lines, the limit. Export one building.")
     drawing.groups = [_group(style, geometries(items)) for style, items in shapes.items()]
-    _settle(drawing, [member.content for member in members if isinstance(member.content, dict)])
+    _settle_unit(drawing, [text.content for text in texts if isinstance(text.content, dict)])
     return drawing
 
 
-def _levels(drawing: Drawing, where: str, properties: Any, style: Style, member: Member) -> list[int | None]:
+def _levels(drawing: Drawing, where: str, properties: Any, style: Style, text: GeoJsonText) -> list[int | None]:
+    """Return the levels that a feature is on: [None] if nothing says, and none if it lies between floors."""
     try:
         levels = tags.levels_of(properties)
     except ValueError as error:
@@ -122,7 +129,7 @@ def _levels(drawing: Drawing, where: str, properties: Any, style: Style, member:
             f'{where} is on level "{error}", which is no floor number. Use 2, "0;1" or "-1-3".'
         ) from None
     if levels is None:
-        return [member.level]
+        return [text.level]
     if not levels:
         drawing.skipped["features between floors (such as level 0.5)"] += 1
         warning = "Rooms or walls on half levels (such as 0.5) were left out. Give them a whole level to map them."
@@ -132,6 +139,7 @@ def _levels(drawing: Drawing, where: str, properties: Any, style: Style, member:
 
 
 def _points(coordinates: Any) -> NDArray[np.float64]:
+    """Return GeoJSON positions as [point, (x, y)]. Raises ValueError if a coordinate is no usable number."""
     points = np.array([(point[0], point[1]) for point in coordinates], dtype=np.float64).reshape(-1, 2)
     if not (np.abs(points) < limits.COORDINATE).all() or any(isinstance(point, str) for point in coordinates):
         raise ValueError("not a number")
@@ -139,7 +147,7 @@ def _points(coordinates: Any) -> NDArray[np.float64]:
 
 
 def _parts(geometry: Any) -> Iterator[tuple[int, Any]]:
-    """(dimensions, shapely geometry) of each simple part, without Z."""
+    """Yield the dimensions (0, 1 or 2) and the flat shapely geometry of each simple part of a GeoJSON geometry."""
     if not geometry:
         return
     kind = geometry["type"]
@@ -163,9 +171,10 @@ def _group(style: Style, shapes: NDArray[np.object_]) -> Group:
     return Group(style, segments_of(shapes[~is_point]), polygons_in(shapes), shapely.get_coordinates(shapes[is_point]))
 
 
-def _settle(drawing: Drawing, contents: list[dict[str, Any]]) -> None:
+def _settle_unit(drawing: Drawing, contents: list[dict[str, Any]]) -> None:
+    """Set the drawing's unit from what wallcast saved in the file, or else from its coordinates."""
     if len(contents) == 1 and "wallcast" in contents[0]:
-        _restore(drawing, contents[0]["wallcast"])
+        _restore_saved_frame(drawing, contents[0]["wallcast"])
         drawing.crs = contents[0].get("crs")
         return
     lines = [group.segments for group in drawing.groups if group.style.role is not Role.IGNORE and len(group.segments)]
@@ -174,7 +183,7 @@ def _settle(drawing: Drawing, contents: list[dict[str, Any]]) -> None:
         settle_coordinates(drawing, crs, np.concatenate(lines).reshape(-1, 2))
 
 
-def _restore(drawing: Drawing, stored: Any) -> None:
+def _restore_saved_frame(drawing: Drawing, stored: Any) -> None:
     """Take the frame and outlines from a walls.geojson. docs/formats.md describes the member."""
     try:
         if stored["version"] > WALLS_FORMAT_VERSION:
@@ -183,7 +192,7 @@ def _restore(drawing: Drawing, stored: Any) -> None:
                 f"{WALLS_FORMAT_VERSION}. Upgrade wallcast."
             )
         unit_m, (x, y) = stored["metres_per_unit"], _points([stored["origin"]])[0].tolist()
-        if unit_m is not None and not 1e-9 <= float(unit_m) <= 1e9:
+        if unit_m is not None and not UNIT_RANGE_M[0] <= float(unit_m) <= UNIT_RANGE_M[1]:
             raise ValueError("not a unit")
         drawing.frame = Frame((x, y), None if unit_m is None else float(unit_m))
         drawing.stated_unit_m, drawing.geographic = drawing.frame.metres_per_unit, unit_m is None
@@ -192,13 +201,15 @@ def _restore(drawing: Drawing, stored: Any) -> None:
             level = int(floor["level"])
             if floor.get("height_m") is not None:
                 drawing.storeys_m[level] = checked_number(
-                    f"{drawing.name}: a floor's height_m", floor["height_m"], 1, 100
+                    f"{drawing.name}: a floor's height_m", floor["height_m"], *STOREY_RANGE_M
                 )
             walls = [group for group in drawing.groups if group.style.level == level and group.style.finished_kind]
             points = [group.segments.reshape(-1, 2) for group in walls]
             bounds = shapely.multipoints(np.concatenate([np.empty((0, 2)), *points])).bounds
             # Walls added or moved beyond the old ones make the stored outline stale.
-            if np.allclose(drawing.frame.to_metres(bounds), drawing.frame.to_metres(floor["wall_bounds"]), atol=0.01):
+            if np.allclose(
+                drawing.frame.to_metres(bounds), drawing.frame.to_metres(floor["wall_bounds"]), atol=SAME_BOUNDS_M
+            ):
                 outline = geometries([shape for _, shape in _parts(floor["outline"])])
                 drawing.outlines[level], drawing.enclosed[level] = area_of(outline), bool(floor.get("enclosed", True))
     except _MALFORMED:

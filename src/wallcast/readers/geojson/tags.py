@@ -1,4 +1,4 @@
-"""What a GeoJSON feature's properties say: wallcast's own form, IMDF, OpenStreetMap, CAD exports."""
+"""Interpret a GeoJSON feature's properties, in wallcast's own form, IMDF, OpenStreetMap or a CAD export."""
 
 import math
 import re
@@ -18,8 +18,9 @@ _LEVEL_KEYS = ("level", "floor", "storey", "story", "ordinal", "z_order", "floor
 _MATERIAL_KEYS = ("material", "wall_type", "wall:material", "wall:type", "wall", "walltype")
 _THICKNESS_KEYS = {"thickness_m": 1.0, "thickness_cm": 0.01, "thickness_mm": 0.001, "thickness": 1.0, "width": 1.0}
 _THICKEST_M = 4.5  # a larger value is in some other unit, so it is not used
+_HIGHEST_LEVEL = 1000  # a larger number is a room's number or an elevation, not a floor
 
-# IMDF unit categories and OpenStreetMap indoor values that are floor, but not enclosed by walls.
+# IMDF categories and OpenStreetMap indoor values that are floor, but not enclosed by walls.
 _OPEN_AREAS = frozenset(
     {"walkway", "corridor", "area", "escalator", "movingwalkway", "ramp", "steps", "unenclosedarea"}
     | {"footbridge", "platform", "road", "parking", "vegetation", "terrace", "fieldofplay", "hallway", "cubicle"}
@@ -32,8 +33,8 @@ _GROUND = frozenset({"g", "gf", "ground", "eg", "rdc", "pb"})
 _NUMBER = r"-?\d+(?:\.\d+)?"
 
 
-def tidy(feature: Mapping[str, Any]) -> dict[str, Any]:
-    """The properties, with lower-case keys and without the many spellings of nothing."""
+def tidy_properties(feature: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a feature's properties with lower-case keys, and without those that are empty or "null"."""
     raw = feature.get("properties")
     raw = raw if isinstance(raw, dict) else {}
     nested = raw.get("tags")
@@ -44,12 +45,13 @@ def tidy(feature: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _first(properties: Properties, keys: tuple[str, ...]) -> str:
+    """Return as text the value of the first of the keys that has a plain one, or "" if none has."""
     values = (properties.get(key) for key in keys)
     return printable(next((str(value) for value in values if isinstance(value, str | int | float)), ""))
 
 
 def levels_of(properties: Properties) -> list[int] | None:
-    """The whole floors that a feature is on, or None if it does not say. Raises ValueError if that is unreadable."""
+    """Return the whole floors that a feature is on, or None if it names none. Raises ValueError if unreadable."""
     text = ";".join(filter(None, (_first(properties, _LEVEL_KEYS), _first(properties, ("repeat_on",)))))
     if not text:
         return None
@@ -57,7 +59,7 @@ def levels_of(properties: Properties) -> list[int] | None:
     for item in filter(str.strip, re.split(r"[;,]", text.replace("−", "-"))):
         if span := re.fullmatch(rf"\s*\+?({_NUMBER})\s*(?:[-–]\s*({_NUMBER})\s*)?", item):
             low, high = sorted((float(span[1]), float(span[2] or span[1])))
-            if high - low > limits.LEVELS or max(high, -low) > 1000:
+            if high - low > limits.LEVELS or max(high, -low) > _HIGHEST_LEVEL:
                 raise ValueError(text)
             levels.update(range(math.ceil(low), math.floor(high) + 1))
         elif (level := level_in_name(item)) is not None:
@@ -68,7 +70,7 @@ def levels_of(properties: Properties) -> list[int] | None:
 
 
 def level_in_name(name: str) -> int | None:
-    """The floor number in a label or file name such as "L2", "floor_-1", "B1" or "ground"."""
+    """Return the floor number in a label or file name such as "L2", "floor_-1", "B1" or "ground", or None."""
     name = name.lower()
     if below := re.search(r"(?:^|[^a-z])(?:b|basement|ug|kg)[ _-]?(\d{1,2})(?!\d)|(basement|keller)", name):
         return -int(below[1] or 1)
@@ -80,6 +82,7 @@ def level_in_name(name: str) -> int | None:
 
 
 def thickness_m(properties: Properties) -> float:
+    """Return the wall thickness that the properties give, or 0 if they give no believable one."""
     for key, unit_m in _THICKNESS_KEYS.items():
         if given := re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*(mm|cm|m)?", str(properties.get(key, ""))):
             value_m = float(given[1].replace(",", ".")) * {"mm": 0.001, "cm": 0.01, "m": 1.0}.get(given[2], unit_m)
@@ -89,7 +92,7 @@ def thickness_m(properties: Properties) -> float:
 
 
 def height_m(properties: Properties, where: str) -> float:
-    """Only from "height_m": a plain "height" is often just for drawing in 3-D."""
+    """Return a low wall's "height_m", or infinity. A plain "height" is ignored: it is often just for a 3-D view."""
     if "height_m" not in properties:
         return math.inf
     given = re.fullmatch(r"(\d*[.,]?\d+)\s*m?", str(properties["height_m"]))
@@ -101,27 +104,29 @@ def height_m(properties: Properties, where: str) -> float:
 
 
 def schema_of(all_properties: list[dict[str, Any]]) -> str:
-    """ "imdf", "osm" or "": within a schema, what it does not call a wall is not one."""
+    """Return the schema that the features follow: "imdf", "osm" or "". Within one, only its own walls count."""
     if any(str(properties.get("feature_type")).lower() in IMDF_TYPES for properties in all_properties):
         return "imdf"
     return "osm" if any(isinstance(properties.get("indoor"), str) for properties in all_properties) else ""
 
 
 def style_of(properties: Properties, schema: str, dimensions: int, default_layer: str) -> Style:
-    """For a point (0 dimensions), line (1) or area (2)."""
+    """Return the layer, role and material of a point (0 ``dimensions``), a line (1) or an area (2)."""
     own_type, material = _first(properties, ("type",)).lower(), _first(properties, _MATERIAL_KEYS)
     layer, described = _first(properties, _LAYER_KEYS), _first(properties, _CLASS_KEYS)
     thickness = thickness_m(properties) if dimensions == 1 else 0.0
     if own_type in (Role.LIGHT, Role.REGULAR):
         kind = _first(properties, ("kind",)).lower()
-        finished = "" if dimensions != 1 else kind if kind in ("door", "window") else "wall"
+        finished = ""
+        if dimensions == 1:
+            finished = kind if kind in ("door", "window") else "wall"
         style = Style(layer or own_type, role=Role(own_type), thickness_m=thickness, finished_kind=finished)
         return style._replace(material=material if finished else "")
     if dimensions and (opening := _OPENINGS.get(spelling(described))):
         return Style(layer or described, role=opening)
     if schema:
         name, role, implied = (_imdf if schema == "imdf" else _osm)(properties, dimensions)
-        return Style(name, role=role, material=material or implied, thickness_m=thickness * (role is Role.WALL))
+        return Style(name, role=role, material=material or implied, thickness_m=thickness if role is Role.WALL else 0.0)
     open_area = dimensions == 2 and not layer and described.lower() in _OPEN_AREAS
     material = material or (described if layer else "")
     role_said = Role.SPACE if open_area else None
@@ -129,6 +134,7 @@ def style_of(properties: Properties, schema: str, dimensions: int, default_layer
 
 
 def _imdf(properties: Properties, dimensions: int) -> tuple[str, Role, str]:
+    """Return an IMDF feature's layer name, its role, and the material that its category implies."""
     category = _first(properties, ("category",)).lower()
     implied = "unit" if category and dimensions == 2 and "level_id" in properties else "other"
     kind = _first(properties, ("feature_type",)).lower() or implied
@@ -141,6 +147,7 @@ def _imdf(properties: Properties, dimensions: int) -> tuple[str, Role, str]:
 
 
 def _osm(properties: Properties, dimensions: int) -> tuple[str, Role, str]:
+    """Return an OpenStreetMap feature's layer name and role. Its tags imply no material, so the third value is ""."""
     indoor = _first(properties, ("indoor",)).lower()
     if indoor in _OSM_INDOOR and (dimensions or indoor == "door") and properties.get("door") != "no":
         return f"indoor={indoor}", _OSM_INDOOR[indoor], ""
@@ -154,4 +161,6 @@ def _osm(properties: Properties, dimensions: int) -> tuple[str, Role, str]:
         return "barrier=wall", Role.WALL, ""
     if "room" in properties and dimensions == 2:
         return "indoor=room", Role.ROOM, ""
-    return f"indoor={indoor}" if indoor else "building" if "building" in properties else "other", Role.IGNORE, ""
+    if indoor:
+        return f"indoor={indoor}", Role.IGNORE, ""
+    return "building" if "building" in properties else "other", Role.IGNORE, ""

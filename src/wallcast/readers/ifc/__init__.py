@@ -1,1 +1,1 @@
-"""IFC building models."""
+"""Read IFC building models."""

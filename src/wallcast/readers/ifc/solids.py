@@ -12,21 +12,25 @@ from numpy.typing import NDArray
 
 from wallcast.scene.shapes import area_of
 
-GRID_M = 0.001
+GRID_M = 0.001  # finer detail is noise from the triangulation
 SHEET_M = 0.01  # half the thickness given to a surface that has none
 
 
 class Solid:
+    """The triangulated shape of one element."""
+
     def __init__(self, triangles_m: NDArray[np.float64]) -> None:
         self._triangles_m = triangles_m  # [triangle, corner, (x, y, z)]
         self.bottom_m, self.top_m = float(triangles_m[..., 2].min()), float(triangles_m[..., 2].max())
 
     @cached_property
     def _shadows(self) -> NDArray[np.object_]:
+        """Return each triangle as it is seen from above."""
         return shapely.polygons(self._triangles_m[..., :2])
 
     @cached_property
     def footprint(self) -> shapely.Geometry:
+        """Return the area that the solid covers in plan. An upright sheet, such as a pane, gets a thin one."""
         flat = shapely.area(self._shadows) > GRID_M**2
         area = area_of(shapely.union_all(self._shadows[flat], grid_size=GRID_M / 10))
         if not area.is_empty:
@@ -35,7 +39,7 @@ class Solid:
         return shapely.set_precision(lines, 0).buffer(SHEET_M, cap_style="flat")
 
     def between(self, low_m: float, high_m: float) -> shapely.Geometry:
-        """The footprint of its part between two heights: a wall of several storeys may differ on each."""
+        """Return the footprint of the solid's part between two heights: a wall of several storeys may differ on each."""
         if self.top_m <= low_m or self.bottom_m >= high_m:
             return shapely.Polygon()
         a, b = self._triangles_m.reshape(-1, 3), np.roll(self._triangles_m, 1, axis=1).reshape(-1, 3)
@@ -47,20 +51,23 @@ class Solid:
         return area_of(self.footprint & hull.buffer(SHEET_M, join_style="bevel"))
 
     def heights_at(self, point: shapely.Point) -> NDArray[np.float64]:
-        """Where an upright line meets it."""
+        """Return the heights at which an upright line through the point meets the solid's surface."""
         hit = self._triangles_m[shapely.intersects(self._shadows, point) & (shapely.area(self._shadows) > GRID_M**2)]
         normal = np.cross(hit[:, 1] - hit[:, 0], hit[:, 2] - hit[:, 0])
         return hit[:, 0, 2] + ((hit[:, 0, :2] - point.coords[0]) * normal[:, :2]).sum(axis=1) / normal[:, 2]
 
 
 def with_parts(element: Any) -> list[Any]:
-    """A curtain wall, a stair or a layered wall may have no shape but those of its parts."""
+    """Return an element and all its parts: a curtain wall, stair or layered wall may have no shape of its own."""
     parts = [part for whole in element.IsDecomposedBy for part in whole.RelatedObjects]
     return [element, *(inner for part in parts for inner in with_parts(part))]
 
 
 def solids_of(model: Any, elements: Iterable[Any]) -> dict[int, Solid]:
-    """By id. Openings are not cut out: doors and windows are marked on the whole wall, which leaves no gaps."""
+    """Return the elements' shapes by their ids.
+
+    Openings are not cut out: doors and windows are marked on the whole wall, which leaves no gaps.
+    """
     shaped = list({element.id(): element for element in elements if element.Representation}.values())
     settings = ifcopenshell.geom.settings()
     settings.set("use-world-coords", True)

@@ -1,4 +1,4 @@
-"""Which storeys of an IFC model are floors, and their level numbers."""
+"""Decide which storeys of an IFC model are floors, and give them level numbers."""
 
 import re
 from typing import Any, NamedTuple
@@ -11,7 +11,8 @@ from wallcast.plumbing.text import printable
 from wallcast.readers.ifc.solids import Solid
 from wallcast.scene.drawing import Drawing
 
-HEADROOM_M = 2.0
+HEADROOM_M = 2.0  # nobody stands in less, so storeys closer together are one floor
+WALL_FOOT_M = 1.0  # a wall that starts higher above a storey does not stand on it
 _IN_USE = ("IfcSpace", "IfcDoor", "IfcWindow", "IfcFurnishingElement")
 _NO_FLOOR = re.compile(
     r"\b(roof|parapet|foundations?|fdn|footings?|dach|attika|fundament\w*|gründung|toit(ure)?|fondations?|cubierta|"
@@ -21,20 +22,22 @@ _NO_FLOOR = re.compile(
 
 
 class Storey(NamedTuple):
+    """A storey as the model lists it, which may also be a roof or a foundation."""
+
     name: str
     z_m: float  # in the coordinates of the shapes
     elevation_m: float  # above the building's own zero
     doors: int = 0
-    signs_of_use: int = 0
+    signs_of_use: int = 0  # its spaces, doors, windows and furniture
 
 
 def floors_of(model: Any, walls: list[Solid], drawing: Drawing) -> dict[int, Storey]:
-    """Level 0 is the floor nearest the building's zero. What is left out is noted on the drawing."""
+    """Return the floors by level, with 0 nearest the building's zero. Storeys left out are noted on the drawing."""
     storeys = _storeys(model)
     in_use = [storey.z_m for storey in storeys if storey.signs_of_use]
 
     def is_floor(storey: Storey) -> bool:
-        standing = any(w.bottom_m < storey.z_m + 1 and w.top_m >= storey.z_m + HEADROOM_M for w in walls)
+        standing = any(w.bottom_m < storey.z_m + WALL_FOOT_M and w.top_m >= storey.z_m + HEADROOM_M for w in walls)
         beyond_use = bool(in_use) and not min(in_use) <= storey.z_m <= max(in_use)
         return standing and not beyond_use and not (_NO_FLOOR.search(storey.name) and not storey.doors)
 
@@ -62,6 +65,7 @@ def floors_of(model: Any, walls: list[Solid], drawing: Drawing) -> dict[int, Sto
 
 
 def _storeys(model: Any) -> list[Storey]:
+    """Return all the model's storeys, with their heights in metres."""
     unit_m, storeys = calculate_unit_scale(model), []
     for storey in model.by_type("IfcBuildingStorey"):
         z_m = float(get_local_placement(storey.ObjectPlacement)[2, 3] * unit_m)

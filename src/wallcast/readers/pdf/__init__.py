@@ -1,1 +1,1 @@
-"""Vector PDF pages."""
+"""Read the pages of vector PDF files."""

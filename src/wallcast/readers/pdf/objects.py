@@ -17,12 +17,14 @@ from wallcast.scene.shapes import area_of
 
 Points = NDArray[np.float64]  # [point, (x, y)]
 
-CURVE_STEP_RAD = math.radians(6)
+CURVE_STEP_RAD = math.radians(6)  # fine enough for a door's swing to be recognised as an arc
 FAINTEST_ALPHA = 25  # of 255; anything fainter does not show
+LONGEST_NAME = 512  # UTF-16 characters of a layer's name; CAD programs allow 255
+LONGEST_TEXT = 256  # UTF-16 characters of a text; only short ones, such as dimensions and scales, are used
 
 
-class Item(NamedTuple):
-    """An object that is drawn, outside or within forms."""
+class PageObject(NamedTuple):
+    """A path, text or image that a page draws, directly or within a form."""
 
     handle: Any
     kind: int
@@ -33,21 +35,24 @@ class Item(NamedTuple):
 
     @property
     def switch(self) -> tuple[str, int]:
-        """What a viewer can turn off with it."""
+        """Return a key that is equal for the objects that a viewer turns off together: those of a layer, or of a form."""
         return self.layer, 0 if self.layer else self.form
 
 
 class Paint(NamedTuple):
+    """The lines of one path, and how they are stroked and filled."""
+
     lines: list[Points]
-    stroke: tuple[int, ...] | None  # the colour
+    stroke: tuple[int, ...] | None  # its colour, or None if the path is not stroked
     width_pt: float
     dashed: bool
-    fill: tuple[int, ...] | None
-    even_odd: bool
+    fill: tuple[int, ...] | None  # its colour, or None if the path is not filled
+    even_odd: bool  # the fill rule; otherwise non-zero winding
     opaque: bool
 
 
-def items_of(page: pypdfium2.PdfPage) -> list[Item]:
+def objects_of(page: pypdfium2.PdfPage) -> list[PageObject]:
+    """Return everything that the page draws, in the order of painting."""
     left, bottom, right, top = page.get_bbox()
     matrix = {
         0: PdfMatrix(1, 0, 0, 1, -left, -bottom),
@@ -56,14 +61,15 @@ def items_of(page: pypdfium2.PdfPage) -> list[Item]:
         270: PdfMatrix(0, 1, -1, 0, top, -left),
     }[page.get_rotation()]
     handles = [raw.FPDFPage_GetObject(page, i) for i in range(raw.FPDFPage_CountObjects(page))]
-    return list(_walk(handles, Item(None, 0, matrix, "", 0, shapely.box(0, 0, *page.get_size()))))
+    return list(_walk(handles, PageObject(None, 0, matrix, "", 0, shapely.box(0, 0, *page.get_size()))))
 
 
-def _walk(handles: list[Any], parent: Item) -> Iterator[Item]:
+def _walk(handles: list[Any], parent: PageObject) -> Iterator[PageObject]:
+    """Yield the objects of a page or form, with each inner form replaced by its own objects."""
     clips: dict[tuple[int | None, ...], shapely.Geometry] = {}
     for number, handle in enumerate(handles, 1):
         kind, layer = raw.FPDFPageObj_GetType(handle), _layer(handle) or parent.layer
-        item = Item(handle, kind, parent.matrix, layer, parent.form, _clip(handle, parent, clips))
+        item = PageObject(handle, kind, parent.matrix, layer, parent.form, _clip(handle, parent, clips))
         if kind == raw.FPDF_PAGEOBJ_FORM:
             inner = [raw.FPDFFormObj_GetObject(handle, i) for i in range(raw.FPDFFormObj_CountObjects(handle))]
             yield from _walk(inner, item._replace(matrix=own_matrix(item), form=parent.form or number))
@@ -71,23 +77,26 @@ def _walk(handles: list[Any], parent: Item) -> Iterator[Item]:
             yield item
 
 
-def own_matrix(item: Item) -> PdfMatrix:
+def own_matrix(item: PageObject) -> PdfMatrix:
+    """Return the matrix from an object's own space to the page as it is shown."""
     raw.FPDFPageObj_GetMatrix(item.handle, matrix := raw.FS_MATRIX())
     return PdfMatrix.from_raw(matrix).multiply(item.matrix)
 
 
 def _layer(handle: Any) -> str:
-    """Marks nest, and the innermost says the most."""
+    """Return the name of the innermost optional content group that an object is marked with, or ""."""
     for index in reversed(range(raw.FPDFPageObj_CountMarks(handle))):
-        mark, buffer, size = raw.FPDFPageObj_GetMark(handle, index), (ctypes.c_ushort * 512)(), ctypes.c_ulong()
-        raw.FPDFPageObjMark_GetName(mark, buffer, 1024, size)
+        mark = raw.FPDFPageObj_GetMark(handle, index)
+        buffer, size = (ctypes.c_ushort * LONGEST_NAME)(), ctypes.c_ulong()
+        raw.FPDFPageObjMark_GetName(mark, buffer, ctypes.sizeof(buffer), size)
         is_group = bytes(buffer)[: size.value] == "OC\0".encode("utf-16-le")
-        if is_group and raw.FPDFPageObjMark_GetParamStringValue(mark, b"Name", buffer, 1024, size):
+        if is_group and raw.FPDFPageObjMark_GetParamStringValue(mark, b"Name", buffer, ctypes.sizeof(buffer), size):
             return printable(bytes(buffer)[: size.value].decode("utf-16-le", "replace").rstrip("\0"))
     return ""
 
 
-def _clip(handle: Any, parent: Item, known: dict[tuple[int | None, ...], shapely.Geometry]) -> shapely.Geometry:
+def _clip(handle: Any, parent: PageObject, known: dict[tuple[int | None, ...], shapely.Geometry]) -> shapely.Geometry:
+    """Return the part of the page in which an object can show. ``known`` keeps the clips that were worked out."""
     path = raw.FPDFPageObj_GetClipPath(handle)
     indices = range(raw.FPDFClipPath_CountPaths(path))
     # Objects under one clip share its points, so their address tells it from others.
@@ -103,6 +112,7 @@ def _clip(handle: Any, parent: Item, known: dict[tuple[int | None, ...], shapely
 
 
 def _flattened(pieces: list[Any], matrix: PdfMatrix) -> list[Points]:
+    """Turn PDFium's path segments into polylines on the page."""
     lines: list[list[complex]] = []
     controls, x, y = list[complex](), ctypes.c_float(), ctypes.c_float()
     for piece in pieces:
@@ -123,12 +133,14 @@ def _flattened(pieces: list[Any], matrix: PdfMatrix) -> list[Points]:
 
 
 def _curve(a: complex, b: complex, c: complex, d: complex) -> list[complex]:
+    """Return points along a cubic Bézier curve, without its first."""
     turn_rad = sum(abs(np.angle(v / u)) for u, v in pairwise(leg for leg in (b - a, c - b, d - c) if leg))
     t = np.linspace(0, 1, 2 + int(turn_rad / CURVE_STEP_RAD))[1:]
     return list((1 - t) ** 3 * a + 3 * (1 - t) ** 2 * t * b + 3 * (1 - t) * t**2 * c + t**3 * d)
 
 
 def filled_area(lines: list[Points], even_odd: bool) -> shapely.MultiPolygon:
+    """Return the area that a path fills, by the even-odd rule or else by non-zero winding."""
     rings = [np.vstack([line, line[:1]]) for line in lines if len(line) > 2]
     if len(rings) < 2:
         return area_of(shapely.make_valid(shapely.Polygon(*rings)))
@@ -141,12 +153,14 @@ def filled_area(lines: list[Points], even_odd: bool) -> shapely.MultiPolygon:
 
 
 def _colour(read: Callable[..., int], handle: Any) -> tuple[int, ...] | None:
+    """Return the (red, green, blue) that ``read`` gets from an object, or None if it is too faint to show."""
     parts = [ctypes.c_uint(value) for value in (0, 0, 0, 255)]
     read(handle, *parts)
     return tuple(part.value for part in parts[:3]) if parts[3].value > FAINTEST_ALPHA else None
 
 
-def paint_of(item: Item) -> Paint:
+def paint_of(item: PageObject) -> Paint:
+    """Return the lines and the paint of a path object."""
     handle, matrix = item.handle, own_matrix(item)
     fill, stroke, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
     raw.FPDFPath_GetDrawMode(handle, fill, stroke)
@@ -163,15 +177,16 @@ def paint_of(item: Item) -> Paint:
     )
 
 
-def box_of(item: Item) -> shapely.Geometry:
-    """Round a text or an image, turned with it."""
+def box_of(item: PageObject) -> shapely.Geometry:
+    """Return the rectangle round a text or an image, turned with it."""
     quad = raw.FS_QUADPOINTSF()
     raw.FPDFPageObj_GetRotatedBounds(item.handle, quad)
     corners = [item.matrix.on_point(getattr(quad, f"x{i}"), getattr(quad, f"y{i}")) for i in range(1, 5)]
     return shapely.MultiPoint(corners).convex_hull
 
 
-def text_of(item: Item, texts: pypdfium2.PdfTextPage) -> str:
-    buffer = (ctypes.c_ushort * 256)()
-    size = raw.FPDFTextObj_GetText(item.handle, texts, buffer, 512)
+def text_of(item: PageObject, texts: pypdfium2.PdfTextPage) -> str:
+    """Return the characters of a text object."""
+    buffer = (ctypes.c_ushort * LONGEST_TEXT)()
+    size = raw.FPDFTextObj_GetText(item.handle, texts, buffer, ctypes.sizeof(buffer))
     return bytes(buffer)[:size].decode("utf-16-le", "replace").strip("\0 \r\n")

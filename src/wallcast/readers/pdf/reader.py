@@ -12,24 +12,30 @@ import shapely
 from pypdfium2 import raw
 
 from wallcast.errors import WallcastError
-from wallcast.readers.pdf.dimensions import Label, dimensions_of
+from wallcast.readers.pdf.dimensions import PageText, dimensions_of
 from wallcast.readers.pdf.ink import groups_of
-from wallcast.readers.pdf.objects import Item, box_of, items_of, own_matrix, text_of
+from wallcast.readers.pdf.objects import PageObject, box_of, objects_of, own_matrix, text_of
 from wallcast.readers.picture import backdrop
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.shapes import geometries
 
 POINT_M = 0.0254 / 72
 IMAGE_SHARE = 0.05  # of the page; smaller images are logos
-SCAN_SHARE = 0.25
-MOST_STROKES_ON_SCAN = 150  # a frame, stamps and mark-ups
-MOST_LABELS = 500  # are paired with lines; each takes a pass over them all
-MOST_FORMS = 300  # are tested for being switched off; each takes a rendering
+SCAN_SHARE = 0.25  # of the page; images that cover more may be the plan itself
+MOST_STROKES_ON_SCAN = 150  # a frame, stamps and mark-ups; more make it a drawing over a picture
+STROKES_ACROSS_SCAN = 50  # a stroke shorter than the images' width over this is lettering that was drawn as lines
+MOST_LABELS = 500  # that are paired with lines; each takes a pass over them all
+MOST_FORMS = 300  # that are tested for being switched off; each takes a rendering
+TEST_PIXELS = 400  # across such a rendering, which need only show whether anything is drawn
+TAIL_BYTES = 65536  # searched for the end marker, which padding may follow
+INFLATE_STEP_BYTES = 4096  # unpacked at a time, so that a huge stream cannot fill the memory
+ZEROED_BYTES = 64  # packed data never holds this many zeros in a row, but a broken download does
 
 
 @contextmanager
 def _page(name: str, data: bytes, number: int | None) -> Iterator[tuple[pypdfium2.PdfPage, int]]:
-    if b"%%EOF" not in data.rstrip(b"\0")[-65536:]:
+    """Open a page, by default the first, and yield it with the count of pages. PDFium's errors become refusals."""
+    if b"%%EOF" not in data.rstrip(b"\0")[-TAIL_BYTES:]:
         raise WallcastError(f"{name}: the PDF is cut short, so walls may be missing. Copy or export it again.")
     try:
         with pypdfium2.PdfDocument(data) as document:
@@ -45,21 +51,23 @@ def _page(name: str, data: bytes, number: int | None) -> Iterator[tuple[pypdfium
 
 
 def page_backdrop(name: str, data: bytes, number: int | None) -> backdrop.Backdrop | None:
+    """Render a page to trace over, or return None if it has no images larger than logos."""
     with _page(name, data, number) as (page, _):
-        if _images(items_of(page)).area < IMAGE_SHARE * page.get_width() * page.get_height():
+        if _images(objects_of(page)).area < IMAGE_SHARE * page.get_width() * page.get_height():
             return None
         picture = page.render(scale=backdrop.MOST_PIXELS / max(page.get_size())).to_pil()
         return backdrop.backdrop_of(picture, page.get_size())
 
 
 def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
+    """Return the Drawing on one page of a PDF, by default the first. ``name`` is the file's name for messages."""
     drawing = Drawing(name, paper_unit_m=POINT_M)
     with _page(name, data, number) as (page, count):
         if number is None and count > 1:
             drawing.warnings.append(f"The PDF has {count} pages, and page 1 was read. Pick another with `page`.")
         if _has_broken_stream(data):
             drawing.warnings.append("The PDF is damaged, so walls may be missing. Check walls.png, or get it again.")
-        items, texts = items_of(page), page.get_textpage()
+        items, texts = objects_of(page), page.get_textpage()
         labels = [_label(item, texts) for item in items if item.kind == raw.FPDF_PAGEOBJ_TEXT]
         paths = [item for item in items if item.kind == raw.FPDF_PAGEOBJ_PATH]
         drawing.groups = groups_of(drawing, paths, _switched_off(page, items), [label.box for label in labels])
@@ -71,8 +79,7 @@ def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
     drawing.dimensions = dimensions_of(numbers[:MOST_LABELS], segments, fills)
     drawing.scale_notes = [note for label in labels for note in re.findall(r"\b1 ?: ?\d{2,4}\b", label.text)]
     drawing.skipped["texts"] = len(labels)
-    # Long strokes only: a title block's lettering is often drawn as lines.
-    long = np.hypot(*(segments[:, 2:] - segments[:, :2]).T) > np.sqrt(images.area) / 50
+    long = np.hypot(*(segments[:, 2:] - segments[:, :2]).T) > np.sqrt(images.area) / STROKES_ACROSS_SCAN
     on_images = shapely.contains_xy(images, *((segments[long, :2] + segments[long, 2:]) / 2).T).sum()
     if images.area > SCAN_SHARE * page_area and on_images < MOST_STROKES_ON_SCAN:
         drawing.picture = "the page is a scan, or its plan is an image, with no lines to read"
@@ -85,30 +92,33 @@ def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
 
 
 def _has_broken_stream(data: bytes) -> bool:
-    """PDFium draws what it can of a damaged stream and says nothing, so their checksums are tested here."""
-    for start in () if b"/Encrypt" in data else re.finditer(rb"FlateDecode[^>]{0,300}>>\s*stream\r?\n(?=[xXHh])", data):
+    """Test the checksums of the packed streams: PDFium draws what it can of a bad one and says nothing."""
+    if b"/Encrypt" in data:
+        return False
+    for start in re.finditer(rb"FlateDecode[^>]{0,300}>>\s*stream\r?\n(?=[xXHh])", data):
         inflater, end = zlib.decompressobj(), data.find(b"endstream", start.end())
         try:
-            for at in range(start.end(), end, 4096):
-                inflater.decompress(data[at : min(at + 4096, end)])
+            for at in range(start.end(), end, INFLATE_STEP_BYTES):
+                inflater.decompress(data[at : min(at + INFLATE_STEP_BYTES, end)])
         except zlib.error:
             return True
-        if not inflater.eof and b"\0" * 64 in data[start.end() : end]:
+        if not inflater.eof and b"\0" * ZEROED_BYTES in data[start.end() : end]:
             return True
     return False
 
 
-def _label(item: Item, texts: pypdfium2.PdfTextPage) -> Label:
+def _label(item: PageObject, texts: pypdfium2.PdfTextPage) -> PageText:
     direction = complex(*own_matrix(item).get()[:2]) or 1
-    return Label(text_of(item, texts), box_of(item), direction / abs(direction))
+    return PageText(text_of(item, texts), box_of(item), direction / abs(direction))
 
 
-def _images(items: list[Item]) -> shapely.Geometry:
+def _images(items: list[PageObject]) -> shapely.Geometry:
+    """Return the area of the page that images cover."""
     return shapely.union_all([box_of(item) & item.clip for item in items if item.kind == raw.FPDF_PAGEOBJ_IMAGE])
 
 
-def _switched_off(page: pypdfium2.PdfPage, items: list[Item]) -> set[tuple[str, int]]:
-    """The layers and forms that a viewer hides. PDFium does not tell, so a sample of each is rendered alone."""
+def _switched_off(page: pypdfium2.PdfPage, items: list[PageObject]) -> set[tuple[str, int]]:
+    """Return the layers and forms that a viewer hides. PDFium does not tell, so each is rendered alone."""
     members = defaultdict(list)
     for item in items:
         raw.FPDFPageObj_SetIsActive(item.handle, False)
@@ -118,7 +128,7 @@ def _switched_off(page: pypdfium2.PdfPage, items: list[Item]) -> set[tuple[str, 
     for switch in sorted(members, key=lambda one: (not one[0], -len(members[one])))[:MOST_FORMS]:
         for handle in members[switch]:
             raw.FPDFPageObj_SetIsActive(handle, True)
-        picture = page.render(scale=400 / max(page.get_size()), fill_color=(0, 0, 0, 0), draw_annots=False)
+        picture = page.render(scale=TEST_PIXELS / max(page.get_size()), fill_color=(0, 0, 0, 0), draw_annots=False)
         if not picture.to_numpy()[..., 3].any():
             hidden.add(switch)
         for handle in members[switch]:

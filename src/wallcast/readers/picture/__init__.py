@@ -1,1 +1,1 @@
-"""Plans that are only a picture."""
+"""Read plans that are only a picture."""
