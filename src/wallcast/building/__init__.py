@@ -1,1 +1,1 @@
-"""From a Drawing to walls and floors, a subfolder for each stage. docs/reading-drawings.md describes them."""
+"""Turn a Drawing into walls and floors, in a subfolder for each stage. See docs/reading-drawings.md."""

@@ -15,13 +15,13 @@ from shapely.errors import GEOSException
 from wallcast.building import report
 from wallcast.building.layers import roles
 from wallcast.building.layers.by_geometry import roles_by_geometry
-from wallcast.building.layers.roles import Verdict, groups_in
+from wallcast.building.layers.roles import LayerVerdict, groups_in
 from wallcast.building.scale.print_scale import choose_print_scale
 from wallcast.building.scale.units import Scale, choose_scale
 from wallcast.building.segments import Floats, lengths, stack, strokes_of
 from wallcast.building.sheet import framing
 from wallcast.building.sheet.parts import Part, parts_of
-from wallcast.building.walls.floor import Found, find_floor
+from wallcast.building.walls.floor import FoundWalls, find_floor
 from wallcast.errors import WallcastError
 from wallcast.radio.materials import FLOOR, Materials
 from wallcast.scene.building import Floor, Walls
@@ -32,21 +32,23 @@ from wallcast.scene.shapes import area_of, geometries, segments_of
 WIDEST_IN_METRES = 3000.0  # finished walls wider than this are in a smaller unit
 TOKEN_SHARE = 0.1  # named walls shorter than this share of the unnamed lines cannot be the whole building
 MOST_WALL_STROKES = 200_000  # the wall finder would run for many minutes
-STRAY_SHARE_TO_WARN = 0.02
+STRAY_SHARE_TO_WARN = 0.02  # of the wall length; less is a north arrow or a legend
 
 
 @dataclass
 class Reading:
+    """How a plan was read: the floors that were found, and the choices and doubts on the way to them."""
+
     name: str
     frame: Frame
     scale: Scale
     floors: dict[int, Floor]
     parts: list[Part]  # none where the file has levels or places its plan on the earth
     layers: list[report.LayerReport]
-    skipped: Counter[str]
+    skipped: Counter[str]  # how much of each kind of thing was left out
     warnings: list[str]
     source_m: dict[int, Floats]  # the visible lines of each level
-    crs: Any
+    crs: Any  # the GeoJSON member of a projected file, to be written back
     homes: dict[int, Frame] = field(default_factory=dict)  # of a stacked floor: back to where it is drawn
 
 
@@ -57,13 +59,19 @@ def read(
     window: framing.Window | None,
     materials: Materials,
 ) -> Reading:
+    """Find the scale, the layers' roles and the walls of a drawing.
+
+    ``units`` and ``layers`` are the user's settings of those names, or None to work them out. ``window`` is the part of
+    the sheet to use, in drawing coordinates. Raises NoWalls if the drawing is sound but gives no walls.
+    """
     rules = roles.parse_rules(layers, materials)
     warnings = [*drawing.warnings, *roles.unmatched_rules(rules, {group.style.layer for group in drawing.groups})]
     groups = [framing.cut(group, window) if window else group for group in drawing.groups]
     verdicts = roles.roles_by_name(
         groups, rules, materials.wall_names if drawing.frame else materials.chosen.keys() - {FLOOR}
     )
-    warnings += report.unknown_materials(verdicts, materials) if drawing.frame else []
+    if drawing.frame:
+        warnings += report.unknown_materials(verdicts, materials)
     likely, possible = _lines(verdicts, *WALL_ROLES), _lines(verdicts, *WALL_ROLES, None)
     if lengths(likely).sum() < TOKEN_SHARE * lengths(possible).sum():
         likely = possible
@@ -86,19 +94,19 @@ def read(
     verdicts, doubts = roles_by_geometry(roles.with_symbols(verdicts))
     warnings += [scale.warning, *doubts, *report.unreadable_warnings(drawing, verdicts)]
 
-    by_level: dict[int, list[Verdict]] = defaultdict(list)
+    by_level: dict[int, list[LayerVerdict]] = defaultdict(list)
     for verdict in verdicts:
         by_level[verdict.group.style.level or 0].append(verdict)
     floors, found = _find_floors(drawing.name, by_level)
     if not floors:
         raise report.no_walls(drawing, verdicts, warnings, window is not None)
-    warnings += report.floor_warnings(floors, found, verdicts, drawing.outlines) + report.opening_warnings(
-        floors, verdicts
-    )
+    warnings += report.floor_warnings(floors, found, verdicts, drawing.outlines)
+    warnings += report.opening_warnings(floors, verdicts)
     floors = {level: replace(floor, height_m=drawing.storeys_m.get(level)) for level, floor in floors.items()}
-    for level in floors.keys() & drawing.outlines.keys() if window is None else ():
-        outline = shapely.transform(drawing.outlines[level], frame.to_metres)
-        floors[level] = replace(floors[level], outline=outline, enclosed=drawing.enclosed[level])
+    if window is None:  # a stored outline is that of the whole floor
+        for level in floors.keys() & drawing.outlines.keys():
+            outline = shapely.transform(drawing.outlines[level], frame.to_metres)
+            floors[level] = replace(floors[level], outline=outline, enclosed=drawing.enclosed[level])
     for what in dict.fromkeys(what for one in found.values() for what in one.left_out_m):
         skipped[f"metres of {what}"] = round(sum(one.left_out_m.get(what, 0) for one in found.values()))
     on_earth, parts = drawing.geographic or drawing.stated_unit_m, list[Part]()
@@ -114,7 +122,8 @@ def read(
     return Reading(drawing.name, frame, scale, floors, parts, layer_rows, +skipped, warnings, source_m, drawing.crs)
 
 
-def _find_floors(name: str, by_level: dict[int, list[Verdict]]) -> tuple[dict[int, Floor], dict[int, Found]]:
+def _find_floors(name: str, by_level: dict[int, list[LayerVerdict]]) -> tuple[dict[int, Floor], dict[int, FoundWalls]]:
+    """Find the walls of each level. Return the floors that have any, and what the finder noted on each."""
     try:
         if len(by_level) == 1:
             found = [find_floor(*by_level.values())]
@@ -130,17 +139,20 @@ def _find_floors(name: str, by_level: dict[int, list[Verdict]]) -> tuple[dict[in
     return {level: pair[0] for level, pair in walled.items()}, {level: pair[1] for level, pair in walled.items()}
 
 
-def _lines(verdicts: list[Verdict], *wanted: Role | None) -> Floats:
+def _lines(verdicts: list[LayerVerdict], *wanted: Role | None) -> Floats:
+    """Return the segments that have one of the roles. A group with no lines gives the edges of its fills."""
     groups = groups_in(verdicts, *wanted)
     return stack(group.segments if len(group.segments) else segments_of(group.fills) for group in groups)
 
 
-def _visible_lines(verdicts: list[Verdict]) -> Floats:
+def _visible_lines(verdicts: list[LayerVerdict]) -> Floats:
+    """Return every line and edge of a fill that a CAD program would show."""
     groups = [verdict.group for verdict in verdicts if not verdict.group.style.hidden]
     return stack([*(group.segments for group in groups), *(segments_of(g.fills) for g in groups if len(g.fills))])
 
 
-def _scale(drawing: Drawing, verdicts: list[Verdict], units: str | float | None, likely: Floats) -> Scale:
+def _scale(drawing: Drawing, verdicts: list[LayerVerdict], units: str | float | None, likely: Floats) -> Scale:
+    """Choose the drawing's unit from the lines that are ``likely`` to be walls, and from its door swings."""
     unstated = units is None and not (drawing.geographic or drawing.stated_unit_m)
     if drawing.finished and unstated and np.ptp(likely.reshape(-1, 2), axis=0).max() < WIDEST_IN_METRES:
         return Scale(1.0, "GeoJSON that is not in degrees is in metres")

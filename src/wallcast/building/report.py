@@ -4,19 +4,21 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
-from wallcast.building.layers.roles import BY_RULE, Verdict, groups_in
-from wallcast.building.walls.floor import Found
+from wallcast.building.layers.roles import BY_RULE, LayerVerdict, groups_in
+from wallcast.building.walls.floor import FoundWalls
 from wallcast.errors import NoWalls
 from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
 from wallcast.readers import vocabulary
 from wallcast.scene.building import Floor
 from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Drawing, Role
 
-UNKNOWN_SHARE_TO_WARN = 0.25
+UNKNOWN_SHARE_TO_WARN = 0.25  # of the wall length; a guess at less hardly moves the map
 NOT_ENCLOSED = "enclose no floor, so the covered share is of the area round them. Are outer walls missing?"
 
 
 class LayerReport(NamedTuple):
+    """One row of the table of layers: the role that some of a layer's lines were given, and why."""
+
     name: str
     role: Role
     reason: str
@@ -25,14 +27,16 @@ class LayerReport(NamedTuple):
     rule: Role | None  # the rule that would say the same of the whole layer, if one would
 
 
-def layer_reports(verdicts: list[Verdict]) -> list[LayerReport]:
-    """A row for each layer and reason, those in use first. The groups are in metres."""
+def layer_reports(verdicts: list[LayerVerdict]) -> list[LayerReport]:
+    """Return a row for each layer and reason, those in use first. The groups must be in metres."""
     lines: Counter[tuple[str, Role, str, Role | None]] = Counter()
     length_m: dict[tuple[str, Role, str, Role | None], float] = defaultdict(float)
     for group, role, reason, mixed, whole_layer in verdicts:
         # An ignored layer of unknown use is still searched for door swings, which a rule would stop.
         unsayable = group.style.role or group.style.hidden or role is Role.COLUMN or (role is Role.IGNORE and mixed)
-        rule = None if unsayable or not whole_layer else Role.WALL if role is Role.ROOM else role
+        rule = None
+        if whole_layer and not unsayable:
+            rule = Role.WALL if role is Role.ROOM else role
         key = group.style.layer, role or Role.IGNORE, reason, rule
         lines[key] += len(group.segments) + len(group.points) or len(group.fills)
         length_m[key] += group.length
@@ -40,7 +44,8 @@ def layer_reports(verdicts: list[Verdict]) -> list[LayerReport]:
     return sorted(rows, key=lambda row: (row.role is Role.IGNORE, -row.length_m, row.name))
 
 
-def unreadable_warnings(drawing: Drawing, verdicts: list[Verdict]) -> list[str]:
+def unreadable_warnings(drawing: Drawing, verdicts: list[LayerVerdict]) -> list[str]:
+    """Return a warning for each kind of unreadable thing that may have held walls."""
     wall_layers = {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
     layers_of: dict[str, Counter[str]] = defaultdict(Counter)
     for item, count in drawing.unreadable.items():
@@ -54,16 +59,21 @@ def unreadable_warnings(drawing: Drawing, verdicts: list[Verdict]) -> list[str]:
 
 
 def floor_warnings(
-    floors: dict[int, Floor], found: dict[int, Found], verdicts: list[Verdict], stored: Collection[int]
+    floors: dict[int, Floor], found: dict[int, FoundWalls], verdicts: list[LayerVerdict], stored: Collection[int]
 ) -> list[str]:
+    """Warn of walls that enclose no floor, whose material was guessed, or that have no level.
+
+    ``stored`` are the levels whose outline comes from the file, and so needs no warning.
+    """
     warnings = []
     if open_levels := [str(level) for level, floor in floors.items() if not floor.enclosed and level not in stored]:
         where = f" on level {', '.join(open_levels)}" if len(found) > 1 else ""
         warnings.append(f"The walls{where} {NOT_ENCLOSED}")
     share, material = max(one.guessed for one in found.values())
     if share > UNKNOWN_SHARE_TO_WARN:
+        where = " on one level" if len(found) > 1 else ""
         warnings.append(
-            f"{share:.0%} of the walls{' on one level' * (len(found) > 1)} are single lines with no thickness or "
+            f"{share:.0%} of the walls{where} are single lines with no thickness or "
             f"material, and were taken as {material}. "
             "Say what they are, for example: `layers={'NAME': 'regular'}`"
         )
@@ -73,7 +83,8 @@ def floor_warnings(
     return warnings
 
 
-def opening_warnings(floors: dict[int, Floor], verdicts: list[Verdict]) -> list[str]:
+def opening_warnings(floors: dict[int, Floor], verdicts: list[LayerVerdict]) -> list[str]:
+    """Warn if a layer marks voids or stairwells but its lines enclose no area."""
     marked = dict.fromkeys(group.style.layer for group in groups_in(verdicts, *OPENING_ROLES))
     if marked and all(floor.voids.is_empty and floor.stairwells.is_empty for floor in floors.values()):
         return [f'The lines of layer "{next(iter(marked))}" enclose no area, so no slab is opened. Close them.']
@@ -81,6 +92,7 @@ def opening_warnings(floors: dict[int, Floor], verdicts: list[Verdict]) -> list[
 
 
 def possible_voids(layers: list[LayerReport]) -> list[str]:
+    """Return a hint for each ignored layer whose name suggests openings in the slabs."""
     return [
         f'Layer "{name}" may mark openings in the slabs. If so, give it the role void or stairwell.'
         for name in dict.fromkeys(row.name for row in layers if row.role is Role.IGNORE and BY_RULE not in row.reason)
@@ -88,8 +100,8 @@ def possible_voids(layers: list[LayerReport]) -> list[str]:
     ]
 
 
-def unknown_materials(verdicts: list[Verdict], materials: Materials) -> list[str]:
-    """For a walls.geojson, whose materials are all meant exactly."""
+def unknown_materials(verdicts: list[LayerVerdict], materials: Materials) -> list[str]:
+    """Warn of each material with no known loss in a walls.geojson, where every name is meant exactly."""
     styles = [group.style for group in groups_in(verdicts, *WALL_ROLES)]
     names = {material_key(style.material) for style in styles} - {"", *materials.wall_names}
     return [
@@ -99,7 +111,8 @@ def unknown_materials(verdicts: list[Verdict], materials: Materials) -> list[str
     ]
 
 
-def no_walls(drawing: Drawing, verdicts: list[Verdict], warnings: list[str], windowed: bool) -> NoWalls:
+def no_walls(drawing: Drawing, verdicts: list[LayerVerdict], warnings: list[str], windowed: bool) -> NoWalls:
+    """Return the error for a drawing that gave no walls, with where its lines are and what to try."""
     lines: Counter[str] = Counter()
     reasons = {}
     for group, role, reason, *_ in verdicts:

@@ -20,43 +20,52 @@ PARALLEL_SINE = math.sin(math.radians(6))  # faces drawn by eye are this far fro
 
 
 def stack(arrays: Iterable[Floats]) -> Floats:
+    """Join arrays of segments into one, which is empty if there are none."""
     return np.concatenate([np.empty((0, 4)), *arrays])
 
 
 def norms(vectors: Floats) -> Floats:
+    """Return the length of each vector in [..., (x, y)]."""
     return np.hypot(vectors[..., 0], vectors[..., 1])
 
 
 def dot(a: Floats, b: Floats) -> Floats:
+    """Return the dot product of each pair of vectors in [..., (x, y)]."""
     return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
 
 
 def cross(a: Floats, b: Floats) -> Floats:
+    """Return the cross product of each pair of vectors, which is positive where ``b`` points to the left of ``a``."""
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
 def left_of(vectors: Floats) -> Floats:
+    """Return each vector turned a quarter turn anticlockwise."""
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
 
 
 def lengths(segments: Floats) -> Floats:
+    """Return the length of each segment."""
     return norms(segments[:, 2:] - segments[:, :2])
 
 
 def directions(segments: Floats) -> Floats:
+    """Return the vector of length 1 along each segment, or zeros for a segment of no length."""
     return (segments[:, 2:] - segments[:, :2]) / np.maximum(lengths(segments), 1e-300)[:, None]
 
 
 def middles(segments: Floats) -> Floats:
+    """Return the middle of each segment, as [segment, (x, y)]."""
     return (segments[:, :2] + segments[:, 2:]) / 2
 
 
 def as_lines(segments: Floats) -> NDArray[np.object_]:
+    """Return a shapely line for each segment."""
     return shapely.linestrings(segments.reshape(-1, 2, 2))
 
 
 def distinct(segments: Floats, tolerance: float) -> Floats:
-    """Without those drawn twice, in either direction, or of no length."""
+    """Return the segments without any that repeat another, in either direction, or have no length."""
     keys = np.rint(segments / tolerance)
     backwards = (keys[:, 0] > keys[:, 2]) | ((keys[:, 0] == keys[:, 2]) & (keys[:, 1] > keys[:, 3]))
     keys[backwards] = keys[backwards][:, [2, 3, 0, 1]]
@@ -65,11 +74,12 @@ def distinct(segments: Floats, tolerance: float) -> Floats:
 
 
 def strokes_of(segments: Floats) -> Indices:
-    """A label for each segment, equal along a polyline drawn in one go."""
+    """Label each segment with the number of its stroke: a polyline that was drawn in one go."""
     return np.cumsum(np.concatenate([[False], (segments[1:, :2] != segments[:-1, 2:]).any(axis=1)]))[: len(segments)]
 
 
 def as_strokes(segments: Floats) -> NDArray[np.object_]:
+    """Return a shapely line for each stroke, in the order of the labels from ``strokes_of``."""
     stroke = strokes_of(segments)
     last = np.flatnonzero(np.diff(stroke, append=-1))
     points = np.insert(segments[:, :2], last + 1, segments[last, 2:], axis=0)
@@ -77,7 +87,7 @@ def as_strokes(segments: Floats) -> NDArray[np.object_]:
 
 
 def simplified(segments: Floats, tolerance: float) -> Floats:
-    """With curves in as few pieces as the tolerance allows, and nothing drawn twice."""
+    """Return the segments with curves in as few pieces as the tolerance allows, and nothing drawn twice."""
     if not len(segments):
         return segments
     return distinct(
@@ -86,19 +96,19 @@ def simplified(segments: Floats, tolerance: float) -> Floats:
 
 
 def holds(shape: shapely.Geometry, points: Floats) -> Mask:
-    """Which of [..., (x, y)] are within the shape."""
+    """Return which of the points [..., (x, y)] are within the shape."""
     shapely.prepare(shape)
     return shapely.contains_xy(shape, points[..., 0], points[..., 1])
 
 
 def components(count: int, a: Indices, b: Indices) -> Indices:
-    """A label for each of ``count`` nodes, equal where the links a[i]-b[i] connect them."""
+    """Label each of ``count`` nodes, with equal labels where the links from a[i] to b[i] connect them."""
     links = coo_array((np.ones(len(a), bool), (a, b)), shape=(count, count))
     return connected_components(links, directed=False)[1].astype(np.int64)
 
 
 def pruned(links: Indices, removable: Mask) -> Mask:
-    """Which of [link, (node, node)] are left once the removable ones that lead nowhere are dropped, again and again."""
+    """Return which of [link, (node, node)] are left once all removable ones that lead to a dead end are dropped."""
     kept, degree = np.ones(len(links), bool), np.bincount(links.ravel())
     pending = np.flatnonzero(removable)
     while (loose := (degree[links[pending]] == 1).any(axis=1)).any():
@@ -109,13 +119,13 @@ def pruned(links: Indices, removable: Mask) -> Mask:
 
 
 def clusters(shapes: NDArray[np.object_], reach: float) -> Indices:
-    """A label for each geometry, equal where a chain of gaps of at most ``reach`` connects them."""
+    """Label each geometry, with equal labels where a chain of gaps of at most ``reach`` connects them."""
     a, b = shapely.STRtree(shapes).query(shapes, "dwithin", reach)
     return components(len(shapes), a, b)
 
 
 def extents(segments: Floats, labels: Indices) -> Floats:
-    """For each label, the diagonal of its segments' bounding box."""
+    """Return for each label the diagonal of its segments' bounding box."""
     count = labels.max(initial=-1) + 1
     low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
     np.minimum.at(low, labels, np.minimum(segments[:, :2], segments[:, 2:]))
@@ -124,13 +134,13 @@ def extents(segments: Floats, labels: Indices) -> Floats:
 
 
 def best_in_each(labels: Indices, cost: Floats) -> Indices:
-    """The position of the cheapest item of each label."""
+    """Return the index of the cheapest item of each label, in the order of the labels."""
     order = np.lexsort((cost, labels))
     return order[np.unique(labels[order], return_index=True)[1]]
 
 
-class Beside(NamedTuple):
-    """Pairs of parallel segments that lie side by side."""
+class ParallelPairs(NamedTuple):
+    """Pairs of parallel segments that lie side by side, one array element each."""
 
     own: Indices
     other: Indices
@@ -138,11 +148,12 @@ class Beside(NamedTuple):
     start: Floats  # of the overlap, along own
     end: Floats
 
-    def where(self, chosen: Mask) -> "Beside":
-        return Beside(*(column[chosen] for column in self))  # type: ignore[arg-type]
+    def where(self, chosen: Mask) -> "ParallelPairs":
+        """Return only the chosen pairs."""
+        return ParallelPairs(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
     def cover(self, count: int) -> Floats:
-        """For each own segment, the length that has at least one other beside it."""
+        """Return for each of the ``count`` own segments the length that has at least one other beside it."""
         shift = self.own * (self.end.max(initial=0) + 1)  # so that one running maximum serves all segments
         order = np.argsort(self.start + shift)
         start, end = (self.start + shift)[order], (self.end + shift)[order]
@@ -150,8 +161,8 @@ class Beside(NamedTuple):
         return np.bincount(self.own[order], np.maximum(end - np.maximum(start, reached), 0), count).astype(np.float64)
 
 
-def beside(own: Floats, others: Floats, reach: float | Floats, sine: float = PARALLEL_SINE) -> Beside:
-    """The ``others`` that run along each of ``own``, at most ``reach`` to either side."""
+def beside(own: Floats, others: Floats, reach: float | Floats, sine: float = PARALLEL_SINE) -> ParallelPairs:
+    """Pair each of the ``own`` segments with the ``others`` that run along it, at most ``reach`` to either side."""
     along, length = directions(own), lengths(own)
     reach = np.broadcast_to(reach, len(own))
     aside = left_of(along) * reach[:, None]
@@ -164,4 +175,4 @@ def beside(own: Floats, others: Floats, reach: float | Floats, sine: float = PAR
     start, end = np.maximum(np.minimum(s, t), 0), np.minimum(np.maximum(s, t), length[i])
     share = ((start + end) / 2 - s) / np.where(s == t, 1, t - s)
     offset = cross(along[i], a + share[:, None] * (b - a))
-    return Beside(i, j, offset, start, end).where((end - start > 1e-6) & (np.abs(offset) <= reach[i]))
+    return ParallelPairs(i, j, offset, start, end).where((end - start > 1e-6) & (np.abs(offset) <= reach[i]))

@@ -1,4 +1,4 @@
-"""What a user asks to have read."""
+"""A user's request to read a plan: the file, and the options that go with it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,16 +7,16 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class PlanSource:
-    """Where some floors are drawn, and how to read them."""
+    """The file in which some floors are drawn, and how to read them. An option that is None is worked out."""
 
     path: Path
     units: str | float | None = None
     layers: Mapping[str, str] | None = None
     window: Sequence[float] | None = None
     part: int | None = None
-    page: int | None = None  # of a PDF
-    scale: str | None = None  # likewise, such as "1:100"
-    level: int | None = None  # to stack it as
+    page: int | None = None  # the page of a PDF, from 1
+    scale: str | None = None  # the printed scale of a PDF, such as "1:100"
+    level: int | None = None  # the level that it becomes when floors are stacked
     anchor: Sequence[float] | None = None  # a point that lies above the other floors' anchors
-    offset_m: Sequence[float] | None = None  # from where it is drawn, or from its anchor
+    offset_m: Sequence[float] | None = None  # a shift from where it is drawn, or from its anchor
     height_m: float | None = None  # up to the next floor

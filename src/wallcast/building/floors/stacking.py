@@ -12,12 +12,13 @@ from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError, checked_number
 from wallcast.kernel.lattice import REACH_M
 
-ALIGN_STEP_M = 0.05
+ALIGN_STEP_M = 0.05  # shifts this close together are the same vote
 ALIGN_CORNERS = 600  # of each floor; enough for the true shift to outvote chance
+IN_PLACE_SHARE = 0.5  # floors that overlap by more of the smaller one are already drawn above each other
 
 
 def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
-    """All floors in the coordinates of the first."""
+    """Return one Reading with each source's floor at its level, all in the coordinates of the first source."""
     base = readings[0]
     stack = replace(base, floors={}, parts=[], layers=[], skipped=Counter(), warnings=[], source_m={}, homes={})
     if len(base.floors) > 1:  # its entries only adjust some of its levels
@@ -44,7 +45,7 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
 
 
 def _own_level(source: PlanSource, reading: Reading) -> int:
-    """A plan of one floor serves as any level. From one of several, an entry takes the level of its number."""
+    """Return which floor of a plan a source means: its only one, or else the one with the source's level."""
     if len(reading.floors) == 1:
         return min(reading.floors)
     if source.level not in reading.floors:
@@ -54,7 +55,7 @@ def _own_level(source: PlanSource, reading: Reading) -> int:
 
 
 def _shift_m(first: PlanSource, base: Reading, source: PlanSource, reading: Reading) -> tuple[np.ndarray, list[str]]:
-    """What moves a floor from its own frame to its place above the first, and any doubt about it."""
+    """Return the shift from a floor's own frame to its place above the first, and a warning if that is a guess."""
     if source is first:
         return np.zeros(2), []
     if source.anchor is not None and first.anchor is not None:
@@ -67,7 +68,10 @@ def _shift_m(first: PlanSource, base: Reading, source: PlanSource, reading: Read
     if base.frame.metres_per_unit == reading.frame.metres_per_unit:
         as_drawn_m = base.frame.to_metres(reading.frame.origin)
         overlap = shapely.intersection(below.outline, shapely.transform(floor.outline, as_drawn_m.__add__))
-        if overlap.area > 0.5 * min(below.outline.area, floor.outline.area) or base.frame.metres_per_unit is None:
+        if (
+            overlap.area > IN_PLACE_SHARE * min(below.outline.area, floor.outline.area)
+            or base.frame.metres_per_unit is None
+        ):
             return as_drawn_m, []
     # Every pair of wall ends votes for the shift that would join them.
     a, b = (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wallcast.building.layers.roles import Verdict, groups_in
+from wallcast.building.layers.roles import LayerVerdict, groups_in
 from wallcast.building.segments import Floats, as_lines, beside, lengths, simplified, stack
 from wallcast.building.walls import clutter
 from wallcast.building.walls.solid import THICKEST_WALL_M, is_thin
@@ -16,26 +16,31 @@ from wallcast.scene.shapes import segments_of
 
 SHORTEST_FACE_M = 0.5  # shorter lines say little about what a layer is
 ROOM_SIDE_M = 2.0  # shorter lines count for less: desks and cupboards have plenty
-SMALLEST_ROOM_M2 = 4.0
+SMALLEST_ROOM_M2 = 4.0  # a smaller loop may be furniture
 SINGLE_LINE_WORTH = 0.35  # a line round a room, against one with a second face
 DETAILED_LINES = 5000  # of a layer with more, only the long lines are looked at
 # The share of a layer's line work that looks like walls. Furniture has parallel lines too, but among many others.
 LEAST_PURITY, PLAIN_PURITY = 0.25, 0.65
 # What a layer must add to the walls so far: little, unless those are named and it is not plainly walls.
 LEAST_ADDED, LEAST_ADDED_TO_NAMED, LEAST_SPILT = 0.12, 0.6, 0.05
-TOUCH_M = 0.5
+TOUCH_M = 0.5  # more walls of the same building come at least this near to the known ones
 LEVEL_SPACING_M = 50_000  # floors are laid side by side to be measured, so that their lines do not pair up
 
 
-class _Candidate(NamedTuple):
+class _CandidateLayer(NamedTuple):
+    """A layer of unknown use, with a measure of how much its lines look like walls."""
+
     layer: str
     lines_m: Floats
     worth_m: Floats  # how many metres of wall face each line seems to be
-    purity: float
+    purity: float  # the share of its line work that looks like walls
 
 
-def roles_by_geometry(verdicts: list[Verdict]) -> tuple[list[Verdict], list[str]]:
-    """The verdicts, all decided, and warnings. The groups are in metres."""
+def roles_by_geometry(verdicts: list[LayerVerdict]) -> tuple[list[LayerVerdict], list[str]]:
+    """Decide every verdict that has no role yet. Return all verdicts, and warnings about the guesses.
+
+    The groups must be in metres.
+    """
     guess_rooms = not groups_in(verdicts, *WALL_ROLES)
     verdicts = [_as_room(verdict, guess_rooms) for verdict in verdicts]
     unknown: dict[str, list[Group]] = defaultdict(list)
@@ -50,16 +55,16 @@ def roles_by_geometry(verdicts: list[Verdict]) -> tuple[list[Verdict], list[str]
         names = ", ".join(f'"{layer}"' for layer in taken)
         warnings.insert(0, f"Walls were taken from layer {names} by geometry alone. Check walls.png, or use `layers`.")
 
-    def decided(group: Group) -> Verdict:
+    def decided(group: Group) -> LayerVerdict:
         if group.style.layer in taken:
-            return Verdict(group, Role.WALL, "its lines look like walls", mixed=True)
-        return Verdict(group, Role.IGNORE, "neither its name nor its lines suggest more walls", mixed=True)
+            return LayerVerdict(group, Role.WALL, "its lines look like walls", mixed=True)
+        return LayerVerdict(group, Role.IGNORE, "neither its name nor its lines suggest more walls", mixed=True)
 
     return [verdict if verdict.role else decided(verdict.group) for verdict in verdicts], warnings
 
 
 def _choose(unknown: dict[str, list[Group]], walls: Floats) -> tuple[list[str], list[str]]:
-    """The layers to take, best first, and the near misses."""
+    """Return the layers to add to the known ``walls``, best first, and those that only just failed."""
     walls_m, named = float(lengths(walls).sum()), bool(len(walls))
     drawn_m = {layer: sum(group.length for group in groups) for layer, groups in unknown.items()}
     candidates = [_judged(layer, unknown[layer], m) for layer, m in drawn_m.items() if m > LEAST_ADDED * walls_m]
@@ -82,6 +87,7 @@ def _choose(unknown: dict[str, list[Group]], walls: Floats) -> tuple[list[str], 
 
 
 def _faces(groups_m: list[Group]) -> Floats:
+    """Return the lines that could be faces of walls, with each level moved aside from the others."""
     parts = []
     for group in groups_m:
         shift = np.tile((LEVEL_SPACING_M * (group.style.level or 0), 0), 2)
@@ -90,7 +96,8 @@ def _faces(groups_m: list[Group]) -> Floats:
     return simplified(segments[~clutter.in_furniture(segments)], 0.02)
 
 
-def _judged(layer: str, groups_m: list[Group], drawn_m: float) -> _Candidate:
+def _judged(layer: str, groups_m: list[Group], drawn_m: float) -> _CandidateLayer:
+    """Measure how much a layer's lines look like walls: those with a second face, or round a room."""
     faces = _faces(groups_m)
     detailed = len(faces) > DETAILED_LINES
     lines = faces if detailed else faces[~clutter.in_loose_things(faces, stack([]))]
@@ -103,18 +110,18 @@ def _judged(layer: str, groups_m: list[Group], drawn_m: float) -> _Candidate:
         single[shapely.STRtree(as_lines(long)).query(shapely.boundary(rooms), "dwithin", 0.01)[1]] = SINGLE_LINE_WORTH
     length_m, paired_m = lengths(long), clutter.paired_m(long)
     worth_m = (paired_m + single * (length_m - paired_m)) * np.clip(length_m / ROOM_SIDE_M, 0.2, 1)
-    return _Candidate(layer, long, worth_m, worth_m.sum() / max(drawn_m / 2, lengths(faces).sum()))
+    return _CandidateLayer(layer, long, worth_m, worth_m.sum() / max(drawn_m / 2, lengths(faces).sum()))
 
 
-def _as_room(verdict: Verdict, guess: bool) -> Verdict:
-    """Outlined areas of a room's size are rooms, if they are said to be walls or the plan has no others."""
+def _as_room(verdict: LayerVerdict, guess: bool) -> LayerVerdict:
+    """Give outlined areas of a room's size the role of rooms, if they are said to be walls or ``guess`` is set."""
     group = verdict.group
     wide = ~is_thin(group.fills)
     outlined = np.isclose(shapely.length(group.fills).sum(), lengths(group.segments).sum(), rtol=0.01)
     if group.style.blocks or not outlined or wide.sum() <= len(wide) / 2:
         return verdict
     if verdict.role is Role.WALL and verdict.mixed:
-        return Verdict(group, Role.ROOM, verdict.reason)
+        return LayerVerdict(group, Role.ROOM, verdict.reason)
     if guess and (verdict.role is None or verdict.reason.endswith(vocabulary.ROOM_TOPICS)):
-        return Verdict(group, Role.ROOM, "its areas look like rooms, and no layer names walls")
+        return LayerVerdict(group, Role.ROOM, "its areas look like rooms, and no layer names walls")
     return verdict

@@ -21,11 +21,14 @@ from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Group, Role
 USER_ROLES = (Role.LIGHT, Role.REGULAR, Role.WALL, Role.DOOR, Role.WINDOW, *OPENING_ROLES, Role.IGNORE)
 BY_RULE = "your rule"
 SYMBOL_SIZE_M = 4.5  # a larger block is a part of the plan, not a piece of furniture or a door
-QUARTER_SLACK_RAD = math.radians(10)
+QUARTER_SLACK_RAD = math.radians(10)  # a door drawn fully open swings this near to a quarter circle
+DASHED_TO_SOLID = 4  # a wall layer with this many times more dashed line than solid is just drawn that way
 FITTING_SIZE_M = 0.06  # a seal, a hinge, a frame's section
 
 
-class Verdict(NamedTuple):
+class LayerVerdict(NamedTuple):
+    """The role that one group of a layer's geometry was given, and the reason to show the user."""
+
     group: Group
     role: Role | None  # None: for geometry to decide
     reason: str
@@ -33,24 +36,28 @@ class Verdict(NamedTuple):
     whole_layer: bool = True  # rather than some blocks or lines on it
 
 
-def groups_in(verdicts: Iterable[Verdict], *roles: Role | None) -> list[Group]:
+def groups_in(verdicts: Iterable[LayerVerdict], *roles: Role | None) -> list[Group]:
+    """Return the groups that were given one of the roles. None selects those that are still undecided."""
     return [verdict.group for verdict in verdicts if verdict.role in roles]
 
 
-class Rule(NamedTuple):
+class LayerRule(NamedTuple):
+    """What the user says that a layer holds."""
+
     role: Role
     material: str = ""  # other than light or regular
     height_m: float | None = None
 
 
-def parse_rules(layers: Mapping[str, str] | None, materials: Materials) -> dict[str, Rule]:
+def parse_rules(layers: Mapping[str, str] | None, materials: Materials) -> dict[str, LayerRule]:
+    """Parse the `layers` setting, whose values are a role or a material, with a height for a low wall."""
     rules = {}
     for name, text in (layers or {}).items():
         word, colon, height = str(text).partition(":")
         if (word := material_key(word)) in USER_ROLES:
-            rule = Rule(Role(word))
+            rule = LayerRule(Role(word))
         elif word in materials.wall_names:
-            rule = Rule(Role.WALL, word)
+            rule = LayerRule(Role.WALL, word)
         else:
             raise WallcastError(
                 f'The role "{text}" for layer "{name}" is unknown. Use {", ".join(USER_ROLES)}, or a material: '
@@ -67,8 +74,8 @@ def parse_rules(layers: Mapping[str, str] | None, materials: Materials) -> dict[
     return rules
 
 
-def _rule_for(layer: str, rules: Mapping[str, Rule]) -> tuple[str, bool] | None:
-    """The rule that applies, and whether it names the layer exactly. Of two globs the longer wins."""
+def _rule_for(layer: str, rules: Mapping[str, LayerRule]) -> tuple[str, bool] | None:
+    """Return the name of the rule for a layer and whether it is an exact match, or None. The longest glob wins."""
     if layer in rules:
         return layer, True
     spellings = (layer.casefold(), vocabulary.without_xref(layer).casefold())
@@ -79,7 +86,8 @@ def _rule_for(layer: str, rules: Mapping[str, Rule]) -> tuple[str, bool] | None:
     return (max(globs, key=len), False) if globs else None
 
 
-def unmatched_rules(rules: Mapping[str, Rule], layers: set[str]) -> list[str]:
+def unmatched_rules(rules: Mapping[str, LayerRule], layers: set[str]) -> list[str]:
+    """Return a warning for each rule that matches no layer, with the layer that it may have meant."""
     problems = []
     for name, rule in rules.items():
         if not any(_rule_for(layer, {name: rule}) for layer in layers):
@@ -88,16 +96,19 @@ def unmatched_rules(rules: Mapping[str, Rule], layers: set[str]) -> list[str]:
     return problems
 
 
-def roles_by_name(groups: list[Group], rules: Mapping[str, Rule], exact: Collection[str]) -> list[Verdict]:
-    """``exact`` are the materials that a wall's own property or its layer may call for by name."""
+def roles_by_name(groups: list[Group], rules: Mapping[str, LayerRule], exact: Collection[str]) -> list[LayerVerdict]:
+    """Give each group a role from the user's rules, the file's own word, or the layer's name, in that order.
+
+    ``exact`` are the materials that a wall's own property or its layer may call for by name.
+    """
     walls_named = sum(rule.role in WALL_ROLES for rule in rules.values())
     shown = {group.style.layer for group in groups if not group.style.hidden}
 
-    def verdict(group: Group) -> Verdict:
+    def verdict(group: Group) -> LayerVerdict:
         style = group.style
         rule, named = _rule_for(style.layer, rules), vocabulary.meaning(style.layer)
         if style.hidden and (style.layer in shown or not (rule and rule[1])):
-            return Verdict(group, Role.IGNORE, "it is off or frozen")
+            return LayerVerdict(group, Role.IGNORE, "it is off or frozen")
         if rule:
             role, material, height_m = rules[rule[0]]
             role = Role.ROOM if (role, style.role) == (Role.WALL, Role.ROOM) else role
@@ -105,16 +116,18 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, Rule], exact: Collect
             # One material among several wall layers is the user's word that the layer holds just that.
             sorted_out = walls_named > 1 and bool(material or role is not Role.WALL)
             mixed = role in WALL_ROLES and named.role not in WALL_ROLES and style.role is None and not sorted_out
-            return Verdict(group, role, f'{BY_RULE} "{rule[0]}"', mixed)
+            return LayerVerdict(group, role, f'{BY_RULE} "{rule[0]}"', mixed)
         if style.role:
-            return Verdict(group, style.role, "the file says so")
+            return LayerVerdict(group, style.role, "the file says so")
         if named.role is None and style.material:
             named = vocabulary.meaning(style.material)
         if walls_named and (named.role is None or named.role in WALL_ROLES):
-            return Verdict(group, Role.IGNORE, "it is not among the wall layers you named", mixed=named.role is None)
-        return Verdict(group, named.role, f"its name means {named.reason}")
+            return LayerVerdict(
+                group, Role.IGNORE, "it is not among the wall layers you named", mixed=named.role is None
+            )
+        return LayerVerdict(group, named.role, f"its name means {named.reason}")
 
-    def with_exact_material(verdict: Verdict) -> Verdict:
+    def with_exact_material(verdict: LayerVerdict) -> LayerVerdict:
         style = verdict.group.style
         overruled = style.exact_material or (verdict.reason.startswith(BY_RULE) and verdict.role is not Role.WALL)
         names = [key for key in map(material_key, (style.material, style.layer)) if key in exact]
@@ -125,32 +138,34 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, Rule], exact: Collect
     return [with_exact_material(verdict(group)) for group in groups]
 
 
-def with_symbols(verdicts: list[Verdict]) -> list[Verdict]:
-    """Drop dashed lines, and let small blocks overrule their layer. The groups are in metres."""
+def with_symbols(verdicts: list[LayerVerdict]) -> list[LayerVerdict]:
+    """Ignore dashed lines, and let small blocks overrule their layer. The groups must be in metres."""
     drawn_m: dict[tuple[str, bool], float] = defaultdict(float)
     for verdict in verdicts:
         drawn_m[verdict.group.style.layer, verdict.group.style.dashed] += lengths(verdict.group.segments).sum()
 
-    def refined(verdict: Verdict) -> Verdict:
+    def refined(verdict: LayerVerdict) -> LayerVerdict:
         style = verdict.group.style
         if verdict.role in OPENING_ROLES:  # often dashed, or a block
             return verdict
         if not style.hidden and (style.dashed or verdict.role is Role.IGNORE) and _is_swing_of_a_door(verdict):
-            return Verdict(verdict.group, Role.DOOR, "the swings of doors", whole_layer=False)
+            return LayerVerdict(verdict.group, Role.DOOR, "the swings of doors", whole_layer=False)
         if verdict.role is Role.IGNORE and (style.hidden or not verdict.mixed):
             return verdict
-        # A layer that is all dashed is just drawn that way, if something says that it holds walls.
-        dashed_layer = drawn_m[style.layer, True] > 4 * drawn_m[style.layer, False] and verdict.role in WALL_ROLES
+        mostly_dashed = drawn_m[style.layer, True] > DASHED_TO_SOLID * drawn_m[style.layer, False]
+        dashed_layer = mostly_dashed and verdict.role in WALL_ROLES
         if style.dashed and not dashed_layer and verdict.role is not Role.IGNORE:
-            return Verdict(verdict.group, Role.IGNORE, "dashed lines are above, below or demolished", whole_layer=False)
+            return LayerVerdict(
+                verdict.group, Role.IGNORE, "dashed lines are above, below or demolished", whole_layer=False
+            )
         by_blocks = _by_blocks(verdict)
         return verdict if by_blocks is None or by_blocks.role is verdict.role else by_blocks._replace(whole_layer=False)
 
     return [refined(verdict) for verdict in verdicts]
 
 
-def _is_swing_of_a_door(verdict: Verdict) -> bool:
-    """A door's swing is often dashed, or on another layer within the door's block."""
+def _is_swing_of_a_door(verdict: LayerVerdict) -> bool:
+    """Return whether a group is mostly door swings, which are often dashed or on a layer of their own."""
     blocks, segments_m = verdict.group.style.blocks, verdict.group.segments
     if verdict.reason.startswith(BY_RULE) and verdict.role is Role.IGNORE:
         return False
@@ -163,23 +178,23 @@ def _is_swing_of_a_door(verdict: Verdict) -> bool:
     return bool(lengths(segments_m) @ arcs.drawn_with(len(segments_m)) > lengths(segments_m).sum() / 2)
 
 
-def _by_blocks(verdict: Verdict) -> Verdict | None:
-    """A chair or a door is one on any layer."""
+def _by_blocks(verdict: LayerVerdict) -> LayerVerdict | None:
+    """Return the verdict that a group's blocks call for, or None: a chair or a door is one on any layer."""
     group, blocks = verdict.group, verdict.group.style.blocks
     if any(block.size < FITTING_SIZE_M for block in blocks):
-        return Verdict(group, Role.IGNORE, "in blocks too small to be more than a fitting")
+        return LayerVerdict(group, Role.IGNORE, "in blocks too small to be more than a fitting")
     symbols = [block for block in blocks if block.size < SYMBOL_SIZE_M]
     for name in (name for block in symbols for name in (block.name, block.layer) if name != group.style.layer):
         named = vocabulary.meaning(name)
         if named.role is Role.IGNORE and verdict.role is Role.DOOR and find_swings(group.segments, True)[1].any():
             return None  # a name is no proof against a door swing on a door layer
         if named.role in (Role.DOOR, Role.WINDOW, Role.COLUMN, Role.IGNORE):
-            return Verdict(group, named.role, f"in blocks of {named.reason}")
+            return LayerVerdict(group, named.role, f"in blocks of {named.reason}")
     if verdict.role is None or (verdict.mixed and verdict.role in WALL_ROLES):
         for block in blocks:
             named = vocabulary.meaning(block.name)
             if named.role in WALL_ROLES and (block.width < THICKEST_WALL_M or block in symbols):
-                return None if verdict.role else Verdict(group, named.role, f"in blocks of {named.reason}")
+                return None if verdict.role else LayerVerdict(group, named.role, f"in blocks of {named.reason}")
         if any(block.width > NARROWEST_ROOM_M for block in symbols):
-            return Verdict(group, Role.IGNORE, "in blocks the size of furniture", mixed=True)
+            return LayerVerdict(group, Role.IGNORE, "in blocks the size of furniture", mixed=True)
     return None

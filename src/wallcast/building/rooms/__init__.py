@@ -1,1 +1,1 @@
-"""The areas that the walls enclose."""
+"""Find the areas that the walls enclose."""

@@ -1,4 +1,4 @@
-"""The outline of a floor: what its walls enclose, across any gaps in them."""
+"""Find the outline of a floor: what its walls enclose, across any gaps in them."""
 
 import numpy as np
 import shapely
@@ -11,20 +11,28 @@ from wallcast.scene.shapes import area_of, filled, grown, polygons_in, union
 
 GAPS_M = (1.3, 2.6, 5.0, 12.0)  # a door, a double door, a corridor's end, an open side
 DEEPER_THAN_WIDE = 1.3  # behind a gap lies a room; in a shallower recess, the outdoors
-LOOSE_SHARE = 0.2  # of a room's edge is walls that enclose nothing else
+LOOSE_SHARE = 0.2  # a space with more of its edge on walls that enclose nothing else is a room
 LEAST_ENCLOSED_SHARE = 0.5  # of the wall length; below this the walls' hull stands in
-NARROWEST_FLOOR_M = 0.8
+NARROWEST_FLOOR_M = 0.8  # a narrower strip is a ledge or the inside of a wall
 MARGIN_M = 5.0  # round walls that are all in one line, so that there is something to map
 MOST_CROSSINGS = 100_000  # a tangle like that is a test pattern, and would take minutes to cut into rooms
-MOST_LOOSE_WALLS = 2000  # likewise, if so many are still outside every room
-TOUCH_M = 0.05
-FUSE_M = 2e-4
+MOST_LOOSE_WALLS = 2000  # with more still outside every room, wide gaps would take minutes to bridge
+SAMPLED_WALLS = 200  # enough to estimate the count of crossings
+TOUCH_M = 0.05  # a line this near to an area's edge is on it
+FUSE_M = 2e-4  # areas are grown by this so that rounding leaves no crack between them
+ON_FLOOR_M = 0.3  # a wall this near to the outline is one of the floor's own
+BUILDING_SHARE = 0.15  # of the largest enclosed area; a smaller one is a shed or a shaft, not a building
+MOST_WALLS_IN_A_YARD = 3  # a space with more loose walls in it is indoors
+MOST_DOORS_ON_A_STREET = 4  # a space with more doors on it is a corridor
 
 
 def outline_of(walls: Walls, piers: NDArray[np.object_]) -> tuple[shapely.MultiPolygon, bool]:
-    """The outline through the outer walls' centre lines, and whether the walls really enclose it."""
+    """Return the outline through the outer walls' centre lines, and whether the walls really enclose it.
+
+    ``piers`` are the middles of columns, which may make up a facade.
+    """
     lines, doors = walls.lines, walls.lines[walls.kind == DOOR]
-    sample = lines[:: len(lines) // 200 + 1]
+    sample = lines[:: len(lines) // SAMPLED_WALLS + 1]
     if len(shapely.STRtree(lines).query(sample, "crosses")[0]) * len(lines) / len(sample) > MOST_CROSSINGS:
         return area_of(shapely.multilinestrings(lines).convex_hull), False
     network = shapely.union_all(lines)
@@ -40,7 +48,7 @@ def outline_of(walls: Walls, piers: NDArray[np.object_]) -> tuple[shapely.MultiP
             outline = filled(grown(union(grown(np.concatenate([polygons_in(outline), rooms]), FUSE_M)), -FUSE_M))
     outline = area_of(shapely.simplify(_without_slivers(outline), FUSE_M))
     shapely.prepare(outline)
-    enclosed = shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), 0.3)
+    enclosed = shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M)
     if walls.length_m @ enclosed >= LEAST_ENCLOSED_SHARE * walls.length_m.sum():
         return outline, True
     hull = network.convex_hull
@@ -54,7 +62,7 @@ def _behind_gaps(
     doors: NDArray[np.object_],
     gap_m: float,
 ) -> NDArray[np.object_]:
-    """The floor that is gained by bridging gaps up to ``gap_m``."""
+    """Return the floor areas that are gained by bridging gaps up to ``gap_m`` between the ``loose`` walls."""
     areas = polygons_in(outline)
     spread = filled(union(grown(np.concatenate([areas, loose, piers]), gap_m / 2)))
     gained = polygons_in(_without_slivers(shapely.difference(shrunk(spread, gap_m / 2), outline)))
@@ -70,18 +78,19 @@ def _behind_gaps(
     mouth_m = np.minimum(np.bincount(mouth, rim.length_m * ~walled), 2 * gap_m)
     deep = shapely.area(gained) > DEEPER_THAN_WIDE * np.bincount(rim.area, rim.length_m * ~walled * mouth_m[mouth])
     inner_walls = np.bincount(shapely.STRtree(loose).query(gained, "contains")[0], minlength=len(gained))
-    has_walls = (rim.share(on_loose) > LOOSE_SHARE) | (inner_walls > 3)
+    has_walls = (rim.share(on_loose) > LOOSE_SHARE) | (inner_walls > MOST_WALLS_IN_A_YARD)
     # With no walls of its own, a space between two whole buildings is a street, and a wide one a courtyard.
-    large = shapely.area(areas)[area] > 0.15 * shapely.area(areas).max(initial=0)
+    large = shapely.area(areas)[area] > BUILDING_SHARE * shapely.area(areas).max(initial=0)
     building = clusters(np.concatenate([areas, loose]), TOUCH_M)[area]
     neighbours = np.bincount(
         np.unique(np.column_stack([rim.area[at], building])[large], axis=0)[:, 0], minlength=len(gained)
     )
-    # One with many doors on it is a corridor all the same.
-    corridor = np.bincount(shapely.STRtree(doors).query(gained, "dwithin", TOUCH_M)[0], minlength=len(gained)) > 4
+    door_count = np.bincount(shapely.STRtree(doors).query(gained, "dwithin", TOUCH_M)[0], minlength=len(gained))
+    corridor = door_count > MOST_DOORS_ON_A_STREET
     return gained[deep & (has_walls | (((neighbours < 2) | corridor) & (gap_m < GAPS_M[-1])))]
 
 
 def _without_slivers(shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """Return the area without the parts that are too narrow to be floor."""
     thick = union(grown(polygons_in(shrunk(shape, NARROWEST_FLOOR_M / 2)), NARROWEST_FLOOR_M / 2 + FUSE_M))
     return area_of(thick if thick.is_empty else shapely.intersection(thick, shape))

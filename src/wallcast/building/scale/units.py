@@ -15,7 +15,7 @@ from wallcast.scene.drawing import Dimension, Drawing
 UNITS_M = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 # Evidence is weighed in natural-log odds.
 RARE = {UNITS_M["ft"]: 2.2, UNITS_M["in"]: 0.4}  # against the metric units, as the unit of a floor plan
-HEADER_ODDS = 4.0
+HEADER_ODDS = 4.0  # for a unit that the header names
 TEMPLATE_HEADER_ODDS = 2.5  # blank drawings start with these units, and their authors often never change them
 TEMPLATE_UNITS_M = (UNITS_M["mm"], UNITS_M["in"], UNITS_M["m"])
 CLEAR_ODDS = 1.5  # a smaller lead over the next unit is no decision
@@ -29,33 +29,40 @@ SIZE_M = (30.0, 1.25)
 DOOR_M = (0.55, 1.4)  # the range of a leaf's width
 SHAPE_CORRELATION = 0.4  # large buildings have large rooms and thick walls, so these are not three separate clues
 MOST_LINES = 15_000  # the longest; the rest are details
-RAYS = 300
+RAYS = 300  # enough for steady medians
 NEAREST_LINES = 5  # to either side of a face: enough to get through a many-layered wall
 
 
 class Scale(NamedTuple):
+    """The length of one drawing unit, why it was chosen, and a warning if it is in doubt."""
+
     metres_per_unit: float | None  # None for longitude and latitude
     reason: str
     warning: str = ""
 
     @property
     def text(self) -> str:
+        """Return a sentence that gives the unit and the reason for it."""
         return (
             f"Unit: {'degrees' if self.metres_per_unit is None else unit_name(self.metres_per_unit)} ({self.reason})."
         )
 
 
-class Clue(NamedTuple):
+class UnitClue(NamedTuple):
+    """One piece of evidence on the drawing's unit. Its two functions take a candidate unit in metres."""
+
     misfit: Callable[[float], float]  # the log odds against a unit
-    text: Callable[[float], str]
+    text: Callable[[float], str]  # what the plan would be like in a unit
     firm: bool = True  # it rests on more than sizes of rooms, which vary widely
 
 
 def unit_name(unit_m: float) -> str:
+    """Return a unit's usual name, such as "mm", or else its length in metres as text."""
     return next((name for name, size_m in UNITS_M.items() if math.isclose(size_m, unit_m)), f"{unit_m:.6g} m")
 
 
 def parse_units(units: str | float) -> float:
+    """Return the metres in one drawing unit, from a name such as "mm" or from a number."""
     if isinstance(units, str):
         name = units.strip().lower()
         name = {"inch": "in", "inches": "in", "feet": "ft", "foot": "ft"}.get(name, name)
@@ -67,11 +74,15 @@ def parse_units(units: str | float) -> float:
             raise WallcastError(
                 f'The unit "{units}" is unknown. Use {", ".join(UNITS_M)} or metres per unit.'
             ) from None
-    return checked_number("units (metres per drawing unit)", units, 1e-9, 1e9)
+    return checked_number("`units` (metres per drawing unit)", units, 1e-9, 1e9)
 
 
 def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, symbols: Floats) -> Scale:
-    """``walls`` are the lines most likely to be walls, and ``symbols`` those that may draw doors."""
+    """Return the unit as given in ``units``, or else the one that best fits the header and what is drawn.
+
+    ``walls`` are the lines most likely to be walls, and ``symbols`` those that may draw doors. A drawing whose unit is
+    unclear is refused.
+    """
     given_m = None if units is None else parse_units(units)
     if drawing.geographic:
         ignored = "" if given_m is None else "The unit given was not used: the plan is in longitude and latitude."
@@ -114,8 +125,11 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
     return Scale(best, reason, warning if doubtful else "")
 
 
-def _measures(measures: list[tuple[float, tuple[float, float], str]], firm: bool) -> Clue:
-    """From (length in drawing units, its usual median and spread, words for it) that are jointly log-normal."""
+def _measures(measures: list[tuple[float, tuple[float, float], str]], firm: bool) -> UnitClue:
+    """Make one clue from lengths that are jointly log-normal in real buildings.
+
+    Each measure is a length in drawing units, its usual median and spread, and words to describe it.
+    """
     values, (medians_m, spreads) = np.array([m[0] for m in measures]), np.array([m[1] for m in measures]).T
     correlation = SHAPE_CORRELATION + (1 - SHAPE_CORRELATION) * np.eye(len(measures))
 
@@ -127,15 +141,17 @@ def _measures(measures: list[tuple[float, tuple[float, float], str]], firm: bool
         rounded = (np.format_float_positional(value * unit_m, 2, fractional=False, trim="-") for value in values)
         return ", ".join(words.format(number) for (_, _, words), number in zip(measures, rounded, strict=True))
 
-    return Clue(misfit, text, firm)
+    return UnitClue(misfit, text, firm)
 
 
 def door_radii(symbols: Floats) -> Floats:
+    """Return the radius of each arc that has a leaf and about the sweep of a door, in drawing units."""
     arcs = find_arcs(symbols)
     return arcs.radius[arcs.has_leaf.any(axis=1) & (arcs.sweep_rad < 2)]
 
 
-def _door_clues(symbols: Floats) -> list[Clue]:
+def _door_clues(symbols: Floats) -> list[UnitClue]:
+    """Return a clue from the door swings, which must be as wide as doors are; none if there are no swings."""
     radii = door_radii(symbols)
     if not len(radii):
         return []
@@ -149,20 +165,26 @@ def _door_clues(symbols: Floats) -> list[Clue]:
     def text(unit_m: float) -> str:
         return f"doors {np.median(doors(unit_m)):.2g} m wide" if len(doors(unit_m)) else "no swing of a door's size"
 
-    return [Clue(lambda unit_m: min(2.0 + most, 6.0) * max(0, 1 - len(doors(unit_m)) / most), text)] if most else []
+    return [UnitClue(lambda unit_m: min(2.0 + most, 6.0) * max(0, 1 - len(doors(unit_m)) / most), text)] if most else []
 
 
-def _eighths_clues(walls: Floats) -> list[Clue]:
-    """Lengths that end in an odd eighth are drawn in inches; no one draws eighths of a centimetre."""
+def _eighths_clues(walls: Floats) -> list[UnitClue]:
+    """Return a clue for inches if many lengths end in an odd eighth: no one draws eighths of a centimetre."""
     quarters = lengths(walls)[lengths(walls) > 1] * 4
     odd_eighths = np.count_nonzero(np.abs(quarters % 1 - 0.5) < 1e-3)
     if odd_eighths < max(5, 0.05 * len(quarters)):
         return []
-    return [Clue(lambda unit_m: SURE_ODDS * (unit_m < UNITS_M["in"]), lambda _: "lengths in eighths of a unit")]
+    return [
+        UnitClue(lambda unit_m: SURE_ODDS if unit_m < UNITS_M["in"] else 0.0, lambda _: "lengths in eighths of a unit")
+    ]
 
 
-def shape_clues(walls: Floats) -> list[Clue]:
-    """From rays cast square to lines all over the plan: short gaps between lines are walls, long ones rooms."""
+def shape_clues(walls: Floats) -> list[UnitClue]:
+    """Return a clue from the sizes of the building, its rooms and its walls.
+
+    They are measured by rays cast square to lines all over the plan: short gaps between lines are walls, and long ones
+    rooms.
+    """
     length = lengths(walls)
     if not length.any():
         return []
@@ -185,7 +207,8 @@ def shape_clues(walls: Floats) -> list[Clue]:
         at = int(np.abs(distances).argmin())
         if len(distances) > 1:
             spans.append(np.diff(distances[max(at - NEAREST_LINES, 0) : at + NEAREST_LINES + 1]).max())
-            tiled += np.isclose(np.diff(distances), spans[-1], rtol=0.05).sum() > 2 * NEAREST_LINES
+            if np.isclose(np.diff(distances), spans[-1], rtol=0.05).sum() > 2 * NEAREST_LINES:
+                tiled += 1
             sides.append(np.abs(hits[parallel]))
             widths.append(np.ptp(distances))
     size = float(np.ptp(np.quantile(origins, (0.03, 0.97), axis=0), axis=0).max())
@@ -197,12 +220,16 @@ def shape_clues(walls: Floats) -> list[Clue]:
     paving = tiled > RAYS / 2 and thickness < span / 70
     if not (loose or paving):
         measures.append((span, SPAN_M, "rooms about {} m across"))
-        measures += [(thickness, THICKNESS_M, "walls {} m thick")] if thickness else []
+        if thickness:
+            measures.append((thickness, THICKNESS_M, "walls {} m thick"))
     return [_measures(measures, firm=len(measures) == 3)]
 
 
 def shown_length(text: str) -> tuple[float, bool] | None:
-    """The number that a dimension shows, and whether it names its unit and so is in metres."""
+    """Return the number that a dimension's text shows and whether that is in metres, or None for other text.
+
+    The number is converted to metres if the text names its unit.
+    """
     text = text.strip().replace("′", "'").replace("″", '"').replace("''", '"')
     imperial = re.fullmatch(r"""(?:(\d+)')?[- ]*(?:(\d+(?:\.\d+)?)? ?(?:(\d+)/([1-9]\d*))? ?")?""", text)
     if imperial and any(imperial.groups()):
@@ -213,8 +240,8 @@ def shown_length(text: str) -> tuple[float, bool] | None:
     return None
 
 
-def _dimension_clues(dimensions: list[Dimension]) -> tuple[list[Clue], list[float]]:
-    """A clue, and the units that the dimensions suggest: a plan drawn at 1:50 has none of the usual ones."""
+def _dimension_clues(dimensions: list[Dimension]) -> tuple[list[UnitClue], list[float]]:
+    """Return a clue from the dimensions, and the units they suggest: a plan drawn at 1:50 has no usual one."""
     shown = [(read, d.length) for d in dimensions if d.length > 0 and (read := shown_length(d.text)) and read[0] > 0]
     shown = [(read, length) for read, length in shown if read[1]] or shown
     if not shown:
@@ -234,4 +261,4 @@ def _dimension_clues(dimensions: list[Dimension]) -> tuple[list[Clue], list[floa
 
     odds = min(2.0 + 2 * agreeing, 10.0) / (1 if in_metres else 3)
     words = "dimension texts that {}agree"
-    return [Clue(lambda u: 0 if fits(u) else odds, lambda u: words.format("" if fits(u) else "dis"))], units_m
+    return [UnitClue(lambda u: 0 if fits(u) else odds, lambda u: words.format("" if fits(u) else "dis"))], units_m

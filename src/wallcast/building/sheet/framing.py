@@ -13,10 +13,10 @@ from wallcast.scene.drawing import Drawing, Group
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import polygons_in, segments_of
 
-Window = tuple[float, float, float, float]
+Window = tuple[float, float, float, float]  # (x0, y0, x1, y1) in drawing coordinates
 
 STRAY_GAP_M = 100.0  # line work twice this far from the rest is no part of the building
-STRAY_SHARE = 0.05  # of the lines, at most
+STRAY_SHARE = 0.05  # a separate cluster with less than this share of the main one's lines is a stray
 CAMPUS_M = 3000.0  # further off, it is a stray whatever its share
 SURROUNDINGS_M = 500.0  # how far beyond the known walls other layers are looked at
 MARGIN_M = 20.0  # round the walls, for their doors and the picture
@@ -24,7 +24,10 @@ MOST_LINE_WORK_M = 500_000  # ten times that of an airport terminal: the unit mu
 
 
 def frame_plan(drawing: Drawing, scale: Scale, likely: Floats, possible: Floats) -> tuple[Frame, Window]:
-    """A frame centred on the likely walls, and the window that holds those and the possible ones, without strays."""
+    """Return a frame centred on the ``likely`` walls, and a window round them and the ``possible`` ones.
+
+    The window leaves out far strays. A plan that is too large for a building at this scale is refused.
+    """
     x, y = np.median(middles(likely), axis=0)
     frame = Frame.near(x, y, scale.metres_per_unit)
     likely_m = frame.to_metres(likely)
@@ -51,11 +54,12 @@ def frame_plan(drawing: Drawing, scale: Scale, likely: Floats, possible: Floats)
 
 
 def _extent(points: Floats) -> Floats:
+    """Return the lower left and the upper right corner of some points or segments."""
     return np.array([points.reshape(-1, 2).min(axis=0), points.reshape(-1, 2).max(axis=0)])
 
 
 def _main_body(segments_m: Floats) -> Floats:
-    """The corners of the line work, without far strays."""
+    """Return the lower left and the upper right corner of the line work, without far strays."""
     middle_m = middles(segments_m)
     cells, cell = np.unique(np.floor(middle_m / STRAY_GAP_M) @ (1, 1j), return_inverse=True)
     places = shapely.points(cells.real, cells.imag)
@@ -70,7 +74,7 @@ def _main_body(segments_m: Floats) -> Floats:
 
 
 def cut(group: Group, window: Window) -> Group:
-    """The part of a group within a window."""
+    """Return the part of a group that lies within a window."""
     low, high, box = np.tile(window[:2], 2), np.tile(window[2:], 2), shapely.box(*window)
     within = ((group.segments >= low) & (group.segments <= high)).all(axis=1)
     fills_within = shapely.contains(box, shapely.envelope(group.fills))
@@ -86,6 +90,7 @@ def cut(group: Group, window: Window) -> Group:
 
 
 def in_metres(group: Group, frame: Frame) -> Group:
+    """Convert a group, with the sizes of its blocks, from drawing coordinates to the frame's metres."""
     blocks = tuple(
         block._replace(size=block.size * frame.axis_m[0], width=block.width * frame.axis_m[0])
         for block in group.style.blocks

@@ -1,4 +1,4 @@
-"""The separate drawings on one sheet: floors side by side, sections, stray marks."""
+"""Tell apart the separate drawings on one sheet: floors side by side, sections, stray marks."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,27 +12,30 @@ from wallcast.scene.building import Floor, Walls
 from wallcast.scene.shapes import area_of, polygons_in
 
 SMALLEST_PART = 0.08  # of the largest part's area; anything smaller belongs to its nearest neighbour, or is a stray
-ANNEX_GAP_M = 8.0
+ANNEX_GAP_M = 8.0  # a shed or a loose wall this near to a part belongs to it
+TOUCH_M = 0.5  # a wall this near to an area is joined to it
 
 
 class Part(NamedTuple):
+    """One of the separate drawings on a sheet, with the number by which the user picks it."""
+
     number: int
     floor: Floor
 
 
 def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
-    """The parts, numbered in reading order, and the stray walls that are far from all of them."""
+    """Return a sheet's parts, numbered row by row, and the stray walls that are far from all of them."""
     areas = polygons_in(floor.outline)
     # Areas that walls join are wings of one building.
     piece = pieces_of(floor.walls.segments_m)
-    wall, area = shapely.STRtree(areas).query(floor.walls.lines, "dwithin", 0.5)
+    wall, area = shapely.STRtree(areas).query(floor.walls.lines, "dwithin", TOUCH_M)
     wing = np.unique(
         components(len(areas) + len(piece), area, len(areas) + piece[wall])[: len(areas)], return_inverse=True
     )[1]
     order = np.argsort(wing, kind="stable")
     areas = shapely.multipolygons(areas[order], indices=wing[order])
     large = shapely.area(areas) >= SMALLEST_PART * shapely.area(areas).max()
-    cores = shapely.STRtree(areas[large][_reading_order(shapely.bounds(areas[large]))])
+    cores = shapely.STRtree(areas[large][_row_by_row(shapely.bounds(areas[large]))])
 
     def owners(shapes: np.ndarray) -> Indices:
         owner = np.full(len(shapes), -1)
@@ -53,8 +56,8 @@ def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
     return [Part(number, part) for number, part in enumerate(floors, 1)], floor.walls[wall_owner < 0]
 
 
-def _reading_order(bounds: Floats) -> Indices:
-    """Rows from the top, each from the left."""
+def _row_by_row(bounds: Floats) -> Indices:
+    """Return the order of some bounding boxes in rows from the top, each row from the left."""
     row, bottom = np.zeros(len(bounds), np.int64), np.inf
     rows = 0
     for i in np.argsort(-bounds[:, 3]):

@@ -37,17 +37,23 @@ ASTRAY_M = 0.08
 OPENING_WEIGHT = 1e-3
 
 
-class Lines(NamedTuple):
+class CentreLines(NamedTuple):
+    """Straight centre lines with the thickness of their walls, before they have a kind or a material."""
+
     segments_m: Floats
     thickness_m: Floats
 
-    def where(self, chosen: Mask) -> "Lines":
-        return Lines(self.segments_m[chosen], self.thickness_m[chosen])
+    def where(self, chosen: Mask) -> "CentreLines":
+        """Return only the chosen lines."""
+        return CentreLines(self.segments_m[chosen], self.thickness_m[chosen])
 
 
-def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines:
-    """Of ``solid``. Where it goes beyond ``walls_only`` it is doors and windows, which follow the walls' lines."""
-    nothing = Lines(np.empty((0, 4)), np.empty(0))
+def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> CentreLines:
+    """Return the centre lines of the area ``solid``.
+
+    Where it goes beyond ``walls_only`` it is doors and windows, which follow the walls' lines.
+    """
+    nothing = CentreLines(np.empty((0, 4)), np.empty(0))
     if solid.is_empty:
         return nothing
     skeleton = skeleton_of(solid)
@@ -80,13 +86,13 @@ def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Lines
         if not astray.any():
             break
         longest_joint[np.isin(joint_of, joints[astray])] = 0
-    segments_m, thickness_m = _connected(Lines(runs, thickness_m), points, mass_m[joints], opening)
+    segments_m, thickness_m = _connected(CentreLines(runs, thickness_m), points, mass_m[joints], opening)
     drawn_m = np.round(thickness_m - 2 * INK_M, 3)
-    return Lines(segments_m, np.where(drawn_m < THINNEST_WALL_M, 0, drawn_m)).where(lengths(segments_m) > 1e-6)
+    return CentreLines(segments_m, np.where(drawn_m < THINNEST_WALL_M, 0, drawn_m)).where(lengths(segments_m) > 1e-6)
 
 
 def _laid_out(skeleton: Skeleton, ends: Indices, in_run: Mask) -> tuple[Floats, Indices, Indices]:
-    """The runs as segments, the joints at their ends, and the joint of every node."""
+    """Return the runs as segments, the joints at their ends, and the joint of every node."""
     joint_of = components(len(skeleton.nodes), *skeleton.links[~in_run].T)
     runs, joints = skeleton.nodes[ends].reshape(-1, 4), joint_of[ends]
     return (
@@ -111,7 +117,7 @@ def _reach_dead_ends(runs: Floats, joints: Indices, joint_of_link: Indices, corn
 
 
 def _without_stubs(runs: Floats, joints: Indices, thickness_m: Floats, rough: Mask) -> Mask:
-    """Drop pilasters, spurs into corners, and free-standing columns."""
+    """Return which runs to keep: not pilasters, spurs into corners, or free-standing columns."""
     length_m, count = lengths(runs), joints.max(initial=0) + 1
     kept = (joints[:, 0] != joints[:, 1]) | (length_m > 4 * np.maximum(thickness_m, SHORTEST_STUB_M))
     thickest_m = np.zeros(count)
@@ -136,7 +142,7 @@ def _without_stubs(runs: Floats, joints: Indices, thickness_m: Floats, rough: Ma
 
 
 def _openings_in_line(runs: Floats, joints: Indices, thickness_m: Floats, opening: Mask) -> Floats:
-    """Doors are drawn at a face of their wall. Move each onto the centre line of the wall that it continues."""
+    """Move each door or window, which is drawn at a face, onto the centre line of the wall it continues."""
     walls_at = defaultdict(list)
     for run in np.flatnonzero(~opening):
         for joint in joints[run]:
@@ -152,7 +158,7 @@ def _openings_in_line(runs: Floats, joints: Indices, thickness_m: Floats, openin
 
 
 def _joint_points(runs: Floats, joints: Indices, thickness_m: Floats, opening: Mask) -> Floats:
-    """For each joint, the point nearest to the lines of its runs. Long walls count most, and openings least."""
+    """Return for each joint the point nearest to its runs' lines. Long walls count most, and openings least."""
     joint, ends, count = joints.ravel(), runs.reshape(-1, 2), joints.max(initial=-1) + 1
     degree = np.bincount(joint, minlength=count)
     centre = np.stack([np.bincount(joint, ends[:, axis], count) for axis in (0, 1)], axis=1) / degree[:, None]
@@ -182,7 +188,7 @@ def _joint_points(runs: Floats, joints: Indices, thickness_m: Floats, opening: M
     return centre + np.where(meets[:, None], meeting, sideways)
 
 
-def _connected(runs: Lines, points: Floats, mass_m: Floats, opening: Mask) -> Lines:
+def _connected(runs: CentreLines, points: Floats, mass_m: Floats, opening: Mask) -> CentreLines:
     """Take each run to its two joint points: straight where they are on its line, else by a short ramp.
 
     The way through a large pier is as thick as the pier, ``mass_m``, however thin the run.
@@ -200,4 +206,4 @@ def _connected(runs: Lines, points: Floats, mass_m: Floats, opening: Mask) -> Li
     path = np.stack([points[:, 0], bends[:, 0], bends[:, 1], points[:, 1]], axis=1)
     ends_m = np.maximum(runs.thickness_m[:, None], in_pier * mass_m)
     thickness_m = np.column_stack([ends_m[:, 0], runs.thickness_m, ends_m[:, 1]])
-    return Lines(np.concatenate([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 4), thickness_m.ravel())
+    return CentreLines(np.concatenate([path[:, :-1], path[:, 1:]], axis=2).reshape(-1, 4), thickness_m.ravel())

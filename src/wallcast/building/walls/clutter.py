@@ -1,4 +1,4 @@
-"""Line work that shares a layer with walls but is none: stair treads, paving, grid lines, loose furniture."""
+"""Recognise lines that share a layer with walls but are none: stair treads, paving, grid lines, loose furniture."""
 
 import numpy as np
 import shapely
@@ -39,7 +39,7 @@ LARGEST_FURNITURE_M = 3.0  # the diagonal of a table with its chairs
 
 
 def paired_m(segments_m: Floats) -> Floats:
-    """The length of each segment that has another a wall's thickness away.
+    """Return the length of each segment that has another a wall's thickness away.
 
     Wide gaps count half: dimension lines have them too.
     """
@@ -49,7 +49,7 @@ def paired_m(segments_m: Floats) -> Floats:
 
 
 def in_patterns(segments_m: Floats) -> Mask:
-    """Which segments are among evenly spaced parallel lines: treads, or paving that runs both ways."""
+    """Return which segments are among evenly spaced parallel lines: treads, or paving that runs both ways."""
     long = np.flatnonzero(lengths(segments_m) >= SHORTEST_TREAD_M)
     lines = segments_m[long]
     # One sense for all, by an odd angle that no building's walls follow, so that "next" means the same side.
@@ -94,7 +94,7 @@ def in_patterns(segments_m: Floats) -> Mask:
 
 
 def in_axes(segments_m: Floats) -> Mask:
-    """Which segments are grid or section lines: they cut through other lines and run on past them at both ends."""
+    """Return which segments are grid or section lines, which cut through others and run on at both ends."""
     long = np.flatnonzero(lengths(segments_m) >= SHORTEST_AXIS_M)
     sizeable = segments_m[lengths(segments_m) >= 1]
     tree, lines = shapely.STRtree(as_lines(sizeable)), segments_m[long]
@@ -105,13 +105,13 @@ def in_axes(segments_m: Floats) -> Mask:
 
 
 def in_small_strokes(segments_m: Floats) -> Mask:
-    """Which segments belong to strokes too small to span anything: handles, hinges, sections of a frame."""
+    """Return which segments are in strokes too small to span anything: handles, hinges, frame sections."""
     stroke = strokes_of(segments_m)
     return (extents(segments_m, stroke) < SMALLEST_STROKE_M)[stroke]
 
 
 def in_furniture(segments_m: Floats) -> Mask:
-    """Which segments draw a chair, table or basin in one stroke: small and curved, or a small stocky loop."""
+    """Return which segments draw a chair, table or basin in one stroke: small and curved, or a stocky loop."""
     if not len(segments_m):
         return np.zeros(0, bool)
     stroke, strokes, length_m = strokes_of(segments_m), as_strokes(segments_m), lengths(segments_m)
@@ -132,7 +132,10 @@ def in_furniture(segments_m: Floats) -> Mask:
 
 
 def in_loose_things(segments_m: Floats, links_m: Floats) -> Mask:
-    """Which segments belong to small things that stand free. ``links_m`` (doors, windows) hold short walls together."""
+    """Return which segments belong to small things that stand free.
+
+    ``links_m`` are lines, such as doors and windows, that hold short walls together.
+    """
     together, count = np.vstack([segments_m, links_m]), len(segments_m)
     labels = clusters(as_lines(together), TOUCH_M)
     size_m = extents(together, labels)
@@ -160,7 +163,7 @@ def in_loose_things(segments_m: Floats, links_m: Floats) -> Mask:
 
 
 def in_room_outlines(segments_m: Floats) -> Mask:
-    """Which segments belong to a large loop that is a wall's face for much of its way, and so is a wall all round."""
+    """Return which segments are in a large loop that is a wall's face for much of its way, and so all round."""
     if not len(segments_m):
         return np.zeros(0, bool)
     stroke, strokes = strokes_of(segments_m), as_strokes(segments_m)

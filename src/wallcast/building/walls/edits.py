@@ -1,4 +1,4 @@
-"""A user's corrections to the walls that were found. They name walls by place, so they outlive a new reading."""
+"""Apply a user's corrections to the walls. They name walls by place, so they outlive a new reading of the plan."""
 
 import math
 from collections import defaultdict
@@ -37,7 +37,9 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
     """Apply the edits in order. Return the floors that still have walls, and warnings about the outcome."""
     by_level, result, unmatched, warnings = defaultdict[int, list[Edit]](list), dict(floors), 0, []
     for edit in edits:
-        by_level[edit.level] += [edit] if lengths(edit.line_m[None])[0] > 0 else []
+        level_edits = by_level[edit.level]
+        if lengths(edit.line_m[None])[0] > 0:
+            level_edits.append(edit)
     for level, level_edits in by_level.items():
         floor = result.pop(level, Floor(Walls.joined([]), shapely.MultiPolygon(), enclosed=False))
         walls, added_m, deleted_m = floor.walls, [], []

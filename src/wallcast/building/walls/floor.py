@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.building.layers.roles import Verdict, groups_in
+from wallcast.building.layers.roles import LayerVerdict, groups_in
 from wallcast.building.rooms.outline import outline_of
 from wallcast.building.segments import holds, lengths, middles, pruned, stack
 from wallcast.building.walls import clutter, gaps, network, openings, solid, tagging
@@ -26,16 +26,21 @@ SHORTEST_SCREEN_M = 1.5  # shorter glazing that ends in mid-air is a casement st
 
 
 @dataclass
-class Found:
+class FoundWalls:
+    """The walls that were found in some line work, with their outline and what was guessed or left out."""
+
     walls: Walls
     outline: shapely.MultiPolygon  # empty if there are no walls
     enclosed: bool = True
-    guessed: tagging.Guessed = field(default_factory=tagging.Guessed)
+    guessed: tagging.GuessedMaterial = field(default_factory=tagging.GuessedMaterial)
     left_out_m: dict[str, float] = field(default_factory=dict)
 
 
-def find_floor(verdicts: list[Verdict]) -> tuple[Floor, Found]:
-    """The groups are in metres."""
+def find_floor(verdicts: list[LayerVerdict]) -> tuple[Floor, FoundWalls]:
+    """Return one level's Floor, and what was found in the line work of its tallest walls.
+
+    The groups must be in metres.
+    """
     given, by_height = [], defaultdict(list)
     for verdict in verdicts:
         if not verdict.group.style.finished_kind:
@@ -58,7 +63,8 @@ def find_floor(verdicts: list[Verdict]) -> tuple[Floor, Found]:
     return Floor(walls, outline, enclosed, *(openings_in_slab(verdicts, role) for role in OPENING_ROLES)), found
 
 
-def _as_given(verdict: Verdict) -> Walls:
+def _as_given(verdict: LayerVerdict) -> Walls:
+    """Return the walls of a group whose lines are centre lines already."""
     segments_m, style = verdict.group.segments[lengths(verdict.group.segments) > 0], verdict.group.style
     role = style.role if verdict.role is Role.WALL else verdict.role
     kind = verdict.role if verdict.role in (Role.DOOR, Role.WINDOW) else style.finished_kind
@@ -66,8 +72,9 @@ def _as_given(verdict: Verdict) -> Walls:
     return Walls.of(segments_m, style.thickness_m, material, KINDS.index(kind), style.height_m)
 
 
-def _from_line_work(work: LineWork, outlined: bool) -> Found:
-    nothing, strokes = Found(Walls.joined([]), shapely.MultiPolygon()), stack([work.sure, work.mixed])
+def _from_line_work(work: LineWork, outlined: bool) -> FoundWalls:
+    """Find the centre lines, openings and materials in some line work, and if ``outlined`` its outline too."""
+    nothing, strokes = FoundWalls(Walls.joined([]), shapely.MultiPolygon()), stack([work.sure, work.mixed])
     if not (len(strokes) or len(work.fills)):
         return nothing
     mostly_mixed = lengths(work.mixed).sum() > lengths(work.sure).sum()
@@ -95,18 +102,18 @@ def _from_line_work(work: LineWork, outlined: bool) -> Found:
         walls = gaps.with_facade_closed(walls, outline) if enclosed else walls
     walls, guessed = tagging.with_materials(walls, work.faces)
     left_out_m["doorways with no door drawn, left open"] = gaps.open_doorways_m(walls)
-    return Found(network.merged(walls), outline, enclosed, guessed, left_out_m)
+    return FoundWalls(network.merged(walls), outline, enclosed, guessed, left_out_m)
 
 
 def _without_hooks(walls: Walls) -> Walls:
-    """Jamb marks and the like would point a wall's free end the wrong way."""
+    """Drop very short free ends, such as jamb marks, which would point a wall's end the wrong way."""
     walls = network.merged(walls)
     short = walls.length_m < np.maximum(JAMB_MARK_M, 0.6 * walls.thickness_m)
     return walls[~(network.free_ends(walls.segments_m).any(axis=1) & short)]
 
 
 def _piers(body: shapely.Geometry, walls: Walls) -> NDArray[np.object_]:
-    """The middles of the piers and columns that are too stocky to have a centre line. A facade may be made of them."""
+    """Return the middles of piers and columns too stocky to have a centre line. A facade may be made of them."""
     pieces = polygons_in(body)
     pieces = np.delete(pieces, shapely.STRtree(walls.lines).query(pieces, "intersects")[0])
     return shapely.centroid(pieces)

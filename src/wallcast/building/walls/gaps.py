@@ -32,16 +32,17 @@ NARROWEST_DOORWAY_M = 0.55  # a narrower gap in a straight wall is where a colum
 
 
 class Gaps(NamedTuple):
-    """From the free end of a wall to the next wall ahead."""
+    """The gaps from the free ends of walls to the next wall ahead, one array element each."""
 
     segments_m: Floats
-    source: Indices
-    target: Indices
+    source: Indices  # the wall whose end is free
+    target: Indices  # the wall ahead
     clear_m: Floats  # between the faces
     in_line: NDArray[np.bool_]  # it ends at another free end
 
 
 def gaps_ahead(walls: Walls) -> Gaps:
+    """Return the gap ahead of each free end that points at another wall."""
     segments_m, thickness_m = walls.segments_m, walls.thickness_m
     source, side = np.nonzero(network.free_ends(segments_m))
     start, ahead = segments_m.reshape(-1, 2, 2)[source, side], directions(segments_m)[source] * (2 * side - 1)[:, None]
@@ -88,6 +89,7 @@ def bridged(walls: Walls, gaps: Gaps, chosen: NDArray[np.bool_], kind: int) -> W
 
 
 def with_slips_closed(walls: Walls) -> Walls:
+    """Close with wall the gaps that are too narrow to walk through."""
     gaps = gaps_ahead(walls)
     return bridged(walls, gaps, gaps.clear_m < np.where(gaps.in_line, NARROWEST_DOORWAY_M, SLIP_M), WALL)
 
@@ -106,7 +108,7 @@ def with_doorways_closed(walls: Walls, door_lines_m: Floats) -> Walls:
 
 
 def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon) -> Walls:
-    """A gap in an outer wall is a window or a door, whether or not one is drawn."""
+    """Close each gap in an outer wall with a window, whether or not one is drawn."""
     gaps = gaps_ahead(walls)
     rim = shapely.multilinestrings(shapely.get_exterior_ring(polygons_in(outline)))
     shapely.prepare(rim)
@@ -116,7 +118,7 @@ def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon) -> Walls:
 
 
 def _between_corners(walls: Walls, rim: shapely.Geometry) -> Floats:
-    """A gap as wide as its room, such as a garage door, has no wall that points across it."""
+    """Return lines across the facade gaps that no wall points across, such as a garage's whole front."""
     tree = shapely.STRtree(walls.lines)
     near = shapely.union_all(shapely.buffer(walls.lines[tree.query(rim, "dwithin", SLIP_M)], SLIP_M / 2, quad_segs=2))
     bare = shapely.get_parts(shapely.line_merge(rim.difference(near)))
@@ -131,5 +133,6 @@ def _between_corners(walls: Walls, rim: shapely.Geometry) -> Floats:
 
 
 def open_doorways_m(walls: Walls) -> float:
+    """Return the total width of the doorways that are still open. One seen from both jambs counts once."""
     gaps = gaps_ahead(walls)
     return float(gaps.clear_m @ (np.where(gaps.in_line, 0.5, 1) * (gaps.clear_m < WIDEST_DOOR_M / 2)))

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from wallcast.building.layers.roles import Verdict, groups_in
+from wallcast.building.layers.roles import LayerVerdict, groups_in
 from wallcast.building.segments import Floats, Mask, as_lines, lengths, simplified, stack
 from wallcast.building.walls import clutter, openings, solid, swings
 from wallcast.radio.materials import LIGHT, REGULAR
@@ -25,7 +25,7 @@ WIDEST_COLUMN_M = 1.6
 
 @dataclass
 class LineWork:
-    """In metres."""
+    """One floor's geometry in metres, sorted by what it may draw."""
 
     sure: Floats  # wall lines from layers that hold nothing else
     mixed: Floats  # lines that may be walls
@@ -41,7 +41,8 @@ class LineWork:
     left_out_m: dict[str, float]
 
 
-def line_work(verdicts: list[Verdict]) -> LineWork:
+def line_work(verdicts: list[LayerVerdict]) -> LineWork:
+    """Sort one floor's groups into walls, doors and windows, and take out the clutter."""
     left_out_m: dict[str, float] = defaultdict(float)
 
     def without(segments_m: Floats, unwanted: Mask, what: str) -> Floats:
@@ -86,25 +87,29 @@ def line_work(verdicts: list[Verdict]) -> LineWork:
     )
 
 
-def _lines(verdicts: list[Verdict], *roles: Role) -> Floats:
+def _lines(verdicts: list[LayerVerdict], *roles: Role) -> Floats:
     segments_m = stack(group.segments for group in groups_in(verdicts, *roles))
     return segments_m[lengths(segments_m) > 0]
 
 
-def _areas(verdicts: list[Verdict], *roles: Role) -> NDArray[np.object_]:
+def _areas(verdicts: list[LayerVerdict], *roles: Role) -> NDArray[np.object_]:
     return np.concatenate([geometries([]), *(group.fills for group in groups_in(verdicts, *roles))])
 
 
-def _symbols(verdicts: list[Verdict], *roles: Role) -> Floats:
+def _symbols(verdicts: list[LayerVerdict], *roles: Role) -> Floats:
+    """Return the lines that have one of the roles, with the edges of such fills."""
     return stack([_lines(verdicts, *roles), segments_of(_areas(verdicts, *roles))])
 
 
-def _points(verdicts: list[Verdict], role: Role) -> Floats:
+def _points(verdicts: list[LayerVerdict], role: Role) -> Floats:
     return np.concatenate([np.empty((0, 2)), *(group.points for group in groups_in(verdicts, role))])
 
 
-def _faces(verdicts: list[Verdict]) -> dict[str, Floats]:
-    """A later material wins: masonry with a lining is masonry, and a material's own name says the most."""
+def _faces(verdicts: list[LayerVerdict]) -> dict[str, Floats]:
+    """Return by material the lines whose layer or properties tell it.
+
+    A later material wins over an earlier: masonry with a lining is masonry, and a material's own name says the most.
+    """
     faces = {}
     for name, role in ((LIGHT, Role.LIGHT), (REGULAR, Role.REGULAR)):
         told = [v for v in verdicts if v.role is role or vocabulary.material_in(v.group.style.material) is role]
@@ -114,16 +119,16 @@ def _faces(verdicts: list[Verdict]) -> dict[str, Floats]:
     return faces
 
 
-def openings_in_slab(verdicts: list[Verdict], role: Role) -> shapely.Geometry:
-    """Filled areas, and whatever the lines enclose: a void is often an outline with a cross in it."""
+def openings_in_slab(verdicts: list[LayerVerdict], role: Role) -> shapely.Geometry:
+    """Return the area of the voids or stairwells: their fills, and whatever their lines enclose."""
     fills = solid.union(shapely.make_valid(_areas(verdicts, role)))
     lines = shapely.union_all(as_lines(_lines(verdicts, role)), grid_size=SMOOTH_M / 4)
     cells = shapely.get_parts(shapely.polygonize([lines]))
     return solid.union([fills, *cells[~shapely.intersects(filled(fills), shapely.point_on_surface(cells))]])
 
 
-def _wall_fills(verdicts: list[Verdict]) -> tuple[NDArray[np.object_], Floats]:
-    """The fills that are walls, and the edges of those too wide to be one."""
+def _wall_fills(verdicts: list[LayerVerdict]) -> tuple[NDArray[np.object_], Floats]:
+    """Return the fills that are walls, and the edges of those too wide to be one."""
     fills, edges = [geometries([])], []
     for group, role, _, mixed, _ in verdicts:
         if role in DRAWN_WALLS:
@@ -138,15 +143,15 @@ def _wall_fills(verdicts: list[Verdict]) -> tuple[NDArray[np.object_], Floats]:
     return np.concatenate(fills), stack(edges)
 
 
-def _columns(verdicts: list[Verdict]) -> NDArray[np.object_]:
-    """Walls are often drawn from column to column, and would have a gap at each."""
+def _columns(verdicts: list[LayerVerdict]) -> NDArray[np.object_]:
+    """Return the areas of the columns. Walls are often drawn from column to column, and would have a gap at each."""
     lines = simplified(_symbols(verdicts, Role.COLUMN), SMOOTH_M)
     cells = shapely.get_parts(shapely.polygonize([shapely.union_all(as_lines(lines))]))
     return cells[solid.is_narrow(cells, WIDEST_COLUMN_M)]
 
 
-def _footprint(verdicts: list[Verdict]) -> tuple[shapely.MultiPolygon, bool]:
-    """The floor's area, where the file maps it or its rooms, and whether its edge is the facade."""
+def _footprint(verdicts: list[LayerVerdict]) -> tuple[shapely.MultiPolygon, bool]:
+    """Return the floor's area if the file maps it or its rooms, and whether that area's edge is the facade."""
     floors, rooms = _areas(verdicts, Role.FLOOR), _areas(verdicts, Role.ROOM)
     spaces = _areas(verdicts, Role.SPACE)
     if len(floors) or not len(rooms):

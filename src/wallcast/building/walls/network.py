@@ -13,17 +13,18 @@ SAME_THICKNESS_M = 0.012
 
 
 def nodes_of(segments_m: Floats) -> Indices:
-    """[segment, (first node, second node)]"""
+    """Number the segments' ends, as [segment, (first node, second node)]. Ends at one point share a number."""
     return np.unique(segments_m.reshape(-1, 2) + 0.0, axis=0, return_inverse=True)[1].reshape(-1, 2)
 
 
 def free_ends(segments_m: Floats) -> Mask:
+    """Return which of [segment, (first end, second end)] meet no other segment's end."""
     nodes = nodes_of(segments_m)
     return np.bincount(nodes.ravel())[nodes] == 1
 
 
 def pieces_of(segments_m: Floats) -> Indices:
-    """A label for each segment, equal within a connected piece."""
+    """Label each segment, with equal labels within a connected piece of the network."""
     nodes = nodes_of(segments_m)
     return np.unique(components(nodes.max(initial=-1) + 1, *nodes.T)[nodes[:, 0]], return_inverse=True)[1]
 
@@ -53,7 +54,7 @@ def merged(walls: Walls) -> Walls:
         if len(pair_at) != 2 or labels[pair_at[0]] != labels[pair_at[1]]:
             continue
         first, second = pair_at
-        a, b = (ends[wall][ends[wall][0] == point] for wall in pair_at)
+        a, b = (ends[wall][1] if ends[wall][0] == point else ends[wall][0] for wall in pair_at)
         turn = (point - a).conjugate() * (b - point)
         alike = abs(thickness_m[first] - thickness_m[second]) < SAME_THICKNESS_M
         if alike and turn.real > 0 and abs(turn.imag) < STRAIGHT_M * abs(b - a):

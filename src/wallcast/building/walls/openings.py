@@ -1,4 +1,4 @@
-"""Doors and windows: add them to the wall area, so that the centre lines run on through them."""
+"""Add doors and windows to the wall area, so that the centre lines run on through them."""
 
 import numpy as np
 import shapely
@@ -29,7 +29,7 @@ TAGGED_DOOR_M = 0.9  # the width of a door that is mapped as a point
 
 
 def door_bars(segments_m: Floats) -> Floats:
-    """The long axis of each slim door symbol: a sliding door, a threshold, a mapped opening."""
+    """Return the long axis of each slim door symbol: a sliding door, a threshold, a mapped opening."""
     if not len(segments_m):
         return segments_m
     labels = clusters(as_lines(segments_m), SYMBOL_GAP_M)
@@ -45,7 +45,7 @@ def door_bars(segments_m: Floats) -> Floats:
 
 
 def _reveals(solid: shapely.Geometry, bars_m: Floats) -> NDArray[np.object_]:
-    """For each bar that spans a gap between two jambs, the gap filled to the wall's whole thickness.
+    """Return for each bar that spans a gap between two jambs that gap, filled to the wall's whole thickness.
 
     Doors and windows are drawn off-centre. With the gap filled, the wall's centre line runs straight through.
     """
@@ -79,6 +79,7 @@ def _reveals(solid: shapely.Geometry, bars_m: Floats) -> NDArray[np.object_]:
 
 
 def with_glazing(solid: shapely.Geometry, glazing_m: Floats) -> shapely.Geometry:
+    """Return the wall area with the windows added, each filled to the thickness of its wall."""
     if not len(glazing_m):
         return solid
     glass, length_m = inked(glazing_m, geometries([])), lengths(glazing_m)
@@ -114,7 +115,7 @@ def with_doors(solid: shapely.Geometry, leaves_m: Floats) -> shapely.Geometry:
 
 
 def bars_at(points_m: Floats, walls_m: Floats) -> Floats:
-    """A bar along the nearest wall for each door or window that is only a point."""
+    """Return a bar along the nearest wall for each door or window that is only a point."""
     tree = shapely.STRtree(as_lines(walls_m))
     point, wall = tree.query_nearest(shapely.points(points_m), JAMB_REACH_M, all_matches=False)
     half = directions(walls_m)[wall] * TAGGED_DOOR_M / 2

@@ -17,6 +17,8 @@ STRAIGHT_M = 0.005  # how far a run may stray from the skeleton, besides a share
 
 
 class Runs(NamedTuple):
+    """The straight stretches of a skeleton, one array element each."""
+
     ends: Indices  # [run, (node, node)]
     thickness_m: Floats
     rough: Mask  # its faces are not parallel
@@ -24,7 +26,7 @@ class Runs(NamedTuple):
 
 
 class Branches(NamedTuple):
-    """Links in order along each chain between forks or ends, and round each closed loop."""
+    """A skeleton's links in order along each chain between forks or ends, and round each closed loop."""
 
     link: Indices
     nodes: Indices  # [position, (entered at, left at)]
@@ -32,6 +34,7 @@ class Branches(NamedTuple):
 
     @classmethod
     def of(cls, skeleton: Skeleton, used: Mask) -> "Branches":
+        """Put the ``used`` links of a skeleton in order."""
         link = np.flatnonzero(used)
         nodes, count = skeleton.links[link], len(link)
         # Number the two ends of each link, and pair the ends that meet with no third.
@@ -52,7 +55,10 @@ class Branches(NamedTuple):
 
 
 def runs_of(skeleton: Skeleton, branches: Branches, longest_joint: Floats) -> Runs:
-    """``longest_joint`` is LONGEST_JOINT for each node, or less where the skeleton is to be followed."""
+    """Cut a skeleton's branches into straight runs.
+
+    ``longest_joint`` is LONGEST_JOINT for each node, or less where the skeleton is to be followed.
+    """
     link, nodes, starts = branches
     step_m = norms(np.diff(skeleton.nodes[nodes], axis=1)[:, 0])
     width_m, regular = skeleton.thickness_m[link], skeleton.between_faces[link]

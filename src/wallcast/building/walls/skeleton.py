@@ -1,6 +1,6 @@
-"""The chordal axis of the wall area: triangulate it, and join the middles of the chords that cross it.
+"""Find the wall area's chordal axis: triangulate it, and join the middles of the chords that cross it.
 
-It has the area's own topology, so walls that touch stay joined and no room leaks.
+The axis has the area's own topology, so walls that touch stay joined and no room leaks.
 """
 
 import math
@@ -17,6 +17,8 @@ FACING_COSINE = math.cos(math.radians(22))  # two faces of a tapering or curved 
 
 
 class Skeleton(NamedTuple):
+    """A graph along the middle of the wall area, with the area's thickness at each link."""
+
     nodes: Floats  # [node, (x, y)]
     links: Indices  # [link, (node, node)]
     thickness_m: Floats  # across the area at each link
@@ -26,6 +28,7 @@ class Skeleton(NamedTuple):
 
 
 def skeleton_of(solid: shapely.Geometry) -> Skeleton:
+    """Return the chordal axis of the wall area."""
     points, following, triangles = triangulate(solid)
     # Side k of a triangle runs from its corner k to corner k + 1. A chord is a side that two triangles share.
     a, b = triangles, np.roll(triangles, -1, axis=1)

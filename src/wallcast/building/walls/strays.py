@@ -19,7 +19,7 @@ FACADE_DEPTH_M = 1.0
 
 
 def without_strays(walls: Walls, sure_m: Floats) -> Walls:
-    """``sure_m`` are lines from layers that hold nothing but walls."""
+    """Drop the sheet's frame, lone lines and loose things. ``sure_m`` are lines known to be walls."""
     sure = np.zeros(len(walls), bool)
     places, reach_m = shapely.points(middles(walls.segments_m)), walls.thickness_m / 2 + 0.05
     sure[shapely.STRtree(as_lines(sure_m)).query(places, "dwithin", reach_m)[0]] = True
@@ -30,7 +30,7 @@ def without_strays(walls: Walls, sure_m: Floats) -> Walls:
 
 
 def _frame(walls: Walls, sure: Mask) -> Mask:
-    """The sheet's frame with its title block: an upright rectangle with no opening, round all else and clear of it."""
+    """Return which walls are the sheet's frame: an upright rectangle with no opening, round the plan and clear of it."""
     piece = network.pieces_of(walls.segments_m)
     frame = piece == extents(walls.segments_m, piece).argmax()
     if frame.all() or (sure | (walls.kind != WALL))[frame].any():
@@ -51,7 +51,7 @@ def _frame(walls: Walls, sure: Mask) -> Mask:
 
 
 def _lone_lines(walls: Walls, single: Mask) -> Mask:
-    """Where walls have two faces, one line is a grid, a kerb or a counter, unless it does a wall's job."""
+    """Return which single lines are a grid, a kerb or a counter, in a plan whose walls have two faces."""
     double = (walls.thickness_m > 0) & (walls.kind == WALL)
     if not (double.any() and single.any()):
         return np.zeros(len(walls), bool)
@@ -75,7 +75,7 @@ def _lone_lines(walls: Walls, single: Mask) -> Mask:
 
 
 def _ended_on(walls: Walls, single: Mask, double: Mask) -> Mask:
-    """The single lines that a two-faced wall ends on, as partitions do on a corridor wall."""
+    """Return which single lines a two-faced wall ends on, as partitions do on a corridor wall."""
     nodes, along = network.nodes_of(walls.segments_m), directions(walls.segments_m)
     count, degree = nodes.max() + 1, np.bincount(nodes.ravel())
     # A stroke is a chain of like lines through the nodes where nothing else meets them.
@@ -92,6 +92,7 @@ def _ended_on(walls: Walls, single: Mask, double: Mask) -> Mask:
 
 
 def _islands(walls: Walls, sure: Mask) -> Mask:
+    """Return which walls are in small groups that touch no others and look like furniture."""
     piece = network.pieces_of(walls.segments_m)
     size_m, length_m = extents(walls.segments_m, piece), np.bincount(piece, walls.length_m)
     has_opening, has_more = (np.bincount(piece, sure | (walls.kind != kind)) > 0 for kind in (WALL, DOOR))

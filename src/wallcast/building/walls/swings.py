@@ -19,6 +19,8 @@ JAMB_REACH_M = 0.3  # from a shut leaf's end to its wall: the frame and some sla
 
 
 class Arcs(NamedTuple):
+    """The circular arcs among some segments, one array element each."""
+
     centre: Floats
     radius: Floats
     sweep_rad: Floats
@@ -28,15 +30,17 @@ class Arcs(NamedTuple):
     stop: Indices
 
     def where(self, chosen: Mask) -> "Arcs":
+        """Return only the chosen arcs."""
         return Arcs(*(column[chosen] for column in self))  # type: ignore[arg-type]
 
     def drawn_with(self, count: int) -> Mask:
+        """Return which of the ``count`` segments that were searched draw one of the arcs."""
         steps = np.bincount(self.first, minlength=count + 1) - np.bincount(self.stop, minlength=count + 1)
         return np.cumsum(steps)[:-1] > 0
 
 
 def find_arcs(segments: Floats) -> Arcs:
-    """Runs of consecutive segments that follow a circle. Needs no scale."""
+    """Return the runs of consecutive segments that follow a circle. The segments may be in any unit."""
     along, length = directions(segments), lengths(segments)
     turn = np.arctan2(cross(along[:-1], along[1:]), dot(along[:-1], along[1:]))
     joined = norms(segments[1:, :2] - segments[:-1, 2:]) <= 0.01 * length[1:]
@@ -68,7 +72,7 @@ def find_arcs(segments: Floats) -> Arcs:
 
 
 def find_swings(segments_m: Floats, among_walls: bool) -> tuple[Arcs, Mask]:
-    """The door swings, and which segments draw them and their leaves. Among walls an arc needs a leaf to be a door."""
+    """Return the door swings, and which segments draw their arcs. Among walls, an arc needs a leaf to count."""
     arcs = find_arcs(segments_m)
     door_like = (arcs.radius > DOOR_RADIUS_M[0]) & (arcs.radius < DOOR_RADIUS_M[1])
     arcs = arcs.where(door_like & (arcs.has_leaf.any(axis=1) | (not among_walls)))
@@ -76,7 +80,7 @@ def find_swings(segments_m: Floats, among_walls: bool) -> tuple[Arcs, Mask]:
 
 
 def shut(arcs: Arcs, walls: shapely.STRtree) -> tuple[Floats, Floats]:
-    """Each door's leaf as it is when shut, and every open leaf."""
+    """Return each door's leaf as it is when shut, and every open leaf."""
     count = len(arcs.radius)
     ends = arcs.points[:, :2]
 
@@ -99,7 +103,7 @@ def shut(arcs: Arcs, walls: shapely.STRtree) -> tuple[Floats, Floats]:
 
 
 def in_leaves(segments_m: Floats, leaves: Floats) -> Mask:
-    """Which segments draw one of these leaves."""
+    """Return which segments draw one of these leaves."""
     bands = shapely.buffer(shapely.linestrings(leaves.reshape(-1, 2, 2)), LEAF_BAND_M, cap_style="square")
     near = np.flatnonzero(
         cKDTree(middles(leaves)).query(segments_m[:, :2], distance_upper_bound=DOOR_RADIUS_M[1])[0] < np.inf

@@ -8,7 +8,7 @@ import shapely
 
 from wallcast.building.segments import Floats, as_lines, beside, directions, dot, holds, left_of, lengths, middles
 from wallcast.building.walls import network
-from wallcast.building.walls.centrelines import Lines
+from wallcast.building.walls.centrelines import CentreLines
 from wallcast.building.walls.solid import INK_M, THICKEST_WALL_M
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.scene.building import WALL, Walls
@@ -21,14 +21,14 @@ MULLION_M = 0.2  # a shorter stretch between openings, or at their end, is part 
 SHORTEST_OPENING_M = 0.3
 
 
-class Guessed(NamedTuple):
-    """The walls that had neither a thickness nor a material."""
+class GuessedMaterial(NamedTuple):
+    """How much of the walls had neither a thickness nor a material, and the material that they were given."""
 
     share: float = 0.0  # of the wall length
     material: str = LIGHT  # that they were given
 
 
-def with_openings(lines: Lines, markers: dict[int, Floats], walls_only: shapely.Geometry) -> Walls:
+def with_openings(lines: CentreLines, markers: dict[int, Floats], walls_only: shapely.Geometry) -> Walls:
     """Cut the lines where the markers of each kind of opening lie along them. Earlier kinds win."""
     walls = Walls.of(lines.segments_m, lines.thickness_m)
     for kind, markers_m in markers.items():
@@ -59,7 +59,7 @@ def with_openings(lines: Lines, markers: dict[int, Floats], walls_only: shapely.
 
 
 def _piers_measured(walls: Walls, walls_only: shapely.Geometry) -> Walls:
-    """A line through a row of windows has their thickness. Between them, measure the wall itself."""
+    """Measure the wall between windows again, since a line through a row of them has their thickness."""
     nodes = network.nodes_of(walls.segments_m)
     by_opening = np.isin(nodes, nodes[walls.kind != WALL]).any(axis=1)
     # A piece beside an opening and off the walls is more of that opening: its frame, or the way to its jamb.
@@ -82,8 +82,8 @@ def _piers_measured(walls: Walls, walls_only: shapely.Geometry) -> Walls:
     return replace(walls, kind=kind, thickness_m=thickness_m)
 
 
-def with_materials(walls: Walls, faces: dict[str, Floats]) -> tuple[Walls, Guessed]:
-    """By the material of the layers that drew each wall, else by its thickness."""
+def with_materials(walls: Walls, faces: dict[str, Floats]) -> tuple[Walls, GuessedMaterial]:
+    """Give each wall the material of the layers that drew it, or else one by its thickness."""
     is_wall = walls.kind == WALL
     unknown = is_wall & (walls.thickness_m == 0)
     wall_m = max(walls.length_m @ is_wall, 1e-9)
@@ -98,5 +98,5 @@ def with_materials(walls: Walls, faces: dict[str, Floats]) -> tuple[Walls, Guess
         )
         says = (cover_m > walls.length_m / 2) | (near & (walls.length_m < 2 * reach_m))
         material[says], unknown[says] = told, False
-    guessed = Guessed(float(walls.length_m @ unknown / wall_m), single)
+    guessed = GuessedMaterial(float(walls.length_m @ unknown / wall_m), single)
     return replace(walls, material=np.where(is_wall, material, LIGHT)), guessed

@@ -96,14 +96,14 @@ def with_thick_walls(
 
 
 def _unbranched_m(segments_m: Floats) -> float:
-    """The mean length of a line between forks or ends."""
+    """Return the mean length of a line between forks or ends."""
     strokes = shapely.get_parts(shapely.line_merge(shapely.union_all(as_lines(segments_m), grid_size=INK_M)))
     length_m = shapely.length(strokes)
     return float(length_m.sum() / max(1, (length_m > NARROWEST_ROOM_M).sum()))
 
 
 def _gaps_beside(solid: shapely.Geometry, bare: Floats, rooms: NDArray[np.object_]) -> tuple[NDArray[np.object_], Mask]:
-    """The gaps that could be thick walls, and which of them are wider than THICK_WALL_M."""
+    """Return the gaps that could be thick walls, and which of them are wider than THICK_WALL_M."""
     bare_points, found = shapely.STRtree(shapely.points(bare)), []
     for width_m in (THICK_WALL_M, THICKEST_WALL_M):
         gaps = polygons_in(shapely.difference(closing(solid, width_m, OVERLAP_M), grown(solid, OVERLAP_M / 2)))

@@ -1,7 +1,7 @@
-"""A constrained Delaunay triangulation of the wall area.
+"""Make a constrained Delaunay triangulation of the wall area.
 
-GEOS has one, but on a polygon with a thousand rooms it is several times slower than Qhull. So Qhull triangulates
-the boundary's points, and GEOS mends the few places where that misses a boundary edge.
+GEOS has one, but on a polygon with a thousand rooms it is several times slower than Qhull. So Qhull triangulates the
+boundary's points, and GEOS mends the few places where that misses a boundary edge.
 """
 
 import numpy as np
@@ -18,7 +18,7 @@ JITTER_M = 2e-5  # spares Qhull its slow tie-breaking among points in line
 
 
 def triangulate(solid: shapely.Geometry) -> tuple[Floats, Indices, Indices]:
-    """The boundary's points, the next point along each ring (the area on its left), and the triangles."""
+    """Return the boundary's points, the next point along each ring (the area on its left), and the triangles."""
     polygons = shapely.orient_polygons(shapely.simplify(polygons_in(solid), OVERLAP_M))
     points, following = _ring_points(polygons)
     centre, reach = points.mean(axis=0), 2 * np.ptp(points, axis=0).max()
@@ -67,7 +67,10 @@ def _with_rings(places: Floats, following: Indices, triangles: Indices) -> Indic
 
 
 def _ring_points(polygons: np.ndarray) -> tuple[Floats, Indices]:
-    """The rings' corners and further points between them, placed so that a wall's two faces get matching ones."""
+    """Return the rings' corners with further points between them, and the point that follows each.
+
+    The points are placed so that a wall's two faces get matching ones.
+    """
     corners, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
     side = np.flatnonzero(ring[1:] == ring[:-1])
     start, run, ring = corners[side], corners[side + 1] - corners[side], ring[side]
@@ -85,13 +88,14 @@ def _ring_points(polygons: np.ndarray) -> tuple[Floats, Indices]:
 
 
 def _following(ring: Indices) -> Indices:
+    """Return the index of the next point round the same ring, from the ring that each point is on."""
     following, last = np.arange(1, len(ring) + 1), np.append(ring[1:] != ring[:-1], True)
     following[last] = np.searchsorted(ring, ring[last])
     return following
 
 
 def _on_grid(start: Floats, run: Floats) -> tuple[Indices, Floats]:
-    """The sides that cross the lines of one grid, and how far along."""
+    """Return the sides that cross the lines of one square grid, and how far along each side they do."""
     axis = (np.abs(run[:, 1]) > 1.07 * np.abs(run[:, 0])).astype(np.int64)  # not 1: walls at 45 degrees are common
     a, b = (points[np.arange(len(axis)), axis] / VERTEX_STEP_M for points in (start, start + run))
     first = np.floor(np.minimum(a, b)) + 1
@@ -101,7 +105,10 @@ def _on_grid(start: Floats, run: Floats) -> tuple[Indices, Floats]:
 
 
 def _across_from_joints(start: Floats, run: Floats, following: Indices) -> tuple[Indices, Floats]:
-    """The sides across a wall from an inner corner, and how far along. A joint then ends where the corner is."""
+    """Return the sides that face an inner corner across a wall, and how far along each the corner is.
+
+    With a point there, a joint ends where the corner is.
+    """
     along = run / np.maximum(norms(run), 1e-12)[:, None]
     corners = start[following][cross(along, along[following]) < -0.4]
     tree = shapely.STRtree(shapely.linestrings(np.stack([start, start + run], axis=1)))

@@ -39,7 +39,7 @@ class Solid:
         return shapely.set_precision(lines, 0).buffer(SHEET_M, cap_style="flat")
 
     def between(self, low_m: float, high_m: float) -> shapely.Geometry:
-        """Return the footprint of the solid's part between two heights: a wall of several storeys may differ on each."""
+        """Return the footprint of the part between two heights: a wall of several storeys may differ on each."""
         if self.top_m <= low_m or self.bottom_m >= high_m:
             return shapely.Polygon()
         a, b = self._triangles_m.reshape(-1, 3), np.roll(self._triangles_m, 1, axis=1).reshape(-1, 3)

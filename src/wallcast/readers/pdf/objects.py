@@ -35,7 +35,7 @@ class PageObject(NamedTuple):
 
     @property
     def switch(self) -> tuple[str, int]:
-        """Return a key that is equal for the objects that a viewer turns off together: those of a layer, or of a form."""
+        """Return a key shared by the objects that a viewer turns off together: those of a layer, or of a form."""
         return self.layer, 0 if self.layer else self.form
 
 
