@@ -49,7 +49,8 @@ class Reading:
     warnings: list[str]
     source_m: dict[int, Floats]  # the visible lines of each level
     crs: Any  # the GeoJSON member of a projected file, to be written back
-    homes: dict[int, Frame] = field(default_factory=dict)  # of a stacked floor: back to where it is drawn
+    # For each stacked level, the frame that takes its metres back to where that floor is drawn.
+    drawn_frames: dict[int, Frame] = field(default_factory=dict)
 
 
 def read(

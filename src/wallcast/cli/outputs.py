@@ -93,7 +93,7 @@ def _exports(
     job: Job, stem: str, judged: Assessment, maps: grids.Maps, units: list[dict[str, Any]]
 ) -> dict[str, bytes]:
     formats, reading, contents = job.request.chosen_formats(), job.reading, {}
-    homes = {level: reading.homes.get(level, reading.frame) for level in judged.floors}
+    homes = {level: reading.drawn_frames.get(level, reading.frame) for level in judged.floors}
     for level, home in homes.items():
         if "dxf" in formats:
             contents[f"{job.floor_name(stem, level)}.dxf"] = overlays.dxf_bytes(judged, level, home)

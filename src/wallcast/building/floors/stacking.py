@@ -20,7 +20,7 @@ IN_PLACE_SHARE = 0.5  # floors that overlap by more of the smaller one are alrea
 def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
     """Return one Reading with each source's floor at its level, all in the coordinates of the first source."""
     base = readings[0]
-    stack = replace(base, floors={}, parts=[], layers=[], skipped=Counter(), warnings=[], source_m={}, homes={})
+    stack = replace(base, floors={}, parts=[], layers=[], skipped=Counter(), warnings=[], source_m={}, drawn_frames={})
     if len(base.floors) > 1:  # its entries only adjust some of its levels
         stack.floors, stack.source_m = dict(base.floors), dict(base.source_m)
     for source, reading in zip(sources, readings, strict=True):
@@ -36,7 +36,7 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
         stack.floors[level] = floor.moved(shift_m)
         if base.frame.metres_per_unit is not None:
             x, y = reading.frame.to_drawing(-shift_m).tolist()
-            stack.homes[level] = replace(reading.frame, origin=(x, y))
+            stack.drawn_frames[level] = replace(reading.frame, origin=(x, y))
         stack.source_m[level] = reading.source_m[own_level] + np.tile(shift_m, 2)
         stack.warnings += [warning for warning in [*reading.warnings, *doubt] if warning not in stack.warnings]
         stack.layers += [row for row in reading.layers if row not in stack.layers]
