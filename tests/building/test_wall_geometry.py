@@ -15,7 +15,7 @@ LIGHT, REGULAR, NONE = ({"light": a, "regular": b} for a, b in ((1, 0), (0, 1), 
 
 @pytest.fixture
 def sheet(tmp_path):
-    """The model space of a drawing in metres, and a function that loads it."""
+    """Return the model space of a drawing in metres, and a function that loads it."""
     document, space = new_dxf()
     return space, lambda **options: wallcast.load_plan(saved(document, tmp_path), **{"units": "m"} | options)
 

@@ -1,4 +1,4 @@
-"""DXF files as they come."""
+"""Reading DXF files in all the ways that CAD programs write them, sound or damaged."""
 
 import re
 

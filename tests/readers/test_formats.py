@@ -39,7 +39,7 @@ def as_ifc(folder, schema="IFC4"):
 
 
 def as_dwg(folder):
-    """With a turned and mirrored block, and walls that must not count: frozen, off, dashed and never inserted."""
+    """Write a DWG of a turned, mirrored block, with walls that must not count: frozen, off, dashed, not inserted."""
     drawing = ezdwg.new()
     drawing.layers |= {"WALLS": {}, "DOORS": {}, "WALLS-A": {"frozen": True}, "WALLS-B": {"off": True}}
     drawing.linetypes["DASHED"] = {"dashes": [0.5, -0.25]}

@@ -1,4 +1,4 @@
-"""GeoJSON as it comes, and walls.geojson."""
+"""Reading GeoJSON as other programs write it, and the walls.geojson that wallcast saves."""
 
 import json
 import zipfile

@@ -80,7 +80,7 @@ def test_pens_stand_in_for_layers(run, tmp_path):
 
 
 def dimensions(long, short):
-    """One broken for its text and ending in arrowheads, and one upright with ticks and extension lines."""
+    """Draw two dimensions: one broken for its text, with arrowheads, and one upright, with ticks."""
     arrows = "0.6 -2 m 8 -2 l S 10 -2 m 17.4 -2 l S 0 -2 m 0.6 -1.9 l 0.6 -2.1 l f 18 -2 m 17.4 -1.9 l 17.4 -2.1 l f"
     ticks = "-2 -0.2 m -2 10.2 l S -2.2 0 m -1 0 l S -2.2 10 m -1 10 l S"
     texts = f"BT /F 0.4 Tf 8.5 -2.15 Td ({long}) Tj 0 1 -1 0 -2.1 4.5 Tm ({short}) Tj ET"

@@ -30,7 +30,7 @@ def without_strays(walls: Walls, sure_m: Floats) -> Walls:
 
 
 def _frame(walls: Walls, sure: Mask) -> Mask:
-    """Return which walls are the sheet's frame: an upright rectangle with no opening, round the plan and clear of it."""
+    """Return which walls are the sheet's frame: an upright rectangle with no opening, well outside all the rest."""
     piece = network.pieces_of(walls.segments_m)
     frame = piece == extents(walls.segments_m, piece).argmax()
     if frame.all() or (sure | (walls.kind != WALL))[frame].any():
