@@ -10,7 +10,6 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 HERE = Path(__file__).resolve().parent
@@ -44,4 +43,4 @@ if __name__ == "__main__":
         list(follow_tutorial(output_of))
         take_screenshots(job := Path(scratch, "job"))
         for name in ("walls.png", "map.png", "place.png", "report.png", "planner.png"):
-            Image.open(job / name).convert("RGB").quantize(dither=Image.Dither.NONE).save(HERE / name, optimize=True)
+            shutil.copy(job / name, HERE)

@@ -26,3 +26,9 @@ def test_the_floor_follows_added_and_deleted_outer_walls(run, plan):
     for edits, area_m2 in ((annex, 700), (end_room, 550)):
         edited(*edits)
         assert run("walls", "site.toml", "--json")[1]["levels"][0]["area_m2"] == area_m2
+
+
+def test_a_drawn_door_has_the_sites_door_material(run, plan):
+    edited(("add", [0, 1, 0, -1], 'kind = "door"'))
+    site = wallcast.load_site("site.toml", door_material="fire-door")
+    assert [(wall.kind, wall.loss_db) for wall in wallcast.trace_path(site, (-1, 0), (1, 0)).walls] == [("door", 13)]

@@ -202,3 +202,22 @@ def test_zones_and_suggestions(run, opened, plan):
     assert 5 < save(planner, "site.toml")["transmitters"][0]["x"] < 25
     assert "# agreed with the client" in Path("site.toml").read_text()
     assert_map_agrees(run, planner, "site.toml")
+
+
+def test_the_fields_follow_the_librarys_rules(run, opened, plan):
+    Path("site.toml").write_text(
+        'version = 1\nplan = "plan.geojson"\n[[bands]]\nlow_mhz = 1800\nhigh_mhz = 1800\nexponent = 3\n'
+        "[[transmitters]]\nx = -27\ny = 1\noffset_db = -4\n"
+    )
+    planner, before = opened("site.toml"), Path("site.toml").read_bytes()
+    page = planner.page
+    planner.set("Cell size (m)", -1, "Radio")
+    expect(page.locator("#notice")).to_contain_text("“Cell size (m)” is -1")
+    planner.set("Wall losses", "wifi")
+    expect(page.locator("#notice")).to_contain_text("the offset of Tx1")
+    page.get_by_text("More settings").click()
+    page.get_by_label("Receiver gain (dBi)").fill("3")  # saved without Enter
+    content = save(planner, "site-2.toml")
+    assert (content["receiver_gain_dbi"], "bands" in content, "cell_m" in content) == (3, False, False)
+    assert Path("site.toml").read_bytes() == before
+    assert_map_agrees(run, planner, "site-2.toml")

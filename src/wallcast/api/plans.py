@@ -26,7 +26,7 @@ def load_plan(
     """Read a plan and find its walls. To plan radio in it, use :func:`wallcast.load_site` instead.
 
     Args:
-        path: A DXF, DWG, PDF, IFC or GeoJSON file, a zip or folder of GeoJSON files, or a site file.
+        path: A plan, such as a DXF or PDF file (docs/reading-drawings.md lists the formats), or a site file.
         units: "mm", "cm", "m", "in", "ft", or the metres in one drawing unit. By default it is found in the drawing.
         layers: {name or glob: role}. The role is a material such as "light" or "regular" (with a height for a low
             wall: "light:1.8"), "wall", "door", "window", "void", "stairwell" or "ignore". An exact name wins over a

@@ -35,7 +35,7 @@ def load_site(
     """Read a plan or a site file, and find its walls.
 
     Args:
-        path: A DXF, DWG, PDF, IFC or GeoJSON file, a zip or folder of GeoJSON files, or a site file.
+        path: A plan, such as a DXF or PDF file (docs/reading-drawings.md lists the formats), or a site file.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the call raises ``Cancelled`` after its current step.
         **settings: As :meth:`Site.with_settings` takes them. They win over the site file. None leaves one as it is.

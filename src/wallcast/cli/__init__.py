@@ -13,6 +13,7 @@ from wallcast.cli.flags import argument, flags, option, swept
 from wallcast.cli.request import Request
 from wallcast.cli.wording import with_flags
 from wallcast.errors import WallcastError
+from wallcast.readers.formats import format_names
 from wallcast.settings.options import SWEPT
 
 BAD_INPUT = 2  # the exit status
@@ -51,7 +52,7 @@ def _command(name: str, summary: str, *parameters: Parameter) -> None:
     app.command(name, help=summary)(command)
 
 
-_PLAN_HELP, _POSITION = "A DXF, DWG, PDF, IFC or GeoJSON plan, or a site file.", "X,Y[,LEVEL]"
+_PLAN_HELP, _POSITION = f"A {format_names()} plan, or a site file.", "X,Y[,LEVEL]"
 _PLAN = argument("plan", Path, "PLAN", _PLAN_HELP)
 _OPTIONAL_PLAN = argument("plan", Path, "[PLAN]", _PLAN_HELP, required=False)
 _JSON = option("as_json", bool, "--json", None, "Print one JSON object and nothing else.")

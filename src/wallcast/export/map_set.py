@@ -51,7 +51,7 @@ class MapSet:
 
     def frame_of(self, level: int) -> Frame:
         """Return the frame that puts a floor back where it is drawn, which for a stacked one is not where it stands."""
-        return self.reading.homes.get(level, self.reading.frame)
+        return self.reading.drawn_frames.get(level, self.reading.frame)
 
     def pictures(self, suffix: str) -> dict[str, bytes]:
         """Return a heatmap of each floor and kind, by its name."""

@@ -105,7 +105,9 @@ def _with_edits(reading: Reading, site_file: SiteFile, materials: Materials) -> 
         name, line_m = f"wall edit {number}", reading.frame.to_metres(entry.line)
         if np.abs(line_m).max() > REACH_M:
             raise WallcastError(f"{reading.name}: {name} is far from the plan. Check the unit, or delete the edit.")
-        material = entry.material and checked_choice(f"The material of {name}", entry.material, materials.wall_names)
+        usual = {"door": site_file.door_material, "window": site_file.window_material} if entry.action == "add" else {}
+        material = entry.material or usual.get(entry.kind or "wall")
+        material = material and checked_choice(f"The material of {name}", material, materials.wall_names)
         height_m = entry.height_m and checked_number(f"The height_m of {name}", entry.height_m, 0.01, 100)
         level = ground_of(reading.floors) if entry.level is None else entry.level
         edits.append(Edit(entry.action, line_m, level, material, entry.kind, height_m))

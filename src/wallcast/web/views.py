@@ -20,6 +20,7 @@ from wallcast.building.segments import lengths, stack
 from wallcast.coverage.assumptions import assumptions
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.errors import WallcastError
+from wallcast.readers.formats import format_of
 from wallcast.render.heatmap import Panel, scale_of
 from wallcast.scene.building import Building
 from wallcast.scene.frame import Frame
@@ -42,6 +43,8 @@ def plan_view(draft: Draft) -> dict[str, Any]:
     view["materials"] = materials.wall_names
     layers: dict[str, dict[str, Any]] = {}
     with suppress(WallcastError):
+        found = format_of(source.path)
+        view["has_pages"] = bool(found and found.has_pages)
         drawing = sheets.drawing(source)
         view["geographic"] = drawing.geographic
         names = sorted({group.style.layer for group in drawing.groups})

@@ -29,7 +29,7 @@ export function addZone(points) {
 
 export function addWall(from, to, pen) {
   const [material, kind] = pen.split(":");
-  change(({ edits }) => edits.push({ action: "add", line: [...from, ...to], level: state.level, material, kind }));
+  change(({ edits }) => edits.push({ action: "add", line: [...from, ...to], level: state.level, material: material || undefined, kind }));
 }
 
 export function editWalls(action, more = {}) {

@@ -145,7 +145,7 @@ function layerRow({ name, role, reason }) {
 
 function drawingTab() {
   const { settings, plan } = state;
-  const pens = [["regular", "Regular wall"], ["light", "Light wall"], ["light:door", "Door"], ["light:window", "Window"], ...plan.materials.slice(2)];
+  const pens = [["regular", "Regular wall"], ["light", "Light wall"], [":door", "Door"], [":window", "Window"], ...plan.materials.slice(2)];
   const parts = [["", "The whole sheet"], ...plan.parts.map((_, i) => [i + 1, `Part ${i + 1}`])];
   const measured = typeof settings.units === "number" ? [[settings.units, `${settings.units} m`]] : [];
   const count = settings.edits.length;
@@ -156,7 +156,7 @@ function drawingTab() {
     heading("Sheet"),
     !plan.geographic && field("One unit is", select([["", "Automatic"], ...UNITS, ...measured], settings.units, (value) => setSetting("units", Number(value) || value))),
     note(plan.scale),
-    /\.pdf$/i.test(settings.plan) && siteField("page"),
+    plan.has_pages && siteField("page"),
     (plan.parts.length > 0 || settings.part) && field("Use", select(parts, settings.part, (value) => setSetting("part", value && Number(value)))),
     el(
       "div",

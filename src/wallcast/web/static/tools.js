@@ -11,7 +11,7 @@ import { pan, projector, toDrawing, zoomAt } from "./view.js";
 
 const CLICK_SLACK = 4; // pixels that a click may wander
 const canvas = byId("overlay");
-export const pen = { value: "regular" }; // "material" or "material:kind", of the walls that are drawn
+export const pen = { value: "regular" }; // what is drawn: a wall's material, or ":door" or ":window"
 
 async function addRepeater(point) {
   const probe = await ask("POST", "probe", { settings: state.settings, level: state.level, point }).catch(() => null);
