@@ -20,7 +20,7 @@ class Cancelled(WallcastError):
 
 @contextmanager
 def needs_extra(what: str, extra: str) -> Iterator[None]:
-    """Round the import of an optional library."""
+    """Turn a failed import of an optional library, within this block, into an error that says how to install it."""
     try:
         yield
     except ImportError as error:
@@ -67,7 +67,7 @@ def checked_array(name: str, values: Any, positive: bool = False) -> Any:
 
 
 def spelling(name: str) -> str:
-    """What is left of a name when letter case and punctuation are set aside."""
+    """Return the name in lower case and without punctuation, so that two ways of writing it compare equal."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 

@@ -10,7 +10,7 @@ from wallcast.api.result import Result
 from wallcast.api.site import Site
 from wallcast.coverage.assumptions import obstacles_text
 from wallcast.errors import WallcastError
-from wallcast.propagation.budget import JAKES_EXPONENT, Obstacles, area_margin_db, curves, directions
+from wallcast.propagation.budget import JAKES_EXPONENT, Curve, Obstacles, area_margin_db, curves, directions
 from wallcast.propagation.validity import antenna_warnings
 from wallcast.radio.link import area_reliability, coverage_probability
 from wallcast.scene.devices import Transmitter
@@ -71,6 +71,20 @@ def first_transmitter(draft: Draft) -> Transmitter:
     return transmitter_of(draft.site_file, next(iter(draft.site_file.transmitters), None))
 
 
+def _radii(model_curves: list[Curve], max_loss_db: float, target_loss_db: float) -> tuple[list[Record], list[str]]:
+    """Return how far each model reaches, and warnings about those that are out of their range at that distance."""
+    rows, warnings = list[Record](), list[str]()
+    for curve in model_curves:
+        reach = {
+            "radius_m": curve.radius_m(max_loss_db),
+            "target_radius_m": curve.radius_m(min(target_loss_db, max_loss_db)),
+        }
+        doubts = curve.warnings([radius_m or 1 for radius_m in reach.values()])
+        rows.append({"model": curve.name, "title": curve.title, **reach, "in_range": not doubts})
+        warnings += doubts
+    return rows, warnings
+
+
 class LinkBudget(Result):
     """A link budget, from :func:`wallcast.link_budget`. ``to_dict`` has every line of both directions.
 
@@ -98,17 +112,9 @@ class LinkBudget(Result):
         self.max_path_loss_db = min(down.max_path_loss_db, up.max_path_loss_db)
         self.limited_by = "uplink" if up.max_path_loss_db < down.max_path_loss_db else "downlink"
         target_db = down.max_path_loss_db + down.sensitivity_dbm - goal.target_dbm
-        radii, warnings = list[Record](), [*draft.warnings, *antenna_warnings(transmitter)]
-        for curve in curves(physics, transmitter, obstacles):
-            reach = {
-                "radius_m": curve.radius_m(self.max_path_loss_db),
-                "target_radius_m": curve.radius_m(min(target_db, self.max_path_loss_db)),
-            }
-            doubts = curve.warnings([radius_m or 1 for radius_m in reach.values()])
-            radii.append({"model": curve.name, "title": curve.title, **reach, "in_range": not doubts})
-            warnings += doubts
+        radii, doubts = _radii(curves(physics, transmitter, obstacles), self.max_path_loss_db, target_db)
         self.radii_m = {row["model"]: row["radius_m"] for row in radii}
-        self.warnings = tuple(dict.fromkeys(warnings))
+        self.warnings = tuple(dict.fromkeys([*draft.warnings, *antenna_warnings(transmitter), *doubts]))
         self.assumption = obstacles_text(obstacles, physics, transmitter)
         self._record = {
             "frequency_mhz": transmitter.frequency_mhz,

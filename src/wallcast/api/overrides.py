@@ -90,6 +90,7 @@ def _checked(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _checked_value(name: str, value: Any) -> Any:
+    """Return one setting's value as a site file holds it. None stands for the default."""
     if name not in SETTINGS and name != "correction":
         close = difflib.get_close_matches(name, [*SETTINGS, "correction", "transmitters", "donors"], 1, 0.5)
         hint = f'Is it "{close[0]}"?' if close else f"Use one of: {', '.join(SETTINGS)}."

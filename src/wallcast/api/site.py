@@ -86,7 +86,7 @@ class Site(Result):
 
     @property
     def building(self) -> Building:
-        """The walls and floors."""
+        """The building, with its walls and floors."""
         return self.scene.building
 
     @property
@@ -101,7 +101,7 @@ class Site(Result):
 
     @property
     def donors(self) -> tuple[DonorAntenna, ...]:
-        """The donor antennas."""
+        """The donor antennas, with the site's settings filled in."""
         return self.scene.donors
 
     @property

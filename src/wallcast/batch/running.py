@@ -83,6 +83,7 @@ def run_batch(
 
         @cache
         def pool() -> pools.Pool:
+            """Start the workers when the first job needs them: a rerun with nothing to do starts none."""
             started = stack.enter_context(
                 pools.dask_pool(scheduler) if scheduler else pools.local_pool(workers, len(jobs))
             )

@@ -21,6 +21,8 @@ def run(request: Request) -> int:
 
 
 def _lines(record: dict[str, Any]) -> list[str]:
+    """Return the table of both directions, the sentences on the margin, and the table of radii."""
+
     def metres(radius_m: float | None) -> str:
         return "under 1" if radius_m is None else f"{'over ' if radius_m >= SEARCHED_M[-1] else ''}{radius_m:,.1f}"
 

@@ -23,6 +23,7 @@ def zone_areas_of(site_file: SiteFile, building: Building) -> tuple[tuple[ZoneAr
 
 
 def _laid(entry: ZoneEntry, default_name: str, building: Building) -> tuple[ZoneArea, str]:
+    """Return where one zone lies, on the floor or beside it, and a warning about that or else an empty text."""
     keys = entry.given()
     keys["name"] = printable(entry.name or default_name)
     zone = Zone(**keys)
@@ -39,10 +40,10 @@ def _laid(entry: ZoneEntry, default_name: str, building: Building) -> tuple[Zone
         )
         return ZoneArea(zone, areas, outdoors=False), warning if zone.has_target else ""
     if not zone.has_target:
+        if share:  # it reaches into the outer wall, and so may hold cells of the floor
+            return ZoneArea(zone, areas, outdoors=False), ""
         warning = f"{subject} lies beside the floor, so it changes nothing there: {building.extent_text()}."
-        return ZoneArea(
-            zone, areas if share else dict.fromkeys(areas, polygon), outdoors=not share
-        ), "" if share else warning
+        return ZoneArea(zone, dict.fromkeys(areas, polygon), outdoors=True), warning
     x0, y0, x1, y1 = building.bounds_m
     reach_m = max(NEAR_M, math.hypot(x1 - x0, y1 - y0))
     if not polygon.area or not shapely.dwithin(shapely.box(x0, y0, x1, y1), polygon, reach_m):

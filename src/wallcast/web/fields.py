@@ -17,8 +17,8 @@ _FIRST = {
 }
 _UNSET = {"material_preset": "3.4 and 6.9 dB"}  # what a menu says while nothing is chosen, if not "None"
 _HEADINGS = {
-    "radio": "Transmitters that have none of their own",
-    "aim": "Transmitters that have none of their own",
+    "radio": "Defaults for transmitters",
+    "aim": "Defaults for transmitters",
     "link": "Mobile and link",
     "repeater": "Repeaters",
     "model": "Model",

@@ -161,6 +161,11 @@ function drawDevice(pen, { list, index, entry, level }) {
 function drawZone(pen, { index, entry }) {
   const path = pathOf([entry.polygon], true);
   const chosen = state.selected?.list === "zones" && state.selected.index === index;
+  if (entry.ignore || entry.coverage_percent !== undefined || entry.target_dbm !== undefined) {
+    // It wins over the earlier zones, so their veils must not hide its holes.
+    Object.assign(pen, { globalCompositeOperation: "destination-out", fillStyle: "#000" }).fill(path);
+    pen.globalCompositeOperation = "source-over";
+  }
   Object.assign(pen, { fillStyle: entry.ignore ? "#e4e4e4dd" : entry.no_units ? "#b0002030" : "#00d0ff28" }).fill(path);
   stroke(pen, path, chosen ? ACCENT : entry.no_units ? "#b00020" : "#fff", chosen ? 3 : 1.6, [6, 4]);
   const [x, y] = entry.polygon.map(projector()).reduce((best, point) => (point[0] + point[1] < best[0] + best[1] ? point : best));
