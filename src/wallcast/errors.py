@@ -42,6 +42,13 @@ def checked_number(name: str, value: Any, low: float = -math.inf, high: float = 
     return number
 
 
+def checked_switch(name: str, value: Any) -> bool:
+    """Return ``value`` as a bool, or refuse it: a text such as "no" must not count as True."""
+    if not (isinstance(value, bool) or (getattr(value, "dtype", None) == "bool" and not value.shape)):  # or NumPy's
+        raise WallcastError(f"{name} is {value!r}. Give True or False.")
+    return bool(value)
+
+
 def checked_numbers(name: str, values: Any, form: str) -> tuple[float, ...]:
     """Return finite numbers, as many as ``form`` (such as "X,Y") names."""
     try:

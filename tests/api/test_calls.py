@@ -1,6 +1,7 @@
 """The public calls, on a row of twelve rooms whose levels can be worked out by hand."""
 
 import math
+import pickle
 import re
 import threading
 from pathlib import Path
@@ -97,6 +98,31 @@ def test_a_site_never_changes(site):
     site.with_settings(power_dbm=0, layers={"regular": "light"}, preset="lte")
     wallcast.place(site, count=1)
     assert (site.transmitters, site.repeaters, site.zones, wallcast.map_coverage(site).to_dict()) == before
+
+
+def test_a_site_and_its_maps_refuse_to_be_changed(site):
+    with pytest.raises(AttributeError, match="with_settings"):
+        site.target_dbm = -60
+    with pytest.raises(ValueError, match="read-only"):
+        wallcast.map_coverage(site)[0].received_dbm[:] = 0
+    assert pickle.loads(pickle.dumps(site)).transmitters == site.transmitters
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda site: site.with_settings(coverage_percent=0.95), "For 95%, give 95"),
+        (lambda site: site.with_settings(target_dbm=70), "minus sign"),
+        (lambda site: site.add(Zone([(0, 0), (0.02, 0), (0.02, 0.01)], no_units=True)), "only 0.0001 m²"),
+    ],
+)
+def test_a_value_that_looks_mistyped_gets_a_warning(site, change, words):
+    assert words in repr(change(site))
+
+
+def test_a_report_names_a_setting_in_plain_words(site):
+    wallcast.export(wallcast.map_coverage(site.with_settings(material_preset="wifi")), "out", "html")
+    assert "with the setting material_preset" in Path("out/report.html").read_text(encoding="utf-8")
 
 
 def test_what_a_device_leaves_out_is_the_sites_setting(site):
@@ -200,6 +226,11 @@ def test_a_batch_sweeps_and_can_be_cancelled(run, plan):
         (lambda site: wallcast.map_coverage("plan.geojson"), "load_site"),
         (lambda site: wallcast.map_coverage(site)[3], "level 3"),
         (lambda site: wallcast.map_coverage(site, progress=True), "progress"),
+        (lambda site: wallcast.map_coverage(wallcast.map_coverage(site)), "Pass its .site"),
+        (lambda site: site.with_settings(transmitters=(1, 2)), "[(1, 2)]"),
+        (lambda site: wallcast.trace_path(site, "West", "R1"), "end is the text"),
+        (lambda site: wallcast.link_budget("gsm900"), "`preset`"),
+        (lambda site: wallcast.calibrate(site, "walk.csv", correction="no"), "True or False"),
         (lambda site: wallcast.place(site, count=0), "`count` is 0"),
         (lambda site: wallcast.export(wallcast.map_coverage(site), formats="doc"), "html"),
         (lambda site: wallcast.plot(wallcast.link_budget()), "no picture"),

@@ -72,6 +72,9 @@ def test_another_channel_of_the_band_keeps_everything(site, stores_the_channel):
         ({"material_preset": "wifi"}, ["2412 MHz", "offset of West, East", "survey correction"]),
         ({"model": "inh"}, ["2412 MHz", "offset of West, East", "survey correction"]),
         ({"exponent": 3}, ["2412 MHz", "offset of West, East", "survey correction"]),
+        ({"regular_db": 20}, ["2412 MHz", "offset of West, East", "survey correction"]),
+        ({"constant_db": 0}, ["2412 MHz", "offset of West, East", "survey correction"]),
+        ({"sigma_db": 12}, ["shadowing that the survey found"]),
         ({"frequency_mhz": 5500}, ["5500 MHz", "survey correction is left out for East, West"]),
         ({"transmitters": [(1, 1)]}, ["offset of West, East", "survey correction is left out"]),
         ({"antenna": "sector"}, ["survey correction is left out"]),
@@ -83,6 +86,21 @@ def test_what_a_change_leaves_out_is_named_in_every_result(site, settings, named
     changed = site.with_settings(**settings)
     for result in (changed, wallcast.map_coverage(changed), wallcast.place(changed, count=1, stations=True)):
         assert [words for words in named if words not in repr(result)] == []
+
+
+@pytest.mark.parametrize("value", [None, True])
+def test_only_false_leaves_the_correction_out(site, value):
+    assert is_as_measured(site.with_settings(correction=value))
+    assert not is_as_measured(site.with_settings(correction=False))
+
+
+def test_a_preset_does_not_change_the_power_of_a_surveyed_transmitter(site):
+    Path("site.toml").write_text(Path("site.toml").read_text().replace("power_dbm = 20.0\n", ""))
+    assert "power_dbm" not in Path("site.toml").read_text()
+    changed = wallcast.load_site("site.toml", preset="wifi2.4").add(wallcast.Transmitter(1, 1))
+    assert is_as_measured(changed)
+    assert changed.transmitters[-1].power_dbm == 17
+    assert "keep the 20 dBm" in repr(changed)
 
 
 def test_the_commands_warn_too(run, site):

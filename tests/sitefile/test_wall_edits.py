@@ -32,3 +32,7 @@ def test_a_drawn_door_has_the_sites_door_material(run, plan):
     edited(("add", [0, 1, 0, -1], 'kind = "door"'))
     site = wallcast.load_site("site.toml", door_material="fire-door")
     assert [(wall.kind, wall.loss_db) for wall in wallcast.trace_path(site, (-1, 0), (1, 0)).walls] == [("door", 13)]
+
+
+def test_a_wall_typed_in_the_wrong_unit_gets_a_warning(run, plan):
+    assert "only 0.0009 m long" in " ".join(edited(("add", [0.028, 0.0025, 0.028, 0.0034], "")).warnings)

@@ -21,4 +21,4 @@ def follow_tutorial(run):
         elif language == "sh":
             output = run(*shlex.split(text)[1:])
         else:
-            yield from ((line, output) for line in text.splitlines())
+            yield from ((line, output) for line in text.splitlines() if line != "...")

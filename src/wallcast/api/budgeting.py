@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from wallcast.api.draft import Draft
+from wallcast.api.plans import checked_path
 from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site
@@ -60,6 +61,8 @@ def draft_of(site: Site | str | os.PathLike[str] | None, settings: dict[str, Any
     if isinstance(site, Site):
         return site.draft.with_settings(given)
     if site is not None:
+        if not checked_path(site).exists():  # opening a plan's draft would not notice, as it reads no drawing
+            raise WallcastError(f"{site}: there is no such file. Give a site file, or for a radio system, `preset`.")
         return Draft.opened(site, given)
     if given.keys() & {"transmitters", "donors"}:
         raise WallcastError("Transmitters need a plan to stand in. Give the plan too, or leave them out.")

@@ -16,7 +16,7 @@ from wallcast.calibration import apply
 from wallcast.calibration.calibrate import BandFit, Calibration, Score
 from wallcast.calibration.calibrate import calibrate as fit_bands
 from wallcast.calibration.table import Survey, read_survey
-from wallcast.errors import WallcastError
+from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.map_set import floor_name
 from wallcast.export.tables import csv_bytes
 from wallcast.plumbing.progress import Cancel, Progress, watched
@@ -61,6 +61,7 @@ def calibrate(
         )
     if not site.scene.physics.model.counts_walls:
         raise WallcastError(f"{name}: calibration fits the {default_of('model')} model. Set the site's model to that.")
+    correction = None if correction is None else checked_switch("correction", correction)
     paths = [checked_path(survey), *([] if test is None else [checked_path(test)])]
     old = site.draft.here()
     inputs = (*old.inputs, *(path.absolute() for path in paths))

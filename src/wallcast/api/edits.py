@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from itertools import count
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +41,8 @@ def transmitter_at(position: Any, called: str) -> Transmitter:
     """Return a transmitter at (x, y) or (x, y, level) that has no values of its own. A Transmitter passes as it is."""
     if isinstance(position, Transmitter):
         return position
+    if isinstance(position, str):
+        raise WallcastError(f"{called} is the text {position!r}. Give numbers, as (x, y) or (x, y, level).")
     has_level = hasattr(position, "__len__") and len(position) == 3
     x, y, *level = checked_numbers(called, position, "X,Y,LEVEL" if has_level else "X,Y")
     return Transmitter(x, y, level=position[2]) if level else Transmitter(x, y)
@@ -149,4 +152,7 @@ def listed(setting: str, value: Any) -> list[Any]:
         return [value]
     if not isinstance(value, Iterable):
         raise WallcastError(f"{setting} is {value!r}. Give a list.")
-    return list(value)
+    items = list(value)
+    if items and all(isinstance(item, Real) for item in items):
+        raise WallcastError(f"{setting} is {value!r}. Give a list of them, even of one: [{value!r}].")
+    return items

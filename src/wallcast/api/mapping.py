@@ -62,6 +62,13 @@ def chosen_kinds(kinds: Any) -> list[str]:
     return chosen("The map kind", kinds, list(MAP_KINDS))
 
 
+def _read_only(values: NDArray[Any]) -> NDArray[Any]:
+    """Return a view that cannot be written to, since a changed map would no longer agree with its verdict."""
+    view = values.view()
+    view.flags.writeable = False
+    return view
+
+
 class Coverage(Result):
     """The maps of a site, and the verdict on them. Get one from :func:`wallcast.map_coverage`.
 
@@ -90,7 +97,7 @@ class Coverage(Result):
     def __getitem__(self, level: int) -> FloorCoverage:
         self.site.building.floor(level)  # refuses a level that is not there
         floor = self.assessment.floors[level]
-        return FloorCoverage(floor.x, floor.y, floor.received_dbm, floor.inside, self.warnings)
+        return FloorCoverage(floor.x, floor.y, _read_only(floor.received_dbm), _read_only(floor.inside), self.warnings)
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.assessment.floors)
@@ -110,7 +117,7 @@ class Coverage(Result):
         """
         kind, level = checked_choice("The map kind", kind, MAP_KINDS), self._level(level)
         self._work_out([kind], [level], quietly)
-        return self._values[kind, level]
+        return _read_only(self._values[kind, level])
 
     def to_dict(self) -> Record:
         """Return the verdict, the figures, the devices and the settings: what ``wallcast map --json`` prints."""

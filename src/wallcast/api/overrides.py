@@ -13,12 +13,14 @@ from wallcast.radio.models import Model
 from wallcast.radio.presets import preset_named
 from wallcast.scene.antenna import PATTERNS_OWN, Antenna
 from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.assembly import transmitter_of
 from wallcast.sitefile.schema import SiteFile
 
 _SAY_THE_SAME = (("units", "scale"), ("window", "part"))  # giving one of a pair clears the other
 _OF_ONE_MODEL = ("exponent", "reference_db", "db_per_m", "constant_db", "sigma_db", "diminishing_db")
 _OF_ONE_MATERIAL_PRESET = ("light_db", "regular_db", "floor_db")
-_FITTED = ("exponent", "diminishing_db")  # a calibration was fitted with its own, and holds for no others
+# A calibration has its own value of each of these, and what else it found holds for no other.
+_FITTED = ("exponent", "diminishing_db", "constant_db", "floor_b", *_OF_ONE_MATERIAL_PRESET)
 
 
 def overridden(
@@ -26,8 +28,8 @@ def overridden(
 ) -> tuple[SiteFile, list[str]]:
     """Return a copy with these settings, and a warning for anything measured that had to be left out.
 
-    None takes a setting back to its default. A setting also replaces the own value of every floor, transmitter, donor
-    antenna or band, unless ``entries_too`` is false.
+    None takes a setting back to its default. A setting also replaces the own value of every band, and of every floor,
+    transmitter or donor antenna unless ``entries_too`` is false.
     """
     changes = _checked(settings)
     given = {name for name, value in changes.items() if value is not None}
@@ -37,16 +39,34 @@ def overridden(
     if "preset" in given:
         for key in preset_named(changes["preset"]):
             setattr(site_file, key, getattr(SiteFile(), key))
-    if "correction" in changes:
-        site_file.correction = changes.pop("correction")
+    if (correction := changes.pop("correction", None)) is not None:
+        site_file.correction = correction or None
     for name in _made_void_by(changes, before):
         _assign(site_file, name, None, entries_too and name not in _OF_ONE_MODEL)
     for name, value in changes.items():
-        _assign(site_file, name, value, entries_too and value is not None)
+        _assign(site_file, name, value, value is not None and (entries_too or "bands" in SETTINGS[name].each))
     if site_file.bands and _outdates_calibration(before, site_file, given):
         site_file, lost = without_calibration(site_file)
         return site_file, [f"The site's calibration is left out, since the model has been changed: {lost}."]
-    return site_file, []
+    warnings = _keep_surveyed_powers(before, site_file) if "preset" in changes and "power_dbm" not in changes else []
+    if "sigma_db" in given and any(band.sigma_db not in (None, changes["sigma_db"]) for band in before.bands):
+        fitted = " and ".join(f"{band.sigma_db:g}" for band in before.bands if band.sigma_db is not None)
+        warnings.append(f"The shadowing that the survey found, {fitted} dB, is replaced by `sigma_db`.")
+    return site_file, warnings
+
+
+def _keep_surveyed_powers(before: SiteFile, after: SiteFile) -> list[str]:
+    """Keep a new preset from changing the power that an offset was measured against, and say so."""
+    old_dbm, new_dbm = transmitter_of(before).power_dbm, transmitter_of(after).power_dbm
+    surveyed = [entry for entry in after.transmitters if entry.offset_db is not None and entry.power_dbm is None]
+    if old_dbm == new_dbm or not surveyed:
+        return []
+    for entry in surveyed:
+        entry.power_dbm = old_dbm
+    return [
+        f"The surveyed transmitters keep the {old_dbm:g} dBm that they were calibrated with. Any others have the "
+        f"preset's {new_dbm:g} dBm."
+    ]
 
 
 def _made_void_by(changes: Mapping[str, Any], before: SiteFile) -> list[str]:
@@ -95,8 +115,10 @@ def _checked_value(name: str, value: Any) -> Any:
         close = difflib.get_close_matches(name, [*SETTINGS, "correction", "transmitters", "donors"], 1, 0.5)
         hint = f'Is it "{close[0]}"?' if close else f"Use one of: {', '.join(SETTINGS)}."
         raise WallcastError(f'There is no setting "{name}". {hint}')
-    if value is None or (name == "correction" and value is False):
+    if value is None or (name == "correction" and value is True):  # the site keeps the correction that it has
         return None
+    if name == "correction" and value is False:
+        return value
     if name in ("antenna", "correction") and isinstance(value, os.PathLike):
         value = os.fspath(value)
     if name == "correction":

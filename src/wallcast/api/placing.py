@@ -13,6 +13,7 @@ from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.coverage.assessment import added_m2
 from wallcast.coverage.kinds import POWER
+from wallcast.errors import checked_switch
 from wallcast.export.formats import chosen_formats, files_in
 from wallcast.export.map_set import MapSet
 from wallcast.placement import planner, wording
@@ -53,9 +54,10 @@ def place(
     """
     site, chosen = checked_site(site), chosen_kinds(kinds)
     count, seconds = checked_option("count", count), checked_option("time_limit_s", time_limit_s)
+    stations = checked_switch("`stations`", stations)
     watched(None, cancel)  # only refuses what is no switch: cancelling a search is no error
     report, limit = watched(progress, None), Limit(math.inf if seconds is None else seconds, cancel)
-    placement = planner.place(site.scene, site.usual_transmitter(), bool(stations), count, limit, report)
+    placement = planner.place(site.scene, site.usual_transmitter(), stations, count, limit, report)
     return Design(site, placement, chosen, report)
 
 
@@ -104,7 +106,8 @@ class Design(Result):
 
     def headline(self) -> str:
         stopped = " The search was stopped early." if self.stopped_early else ""
-        bound = f", and no fewer than {self.lower_bound} would do" if self.placed else ""
+        is_bounded = self.placed and self.coverage.target_met
+        bound = f" (the lower bound is {self.lower_bound})" if is_bounded else ""
         return f"{wording.added_text(self._placement)} placed{bound}. {self.coverage.headline()}{stopped}"
 
     def picture_png(self) -> bytes:

@@ -82,7 +82,12 @@ class Site(Result):
         if site_file.correction is not None:
             scene = cache.corrections(site_file.correction, draft.unsaved_correction, scene.building).applied_to(scene)
         self.scene, self.network = scene, Network(scene)
-        self.warnings = tuple(warnings_of(self.network))
+        self.warnings = tuple(warnings_of(self.network))  # the last to be set, which closes the site to changes
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "warnings" in vars(self):
+            raise AttributeError(f"A Site never changes. For another {name}, use site.with_settings or site.add.")
+        super().__setattr__(name, value)
 
     @property
     def building(self) -> Building:
@@ -238,7 +243,8 @@ class Site(Result):
 def checked_site(site: Any) -> Site:
     """Return the argument if it is a Site, and refuse anything else."""
     if not isinstance(site, Site):
-        raise WallcastError(f"site is a {type(site).__name__}, not a Site. Pass what wallcast.load_site returns.")
+        remedy = "its .site" if hasattr(site, "site") else "what wallcast.load_site returns"
+        raise WallcastError(f"site is a {type(site).__name__}, not a Site. Pass {remedy}.")
     return site
 
 

@@ -16,7 +16,7 @@ from wallcast.api.result import Result
 from wallcast.batch import pools, store, summary
 from wallcast.batch.jobs import Job, jobs_of, sweeps_in
 from wallcast.batch.schedule import Done, run_jobs
-from wallcast.errors import WallcastError
+from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats
 from wallcast.plumbing.files import check_folder, write_files
 from wallcast.plumbing.progress import Cancel, Progress, watched
@@ -67,10 +67,12 @@ def run_batch(
     check_folder(folder)
     seconds, workers = checked_option("job_limit_s", job_limit_s), checked_option("workers", workers)
     names = [os.fspath(checked_path(one)) for one in ([plans] if isinstance(plans, str | os.PathLike) else plans)]
-    placing = {"stations": bool(stations)} | ({} if count is None else {"count": checked_option("count", count)})
+    placing: dict[str, Any] = {"stations": checked_switch("`stations`", stations)}
+    if count is not None:
+        placing["count"] = checked_option("count", count)
     settings = {name: value for name, value in settings.items() if value is not None}
     _check(settings)
-    mode = "place" if place else None
+    mode = "place" if checked_switch("place", place) else None
     jobs, warnings = jobs_of(
         names, Job("", mode, Path(), settings, placing, chosen_kinds(kinds), chosen_formats(formats), folder)
     )

@@ -8,6 +8,7 @@ from wallcast.batch.schedule import Done
 from wallcast.coverage.verdict import percent_text
 from wallcast.export.tables import csv_bytes
 from wallcast.report.document import Document, Hyperlink
+from wallcast.settings.mentions import in_plain_words
 from wallcast.settings.options import SWEPT
 
 COLUMNS = (
@@ -61,10 +62,17 @@ def _index(rows: list[dict[str, Any]], good: bool, sentence: str, warnings: list
     def cells(row: dict[str, Any]) -> list[str | Hyperlink]:
         numbers = ["" if row.get(key) is None else f"{row[key]:g}" for key in ("frequency_mhz", "power_dbm", "placed")]
         if row["status"] != "ok":
-            return [row["job"], row["status"], "", *numbers, row["model"] or "", row["error"]]
+            return [row["job"], row["status"], "", *numbers, row["model"] or "", in_plain_words(row["error"])]
         outcome = "target met" if row["target_met"] else "target missed"
         covered = percent_text(row["covered_percent"])
-        return [Hyperlink(row["job"], row["page"]), outcome, covered, *numbers, row["model"], row["warnings"]]
+        return [
+            Hyperlink(row["job"], row["page"]),
+            outcome,
+            covered,
+            *numbers,
+            row["model"],
+            in_plain_words(row["warnings"]),
+        ]
 
     page = Document("wallcast batch")
     page.verdict(good, "Complete." if good else "Incomplete.", sentence)

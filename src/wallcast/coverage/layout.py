@@ -77,8 +77,9 @@ class Layout:
         for target, cells in zip(self.targets, self.cells, strict=True):
             if not cells and target.level is None:
                 raise WallcastError(
-                    f"{building.name}: {target.name} has no cell that counts. Use a smaller `cell_m`, change the "
-                    f"zones that cover it, or check its coordinates: {building.extent_text()}."
+                    f"{building.name}: {target.name} has no cell that counts. A later zone may cover it: where zones "
+                    f"overlap, the last one wins. Else use a smaller `cell_m`, or check its coordinates: "
+                    f"{building.extent_text()}."
                 )
 
     def judged(self, level: int) -> Mask:

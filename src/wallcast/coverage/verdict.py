@@ -18,7 +18,7 @@ def verdict(assessment: Assessment) -> str:
     if len(set(layout.needed_dbm.tolist())) > 1:
         what = "has its target level"
     elif scene.fade_margin_db:
-        what += f", with {scene.fade_margin_db:.1f} dB to spare"
+        what += f" after a fade margin of {scene.fade_margin_db:.1f} dB"
     if any(signal.least_dbm > layout.needed_dbm.min() for signal in assessment.network.signals):
         what += ", the SNR and an uplink"
     outcome = f"The target of {scene.goal.coverage_percent:g}% is {'met' if assessment.met else 'missed'}."

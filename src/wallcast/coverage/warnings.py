@@ -10,7 +10,7 @@ from wallcast.coverage.network import Network
 from wallcast.propagation.validity import map_warnings
 from wallcast.radio import repeater as chain
 from wallcast.scene.building import Building
-from wallcast.scene.goal import Spot
+from wallcast.scene.goal import Goal, Spot, Zone
 from wallcast.scene.scene import Scene
 
 ON_WALL_M = 0.01  # from a wall's face, or from its line where it has no thickness
@@ -26,11 +26,25 @@ def warnings_of(network: Network) -> list[str]:
     return [
         *scene.building.warnings,
         *scene.notes,
+        *_goal_warnings(scene.goal),
         *position_warnings(scene.building, places),
         *_repeater_warnings(network),
         *_unstated_link_warnings(scene),
         *map_warnings(scene.building, scene.physics, network.radiators),
     ]
+
+
+def _goal_warnings(goal: Goal) -> list[str]:
+    """Return warnings about targets that look mistyped."""
+    warnings = []
+    with_targets: list[Goal | Zone] = [goal, *(zone_area.zone for zone_area in goal.zones)]
+    for own in with_targets:
+        if own.coverage_percent and own.coverage_percent <= 1:
+            percent = own.coverage_percent
+            warnings.append(f"A share to cover is only {percent:g}%. For {100 * percent:g}%, give {100 * percent:g}.")
+        if own.target_dbm and own.target_dbm > 0:
+            warnings.append(f"A target level is +{own.target_dbm:g} dBm. Is a minus sign missing?")
+    return list(dict.fromkeys(warnings))
 
 
 def position_warnings(building: Building, places: Mapping[str, Spot]) -> list[str]:

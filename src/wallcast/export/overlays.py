@@ -90,6 +90,7 @@ def _holes(assessment: Assessment, level: int) -> shapely.MultiPolygon:
 
 
 def _dxf(assessment: Assessment, level: int, frame: Frame) -> bytes:
+    """Return one floor's overlay, in the coordinates of ``frame``."""
     import ezdxf  # slow to import
 
     scene, shown = assessment.scene, assessment.layout.shown_area(level)

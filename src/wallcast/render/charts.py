@@ -21,6 +21,7 @@ from wallcast.render.style import (
     house_style,
     saved,
 )
+from wallcast.settings.mentions import in_plain_words
 
 # Told apart by colour-blind readers too; with the dashes, enough for every model.
 COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
@@ -73,7 +74,7 @@ def draw_chart(axes: Axes, chart: Chart) -> None:
 
 def chart_png(chart: Chart) -> bytes:
     """Draw a chart with its note and warnings under it."""
-    texts = [(chart.note, MUTED), *((f"Warning: {warning}", WARNING) for warning in chart.warnings)]
+    texts = [(chart.note, MUTED), *((f"Warning: {in_plain_words(warning)}", WARNING) for warning in chart.warnings)]
     notes = [(line, colour) for text, colour in texts for line in textwrap.wrap(text, NOTE_CHARACTERS)]
     below_in = 0.9 + LINE_IN * len(notes)
     height_in = below_in + PLOT_IN + 0.7

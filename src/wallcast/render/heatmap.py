@@ -130,6 +130,7 @@ def _shown(panel: Panel, level: int) -> NDArray[Any]:
 
 
 def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, kind: str) -> None:
+    """Draw one floor's cells in colour, and mark those that miss the threshold."""
     assessment, scene = panel.assessment, panel.assessment.scene
     floor, frame, least = assessment.floors[level], scene.building.frame, MAP_KINDS[kind].threshold(scene)
     step = math.ceil(max(floor.inside.shape) / MOST_PIXELS)

@@ -19,6 +19,7 @@ from matplotlib.transforms import Bbox, TransformedBbox
 
 from wallcast.render.style import DPI, INK, LINE_IN, MUTED, NOTE_CHARACTERS, TARGET, WARNING, WIDTH_IN
 from wallcast.scene.frame import Frame
+from wallcast.settings.mentions import in_plain_words
 
 TALLEST_PANEL_IN = 8.5
 TICK_IN, BAR_IN = 0.035, 0.15
@@ -40,7 +41,8 @@ class Page:
         slot_in = (WIDTH_IN - 2 * MARGIN_IN) / columns
         height_in = min((slot_in - TICKS_IN) * aspect, TALLEST_PANEL_IN if rows == 1 else 0.65 * TALLEST_PANEL_IN)
         lines = [(line, MUTED) for note in notes for line in textwrap.wrap(note, NOTE_CHARACTERS)]
-        lines += [(line, WARNING) for doubt in doubts for line in textwrap.wrap(f"Warning: {doubt}", NOTE_CHARACTERS)]
+        for doubt in doubts:
+            lines += [(line, WARNING) for line in textwrap.wrap(f"Warning: {in_plain_words(doubt)}", NOTE_CHARACTERS)]
         self._notes_in = MARGIN_IN + LINE_IN * len(lines)
         row_in = CAPTION_IN + height_in + 0.25
         self._height_in = HEADING_IN + rows * row_in + LEGEND_IN + self._notes_in

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from wallcast.calibration.calibrate import BandFit
 from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.kinds import MAP_KINDS, POWER
-from wallcast.coverage.verdict import verdict
+from wallcast.coverage.verdict import percent_text, verdict
 from wallcast.propagation.trace import Crossing
 from wallcast.render.calibration import draw_scatter, last_stage
 from wallcast.render.charts import Chart, draw_chart
@@ -39,6 +39,8 @@ def plot_map(
     scale = scale_of(panel, level, kind)
     if kind == POWER:
         summary = verdict(assessment)
+        if len(assessment.floors) > 1:
+            summary = f"{percent_text(assessment.floor_percent(level))} of this floor is covered.\n{summary}"
     else:
         summary = map_kind.described(
             scene, map_kind.figures(assessment.network, values[assessment.layout.counted(level)])

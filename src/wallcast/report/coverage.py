@@ -17,6 +17,7 @@ from wallcast.render.charts import distribution_png
 from wallcast.report import tables
 from wallcast.report.document import Document
 from wallcast.scene.drawing import Role
+from wallcast.settings.mentions import in_plain_words
 
 MOST_BUDGETS = 4  # each takes a third of a page
 
@@ -33,8 +34,9 @@ def report_html(
     page.verdict(assessment.met, "Pass." if assessment.met else "Fail.", verdict(assessment))
     page.text(*remarks)
     page.table(*tables.level_table(record))
-    for table in (tables.target_table(record), tables.hole_table(record)):
-        page.table(*table)
+    page.table(*tables.target_table(record))
+    header, holes, align = tables.hole_table(record)
+    page.table(header, [(*place, in_plain_words(remedy)) for *place, remedy in holes], align)
     page.warnings(record["warnings"])
     page.heading("Maps")
     for name, png in pictures.items():

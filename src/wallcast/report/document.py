@@ -8,6 +8,8 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from wallcast.settings.mentions import in_plain_words
+
 
 class Hyperlink(NamedTuple):
     """A table cell that leads to a file beside the page."""
@@ -45,7 +47,7 @@ class Document:
     def warnings(self, items: Sequence[str]) -> None:
         if items:
             self.heading("Warnings")
-            self._add("warnings", lines=items)
+            self._add("warnings", lines=[in_plain_words(item) for item in items])
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[str | Hyperlink]], align: str) -> None:
         """Add a table. ``align`` has < or > for each column. An empty table is left out."""

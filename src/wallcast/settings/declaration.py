@@ -4,7 +4,7 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from wallcast.errors import WallcastError, checked_number
+from wallcast.errors import WallcastError, checked_number, checked_switch
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Setting:
             if self.kind is int and not number.is_integer():
                 raise WallcastError(f"{called} is {value!r}. Give a whole number.")
             return self.kind(number)
-        if self.kind is bool and not isinstance(value, bool):
-            raise WallcastError(f"{called} is {value!r}. Give True or False.")
+        if self.kind is bool:
+            return checked_switch(called, value)
         if self.kind is str and not isinstance(value, str):
             example = f', such as "{self.choices[0]}"' if self.choices else ""
             raise WallcastError(f"{called} is {value!r}. Give a text{example}.")

@@ -28,3 +28,14 @@ def reworded(message: str, wording: Callable[[Setting, Any], str]) -> str:
         return wording(setting, example) if setting else mention[0]
 
     return _MENTION.sub(replacement, message)
+
+
+def in_plain_words(message: str) -> str:
+    """Return the message without Python's notation, for a picture or a report, which anyone may be handed."""
+
+    def plainly(setting: Setting, example: Any) -> str:
+        if isinstance(example, dict):
+            return ", ".join(f"the layer rule {name} = {role}" for name, role in example.items())
+        return f"the setting {setting.name}" + ("" if example is None else f" = {example}")
+
+    return reworded(message, plainly)

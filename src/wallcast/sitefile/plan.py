@@ -1,5 +1,6 @@
 """From a site file to its building: the sheets stacked as floors, with the user's edits and voids."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -32,6 +33,7 @@ READING_KEYS = (
     *("plan", "floors", "voids", "edits", "materials"),
     *(name for name, setting in SETTINGS.items() if setting.group == "reading"),
 )
+TINY_EDIT_M = 0.02  # a shorter wall was most likely typed in metres on a drawing in millimetres or centimetres
 
 
 def read_plan(site_file: SiteFile, sheets: SheetCache, progress: Progress = quietly) -> Reading:
@@ -100,11 +102,15 @@ def _with_opening_materials(reading: Reading, site_file: SiteFile, materials: Ma
 def _with_edits(reading: Reading, site_file: SiteFile, materials: Materials) -> Reading:
     if not site_file.edits:
         return reading
-    edits = []
+    edits, doubts = [], []
     for number, entry in enumerate(site_file.edits, 1):
         name, line_m = f"wall edit {number}", reading.frame.to_metres(entry.line)
         if np.abs(line_m).max() > REACH_M:
             raise WallcastError(f"{reading.name}: {name} is far from the plan. Check the unit, or delete the edit.")
+        if (length_m := math.dist(line_m[:2], line_m[2:])) < TINY_EDIT_M and entry.action == "add":
+            doubts.append(
+                f"The line of {name} is only {length_m:.2g} m long. Give it in the drawing's own coordinates."
+            )
         usual = {"door": site_file.door_material, "window": site_file.window_material} if entry.action == "add" else {}
         material = entry.material or usual.get(entry.kind or "wall")
         material = material and checked_choice(f"The material of {name}", material, materials.wall_names)
@@ -118,7 +124,7 @@ def _with_edits(reading: Reading, site_file: SiteFile, materials: Materials) -> 
     # What the edits have mended needs no warning.
     mended = all(floor.enclosed for floor in floors.values())
     kept = [warning for warning in reading.warnings if not (mended and NOT_ENCLOSED in warning)]
-    return replace(reading, floors=floors, source_m=source_m, warnings=kept + warnings)
+    return replace(reading, floors=floors, source_m=source_m, warnings=kept + doubts + warnings)
 
 
 def _with_voids(reading: Reading, site_file: SiteFile) -> Reading:

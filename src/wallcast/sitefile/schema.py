@@ -70,6 +70,8 @@ class VoidEntry(AreaEntry):
 
 
 class ZoneEntry(AreaEntry):
+    """One [[zones]] entry."""
+
     name: str | None = None
     ignore: bool | None = None
     no_units: bool | None = None
@@ -78,6 +80,8 @@ class ZoneEntry(AreaEntry):
 
 
 class EditEntry(Section):
+    """One [[edits]] entry: a change to the walls that were found."""
+
     action: Literal["add", "delete", "retag"]
     line: TwoPoints
     level: Level | None = None

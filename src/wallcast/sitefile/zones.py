@@ -13,6 +13,7 @@ from wallcast.sitefile.schema import SiteFile, ZoneEntry
 
 IN_OUTER_WALL_M = 0.3  # a zone that reaches no deeper into the outline was drawn against the facade from outside
 LEAST_SHARE_ON_FLOOR = 0.5  # with less, the user may well have meant the part that is off the floor
+TINY_M2 = 0.1  # a smaller zone was most likely typed in metres on a drawing in millimetres or centimetres
 NEAR_M = 100.0  # or the building's diagonal, if that is longer: a zone further off has the wrong coordinates
 
 
@@ -31,6 +32,9 @@ def _laid(entry: ZoneEntry, default_name: str, building: Building) -> tuple[Zone
     polygon = polygon_of(subject, entry, building.frame, building.floors)
     areas = on_floors(polygon, entry, building.floors)
     share = max(area.area for area in areas.values()) / polygon.area if polygon.area else 0.0
+    if share and polygon.area < TINY_M2:
+        warning = f"{subject} is only {polygon.area:.2g} m². Its corners must be in the drawing's own coordinates: "
+        return ZoneArea(zone, areas, outdoors=False), f"{warning}{building.extent_text()}."
     if share >= LEAST_SHARE_ON_FLOOR:
         return ZoneArea(zone, areas, outdoors=False), ""
     if any(polygon.intersects(building.floor(level).outline.buffer(-IN_OUTER_WALL_M)) for level in areas):

@@ -36,9 +36,10 @@ function siteField(name) {
 function transmitterFields(entry) {
   const usual = { ...worked(entry), antenna: state.settings.antenna };
   if (usual.power_dbm !== undefined) usual.power_dbm -= entry.offset_db ?? 0;
-  return state.choices.of_transmitters
+  const fields = state.choices.of_transmitters
     .filter((name) => hasPattern(entry) || state.choices.settings[name].group !== "aim")
     .map((name) => settingField(name, entry[name], usual[name], setter(entry, name)));
+  return [...fields, entry.offset_db && note(`The survey found it ${Math.abs(entry.offset_db)} dB ${entry.offset_db > 0 ? "stronger" : "weaker"} than its power.`)];
 }
 
 function repeaterFields(entry) {
