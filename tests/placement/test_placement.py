@@ -11,7 +11,14 @@ from checks import assert_refused
 from drawings import geojson, ring, wall
 
 import wallcast
-from wallcast.placement import exact, planner, search
+from wallcast.coverage.layout import Layout
+from wallcast.placement import candidates, exact, planner, search
+from wallcast.placement.bound import lower_bound
+from wallcast.placement.limit import Limit
+from wallcast.placement.moves import Plan
+from wallcast.placement.problem import Task, build
+from wallcast.placement.samples import sampled
+from wallcast.plumbing.progress import quietly
 from wallcast.radio.repeater import RepeaterLimits
 from wallcast.scene.goal import Goal, Spot
 from wallcast.scene.scene import Scene
@@ -78,49 +85,94 @@ class Small:
         walls = naive.weight_sum(a, b, self.walls, [6.9] * len(self.walls))
         return naive.free_space_db(math.hypot(math.dist(a, b), rise), 1800) + walls
 
-    def covers(self, powers_dbm, target_dbm):
-        return np.mean(np.max([dbm - self.loss_db[p] for p, dbm in powers_dbm.items()], axis=0) >= target_dbm) >= 0.95
-
-    def fewest_stations(self, target_dbm):
-        plans = (some for count in range(1, 9) for some in itertools.combinations(self.points, count))
-        return next((len(some) for some in plans if self.covers(dict.fromkeys(some, 20), target_dbm)), None)
-
-    def fewest_repeaters(self, target_dbm, hops):
-        plans = {frozenset({(self.source, 20, 0)})}
-        for count in range(1, 6):
-            plans = {
-                plan | {(point, min(heard_dbm + 70, 17), depth + 1)}
-                for plan in plans
-                for point in set(self.points) - {unit[0] for unit in plan}
-                for donor, dbm, depth in plan
+    def designs(self, hops):
+        """Yield every design of one new device, then of two, and so on. A device is (point, power, depth)."""
+        if not hops:
+            for count in range(1, 9):
+                yield [[(point, 20, 0) for point in some] for some in itertools.combinations(self.points, count)]
+            return
+        designs = {frozenset({(self.source, 20, 0)})}
+        for _ in range(5):
+            designs = {
+                design | {(point, min(heard_dbm + 70, 17), depth + 1)}
+                for design in designs
+                for point in set(self.points) - {device[0] for device in design}
+                for donor, dbm, depth in design
                 if depth < hops and (heard_dbm := dbm - self.link_db[donor, point]) >= -80
             }
-            if any(self.covers({point: dbm for point, dbm, _ in plan}, target_dbm) for plan in plans):
-                return count
-        return None
+            yield designs
 
-    def place(self, target_dbm, hops=None):
+    def percent(self, design, target_dbm):
+        return 100 * np.mean(np.max([dbm - self.loss_db[point] for point, dbm, _ in design], axis=0) >= target_dbm)
+
+    def most_percents(self, target_dbm, hops):
+        """Return the most that one new device covers, then two, and so on, up to the fewest that cover 95%."""
+        percents = []
+        for designs in self.designs(hops):
+            percents.append(max(self.percent(design, target_dbm) for design in designs))
+            if percents[-1] >= 95:
+                return percents
+        raise AssertionError("The case has no solution.")
+
+    def scene(self, target_dbm, hops):
         goal = Goal(target_dbm, mounting_points=tuple(Spot(*point, 0) for point in self.points))
         sources = (wallcast.Transmitter(*self.source, name="T"),) if hops else ()
-        scene = Scene(self.building, sources, limits=RepeaterLimits(max_hops=hops or 1), goal=goal, cell_m=2)
-        return planner.place(scene, wallcast.Transmitter(0, 0))
+        return Scene(self.building, sources, limits=RepeaterLimits(max_hops=hops or 1), goal=goal, cell_m=2)
+
+    def place(self, target_dbm, hops, count=None):
+        return planner.place(self.scene(target_dbm, hops), wallcast.Transmitter(0, 0), count=count)
+
+    def relaxation_bound(self, target_dbm, hops, count):
+        """Return the bound over every cell, worked out with no design to start from or to stop at."""
+        scene = self.scene(target_dbm, hops)
+        request = Task(scene, wallcast.Transmitter(0, 0), bool(hops), Layout(scene))
+        problem = build(request, candidates.listed(scene)[0], sampled(request.layout, 10**6), quietly, lambda: False)
+        empty = problem.empty_plan
+        return lower_bound(problem.world, empty, empty, count, True, Limit(), lambda share: None)
 
 
-@pytest.mark.parametrize("only", ["search", "highs"])
-@pytest.mark.parametrize(
+# No hops stands for base stations.
+small_cases = pytest.mark.parametrize(
     ("seed", "target_dbm", "hops"),
     [(0, -52, None), (1, -47, None), (2, -60, None), (3, -62, 3), (4, -68, 2), (5, -56, 4), (6, -58, 3)],
 )
+
+
+@small_cases
+@pytest.mark.parametrize("only", ["search", "highs"])
 def test_small_cases_equal_exhaustive_search(tmp_path, monkeypatch, seed, target_dbm, hops, only):
     case = Small(tmp_path, seed)
-    fewest = case.fewest_repeaters(target_dbm, hops) if hops else case.fewest_stations(target_dbm)
+    fewest = len(case.most_percents(target_dbm, hops))
     if only == "search":
         monkeypatch.setattr(exact, "with_exactly", lambda *_: exact.Answer())
-    else:
-        monkeypatch.setattr(planner._Planner, "_shrunk", lambda self, plan: [plan, plan])
+    else:  # the search's attempts at fewer devices all fail, so only HiGHS can improve on greedy
+        monkeypatch.setattr(
+            search, "with_one_less", lambda world, plan: Plan(plan.nodes[: world.fixed], plan.donors[: world.fixed])
+        )
     placement = case.place(target_dbm, hops)
     assert (len(placement.placed), placement.after.met) == (fewest, True)
-    assert placement.lower_bound == fewest if only == "highs" else placement.lower_bound <= fewest
+    assert placement.lower_bound == placement.bound.units  # nothing stands off the candidates, so nothing is capped
+    assert placement.bound.units == fewest if only == "highs" else placement.bound.units <= fewest
+
+
+@small_cases
+def test_the_relaxation_never_claims_more_than_exhaustive_search_finds(tmp_path, seed, target_dbm, hops):
+    case = Small(tmp_path, seed)
+    percents = case.most_percents(target_dbm, hops)
+    for count, percent in enumerate(percents, 1):
+        bound = case.relaxation_bound(target_dbm, hops, count)
+        assert len(percents) - 1 <= bound.units <= len(percents)
+        assert bound.most_percent >= percent - 1e-9
+
+
+@small_cases
+def test_a_count_covers_what_exhaustive_search_does_and_no_more_than_its_bound(tmp_path, seed, target_dbm, hops):
+    case = Small(tmp_path, seed)
+    for count, percent in enumerate(case.most_percents(target_dbm, hops), 1):
+        placement = case.place(target_dbm, hops, count)
+        assert placement.after.covered_percent == pytest.approx(percent)
+        assert placement.bound.most_percent >= percent - 1e-9
+        assert placement.most_percent == pytest.approx(placement.bound.most_percent)
 
 
 @pytest.fixture

@@ -34,6 +34,9 @@ class Bound(NamedTuple):
     most_percent: float  # that the given number of units could cover
 
 
+NOTHING_PROVED = Bound(0, 100.0)
+
+
 class _Relaxation:
     def __init__(self, world: World, empty: Plan) -> None:
         self.world, self.options = world, hopeful(world, empty)
@@ -141,7 +144,7 @@ def lower_bound(
     """
     relaxed = _Relaxation(world, empty)
     if (relaxed.need <= 0).all() or not len(relaxed.options.nodes):
-        return Bound(0, 100.0)
+        return NOTHING_PROVED
     columns = np.flatnonzero(np.isin(relaxed.options.nodes, plan.nodes)).tolist()
     target_prices = (relaxed.need > 0) / np.maximum(relaxed.need, 1)
     prices, units, least_missed, entries = relaxed.weights @ target_prices, 0, 0.0, 0

@@ -11,7 +11,7 @@ from wallcast.coverage.assessment import Assessment, assess
 from wallcast.coverage.layout import Layout
 from wallcast.errors import WallcastError
 from wallcast.placement import candidates, exact, holes, search
-from wallcast.placement.bound import Bound, lower_bound
+from wallcast.placement.bound import NOTHING_PROVED, Bound, lower_bound
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.holes import Hole
 from wallcast.placement.limit import Limit
@@ -39,14 +39,28 @@ class Placement:
     before: Assessment
     after: Assessment  # its scene has the new units
     repeaters: bool
-    lower_bound: int = 0  # on the new units, for the targets or else for the coverage reached
-    most_percent: float | None = None  # that a given count could cover
+    bound: Bound = NOTHING_PROVED  # for the targets, or else for the coverage reached
+    count_given: bool = False
     candidates: int = 0  # that the bounds are over
     samples: int = 0
     greedy_count: int | None = None  # None if greedy missed the target
     holes: tuple[Hole, ...] = ()
     stopped_early: bool = False
     warnings: tuple[str, ...] = ()
+
+    # The bound is over the candidates and the samples, with losses rounded up. A design is free to leave the
+    # candidates and is assessed on the whole map, so it may beat a true bound. The next two then give way to the
+    # design, which only weakens what they claim.
+
+    @property
+    def lower_bound(self) -> int:
+        """Return a number of new devices that no design at the candidates undercuts."""
+        return min(self.bound.units, len(self.placed))
+
+    @property
+    def most_percent(self) -> float | None:
+        """Return the most that the given count could cover from the candidates, or None if no count was given."""
+        return max(self.bound.most_percent, self.after.covered_percent) if self.count_given else None
 
     @property
     def placed(self) -> list[str]:
@@ -111,8 +125,8 @@ class _Planner:
             self._before,
             self._best,
             self._task.repeaters,
-            min(bound.units, self._size(self._best)),
-            max(bound.most_percent, self._best.covered_percent) if self._count else None,
+            bound,
+            bool(self._count),
             len(self._problem.spots),
             self._problem.samples.size,
             greedy_count,
