@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 from wallcast import WallcastError, radio
+from wallcast.propagation.budget import compared
 from wallcast.radio.materials import Materials
-from wallcast.radio.models import Model, Paths
+from wallcast.radio.models import MODEL_FAMILIES, Model, Paths
+from wallcast.radio.presets import PRESETS
+from wallcast.settings.site import SETTINGS
 
 NS3_MHZ, NS3_W = 2398.339664, 0.05035702
 
@@ -113,6 +116,30 @@ def test_each_environment_has_its_cited_coefficients(name, at_10m_db):
 )
 def test_material_presets(preset, mhz, losses_db):
     assert {name: Materials(preset)[name].db(mhz) for name in losses_db} == pytest.approx(losses_db)
+
+
+def test_the_settings_offer_the_names_in_the_tables():
+    assert SETTINGS["model"].choices == tuple(MODEL_FAMILIES)
+    assert SETTINGS["preset"].choices == tuple(PRESETS)
+
+
+@pytest.mark.parametrize("key", MODEL_FAMILIES)
+def test_a_model_depends_on_what_its_row_says_that_it_needs(key):
+    model, bare = Model(key), Paths(np.array([3.0, 30.0, 300.0]), 1800)
+    changes = {"walls_db": 10.0, "floors": 1, "line_of_sight": False}
+    matters = [
+        (model.loss_db(bare._replace(**{name: to})) != model.loss_db(bare)).any() for name, to in changes.items()
+    ]
+    assert matters == [model.family.counts_walls, model.family.counts_floors, model.family.needs_sight]
+    if model.family.straight:
+        near_db, middle_db, far_db = model.loss_db(bare)
+        assert far_db - middle_db == pytest.approx(middle_db - near_db)
+
+
+def test_a_comparison_starts_with_the_chosen_model_and_has_every_family():
+    models = compared(Model("p1238:residential"))
+    assert models[0].name == "p1238:residential"
+    assert list(dict.fromkeys(model.key for model in models[1:])) == list(MODEL_FAMILIES)
 
 
 def test_the_link_equations():

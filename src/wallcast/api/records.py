@@ -34,7 +34,7 @@ def settings_record(scene: Scene) -> Record:
         "metres_per_unit": building.metres_per_unit,
         "model": {
             **asdict(model),
-            **{name: model.value(name) for name in ("sigma_db", *model.kind.environments[model.environment])},
+            **{name: model.value(name) for name in ("sigma_db", *model.variant.values)},
             **{f"{name}_db": materials[name].db(mhz) for name in (LIGHT, REGULAR, FLOOR)},
         },
         "materials": {

@@ -11,7 +11,7 @@ from wallcast.propagation.validity import model_warnings
 from wallcast.radio import link as formulas
 from wallcast.radio.link import Link
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.radio.models import KINDS, Model, Paths
+from wallcast.radio.models import MODEL_FAMILIES, Model, Paths
 from wallcast.radio.pathloss import REFERENCE_M, free_space_db
 from wallcast.radio.physics import Physics
 from wallcast.scene.devices import Transmitter
@@ -19,11 +19,11 @@ from wallcast.settings.options import OPTIONS, checked_option
 
 JAKES_EXPONENT = 3.5  # assumed, where the user gives none
 SEARCHED_M = np.geomspace(REFERENCE_M, 1e7, 7001)
-_COMPARED = (
-    *("multi-wall", "cost231-no-walls", "keenan-motley", "one-slope", "p1238", "inh"),
-    *(f"log-distance:{environment}" for environment in KINDS["log-distance"].environments),
-    *("free-space", "two-ray:exact", "two-ray:far"),
-)
+_COMPARED = [
+    Model(f"{key}:{environment}")
+    for key, family in MODEL_FAMILIES.items()
+    for environment in (family.environments if family.compare_environments else [""])
+]
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Curve(NamedTuple):
 
 def compared(chosen: Model) -> list[Model]:
     """The user's own model, then every other."""
-    return [chosen, *(model for model in map(Model, _COMPARED) if model.name != chosen.name)]
+    return [chosen, *(model for model in _COMPARED if model.name != chosen.name)]
 
 
 def curves(physics: Physics, source: Transmitter, obstacles: Obstacles) -> list[Curve]:

@@ -61,12 +61,12 @@ class Caster:
             self._beam,
             sweep.Falloff(x, y, *self._falloff),
         )
-        if model.kind.straight and not self._correction:
+        if model.family.straight and not self._correction:
             return sweep.values(fused, grid, strongest_dbm)
         levels_dbm = sweep.values(fused, grid)
         if self._correction:
             levels_dbm += self._correction.db(grid.centres_m[0], grid.centres_m[1][:, None])
-        if not model.kind.straight:
+        if not model.family.straight:
             self._take_curved_loss(x, y, grid, slabs, levels_dbm)
         return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
 
@@ -105,7 +105,7 @@ def _straight_line(
     model: Model, frequency_mhz: float, floor_db: float, most_slabs: int
 ) -> tuple[float, float, NDArray[np.int32]]:
     """The loss at 1 m, a decade, and by slab count, read off the model's own formula. Zeros for a curved model."""
-    if not model.kind.straight:
+    if not model.family.straight:
         return 0.0, 0.0, np.zeros(1, np.int32)
     bare = Paths(0.0, frequency_mhz, floor_db=floor_db)
     near_db, far_db = model.loss_db(bare._replace(distance_m=np.array([1e3, 1e4]))).tolist()

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from wallcast.coverage.kinds import MAP_KINDS
-from wallcast.radio.models import KINDS, Model
+from wallcast.radio.models import MODEL_FAMILIES, Model
 from wallcast.settings.declaration import Setting
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.plan import READING_KEYS
@@ -60,7 +60,9 @@ def _described(setting: Setting, site_file: SiteFile) -> dict[str, Any]:
 def _options(setting: Setting, site_file: SiteFile) -> list[list[str]]:
     """Return a menu's values with their titles; nothing for a setting that is typed."""
     if setting.name == "model":
-        models = [Model(f"{key}:{name}".rstrip(":")) for key, family in KINDS.items() for name in family.environments]
+        models = [
+            Model(f"{key}:{name}".rstrip(":")) for key, family in MODEL_FAMILIES.items() for name in family.environments
+        ]
         return [[model.name, model.title] for model in models]
     names = list(setting.choices)
     if setting.name == "antenna":
