@@ -15,9 +15,10 @@ from wallcast.coverage.layout import Layout
 from wallcast.placement import candidates, exact, planner, search
 from wallcast.placement.bound import lower_bound
 from wallcast.placement.limit import Limit
-from wallcast.placement.moves import Plan
-from wallcast.placement.problem import Task, build
+from wallcast.placement.problem import build
+from wallcast.placement.request import PlacementRequest
 from wallcast.placement.samples import sampled
+from wallcast.placement.tables import Arrangement
 from wallcast.plumbing.progress import quietly
 from wallcast.radio.repeater import RepeaterLimits
 from wallcast.scene.goal import Goal, Spot
@@ -36,24 +37,26 @@ def test_repeaters_hear_their_donors_and_the_site_file_gives_the_same_map(run, p
     assert status == 0
     assert result["covered_before_percent"] < 50 < 95 <= result["covered_percent"]
     assert 1 <= result["lower_bound"] <= len(result["placed"]) <= 4  # one in every second room would do
-    units = {unit["name"]: unit for unit in result["units"]}
-    for unit in result["placed"]:
-        donor = units[unit["donor"]]
-        walls = abs(unit["x"] // 5 - donor["x"] // 5)
-        loss_db = naive.free_space_db(math.hypot(unit["x"] - donor["x"], unit["y"] - donor["y"]), 1800) + 6.9 * walls
-        assert unit["donor_dbm"] == pytest.approx(donor["power_dbm"] - loss_db, abs=1e-3)
-        assert unit["donor_dbm"] >= -80
-        assert "donor" not in donor or math.dist((unit["x"], unit["y"]), (donor["x"], donor["y"])) >= 5
-        assert unit["power_dbm"] == pytest.approx(min(unit["donor_dbm"] + 70, 17))
-        assert 0.2 <= unit["x"] % 5 <= 4.8
-        assert abs(unit["y"]) <= 4.8
+    devices = {device["name"]: device for device in result["units"]}
+    for device in result["placed"]:
+        donor = devices[device["donor"]]
+        walls = abs(device["x"] // 5 - donor["x"] // 5)
+        loss_db = (
+            naive.free_space_db(math.hypot(device["x"] - donor["x"], device["y"] - donor["y"]), 1800) + 6.9 * walls
+        )
+        assert device["donor_dbm"] == pytest.approx(donor["power_dbm"] - loss_db, abs=1e-3)
+        assert device["donor_dbm"] >= -80
+        assert "donor" not in donor or math.dist((device["x"], device["y"]), (donor["x"], donor["y"])) >= 5
+        assert device["power_dbm"] == pytest.approx(min(device["donor_dbm"] + 70, 17))
+        assert 0.2 <= device["x"] % 5 <= 4.8
+        assert abs(device["y"]) <= 4.8
     assert run("map", "out/placed.toml", "--json")[1]["covered_percent"] == result["covered_percent"]
 
 
 def test_with_no_transmitter_place_suggests_base_stations(run, plan):
     status, result, _ = run("place", plan, "--target", -60, "--coverage", 100, "--json")
     assert (status, result["covered_percent"]) == (0, 100)
-    assert all(unit["power_dbm"] == 20 and "donor" not in unit for unit in result["placed"])
+    assert all(device["power_dbm"] == 20 and "donor" not in device for device in result["placed"])
     assert run("map", "out/placed.toml", "--json")[1]["covered_percent"] == 100
 
 
@@ -66,7 +69,7 @@ def test_place_adds_nothing_where_the_target_is_met_or_no_donor_is_heard(run, pl
 
 
 class Small:
-    """A few mounting points in a small maze, and the fewest units by trying every plan. It shares no code."""
+    """A few mounting points in a small maze, and the fewest devices by trying every plan. It shares no code."""
 
     def __init__(self, folder, seed):
         random = np.random.default_rng(seed)
@@ -125,10 +128,14 @@ class Small:
     def relaxation_bound(self, target_dbm, hops, count):
         """Return the bound over every cell, worked out with no design to start from or to stop at."""
         scene = self.scene(target_dbm, hops)
-        request = Task(scene, wallcast.Transmitter(0, 0), bool(hops), Layout(scene))
+        request = PlacementRequest(scene, wallcast.Transmitter(0, 0), bool(hops), Layout(scene))
         problem = build(request, candidates.listed(scene)[0], sampled(request.layout, 10**6), quietly, lambda: False)
-        empty = problem.empty_plan
-        return lower_bound(problem.world, empty, empty, count, True, Limit(), lambda share: None)
+        empty = problem.empty_arrangement
+        return lower_bound(problem.tables, empty, empty, count, True, Limit(), lambda share: None)
+
+
+def without_new_devices(tables, arrangement):
+    return Arrangement(arrangement.nodes[: tables.fixed], arrangement.donors[: tables.fixed])
 
 
 # No hops stands for base stations.
@@ -144,15 +151,13 @@ def test_small_cases_equal_exhaustive_search(tmp_path, monkeypatch, seed, target
     case = Small(tmp_path, seed)
     fewest = len(case.most_percents(target_dbm, hops))
     if only == "search":
-        monkeypatch.setattr(exact, "with_exactly", lambda *_: exact.Answer())
+        monkeypatch.setattr(exact, "with_exactly", lambda *_: exact.ExactAnswer())
     else:  # the search's attempts at fewer devices all fail, so only HiGHS can improve on greedy
-        monkeypatch.setattr(
-            search, "with_one_less", lambda world, plan: Plan(plan.nodes[: world.fixed], plan.donors[: world.fixed])
-        )
+        monkeypatch.setattr(search, "with_one_less", without_new_devices)
     placement = case.place(target_dbm, hops)
     assert (len(placement.placed), placement.after.met) == (fewest, True)
-    assert placement.lower_bound == placement.bound.units  # nothing stands off the candidates, so nothing is capped
-    assert placement.bound.units == fewest if only == "highs" else placement.bound.units <= fewest
+    assert placement.lower_bound == placement.bound.devices  # nothing stands off the candidates, so nothing is capped
+    assert placement.bound.devices == fewest if only == "highs" else placement.bound.devices <= fewest
 
 
 @small_cases
@@ -161,7 +166,7 @@ def test_the_relaxation_never_claims_more_than_exhaustive_search_finds(tmp_path,
     percents = case.most_percents(target_dbm, hops)
     for count, percent in enumerate(percents, 1):
         bound = case.relaxation_bound(target_dbm, hops, count)
-        assert len(percents) - 1 <= bound.units <= len(percents)
+        assert len(percents) - 1 <= bound.devices <= len(percents)
         assert bound.most_percent >= percent - 1e-9
 
 
@@ -177,7 +182,7 @@ def test_a_count_covers_what_exhaustive_search_does_and_no_more_than_its_bound(t
 
 @pytest.fixture
 def strip(tmp_path):
-    """Twelve rooms in a row, 30 dB apart: at -75 dBm a unit covers its own room and its two neighbours."""
+    """Twelve rooms in a row, 30 dB apart: at -75 dBm a device covers its own room and its two neighbours."""
     geojson(tmp_path, [ring(0, 0, 48, 4), *(wall((x, 0), (x, 4)) for x in range(4, 48, 4))])
     return "target_dbm = -75\ncoverage_percent = 100\n", "[model]\nregular_db = 30\n"
 
@@ -185,8 +190,8 @@ def strip(tmp_path):
 def test_the_count_is_the_known_optimum_and_is_proved(run, strip):
     _, result, _ = run("place", site_file("".join(strip)), "--json")
     assert (result["lower_bound"], result["covered_percent"]) == (4, 100)
-    assert sorted(unit["x"] // 4 for unit in result["placed"]) == [1, 4, 7, 10]
-    assert [unit["added_m2"] for unit in result["placed"]] == [48] * 4
+    assert sorted(device["x"] // 4 for device in result["placed"]) == [1, 4, 7, 10]
+    assert [device["added_m2"] for device in result["placed"]] == [48] * 4
     # The widest margin is from each room's middle, to the far corner cell of the next.
     best_db = 20 - naive.free_space_db(math.hypot(5.875, 1.875, 1), 1800) - 30 + 75
     assert best_db - 0.3 < result["margin_db"] <= best_db + 0.001
@@ -210,7 +215,7 @@ def test_zones_to_ignore_to_favour_and_to_keep_clear(run, strip):
         f'[[zones]]\nname = "Stairs"\ntarget_dbm = -40\ncoverage_percent = 99\n{box(44, 48)}'
     )
     status, result, _ = run("place", site_file("".join(strip) + zones), "--json")
-    rooms = sorted(unit["x"] // 4 for unit in result["placed"])
+    rooms = sorted(device["x"] // 4 for device in result["placed"])
     assert (status, len(rooms), rooms[-1], 4 in rooms) == (0, 4, 11, False)
     assert [(target["name"], target["met"]) for target in result["targets"]] == [
         ("The building", True),
@@ -219,11 +224,11 @@ def test_zones_to_ignore_to_favour_and_to_keep_clear(run, strip):
     assert run("map", "out/placed.toml", "--json")[1]["targets"] == result["targets"]
 
 
-def test_units_that_stay_and_allowed_mounting_points(run, strip):
+def test_devices_that_stay_and_allowed_mounting_points(run, strip):
     points = "".join(f"[[mounting_points]]\nx = {x}\ny = 2\n" for x in (18, 22, 30, 38, 42, 40, 99))
     plan = site_file("".join(strip) + points + "[[transmitters]]\nx = 6\ny = 2\n")
     _, result, err = run("place", plan, "--stations", "--json")
-    assert [unit["x"] for unit in result["units"]] == [6, 18, 30, 42]
+    assert [device["x"] for device in result["units"]] == [6, 18, 30, 42]
     assert "2 mounting points are in a wall" in err
 
 
@@ -259,12 +264,12 @@ def test_a_target_out_of_reach_names_the_holes_and_the_limit(run, strip, flags, 
 def test_repeaters_on_a_cable_from_a_measured_antenna(run, strip):
     status, result, _ = run("place", site_file("".join(strip)), "--donor", "24,9", "--donor-level", -45, "--json")
     assert (status, len(result["placed"])) == (0, 4)
-    direct = [unit for unit in result["placed"] if unit["donor"] == "Donor1"]
-    for unit in direct:
-        cable_m = abs(unit["x"] - 24) + abs(unit["y"] - 9)
-        assert unit["donor_dbm"] == pytest.approx(-45 - 0.1 * cable_m - 10 * math.log10(len(direct)))
+    direct = [device for device in result["placed"] if device["donor"] == "Donor1"]
+    for device in direct:
+        cable_m = abs(device["x"] - 24) + abs(device["y"] - 9)
+        assert device["donor_dbm"] == pytest.approx(-45 - 0.1 * cable_m - 10 * math.log10(len(direct)))
     assert run("map", "out/placed.toml", "--json")[1]["units"] == [
-        {key: value for key, value in unit.items() if key != "added_m2"} for unit in result["units"]
+        {key: value for key, value in device.items() if key != "added_m2"} for device in result["units"]
     ]
 
 
@@ -297,7 +302,7 @@ def test_ctrl_c_keeps_the_best_so_far(run, plan, monkeypatch):
         ("", "--isolation 10", "leaves no gain"),
         ("[[zones]]\n" + box(0, 5), "", "does nothing"),
         ("[[zones]]\nignore = true\n" + box(-99, 99), "", "no cell that counts"),
-        ("[[zones]]\nno_units = true\n" + box(-99, 99), "", "no room for a unit"),
+        ("[[zones]]\nno_units = true\n" + box(-99, 99), "", "no room for a device"),
         ("[[mounting_points]]\nx = 500\ny = 1\n", "", "All mounting points"),
         ("[[mounting_points]]\nx = 1\ny = 1\n", "--count 2", "only 1 places"),
     ],

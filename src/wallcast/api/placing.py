@@ -17,6 +17,7 @@ from wallcast.export.formats import chosen_formats, files_in
 from wallcast.export.map_set import MapSet
 from wallcast.placement import planner, wording
 from wallcast.placement.limit import Limit
+from wallcast.placement.result import Placement
 from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
 from wallcast.scene.devices import Repeater, Transmitter
 from wallcast.settings.options import checked_option
@@ -76,7 +77,7 @@ class Design(Result):
         ['BS1']
     """
 
-    def __init__(self, before: Site, placement: planner.Placement, kinds: Sequence[str], progress: Progress) -> None:
+    def __init__(self, before: Site, placement: Placement, kinds: Sequence[str], progress: Progress) -> None:
         self._placement, names = placement, placement.placed
         # Only their places are stored, so that the new devices go on following the site's settings.
         new = [

@@ -1,1 +1,1 @@
-"""Choose where units go: a Scene in, a better Scene out."""
+"""Choose where devices go: a Scene in, a better Scene out."""

@@ -1,4 +1,4 @@
-"""A lower bound on the number of units, from the linear relaxation of the covering problem.
+"""A lower bound on the number of devices, from the linear relaxation of the covering problem.
 
 HiGHS solves a small relaxation: samples in groups, and some of the options. Its duals put a price on every sample.
 Any prices give a bound, which is then worked out over all options and all samples, so it never rests on the
@@ -17,50 +17,78 @@ from scipy.optimize import OptimizeWarning, linprog
 from wallcast.kernel.lattice import Ints
 from wallcast.placement import moves
 from wallcast.placement.limit import Limit
-from wallcast.placement.moves import Floats, Plan, World
-from wallcast.placement.options import Options, hopeful
+from wallcast.placement.options import DeviceOptions, best_case_options
 from wallcast.placement.samples import TILE
+from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, Floats, SearchTables
 
-ROUNDS = 14
-FIRST_GROUP = 32  # samples
+# None of these can make the bound untrue. They trade how tight it is against the time that it takes.
+ROUNDS = 14  # at most; each solves one relaxation
+FIRST_GROUP = 32  # neighbouring samples that share a row at first; smaller groups hide fewer holes but are slower
 MOST_ENTRIES = 600_000  # of the relaxations' matrices, over all rounds: a limit on work that needs no clock
-NEW_A_UNIT = 6  # options a round
-SHORT_PRICE = 1e5  # in units, for missing a whole target; it only keeps the relaxation feasible
-SAFE = 1 + 1e-5  # against rounding in the sums
+NEW_A_DEVICE = 6  # options added in a round, for each device; more need fewer rounds but a larger matrix
+EXTRA_DEVICES = 4  # added to the count for that, so that a small design still gets a choice of options
+FEWEST_A_RANK = 3  # options added in a round, so that a rank with few options is not left out
+ALIKE_NEIGHBOURS = 8  # round an added option are passed over in that round, as they cover much the same
+SPLIT_SHARE = 0.8  # of the hidden holes lie in the groups that a round splits; the other groups add rows for little
+LEAST_AMOUNT = 1e-3  # of an option; an interior-point solver gives unused options a little more than 0
+KEPT_WORTH = 0.9  # an option pays its way at 1, so one this close may be used in the next round
+WARM_UP_ROUNDS = 3  # the first relaxations are too coarse for their trend to mean anything
+ROUNDS_AHEAD = 3  # the last round's change is extrapolated this far, to see whether more rounds could help
+WHOLE_WITHIN = 0.01  # a relaxation this little over a whole number is taken not to pass it
+SHORT_PRICE = 1e5  # in devices, for missing a whole target; it only keeps the relaxation feasible
+
+SAFE = 1 + 1e-5  # raises each option's worth, so that rounding in the float32 sums cannot raise the bound
 
 
 class Bound(NamedTuple):
-    units: int  # no fewer meet the targets
-    most_percent: float  # that the given number of units could cover
+    """What is proved about devices that stand at the candidates, with their coverage counted at the samples."""
+
+    devices: int  # no fewer new devices meet the targets
+    most_percent: float  # of the building; the given number of new devices covers no more
 
 
 NOTHING_PROVED = Bound(0, 100.0)
 
 
+class _Solution(NamedTuple):
+    """What one solved relaxation gives."""
+
+    devices: float  # the fewest, in fractions
+    amounts: Floats  # [column]: how much of each option it uses
+    prices: Floats  # [open sample]
+    target_prices: Floats  # [target]: for each cell that it needs
+    entries: int  # of the matrix, as a measure of the work
+
+
 class _Relaxation:
-    def __init__(self, world: World, empty: Plan) -> None:
-        self.world, self.options = world, hopeful(world, empty)
-        self.open = moves.pair(world, empty)[0].counts == 0  # [tile, slot]
+    """The covering problem with fractions of devices allowed, over the samples that the fixed devices leave open."""
+
+    def __init__(self, tables: SearchTables, empty: Arrangement) -> None:
+        self.tables, self.options = tables, best_case_options(tables, empty)
+        self.open = moves.states_of(tables, empty)[0].counts == 0  # [tile, slot]: not yet covered
         tile, slot = np.nonzero(self.open)
-        self.weights = world.weights[tile]  # [sample, target]
-        self.need = self.weights.sum(axis=0) - world.may_miss - 1e-6
+        self.weights = tables.weights[tile]  # [sample, target]
+        self.need = self.weights.sum(axis=0) - tables.may_miss - ROUNDING_CELLS
         self.groups = np.unique(tile * TILE + slot // FIRST_GROUP, return_inverse=True)[1]
         self._covers: dict[int, Ints] = {}
 
     def cover(self, option: int) -> Ints:
+        """Return the indices of the open samples that an option covers."""
         if option not in self._covers:
-            self._covers[option] = np.flatnonzero(self.options.covered(self.world, option)[self.open]).astype(np.int32)
+            self._covers[option] = np.flatnonzero(self.options.covered(self.tables, option)[self.open]).astype(np.int32)
         return self._covers[option]
 
     def worth(self, prices: Floats) -> Floats:
+        """Return, for every option, the sum of the prices of the open samples that it covers."""
         on_tiles = np.zeros(self.open.shape, np.float32)
         on_tiles[self.open] = prices
-        return self.options.worth(self.world, on_tiles) * SAFE
+        return self.options.worth(self.tables, on_tiles) * SAFE
 
-    def solve(
-        self, columns: list[int], at_least: int, seconds: float
-    ) -> tuple[float, Floats, Floats, Floats, int] | None:
-        """The fewest fractional units, their amounts, the prices of the samples and the targets, and the work."""
+    def solve(self, columns: list[int], at_least: int, seconds: float) -> _Solution | None:
+        """Solve the relaxation over the options in ``columns``, or return None if HiGHS does not finish.
+
+        ``at_least`` is a number of devices that is already known to be needed.
+        """
         sizes, need = np.bincount(self.groups), np.maximum(self.need, 1)
         shares = sparse.vstack(
             [
@@ -69,7 +97,7 @@ class _Relaxation:
             ]
         ).T
         weights = np.array([np.bincount(self.groups, column) for column in self.weights.T]) / need[:, None]
-        # The j-th unit of a plan, counted outwards, has a rank of j or less.
+        # The j-th device of an arrangement, counted outwards, has a rank of j or less.
         ranks = self.options.ranks[columns]
         early = np.arange(1, min(at_least, ranks.max()))
         matrix = sparse.block_array(
@@ -98,7 +126,8 @@ class _Relaxation:
             return None
         duals = np.maximum(-solved.ineqlin.marginals, 0)
         prices = (duals[: len(sizes)] / sizes)[self.groups]
-        return solved.fun, solved.x[: len(columns)], prices, duals[len(sizes) :][: len(need)] / need, shares.nnz
+        target_prices = duals[len(sizes) :][: len(need)] / need
+        return _Solution(solved.fun, solved.x[: len(columns)], prices, target_prices, shares.nnz)
 
     def split(self, columns: list[int], amounts: Floats) -> None:
         """Part the samples that lack cover from those with too much, in the groups where most is hidden."""
@@ -110,25 +139,30 @@ class _Relaxation:
         )
         hidden = np.minimum(lack, excess)
         order = np.argsort(-hidden, kind="stable")
-        worst = order[: np.searchsorted(np.cumsum(hidden[order]), 0.8 * hidden.sum()) + 1]
+        worst = order[: np.searchsorted(np.cumsum(hidden[order]), SPLIT_SHARE * hidden.sum()) + 1]
         self.groups = np.unique(2 * self.groups + (np.isin(self.groups, worst) & (cover < 1)), return_inverse=True)[1]
 
     def promising(self, worth: Floats, columns: list[int], most: int) -> list[int]:
-        """The options that are worth most, but of close neighbours only one."""
-        chosen, passed, world, (nodes, _, _, ranks) = list[int](), set(), self.world, self.options
-        known = set(columns)
+        """Return about ``most`` of the options that are worth most and not in ``columns``; of close neighbours, one."""
+        tables, nodes, ranks = self.tables, self.options.nodes, self.options.ranks
+        chosen, passed, known = list[int](), set(), set(columns)
         for rank in np.unique(ranks)[::-1].tolist():
             own = np.flatnonzero(ranks == rank)
-            room = len(chosen) + max(3, most * len(own) // len(ranks))
+            room = len(chosen) + max(FEWEST_A_RANK, most * len(own) // len(ranks))
             for option in own[np.argsort(-worth[own], kind="stable")].tolist():
                 if len(chosen) < room and option not in known and (nodes[option], rank) not in passed:
                     chosen.append(option)
-                    passed |= {(node, rank) for node in world.near[nodes[option] - world.fixed, :8].tolist()}
+                    passed |= {
+                        (node, rank) for node in tables.near[nodes[option] - tables.fixed, :ALIKE_NEIGHBOURS].tolist()
+                    }
         return chosen
 
 
-def _most_worth(options: Options, worth: Floats, nodes: int) -> Floats:
-    """[count]: what so many units can be worth together, since they stand apart and a deep one needs others first."""
+def _most_worth(options: DeviceOptions, worth: Floats, nodes: int) -> Floats:
+    """Return, for each count from 0 up, the most that so many devices can be worth together.
+
+    No two share a node, and a repeater deep in a chain needs the earlier ones first.
+    """
     by_node, by_rank = np.zeros(nodes), np.zeros(nodes + 1)
     np.maximum.at(by_node, options.nodes, worth)
     np.maximum.at(by_rank, np.minimum(options.ranks, nodes), worth)
@@ -136,34 +170,50 @@ def _most_worth(options: Options, worth: Floats, nodes: int) -> Floats:
 
 
 def lower_bound(
-    world: World, empty: Plan, plan: Plan, count: int, whole: bool, limit: Limit, report: Callable[[float], None]
+    tables: SearchTables,
+    empty: Arrangement,
+    arrangement: Arrangement,
+    count: int,
+    for_coverage: bool,
+    limit: Limit,
+    report: Callable[[float], None],
 ) -> Bound:
-    """It stops once it reaches ``count``, unless the ``whole`` is wanted for the bound on the coverage.
+    """Return how many new devices the targets need at least, and how much ``count`` of them can cover at most.
 
-    ``plan`` only suggests the first options.
+    The work stops once the first reaches ``count``, unless it is also ``for_coverage``. ``empty`` has only the fixed
+    devices. ``arrangement`` suggests the first options, and the bound holds whatever it is.
     """
-    relaxed = _Relaxation(world, empty)
+    relaxed = _Relaxation(tables, empty)
     if (relaxed.need <= 0).all() or not len(relaxed.options.nodes):
         return NOTHING_PROVED
-    columns = np.flatnonzero(np.isin(relaxed.options.nodes, plan.nodes)).tolist()
+    columns = np.flatnonzero(np.isin(relaxed.options.nodes, arrangement.nodes)).tolist()
     target_prices = (relaxed.need > 0) / np.maximum(relaxed.need, 1)
-    prices, units, least_missed, entries = relaxed.weights @ target_prices, 0, 0.0, 0
+    prices, devices, least_missed, entries = relaxed.weights @ target_prices, 0, 0.0, 0
     values: list[float] = []
     for done in range(ROUNDS + 1):
         report(max(done / (ROUNDS + 1), entries / MOST_ENTRIES))
         worth = relaxed.worth(prices)
-        most = _most_worth(relaxed.options, worth, len(world.rows))
+        most = _most_worth(relaxed.options, worth, len(tables.rows))
+        # Any arrangement that meets the targets covers samples whose prices sum to this or more.
         owed = target_prices @ relaxed.need - np.maximum(relaxed.weights @ target_prices - prices, 0).sum()
-        units = max(units, int(np.searchsorted(most, owed)))
+        devices = max(devices, int(np.searchsorted(most, owed)))
         if target_prices[0]:
             paid = np.minimum(relaxed.weights[:, 0], prices / target_prices[0]).sum()
             least_missed = max(least_missed, paid - most[min(count, len(most) - 1)] / target_prices[0])
         # The last rounds moved the relaxation so little that it will not pass the next whole number.
-        settled = len(values) > 3 and values[-1] + 3 * np.ptp(values[-2:]) < units + 0.01
-        if settled or (units >= count and not whole) or done == ROUNDS or entries > MOST_ENTRIES or limit.reached:
+        settled = (
+            len(values) > WARM_UP_ROUNDS and values[-1] + ROUNDS_AHEAD * np.ptp(values[-2:]) < devices + WHOLE_WITHIN
+        )
+        if (
+            settled
+            or (devices >= count and not for_coverage)
+            or done == ROUNDS
+            or entries > MOST_ENTRIES
+            or limit.reached
+        ):
             break
-        columns += relaxed.promising(worth, columns, NEW_A_UNIT * (count + 4))
-        if not (solved := relaxed.solve(columns, min(units, count), limit.seconds_left)):
+        columns += relaxed.promising(worth, columns, NEW_A_DEVICE * (count + EXTRA_DEVICES))
+        if not (solved := relaxed.solve(columns, min(devices, count), limit.seconds_left)):
             break
         value, amounts, prices, target_prices, work = solved
         values.append(value)
@@ -171,9 +221,9 @@ def lower_bound(
         entries += work
         # Those that are worth little at these prices only slow the solver.
         kept = (
-            (amounts > 1e-3)
-            | (relaxed.worth(prices)[columns] > 0.9)
-            | np.isin(relaxed.options.nodes[columns], plan.nodes)
+            (amounts > LEAST_AMOUNT)
+            | (relaxed.worth(prices)[columns] > KEPT_WORTH)
+            | np.isin(relaxed.options.nodes[columns], arrangement.nodes)
         )
         columns = np.array(columns)[kept].tolist()
-    return Bound(units, float(100 * (1 - least_missed / world.cells)))
+    return Bound(devices, float(100 * (1 - least_missed / tables.cells)))

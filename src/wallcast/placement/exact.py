@@ -8,44 +8,46 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from wallcast.placement import moves
 from wallcast.placement.limit import Limit
-from wallcast.placement.moves import Plan, World
-from wallcast.placement.options import every_chain, hopeful
+from wallcast.placement.options import best_case_options, every_chain
+from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, SearchTables
 
-MOST_OPTIONS = 600
-MOST_ENTRIES = 150_000
+MOST_OPTIONS = 600  # each is a yes-or-no variable; more would prove more counts, but the time grows steeply
+MOST_ENTRIES = 150_000  # of the covering matrix, which set the cost of each branch
 MOST_BRANCHES = 300  # a limit on work that needs no clock
 INFEASIBLE = 2  # milp's status
 
 
-class Answer(NamedTuple):
-    """Neither, if the problem was too large."""
+class ExactAnswer(NamedTuple):
+    """An arrangement, or the proof that there is none. It is neither if the problem was too large to solve."""
 
-    plan: Plan | None = None
+    arrangement: Arrangement | None = None
     impossible: bool = False
 
 
-def with_exactly(world: World, empty: Plan, units: int, limit: Limit) -> Answer:
-    """A plan of so many new units that meets the targets at the samples, or the proof that there is none."""
-    if len(world.near) > MOST_OPTIONS or limit.reached:
-        return Answer()
-    if not len(world.links):
-        options, donors = hopeful(world, empty), np.full(len(world.near), -1)
-    elif chains := every_chain(world, empty, units, MOST_OPTIONS):
+def with_exactly(tables: SearchTables, empty: Arrangement, devices: int, limit: Limit) -> ExactAnswer:
+    """Return an arrangement of so many new devices that meets the targets at the samples, or prove there is none."""
+    if len(tables.near) > MOST_OPTIONS or limit.reached:
+        return ExactAnswer()
+    if not len(tables.links):
+        options, donors = best_case_options(tables, empty), np.full(len(tables.near), -1)
+    elif chains := every_chain(tables, empty, devices, MOST_OPTIONS):
         options, donors = chains
     else:
-        return Answer()
+        return ExactAnswer()
     if not (count := len(options.nodes)):
-        return Answer(impossible=True)
-    holes = moves.pair(world, empty)[0].counts == 0
-    weights = world.weights[np.nonzero(holes)[0]]
+        return ExactAnswer(impossible=True)
+    holes = moves.states_of(tables, empty)[0].counts == 0
+    weights = tables.weights[np.nonzero(holes)[0]]
     # Samples that the same options cover are one row.
-    bits = np.packbits([options.covered(world, option)[holes] for option in range(count)], axis=0).T.copy()
+    bits = np.packbits([options.covered(tables, option)[holes] for option in range(count)], axis=0).T.copy()
     _, first, kind = np.unique(bits.view(f"V{bits.shape[1]}").ravel(), return_index=True, return_inverse=True)
     covers = sparse.csr_array(np.unpackbits(bits[first], axis=1, count=count).astype(float))
     if covers.nnz > MOST_ENTRIES:
-        return Answer()
+        return ExactAnswer()
     merged, fed = np.array([np.bincount(kind, column) for column in weights.T]), np.flatnonzero(donors >= 0)
     own = sparse.eye_array(count).tocsr()
+    # A sample counts only if it is covered; the targets are met; a repeater needs its donor; a node takes one device;
+    # and there are no more devices than were asked for.
     matrix = sparse.block_array(
         [
             [-covers, sparse.eye_array(len(first))],
@@ -57,10 +59,10 @@ def with_exactly(world: World, empty: Plan, units: int, limit: Limit) -> Answer:
     )
     upper = np.r_[
         np.zeros(len(first)),
-        world.may_miss - weights.sum(axis=0) + 1e-6,
+        tables.may_miss - weights.sum(axis=0) + ROUNDING_CELLS,
         np.zeros(len(fed)),
         np.ones(len(set(options.nodes))),
-        units,
+        devices,
     ]
     solved = milp(
         np.zeros(count + len(first)),
@@ -70,12 +72,12 @@ def with_exactly(world: World, empty: Plan, units: int, limit: Limit) -> Answer:
         options={"node_limit": MOST_BRANCHES, "time_limit": limit.seconds_left},
     )
     if solved.x is None:
-        return Answer(impossible=solved.status == INFEASIBLE)
+        return ExactAnswer(impossible=solved.status == INFEASIBLE)
     chosen = np.flatnonzero(solved.x[:count] > 0.5)
-    fed_by = np.where(donors[chosen] < 0, -1 - donors[chosen], world.fixed + np.searchsorted(chosen, donors[chosen]))
-    return Answer(
-        Plan(
+    fed_by = np.where(donors[chosen] < 0, -1 - donors[chosen], tables.fixed + np.searchsorted(chosen, donors[chosen]))
+    return ExactAnswer(
+        Arrangement(
             np.r_[empty.nodes, options.nodes[chosen]],
-            np.r_[empty.donors, fed_by if len(world.links) else donors[chosen]],
+            np.r_[empty.donors, fed_by if len(tables.links) else donors[chosen]],
         )
     )

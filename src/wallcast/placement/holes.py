@@ -1,4 +1,4 @@
-"""Where a plan leaves holes, and which limit is the cause."""
+"""Find the holes that a design leaves in the coverage, and the limit that causes each."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,20 +10,25 @@ from scipy import ndimage
 from wallcast.coverage.assessment import Assessment
 from wallcast.kernel.lattice import to_steps
 from wallcast.placement import candidates
-from wallcast.placement.moves import Floats
-from wallcast.placement.options import Options, hopeful
+from wallcast.placement.options import DeviceOptions, best_case_options
 from wallcast.placement.problem import Problem
+from wallcast.placement.tables import Floats
 from wallcast.propagation.levels import paths_to, points_dbm
 from wallcast.radio.repeater import Rules
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.goal import Spot
 
-MOST_LISTED = 10
+MOST_LISTED = 10  # holes; each costs a diagnosis, and a longer list is hard to read
 AMPLE_DB = 60.0  # by which a limit is eased to see whether it is the cause
+AMPLE_HOPS = 20.0  # likewise for the length of a chain
+AMPLE_NOISE = 1e9  # likewise for the noise, as a share of the signal
+NEARBY_M, NEARBY_PLACES = 1.0, 12  # if none of so many places this near a hole is free, no device may stand there
 
 
 @dataclass(frozen=True)
 class Hole:
+    """A connected area that is not covered, and that counts towards a target which is missed."""
+
     x: float  # its innermost cell
     y: float
     level: int
@@ -32,6 +37,7 @@ class Hole:
 
 
 def largest(assessment: Assessment, most: int) -> list[Hole]:
+    """Return up to ``most`` holes, the largest first, without their causes."""
     scene, layout, found = assessment.scene, assessment.layout, []
     unmet = [target for target, met in zip(layout.targets, assessment.targets_met, strict=True) if not met]
     for level, floor in assessment.floors.items():
@@ -47,16 +53,19 @@ def largest(assessment: Assessment, most: int) -> list[Hole]:
 
 
 def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> list[Hole]:
-    """The cause is the first limit whose easing would let some unit reach the hole, if none can already."""
-    world, task, rules = problem.world, problem.task, problem.world.rules
+    """Return the largest holes, each with its cause.
+
+    Unless some candidate reaches a hole already, the cause is the first limit whose easing would let one do so.
+    """
+    tables, request, rules = problem.tables, problem.request, problem.tables.rules
     easings: dict[str, dict[str, float]] = {
         "count" if count_given else "reach": {},
         "uplink": {"station_needs_dbm": -math.inf},
-        "snr": {"mobile_noise_dbm": -math.inf, "most_noise": 1e9},
+        "snr": {"mobile_noise_dbm": -math.inf, "most_noise": AMPLE_NOISE},
     }
-    if task.repeaters:
-        easings["hops"] = {"max_hops": 20.0}
-        easings[task.scene.limits.gain_limit] = {"gain_db": rules.gain_db + AMPLE_DB}
+    if request.repeaters:
+        easings["hops"] = {"max_hops": AMPLE_HOPS}
+        easings[request.scene.limits.gain_limit] = {"gain_db": rules.gain_db + AMPLE_DB}
         easings["donor"] = {"min_donor_dbm": rules.min_donor_dbm - AMPLE_DB}
     # Each alone, and then each on top of those before it.
     trials = [(cause, rules._replace(**eased)) for cause, eased in easings.items()]  # type: ignore[arg-type]
@@ -64,8 +73,8 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
         trials.append((cause, rules := rules._replace(**eased)))  # type: ignore[arg-type]
 
     @cache
-    def options_under(eased: Rules) -> Options:
-        return hopeful(world._replace(rules=eased), problem.empty_plan)
+    def options_under(eased: Rules) -> DeviceOptions:
+        return best_case_options(tables._replace(rules=eased), problem.empty_arrangement)
 
     def cause_of(hole: Hole) -> str:
         floor, layout = assessment.floors[hole.level], assessment.layout
@@ -76,16 +85,17 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
         gains_db = _gains_db(problem, problem.spots, hole)
         for cause, eased in trials:
             nodes, power_dbm, least_dbm, _ = options_under(eased)
-            if (power_dbm + gains_db[nodes - world.fixed] >= np.maximum(least_dbm, needed_dbm)).any():
+            if (power_dbm + gains_db[nodes - tables.fixed] >= np.maximum(least_dbm, needed_dbm)).any():
                 return cause
-        most_dbm = task.scene.limits.carrier_dbm if task.repeaters else task.default_transmitter.power_dbm
-        overhead_db = _gains_db(problem, [Spot(hole.x, hole.y, hole.level)], hole)[0]
-        barred = task.scene.goal.mounting_points or not candidates.around(
-            task.scene, [Spot(hole.x, hole.y, hole.level)], 1, 12, 0
+        most_dbm = request.scene.limits.carrier_dbm if request.repeaters else request.default_transmitter.power_dbm
+        overhead = [Spot(hole.x, hole.y, hole.level)]
+        overhead_db = _gains_db(problem, overhead, hole)[0]
+        barred = request.scene.goal.mounting_points or not candidates.around(
+            request.scene, overhead, NEARBY_M, NEARBY_PLACES, seed=0
         )
         return "mounting" if barred and most_dbm + overhead_db >= needed_dbm else "power"
 
-    decimals = task.scene.building.frame.decimals(0.01)
+    decimals = request.scene.building.frame.decimals(candidates.WRITTEN_TO_M)
     return [
         replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause_of(hole))
         for hole in largest(assessment, MOST_LISTED)
@@ -93,6 +103,7 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
 
 
 def _failed_link(assessment: Assessment, hole: Hole) -> str:
+    """Return "snr" or "uplink": what fails at a hole whose signal level is high enough."""
     scene = assessment.scene
     at, height_m = scene.building.to_steps((hole.x, hole.y))[None], scene.physics.receiver_height_m
     server = max(
@@ -103,8 +114,11 @@ def _failed_link(assessment: Assessment, hole: Hole) -> str:
 
 
 def _gains_db(problem: Problem, spots: list[Spot], hole: Hole) -> Floats:
-    """From a new unit at each spot. A path loses the same both ways."""
-    scene, default_transmitter = problem.task.scene, problem.task.default_transmitter
+    """Return the net gain from a new device at each spot to the hole.
+
+    A path loses the same both ways, so all are traced from the hole at once.
+    """
+    scene, default_transmitter = problem.request.scene, problem.request.default_transmitter
     building, physics = scene.building, scene.physics
     mobile = replace(
         default_transmitter, x=hole.x, y=hole.y, level=hole.level, height_m=physics.receiver_height_m, antenna=Antenna()

@@ -1,4 +1,4 @@
-"""The compiled search: add the best unit, or anneal a plan of a fixed size."""
+"""The compiled inner loops of the search: try a device at every candidate, or anneal an arrangement."""
 
 import math
 from typing import NamedTuple
@@ -9,126 +9,119 @@ from numpy.typing import NDArray
 
 from wallcast.kernel.lattice import Ints
 from wallcast.placement.samples import TILE
-from wallcast.radio.repeater import COLUMNS, FOR_SNR, FOR_UPLINK, HOPS, POWER, Rules, settle
+from wallcast.placement.tables import NO_LINK, ROUNDING_CELLS, STEPS_PER_DB, Arrangement, Floats, SearchTables
+from wallcast.radio.repeater import COLUMNS, FOR_SNR, FOR_UPLINK, HOPS, POWER, settle
 
-Floats = NDArray[np.float64]
-
-CENTI = 100  # losses are stored in hundredths of a decibel
-NO_LINK = np.int16(32767)
-NOTHING = -32768  # a loss that no sample is within
+NOTHING = -32768  # a stored loss that no sample is within
 BEYOND_TARGET = 0.25  # what a hole costs while its target is met, so that the search never meets a plateau
-JUMPS, ADOPTIONS = 0.15, 0.1  # shares of the moves: to anywhere, and to another donor. The rest are short steps.
+
+# The mix of moves trades exploring against refining. Those that are neither of the first two are short steps.
+JUMP_SHARE = 0.15  # of the moves take a device to any candidate
+NEW_DONOR_SHARE = 0.1  # of the moves give a repeater a donor at random
+STEP_ADOPTS_SHARE = 0.5  # of a repeater's short steps also choose its donor afresh
+
+# Donors that all drive a repeater to full output are equally good. These two are small so as only to break that tie.
+HOP_COST_DB = 0.01  # prefers the shorter chain
+SURPLUS_WORTH = 1e-4  # a dB; then prefers the stronger input
+
+# The columns of the random numbers that ``anneal`` takes.
+WHICH_DEVICE, WHICH_MOVE, WHERE_TO, WHETHER_TO_ADOPT, WHETHER_TO_ACCEPT = range(5)
+RANDOMS_A_MOVE = 5
 
 
-class World(NamedTuple):
-    losses: NDArray[np.int16]  # [row, slot]
-    rows: NDArray[np.int32]  # [node, tile]: the row of losses, or -1 if the tile is out of reach
-    links: NDArray[np.int16]  # [donor node, node]; no rows when base stations are placed
-    near: Ints  # [candidate, rank]: nodes, nearest first
-    padding: NDArray[np.int16]  # [tile, slot]: 1 where there is no sample
-    needed_dbm: Floats  # [tile]
-    weights: Floats  # [tile, target]: cells a sample
-    may_miss: Floats  # [target]: cells
-    emphasis: Floats  # [target]: a small zone's holes weigh more
-    fixed: int  # the first units and nodes, which stay
-    given_db: Floats  # theirs, as ``settle`` takes it
-    cabled: NDArray[np.bool_]
-    station_dbm: float  # a new base station's power
-    spare_db: float  # that a sample needs beyond its level
-    rules: Rules
-
-    @property
-    def cells(self) -> float:
-        """That all the samples stand for."""
-        return float((TILE - self.padding.sum(axis=1)) @ self.weights[:, 0])
-
-
-class Plan(NamedTuple):
-    nodes: Ints  # by unit
-    donors: Ints  # by unit: another unit, or -1
-
-    def depth(self, unit: int) -> int:
-        return 0 if self.donors[unit] < 0 else 1 + self.depth(self.donors[unit])
-
-    def without(self, unit: int) -> "Plan":
-        """Those that it fed go to its own donor."""
-        donors = np.delete(np.where(self.donors == unit, self.donors[unit], self.donors), unit)
-        return Plan(np.delete(self.nodes, unit), donors - (donors > unit))
-
-
-class State(NamedTuple):
-    """A plan with its counts. The search keeps two: the current one and a trial."""
+class SearchState(NamedTuple):
+    """An arrangement with what it covers. The search keeps two: the current one and a trial."""
 
     nodes: Ints
     donors: Ints
-    table: Floats  # as ``settle`` fills it
-    counts: NDArray[np.int16]  # [tile, slot]: the units that cover each sample
-    holes: Ints  # [tile]
-    missed: Floats  # [target]
-    given_db: Floats  # scratch, as are the rest
+    signals: Floats  # [device, column], as ``settle`` fills it
+    counts: NDArray[np.int16]  # [tile, slot]: the devices that cover each sample
+    holes: Ints  # [tile]: the samples that no device covers
+    missed: Floats  # [target]: the cells that those holes stand for
+    given_db: Floats  # this and the next two are working space for ``settle``
     cabled: NDArray[np.bool_]
     scratch: Ints
-    touched: NDArray[np.bool_]
+    touched: NDArray[np.bool_]  # [tile]: where a trial's counts are its own, and not the current state's
 
 
-def blank(world: World, plan: Plan) -> State:
-    """With every unit off."""
-    units, holes = len(plan.nodes), TILE - world.padding.sum(axis=1, dtype=np.int64)
-    table, cabled = np.zeros((units, COLUMNS)), np.zeros(units, bool)
-    table[:, POWER], cabled[: world.fixed] = -np.inf, world.cabled
-    scratch = np.zeros(units), cabled, np.zeros((4, units), np.int64), np.zeros(len(holes), bool)
-    return State(
-        plan.nodes.copy(), plan.donors.copy(), table, world.padding.copy(), holes, holes @ world.weights, *scratch
+def blank_state(tables: SearchTables, arrangement: Arrangement) -> SearchState:
+    """Return a state for this arrangement in which every device is still off."""
+    devices, holes = len(arrangement.nodes), TILE - tables.padding.sum(axis=1, dtype=np.int64)
+    signals, cabled = np.zeros((devices, COLUMNS)), np.zeros(devices, bool)
+    signals[:, POWER], cabled[: tables.fixed] = -np.inf, tables.cabled
+    scratch = np.zeros(devices), cabled, np.zeros((4, devices), np.int64), np.zeros(len(holes), bool)
+    return SearchState(
+        arrangement.nodes.copy(),
+        arrangement.donors.copy(),
+        signals,
+        tables.padding.copy(),
+        holes,
+        holes @ tables.weights,
+        *scratch,
     )
 
 
-def pair(world: World, plan: Plan) -> tuple[State, State]:
-    now, trial = blank(world, plan), blank(world, plan)
-    tried(world, now, trial)
+def states_of(tables: SearchTables, arrangement: Arrangement) -> tuple[SearchState, SearchState]:
+    """Return the state of an arrangement with its coverage counted, and a second state to try changes in."""
+    now, trial = blank_state(tables, arrangement), blank_state(tables, arrangement)
+    evaluate_trial(tables, now, trial)
     accept(now, trial)
     return now, trial
 
 
 @njit(cache=True, nogil=True, inline="always")
 def most_loss(power_dbm: float, least_dbm: float, spare_db: float) -> int:
-    return math.floor(min(max((power_dbm - least_dbm - spare_db) * CENTI, float(NOTHING)), float(NO_LINK) - 1))
+    """Return the largest stored loss at which a device of this power still covers a sample."""
+    return math.floor(min(max((power_dbm - least_dbm - spare_db) * STEPS_PER_DB, float(NOTHING)), float(NO_LINK) - 1))
 
 
 @njit(cache=True, nogil=True)
-def cost(world: World, missed: Floats) -> float:
+def cost(tables: SearchTables, missed: Floats) -> float:
+    """Return what the search minimises: the cells missed beyond each target's allowance, and a little for any hole."""
     total = BEYOND_TARGET * missed[0]
     for target in range(len(missed)):
-        total += world.emphasis[target] * max(missed[target] - world.may_miss[target], 0)
+        total += tables.emphasis[target] * max(missed[target] - tables.may_miss[target], 0)
     return total
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def tried(world: World, now: State, trial: State) -> float:
-    """Work out the trial's plan, recounting only the tiles where it differs from the current one. Returns its cost."""
-    losses, rows, needed_dbm, counts, touched = world.losses, world.rows, world.needed_dbm, trial.counts, trial.touched
-    nodes, donors, table, old_table, old_counts = trial.nodes, trial.donors, trial.table, now.table, now.counts
-    for unit in range(len(nodes)):
-        if unit < world.fixed:
-            trial.given_db[unit] = world.given_db[unit]
-        elif donors[unit] < 0:
-            trial.given_db[unit] = world.station_dbm
+def evaluate_trial(tables: SearchTables, now: SearchState, trial: SearchState) -> float:
+    """Return the cost of the trial's arrangement, recounting only the tiles where it differs from the current one."""
+    losses, rows, needed_dbm, counts, touched = (
+        tables.losses,
+        tables.rows,
+        tables.needed_dbm,
+        trial.counts,
+        trial.touched,
+    )
+    nodes, donors, signals, old_signals, old_counts = trial.nodes, trial.donors, trial.signals, now.signals, now.counts
+    for device in range(len(nodes)):
+        if device < tables.fixed:
+            trial.given_db[device] = tables.given_db[device]
+        elif donors[device] < 0:
+            trial.given_db[device] = tables.station_dbm
         else:
-            trial.given_db[unit] = world.links[nodes[donors[unit]], nodes[unit]] / CENTI
-    settle(world.rules, donors, trial.given_db, trial.cabled, trial.scratch, table)
+            trial.given_db[device] = tables.links[nodes[donors[device]], nodes[device]] / STEPS_PER_DB
+    settle(tables.rules, donors, trial.given_db, trial.cabled, trial.scratch, signals)
     for tile in range(len(touched)):
         touched[tile] = False
-    for unit in range(len(nodes)):
-        old_node, old_dbm, new_node, new_dbm = now.nodes[unit], old_table[unit, POWER], nodes[unit], table[unit, POWER]
-        old_least = max(old_table[unit, FOR_SNR], old_table[unit, FOR_UPLINK])
-        new_least = max(table[unit, FOR_SNR], table[unit, FOR_UPLINK])
+    for device in range(len(nodes)):
+        old_node, old_dbm, new_node, new_dbm = (
+            now.nodes[device],
+            old_signals[device, POWER],
+            nodes[device],
+            signals[device, POWER],
+        )
+        old_least = max(old_signals[device, FOR_SNR], old_signals[device, FOR_UPLINK])
+        new_least = max(signals[device, FOR_SNR], signals[device, FOR_UPLINK])
         if old_node == new_node and old_dbm == new_dbm and old_least == new_least:
             continue
         for tile in range(len(touched)):
             old_row, new_row = rows[old_node, tile], rows[new_node, tile]
             if old_row < 0 and new_row < 0:
                 continue
-            old = NOTHING if old_row < 0 else most_loss(old_dbm, max(old_least, needed_dbm[tile]), world.spare_db)
-            new = NOTHING if new_row < 0 else most_loss(new_dbm, max(new_least, needed_dbm[tile]), world.spare_db)
+            old = NOTHING if old_row < 0 else most_loss(old_dbm, max(old_least, needed_dbm[tile]), tables.spare_db)
+            new = NOTHING if new_row < 0 else most_loss(new_dbm, max(new_least, needed_dbm[tile]), tables.spare_db)
             if old == new and (old_row == new_row or new == NOTHING):
                 continue
             t, a, b = uint64(tile), uint64(max(old_row, 0)), uint64(max(new_row, 0))
@@ -148,16 +141,17 @@ def tried(world: World, now: State, trial: State) -> float:
                 holes = np.int16(holes + np.int16(counts[uint64(tile), slot] == 0))
             trial.holes[tile] = holes
             for target in range(len(now.missed)):
-                trial.missed[target] += (holes - now.holes[tile]) * world.weights[tile, target]
-    return cost(world, trial.missed)
+                trial.missed[target] += (holes - now.holes[tile]) * tables.weights[tile, target]
+    return cost(tables, trial.missed)
 
 
 @njit(cache=True, nogil=True)
-def accept(now: State, trial: State) -> None:
-    for unit in range(len(now.nodes)):
-        now.nodes[unit], now.donors[unit] = trial.nodes[unit], trial.donors[unit]
+def accept(now: SearchState, trial: SearchState) -> None:
+    """Make the trial that was last evaluated the current state."""
+    for device in range(len(now.nodes)):
+        now.nodes[device], now.donors[device] = trial.nodes[device], trial.donors[device]
         for column in range(COLUMNS):
-            now.table[unit, column] = trial.table[unit, column]
+            now.signals[device, column] = trial.signals[device, column]
     for target in range(len(now.missed)):
         now.missed[target] = trial.missed[target]
     counts, new_counts = now.counts, trial.counts
@@ -169,26 +163,27 @@ def accept(now: State, trial: State) -> None:
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _feeds(donors: Ints, unit: int, other: int) -> bool:
-    """Whether ``other`` is the unit or hangs from it."""
-    while other >= 0 and other != unit:
+def _feeds(donors: Ints, device: int, other: int) -> bool:
+    """Return whether ``other`` is the device itself, or is fed by it through any number of hops."""
+    while other >= 0 and other != device:
         other = donors[other]
-    return other == unit
+    return other == device
 
 
 @njit(cache=True, nogil=True)
-def _adopt(world: World, table: Floats, nodes: Ints, donors: Ints, unit: int, most_hops: float) -> None:
-    """Give the unit the donor that it hears best, but take fewer hops where that costs no output."""
-    best, full_dbm = -np.inf, world.rules.carrier_dbm - world.rules.gain_db
+def _adopt(tables: SearchTables, signals: Floats, nodes: Ints, donors: Ints, device: int, most_hops: float) -> None:
+    """Give the device the donor that it hears best, but take fewer hops where that costs no output."""
+    best, full_dbm = -np.inf, tables.rules.carrier_dbm - tables.rules.gain_db
     for other in range(len(nodes)):
-        heard_dbm = table[other, POWER] - world.links[nodes[other], nodes[unit]] / CENTI
-        worth = min(heard_dbm, full_dbm) + 1e-4 * heard_dbm - 0.01 * table[other, HOPS]
-        if worth > best and table[other, HOPS] < most_hops and not _feeds(donors, unit, other):
-            best, donors[unit] = worth, other
+        heard_dbm = signals[other, POWER] - tables.links[nodes[other], nodes[device]] / STEPS_PER_DB
+        worth = min(heard_dbm, full_dbm) + SURPLUS_WORTH * heard_dbm - HOP_COST_DB * signals[other, HOPS]
+        if worth > best and signals[other, HOPS] < most_hops and not _feeds(donors, device, other):
+            best, donors[device] = worth, other
 
 
 @njit(cache=True, nogil=True, inline="always")
 def _taken(nodes: Ints, node: int) -> bool:
+    """Return whether a device already stands at the node."""
     found = False
     for other in nodes:
         found |= other == node
@@ -196,63 +191,81 @@ def _taken(nodes: Ints, node: int) -> bool:
 
 
 @njit(cache=True, nogil=True)
-def best_addition(world: World, now: State, trial: State, nodes: Ints, costs: Floats, donors: Ints) -> None:
-    """The last unit is off in ``now``. Fill in the cost with it at each of the nodes, and its donor there."""
-    unit = len(now.nodes) - 1
+def best_addition(
+    tables: SearchTables, now: SearchState, trial: SearchState, nodes: Ints, costs: Floats, donors: Ints
+) -> None:
+    """Try the last device, which is off in ``now``, at each of ``nodes``. Fill in its ``costs`` and ``donors``."""
+    device = len(now.nodes) - 1
     for i in range(len(nodes)):
-        trial.nodes[unit] = nodes[i]
-        if len(world.links):
-            _adopt(world, now.table, trial.nodes, trial.donors, unit, world.rules.max_hops)
-        costs[i] = np.inf if _taken(now.nodes[:unit], nodes[i]) else tried(world, now, trial)
-        donors[i] = trial.donors[unit]
+        trial.nodes[device] = nodes[i]
+        if len(tables.links):
+            _adopt(tables, now.signals, trial.nodes, trial.donors, device, tables.rules.max_hops)
+        costs[i] = np.inf if _taken(now.nodes[:device], nodes[i]) else evaluate_trial(tables, now, trial)
+        donors[i] = trial.donors[device]
 
 
 @njit(cache=True, nogil=True)
-def anneal(world: World, now: State, trial: State, best: Plan, least: float, heats: Floats, dice: Floats) -> float:
-    """A move at each heat, with a row of ``dice`` from 0 to 1. ``best`` costs ``least``; returns its new cost."""
-    fixed, units, current = world.fixed, len(now.nodes), cost(world, now.missed)
-    nodes, donors, rules = trial.nodes, trial.donors, world.rules
-    for move in range(len(heats)):
-        for unit in range(units):
-            nodes[unit], donors[unit] = now.nodes[unit], now.donors[unit]
-        unit, kind, pick = fixed + int(dice[move, 0] * (units - fixed)), dice[move, 1], dice[move, 2]
-        if len(world.links) and kind > 1 - ADOPTIONS:
-            donors[unit] = int(pick * units)
-            if donors[unit] == now.donors[unit] or _feeds(now.donors, unit, donors[unit]):
+def anneal(
+    tables: SearchTables,
+    now: SearchState,
+    trial: SearchState,
+    best: Arrangement,
+    least: float,
+    temperatures: Floats,
+    randoms: Floats,
+) -> float:
+    """Try one random move at each temperature, and return the least cost so far.
+
+    ``best`` is the arrangement that costs ``least``, and is overwritten by any better one. ``randoms`` is
+    [move, RANDOMS_A_MOVE], from 0 to 1.
+    """
+    fixed, devices, current = tables.fixed, len(now.nodes), cost(tables, now.missed)
+    nodes, donors, rules = trial.nodes, trial.donors, tables.rules
+    for move in range(len(temperatures)):
+        for device in range(devices):
+            nodes[device], donors[device] = now.nodes[device], now.donors[device]
+        device = fixed + int(randoms[move, WHICH_DEVICE] * (devices - fixed))
+        kind, pick = randoms[move, WHICH_MOVE], randoms[move, WHERE_TO]
+        if len(tables.links) and kind > 1 - NEW_DONOR_SHARE:
+            donors[device] = int(pick * devices)
+            if donors[device] == now.donors[device] or _feeds(now.donors, device, donors[device]):
                 continue
         else:
-            if kind < JUMPS:
-                nodes[unit] = fixed + int(pick * len(world.near))
-            else:
-                nodes[unit] = world.near[nodes[unit] - fixed, int(pick * pick * world.near.shape[1])]
-            if _taken(now.nodes, nodes[unit]):
+            if kind < JUMP_SHARE:
+                nodes[device] = fixed + int(pick * len(tables.near))
+            else:  # squared, to favour the nearest neighbours
+                nodes[device] = tables.near[nodes[device] - fixed, int(pick * pick * tables.near.shape[1])]
+            if _taken(now.nodes, nodes[device]):
                 continue
-            if len(world.links) and (kind < JUMPS or dice[move, 3] < 0.5):
-                for other in range(fixed, units):
-                    if now.donors[other] == unit and kind < JUMPS:
-                        donors[other] = now.donors[unit]
-                        _adopt(world, now.table, nodes, donors, other, now.table[other, HOPS])
-                _adopt(world, now.table, nodes, donors, unit, rules.max_hops if kind < JUMPS else now.table[unit, HOPS])
-        proposed = tried(world, now, trial)
-        if proposed <= current - heats[move] * np.log(1 - dice[move, 4]):
+            if len(tables.links) and (kind < JUMP_SHARE or randoms[move, WHETHER_TO_ADOPT] < STEP_ADOPTS_SHARE):
+                for other in range(fixed, devices):
+                    if now.donors[other] == device and kind < JUMP_SHARE:
+                        donors[other] = now.donors[device]
+                        _adopt(tables, now.signals, nodes, donors, other, now.signals[other, HOPS])
+                most_hops = rules.max_hops if kind < JUMP_SHARE else now.signals[device, HOPS]
+                _adopt(tables, now.signals, nodes, donors, device, most_hops)
+        proposed = evaluate_trial(tables, now, trial)
+        if proposed <= current - temperatures[move] * np.log(1 - randoms[move, WHETHER_TO_ACCEPT]):
             accept(now, trial)
             current = proposed
-            if current < least - 1e-6:
+            if current < least - ROUNDING_CELLS:
                 least = current
-                for other in range(units):
+                for other in range(devices):
                     best.nodes[other], best.donors[other] = nodes[other], donors[other]
     return least
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def worth(world: World, nodes: Ints, power_dbm: Floats, least_dbm: Floats, prices: NDArray[np.float32]) -> Floats:
-    """For units at these nodes, the sum of the prices [tile, slot] of the samples that each covers."""
-    sums, losses = np.zeros(len(nodes)), world.losses
+def worth(
+    tables: SearchTables, nodes: Ints, power_dbm: Floats, least_dbm: Floats, prices: NDArray[np.float32]
+) -> Floats:
+    """Return, for a device at each of these nodes, the sum of the ``prices`` [tile, slot] of the samples it covers."""
+    sums, losses = np.zeros(len(nodes)), tables.losses
     for i in range(len(nodes)):
         for tile in range(len(prices)):
-            row = world.rows[nodes[i], tile]
+            row = tables.rows[nodes[i], tile]
             if row >= 0:
-                most = np.int16(most_loss(power_dbm[i], max(least_dbm[i], world.needed_dbm[tile]), 0.0))
+                most = np.int16(most_loss(power_dbm[i], max(least_dbm[i], tables.needed_dbm[tile]), 0.0))
                 total = np.float32(0)
                 for slot in range(uint64(TILE)):
                     total += prices[uint64(tile), slot] * np.float32(losses[uint64(row), slot] <= most)

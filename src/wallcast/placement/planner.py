@@ -1,8 +1,8 @@
-"""The fewest units that meet a scene's targets, or the most coverage from a given number. See docs/placement.md."""
+"""Find the fewest devices that meet a scene's targets, or the most coverage from a count. See docs/placement.md."""
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,61 +11,60 @@ from wallcast.coverage.assessment import Assessment, assess
 from wallcast.coverage.layout import Layout
 from wallcast.errors import WallcastError
 from wallcast.placement import candidates, exact, holes, search
-from wallcast.placement.bound import NOTHING_PROVED, Bound, lower_bound
+from wallcast.placement.bound import Bound, lower_bound
 from wallcast.placement.candidates import Candidates
-from wallcast.placement.holes import Hole
 from wallcast.placement.limit import Limit
-from wallcast.placement.moves import Plan, World
-from wallcast.placement.problem import Problem, Task, build, in_band
+from wallcast.placement.problem import Problem, build
+from wallcast.placement.request import PlacementRequest, in_band
+from wallcast.placement.result import Placement
 from wallcast.placement.samples import Masks, sampled
+from wallcast.placement.tables import Arrangement, SearchTables
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
 
-SAMPLES, SAMPLES_A_FLOOR = 10_000, 4000  # at least
-CLOSE_SAMPLES = 100_000  # at most, where there are few candidates
-CLOSE_PAIRS = 20_000_000  # candidates x samples a floor, likewise
-QUICK, THOROUGH = 1500, 6000  # moves a unit
-RESTARTS = 8
-MOVES_A_FLOOR = 1_300_000  # a limit on work that needs no clock
+# Samples. More of them hide fewer holes, but every move of the search takes longer.
+SAMPLES, SAMPLES_A_FLOOR = 10_000, 4000  # the usual number is the larger of these
+CLOSE_SAMPLES = 100_000  # the most on one floor, where the candidates are few enough to afford them
+CLOSE_PAIRS = 20_000_000  # the most candidates x samples a floor in that case, which bounds the memory
+SMALL_GRID_PAIRS = CLOSE_PAIRS / 4  # a grid with no more pairs at the usual number counts as few candidates
+MOST_HIDDEN_CELLS = SAMPLES / 2  # that are added as samples; more would slow the search as a whole
+RESAMPLINGS = 4  # further searches with such cells added, divided by the floors since each then costs more
+
+# Effort. More moves find a smaller design more often, and take longer in proportion.
+QUICK, MODERATE, THOROUGH = 1500, 3000, 6000  # moves a device in one run of annealing
+EXTRA_DEVICES = 2  # added to the count for that, so that a design of one or two still gets a fair run
+MOST_DEVICES_PAID = 60  # a run gets the moves of no more devices, so that one run cannot use up the budget
+MOST_MOVES_A_PAIR = 30  # of candidates: a short list of them is soon exhausted
+MOVES_A_FLOOR = 1_300_000  # the budget for one floor, and half as much for each further one; it needs no clock
+DEVICES_TO_DOUBLE = 40  # a move among so many devices is charged double, as each move looks at them all
+RESTARTS = 8  # hot runs before a size is given up, or to improve a given count
+STATION_RESTARTS = 2  # fewer for base stations, which have no chains to get stuck in
+MOST_STALLS = 3  # attempts in a row that help too little, before the target is taken to be out of reach
+SHED_ONE_IN = 8  # devices at a time, so that a large design is not annealed at every size
+SIZES_OFFERED = 3  # the smallest that hold at the samples are tried on the full map; each costs a map
+
+# Shares of the time limit at which a stage stops, to leave time for those after it.
+TABLES_TIME, SEARCH_TIME, OFF_GRID_TIME = 0.5, 0.85, 0.9
+
+# Moving off the grid. More places and moves gain a little coverage, and each place costs a map.
 NEAR_MISS = 0.015  # of a target's cells: moves off the grid may make that up
-PATCH_SPOTS = 128  # of the grid, beside those at the holes
-WORTH_A_UNIT = 0.001  # of a floor, where the target is out of reach
+OFF_GRID_PITCHES = 1.2  # how far a device may move: just past its neighbours on the grid
+OFF_GRID_PLACES = 600  # shared out among the devices
+FEWEST_PLACES_EACH, MOST_PLACES_EACH = 12, 60  # so that each has a choice, and a lone one does not get them all
+MOST_OFF_GRID_MOVES = 40_000  # these are slow, as they are counted at far more samples
 
+# Patching the holes that the samples hid. More of each finds better patches, and takes longer.
+PATCH_ROUNDS = 4  # each adds devices, and then looks at the full map again
+PATCH_HOLES = 24  # the largest get candidates of their own
+PATCH_REACH_M, PATCH_PLACES = 1.5, 8  # round each of those holes, near enough to be mostly in its room
+PATCH_SPOTS = 128  # of the grid as well, which may relay or serve several holes
 
-@dataclass(frozen=True)
-class Placement:
-    before: Assessment
-    after: Assessment  # its scene has the new units
-    repeaters: bool
-    bound: Bound = NOTHING_PROVED  # for the targets, or else for the coverage reached
-    count_given: bool = False
-    candidates: int = 0  # that the bounds are over
-    samples: int = 0
-    greedy_count: int | None = None  # None if greedy missed the target
-    holes: tuple[Hole, ...] = ()
-    stopped_early: bool = False
-    warnings: tuple[str, ...] = ()
+WORTH_A_DEVICE = 0.001  # of a floor; where the target is out of reach, a device that covers less is dropped
 
-    # The bound is over the candidates and the samples, with losses rounded up. A design is free to leave the
-    # candidates and is assessed on the whole map, so it may beat a true bound. The next two then give way to the
-    # design, which only weakens what they claim.
-
-    @property
-    def lower_bound(self) -> int:
-        """Return a number of new devices that no design at the candidates undercuts."""
-        return min(self.bound.units, len(self.placed))
-
-    @property
-    def most_percent(self) -> float | None:
-        """Return the most that the given count could cover from the candidates, or None if no count was given."""
-        return max(self.bound.most_percent, self.after.covered_percent) if self.count_given else None
-
-    @property
-    def placed(self) -> list[str]:
-        old = {unit.name for unit in self.before.scene.devices}
-        return [unit.name for unit in self.after.scene.devices if unit.name not in old]
+# The margin is widened by asking for this much more than it has: a larger step gains more, but is met less often.
+WIDER_ON_GRID_DB, WIDER_OFF_GRID_DB = 0.5, 0.2
 
 
 def place(
@@ -76,7 +75,16 @@ def place(
     limit: Limit | None = None,
     progress: Progress = quietly,
 ) -> Placement:
-    """Place repeaters for the scene's sources or, if it has none or ``stations`` are asked for, transmitters."""
+    """Add repeaters for the scene's sources or, if it has none or ``stations`` are asked for, base stations.
+
+    Args:
+        scene: Its own devices stay where they are.
+        default_transmitter: What each new base station is like, but for its position and name.
+        stations: Whether to add base stations even though repeaters could be fed.
+        count: So many devices are placed for the most coverage. By default, the fewest that meet the targets.
+        limit: When to stop with the best design so far.
+        progress: Told of each stage.
+    """
     repeaters, layout, warnings = bool(scene.roots) and not stations, Layout(scene), []
     before = assess(scene, progress, layout)
     if before.met and count is None:
@@ -87,30 +95,36 @@ def place(
             warnings.append(f"Repeaters were placed only for the band of {scene.roots[0].name}, the first source.")
     spots, doubts = candidates.listed(scene) if scene.goal.mounting_points else (candidates.on_grid(scene), [])
     if count and count > len(spots.spots):
-        raise WallcastError(f"There are only {len(spots.spots)} places for a unit. Ask for fewer with `count`.")
-    planner = _Planner(
-        Task(scene, default_transmitter, repeaters, layout), spots, before, count, limit or Limit(), progress
-    )
-    placement = planner.run()
+        raise WallcastError(f"There are only {len(spots.spots)} places for a device. Ask for fewer with `count`.")
+    request = PlacementRequest(scene, default_transmitter, repeaters, layout)
+    placement = _Planner(request, spots, before, count, limit or Limit(), progress).run()
     if count and len(placement.placed) < count and not placement.stopped_early:
         warnings.append(f"Only {len(placement.placed)} of the {count} repeaters found a donor that they can use.")
     return replace(placement, warnings=(*doubts, *warnings))
 
 
 class _Planner:
-    """Searches at the samples, and keeps the plan that is best on the full map."""
+    """Runs the stages of the search at the samples, and keeps the design that is best on the full map."""
 
     def __init__(
-        self, task: Task, spots: Candidates, before: Assessment, count: int | None, limit: Limit, progress: Progress
+        self,
+        request: PlacementRequest,
+        spots: Candidates,
+        before: Assessment,
+        count: int | None,
+        limit: Limit,
+        progress: Progress,
     ) -> None:
-        self._task, self._spots, self._count, self._limit, self._progress = task, spots, count, limit, progress
+        self._request, self._spots, self._count, self._limit, self._progress = request, spots, count, limit, progress
         self._before = self._best = before
-        self._floors, self._seeds = len(task.scene.building.levels), itertools.count()
+        self._floors, self._seeds = len(request.scene.building.levels), itertools.count()
         self._moves = self._moves_left = MOVES_A_FLOOR * (1 + self._floors) / 2
-        self._problem = self._built(task, spots, lambda: limit.past(0.5))
-        self._plan = self._problem.empty_plan  # on the grid: the best plan, or what it was moved from
+        self._problem = self._build_problem(request, spots, lambda: limit.past(TABLES_TIME))
+        # Always among the candidates: the best design's arrangement, or the one that it was moved or patched from.
+        self._arrangement = self._problem.empty_arrangement
 
     def run(self) -> Placement:
+        """Search, widen the margin, prove a bound and explain the holes; return the result."""
         greedy_count = None
         if self._count:
             self._most_coverage(self._count)
@@ -118,13 +132,13 @@ class _Planner:
             greedy_count = self._fewest()
         self._widen_margin()
         bound = self._bound()
-        if bound.units < self._size(self._best) and self._best.met and not self._count:
-            bound = self._exactly(bound)
+        if bound.devices < self._new_devices(self._best) and self._best.met and not self._count:
+            bound = self._tightened(bound)
         found = () if self._best.met else tuple(holes.diagnosed(self._best, self._problem, bool(self._count)))
         return Placement(
             self._before,
             self._best,
-            self._task.repeaters,
+            self._request.repeaters,
             bound,
             bool(self._count),
             len(self._problem.spots),
@@ -134,202 +148,248 @@ class _Planner:
             self._limit.was_reached,
         )
 
-    def _built(
-        self, task: Task, spots: Candidates, enough: search.Stop, among: Masks | None = None, sure: Masks | None = None
+    def _build_problem(
+        self,
+        request: PlacementRequest,
+        spots: Candidates,
+        enough: search.Stop,
+        among: Masks | None = None,
+        sure: Masks | None = None,
     ) -> Problem:
+        """Return the problem over these candidates, with as many samples as their number allows."""
         close = min(CLOSE_SAMPLES * math.sqrt(self._floors), CLOSE_PAIRS * self._floors / len(spots.spots))
         usual = max(SAMPLES, SAMPLES_A_FLOOR * self._floors)
-        most = usual if spots.grid and len(spots.spots) * usual > CLOSE_PAIRS / 4 else max(close, usual)
-        return build(task, spots, sampled(task.layout, int(most), among, sure), self._progress, enough)
+        most = usual if spots.grid and len(spots.spots) * usual > SMALL_GRID_PAIRS else max(close, usual)
+        return build(request, spots, sampled(request.layout, int(most), among, sure), self._progress, enough)
 
-    def _size(self, assessment: Assessment) -> int:
-        return len(assessment.scene.devices) - len(self._task.scene.devices)
+    def _new_devices(self, assessment: Assessment) -> int:
+        """Return how many devices a design adds to the scene."""
+        return len(assessment.scene.devices) - len(self._request.scene.devices)
 
     def _rank(self, one: Assessment) -> tuple[float, ...]:
-        """Less is better."""
-        short = float(np.maximum(one.missed - one.layout.may_miss, 0) @ self._problem.world.emphasis)
+        """Return a key by which the better of two designs sorts first."""
+        short = float(np.maximum(one.missed - one.layout.may_miss, 0) @ self._problem.tables.emphasis)
         if self._count:
-            return short, float(one.missed[0]), -self._size(one), -one.margin_db
+            return short, float(one.missed[0]), -self._new_devices(one), -one.margin_db
         if one.met:
-            return 0, self._size(one), -one.margin_db
-        return 1, short + self._size(one) * WORTH_A_UNIT * one.layout.cells[0] / self._floors
+            return 0, self._new_devices(one), -one.margin_db
+        return 1, short + self._new_devices(one) * WORTH_A_DEVICE * one.layout.cells[0] / self._floors
 
-    def _offer(self, problem: Problem, plan: Plan, on_grid: Plan | None = None) -> Assessment:
-        assessment = assess(problem.scene_of(search.working(problem.world, plan)), layout=self._task.layout)
+    def _offer(self, problem: Problem, arrangement: Arrangement, on_grid: Arrangement | None = None) -> Assessment:
+        """Assess an arrangement on the full map, keep it if it is the best so far, and return the assessment.
+
+        If ``problem`` is not the main one, ``on_grid`` is the main one's arrangement that this came from.
+        """
+        scene = problem.scene_of(search.working(problem.tables, arrangement))
+        assessment = assess(scene, layout=self._request.layout)
         # The tables round, so a link at the very limit may fail on the map.
         working = all(
-            feed.power_dbm is not None for feed in assessment.network.feeds[len(self._task.scene.repeaters) :]
+            feed.power_dbm is not None for feed in assessment.network.feeds[len(self._request.scene.repeaters) :]
         )
         if working and self._rank(assessment) < self._rank(self._best):
-            self._best, self._plan = assessment, on_grid or plan
+            self._best, self._arrangement = assessment, on_grid or arrangement
         return assessment
 
-    def _annealed(self, world: World, plan: Plan, effort: int, heat: float) -> Plan:
-        units = len(plan.nodes) - world.fixed
-        count = min(effort * (units + 2), 30 * len(world.near) ** 2, 60 * effort)
-        self._moves_left -= count * (1 + units / 40)
-        return search.annealed(world, plan, count, heat, next(self._seeds), lambda: self._limit.past(0.85))
+    def _annealed(self, tables: SearchTables, arrangement: Arrangement, effort: int, temperature: float) -> Arrangement:
+        """Return the arrangement after a run of ``effort`` moves a device, which is charged to the budget."""
+        devices = len(arrangement.nodes) - tables.fixed
+        count = min(effort * min(devices + EXTRA_DEVICES, MOST_DEVICES_PAID), MOST_MOVES_A_PAIR * len(tables.near) ** 2)
+        self._moves_left -= count * (1 + devices / DEVICES_TO_DOUBLE)
+        return search.annealed(
+            tables, arrangement, count, temperature, next(self._seeds), lambda: self._limit.past(SEARCH_TIME)
+        )
 
     @property
-    def _spent(self) -> bool:
-        return self._moves_left < 0 or self._limit.past(0.85)
+    def _out_of_effort(self) -> bool:
+        """Whether the search has used up its moves or its share of the time."""
+        return self._moves_left < 0 or self._limit.past(SEARCH_TIME)
 
     def _fewest(self) -> int | None:
-        """Returns what greedy alone needs."""
-        world = self._problem.world
-        plan = search.greedy(world, self._plan, self._floors, lambda share: self._progress("Placing", share))
-        greedy = self._offer(self._problem, plan)
-        if not search.shortfall(world, plan):
-            greedy = self._patched(greedy, plan)
-        hidden = {level: np.zeros_like(mask) for level, mask in self._task.layout.inside.items()}
-        for _ in range(1 + 4 // self._floors):
-            plan = self._grown(plan)
-            *met, failed = self._shrunk(plan)
-            offered = self._realised([failed, *met[::-1][:3]])
-            plan = met[-1]
+        """Search for the fewest devices that meet the targets. Return what greedy alone needs, or None if it fails."""
+        tables = self._problem.tables
+        arrangement = search.greedy(
+            tables, self._arrangement, self._floors, lambda share: self._progress("Placing", share)
+        )
+        greedy = self._offer(self._problem, arrangement)
+        if not search.shortfall(tables, arrangement):
+            greedy = self._patched(greedy, arrangement)
+        hidden = {level: np.zeros_like(mask) for level, mask in self._request.layout.inside.items()}
+        for _ in range(1 + RESAMPLINGS // self._floors):
+            arrangement = self._grown(arrangement)
+            *met, failed = self._shrunk(arrangement)
+            offered = self._try_on_map([failed, *met[::-1][:SIZES_OFFERED]])
+            arrangement = met[-1]
             if (
-                self._spent
-                or search.shortfall(world, plan)
-                or (self._best.met and self._size(self._best) <= len(plan.nodes) - world.fixed)
+                self._out_of_effort
+                or search.shortfall(tables, arrangement)
+                or (self._best.met and self._new_devices(self._best) <= len(arrangement.nodes) - tables.fixed)
             ):
                 break
             # The samples hid holes, as they will when the target is near 100%. Add those cells and search again.
             for level in hidden:
                 hidden[level] |= np.any([one.holes(level) for one in offered], axis=0)
-            if sum(map(np.count_nonzero, hidden.values())) > SAMPLES / 2:
+            if sum(map(np.count_nonzero, hidden.values())) > MOST_HIDDEN_CELLS:
                 break
-            rebuilt = self._built(self._task, self._spots, lambda: self._limit.past(0.85), sure=hidden)
+            rebuilt = self._build_problem(
+                self._request, self._spots, lambda: self._limit.past(SEARCH_TIME), sure=hidden
+            )
             if len(rebuilt.spots) < len(self._problem.spots):
                 break
-            self._problem, world = rebuilt, rebuilt.world
-        return self._size(greedy) if greedy.met else None
+            self._problem, tables = rebuilt, rebuilt.tables
+        return self._new_devices(greedy) if greedy.met else None
 
-    def _grown(self, plan: Plan) -> Plan:
-        """Where greedy stalls, moving the units may free a hop or reveal a relay."""
-        world, best, misses = self._problem.world, plan, 0
-        while (short := search.shortfall(world, best)) and misses < 3 and not self._spent:
-            self._progress("Placing", 1 - short / self._task.layout.cells.sum())
-            plan = search.greedy(world, self._annealed(world, plan, QUICK * 2, search.HOT), self._floors)
-            helped = search.worthwhile(short, search.shortfall(world, plan), self._floors)
-            best, misses = (plan, 0) if helped else (best, misses + 1)
-            plan = search.with_one_more(world, plan) or plan
+    def _grown(self, arrangement: Arrangement) -> Arrangement:
+        """Return the arrangement grown until it meets the targets, or until more devices hardly help.
+
+        Where greedy stalls, moving the devices may free a hop or reveal a relay.
+        """
+        tables, best, stalls = self._problem.tables, arrangement, 0
+        while (short := search.shortfall(tables, best)) and stalls < MOST_STALLS and not self._out_of_effort:
+            self._progress("Placing", 1 - short / self._request.layout.cells.sum())
+            shaken = self._annealed(tables, arrangement, MODERATE, search.HOT)
+            arrangement = search.greedy(tables, shaken, self._floors)
+            helped = search.worthwhile(short, search.shortfall(tables, arrangement), self._floors)
+            best, stalls = (arrangement, 0) if helped else (best, stalls + 1)
+            arrangement = search.with_one_more(tables, arrangement) or arrangement
         return best
 
-    def _shrunk(self, plan: Plan) -> list[Plan]:
-        """Ever smaller plans that do as well at the samples, then the best one of the next size."""
-        world, plans = self._problem.world, [plan]
-        if search.shortfall(world, plan):  # keep what was reached, with fewer units if that loses next to nothing
-            slack = WORTH_A_UNIT * self._task.layout.cells / self._floors
-            world = world._replace(may_miss=np.maximum(world.may_miss, search.missed(world, plan) + slack))
-        step, smaller = (len(plan.nodes) - world.fixed) // 8, plan
-        while size := len(plans[-1].nodes) - world.fixed:
+    def _shrunk(self, arrangement: Arrangement) -> list[Arrangement]:
+        """Return ever smaller arrangements that do as well at the samples, and last the best one that does not."""
+        tables, arrangements = self._problem.tables, [arrangement]
+        if search.shortfall(tables, arrangement):  # keep what was reached, with fewer devices if that loses little
+            slack = WORTH_A_DEVICE * self._request.layout.cells / self._floors
+            tables = tables._replace(may_miss=np.maximum(tables.may_miss, search.missed(tables, arrangement) + slack))
+        step, smaller = (len(arrangement.nodes) - tables.fixed) // SHED_ONE_IN, arrangement
+        while size := len(arrangements[-1].nodes) - tables.fixed:
             self._progress(f"{size} would do; trying fewer", min(1.0, 1 - self._moves_left / self._moves))
-            smaller, step = plans[-1], max(1, min(step, size // 8))  # a large plan sheds several at a time
+            smaller, step = arrangements[-1], max(1, min(step, size // SHED_ONE_IN))
             for _ in range(step):
-                smaller = search.with_one_less(world, smaller)
-            restarts = 1 if step > 1 else RESTARTS if self._task.repeaters else 2
-            for effort, heat in [(QUICK, search.WARM), *[(THOROUGH, search.HOT)] * restarts]:
-                if search.shortfall(world, smaller) and not self._spent:
-                    smaller = self._annealed(world, smaller, effort, heat)
-            if not search.shortfall(world, smaller):
-                plans.append(smaller)
+                smaller = search.with_one_less(tables, smaller)
+            restarts = RESTARTS if self._request.repeaters else STATION_RESTARTS
+            if step > 1:  # a failure only halves the step, so it is not worth insisting
+                restarts = 1
+            for effort, temperature in [(QUICK, search.WARM), *[(THOROUGH, search.HOT)] * restarts]:
+                if search.shortfall(tables, smaller) and not self._out_of_effort:
+                    smaller = self._annealed(tables, smaller, effort, temperature)
+            if not search.shortfall(tables, smaller):
+                arrangements.append(smaller)
             elif not (step := step // 2):
                 break
-        return [*plans, smaller]
+        return [*arrangements, smaller]
 
-    def _realised(self, plans: list[Plan]) -> list[Assessment]:
-        """Offer each, smallest first, until one holds on the full map: as it is, moved off the grid, or patched."""
-        world, assessment = self._problem.world, []
-        for plan in plans:
-            if self._best.met and len(plan.nodes) - world.fixed >= self._size(self._best):
+    def _try_on_map(self, arrangements: list[Arrangement]) -> list[Assessment]:
+        """Offer each arrangement, smallest first, until one holds on the full map as it is, moved or patched.
+
+        Return the assessments of those that were offered, as they were.
+        """
+        tables, offered = self._problem.tables, []
+        for arrangement in arrangements:
+            if self._best.met and len(arrangement.nodes) - tables.fixed >= self._new_devices(self._best):
                 break
-            assessment.append(one := self._offer(self._problem, plan))
+            offered.append(one := self._offer(self._problem, arrangement))
             near = (one.missed <= one.layout.may_miss + NEAR_MISS * one.layout.cells).all()
             if near and not one.met:
-                one = self._moved(one, plan, 0.0)
-            if not (one.met or search.shortfall(world, plan)):
-                self._patched(one, plan)
-        return assessment
+                one = self._moved_off_grid(one, arrangement, 0.0)
+            if not (one.met or search.shortfall(tables, arrangement)):
+                self._patched(one, arrangement)
+        return offered
 
-    def _moved(self, assessment: Assessment, on_grid: Plan, spare_db: float) -> Assessment:
-        """Search again among places off the grid round each new unit, with far more samples."""
-        grid, fixed, size = self._spots.grid, self._problem.world.fixed, self._size(assessment)
-        if not (grid and size) or self._limit.past(0.9):
+    def _moved_off_grid(self, assessment: Assessment, on_grid: Arrangement, spare_db: float) -> Assessment:
+        """Search again among places round each new device, with far more samples, and return the better design.
+
+        ``spare_db`` is the margin to aim for.
+        """
+        grid, fixed, size = self._spots.grid, self._problem.tables.fixed, self._new_devices(assessment)
+        if not (grid and size) or self._limit.past(OFF_GRID_TIME):
             return assessment
-        spots, plan = self._problem.plan_of(assessment.scene)
-        near = candidates.around(
-            self._task.scene, spots, grid.pitch_m * 1.2, int(np.clip(600 // size, 12, 60)), next(self._seeds)
+        spots, arrangement = self._problem.arrangement_of(assessment.scene)
+        each = int(np.clip(OFF_GRID_PLACES // size, FEWEST_PLACES_EACH, MOST_PLACES_EACH))
+        near = candidates.around(self._request.scene, spots, grid.pitch_m * OFF_GRID_PITCHES, each, next(self._seeds))
+        problem = self._build_problem(
+            self._request, Candidates(list(dict.fromkeys(spots + near))), lambda: self._limit.reached
         )
-        problem = self._built(self._task, Candidates(list(dict.fromkeys(spots + near))), lambda: self._limit.reached)
         if len(problem.spots) < size:
             return assessment
-        world = problem.world
-        unseen = 0 if spare_db else assessment.missed - search.missed(world, plan)
-        world = world._replace(may_miss=np.maximum(world.may_miss - unseen, 0), spare_db=spare_db)
-        plan = search.annealed(world, plan, min(1500 * size, 40_000), search.COOL, fixed, lambda: self._limit.reached)
-        return min(assessment, self._offer(problem, plan, on_grid), key=self._rank)
+        tables = problem.tables
+        # The cells that the map misses and the samples do not must be made up for elsewhere.
+        unseen = 0 if spare_db else assessment.missed - search.missed(tables, arrangement)
+        tables = tables._replace(may_miss=np.maximum(tables.may_miss - unseen, 0), spare_db=spare_db)
+        count = min(QUICK * size, MOST_OFF_GRID_MOVES)
+        arrangement = search.annealed(tables, arrangement, count, search.COOL, fixed, lambda: self._limit.reached)
+        return min(assessment, self._offer(problem, arrangement, on_grid), key=self._rank)
 
-    def _patched(self, assessment: Assessment, on_grid: Plan) -> Assessment:
-        """Add units for the holes that the samples hid. Only the holes are sampled now, so few can hide."""
-        for _ in range(4):
+    def _patched(self, assessment: Assessment, on_grid: Arrangement) -> Assessment:
+        """Return the design with devices added for the holes that the samples hid. Only the holes are sampled now."""
+        for _ in range(PATCH_ROUNDS):
             if assessment.met:
                 break
-            task, taken = self._task._replace(scene=assessment.scene), set(self._problem.plan_of(assessment.scene)[0])
+            request = self._request._replace(scene=assessment.scene)
+            taken = set(self._problem.arrangement_of(assessment.scene)[0])
             spots = self._problem.spots[:PATCH_SPOTS] if self._spots.grid else self._problem.spots
             if self._spots.grid:
-                centres = [Spot(hole.x, hole.y, hole.level) for hole in holes.largest(assessment, 24)]
-                spots = candidates.around(task.scene, centres, 1.5, 8, 0) + spots
+                centres = [Spot(hole.x, hole.y, hole.level) for hole in holes.largest(assessment, PATCH_HOLES)]
+                spots = candidates.around(request.scene, centres, PATCH_REACH_M, PATCH_PLACES, seed=0) + spots
             if not (spots := [spot for spot in dict.fromkeys(spots) if spot not in taken]):
                 break
             among = {level: assessment.holes(level) for level in assessment.floors}
-            problem = self._built(task, Candidates(spots), lambda: self._limit.reached, among)
-            plan = search.greedy(problem.world, problem.empty_plan, self._floors)
-            if len(plan.nodes) == problem.world.fixed:
+            problem = self._build_problem(request, Candidates(spots), lambda: self._limit.reached, among)
+            arrangement = search.greedy(problem.tables, problem.empty_arrangement, self._floors)
+            if len(arrangement.nodes) == problem.tables.fixed:
                 break
-            assessment = self._offer(problem, plan, on_grid)
+            assessment = self._offer(problem, arrangement, on_grid)
         return assessment
 
     def _most_coverage(self, count: int) -> None:
-        world, plan = self._problem.world, self._plan
+        """Search for the ``count`` devices that cover most."""
+        tables, arrangement = self._problem.tables, self._arrangement
         for done in range(count):
             self._progress("Placing", done / count)
-            plan = search.with_one_more(world, plan) or plan
-        self._offer(self._problem, plan)
+            arrangement = search.with_one_more(tables, arrangement) or arrangement
+        self._offer(self._problem, arrangement)
         for done in range(RESTARTS):
             self._progress("Improving", done / RESTARTS)
-            if not self._spent:
-                plan = self._annealed(world, plan, THOROUGH, search.HOT)
-        self._moved(self._offer(self._problem, plan), plan, 0.0)
+            if not self._out_of_effort:
+                arrangement = self._annealed(tables, arrangement, THOROUGH, search.HOT)
+        self._moved_off_grid(self._offer(self._problem, arrangement), arrangement, 0.0)
 
     def _widen_margin(self) -> None:
         """Search at the same count for a level that is higher by a little more than the margin so far."""
         if not self._best.met or not math.isfinite(self._best.margin_db) or (self._count and self._best.missed[0]):
             return
-        plan = self._plan
-        for done, heat in enumerate((search.HOT, search.WARM, search.WARM)):
-            self._progress("Widening the margin", done / 4)
-            world = self._problem.world._replace(spare_db=self._best.margin_db + 0.5)
-            if self._limit.past(0.85):
+        arrangement = self._arrangement
+        temperatures = search.HOT, search.WARM, search.WARM
+        for done, temperature in enumerate(temperatures):
+            self._progress("Widening the margin", done / (len(temperatures) + 1))
+            tables = self._problem.tables._replace(spare_db=self._best.margin_db + WIDER_ON_GRID_DB)
+            if self._limit.past(SEARCH_TIME):
                 return
-            self._offer(self._problem, plan := self._annealed(world, plan, QUICK, heat))
-        self._moved(self._best, self._plan, self._best.margin_db + 0.2)
+            self._offer(self._problem, arrangement := self._annealed(tables, arrangement, QUICK, temperature))
+        self._moved_off_grid(self._best, self._arrangement, self._best.margin_db + WIDER_OFF_GRID_DB)
 
     def _bound(self) -> Bound:
-        world = self._problem.world
+        """Return the relaxation's bound for the targets or, if they are missed, for the coverage that was reached."""
+        tables = self._problem.tables
         if not self._best.met:
-            world = world._replace(may_miss=np.maximum(world.may_miss, self._best.missed))
+            tables = tables._replace(may_miss=np.maximum(tables.may_miss, self._best.missed))
         report = partial(self._progress, "Proving a bound")
         return lower_bound(
-            world, self._problem.empty_plan, self._plan, self._size(self._best), bool(self._count), self._limit, report
+            tables,
+            self._problem.empty_arrangement,
+            self._arrangement,
+            self._new_devices(self._best),
+            bool(self._count),
+            self._limit,
+            report,
         )
 
-    def _exactly(self, bound: Bound) -> Bound:
-        for units in range(bound.units, self._size(self._best)):
-            self._progress(f"Solving for {units} exactly", 0.0)
-            answer = exact.with_exactly(self._problem.world, self._problem.empty_plan, units, self._limit)
-            if answer.plan and self._offer(self._problem, answer.plan).met:
+    def _tightened(self, bound: Bound) -> Bound:
+        """Return the bound raised past each count that HiGHS proves impossible. A design that it finds is offered."""
+        for devices in range(bound.devices, self._new_devices(self._best)):
+            self._progress(f"Solving for {devices} exactly", 0.0)
+            answer = exact.with_exactly(self._problem.tables, self._problem.empty_arrangement, devices, self._limit)
+            if answer.arrangement and self._offer(self._problem, answer.arrangement).met:
                 self._widen_margin()
             if not answer.impossible:
                 break
-            bound = bound._replace(units=units + 1)
+            bound = bound._replace(devices=devices + 1)
         return bound

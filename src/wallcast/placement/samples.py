@@ -1,4 +1,4 @@
-"""Cells of the map that stand in for all of it while units are chosen, in tiles of neighbours."""
+"""Cells of the map that stand in for all of it while devices are chosen, in tiles of neighbours."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -9,25 +9,31 @@ from numpy.typing import NDArray
 from wallcast.coverage.layout import Layout
 from wallcast.kernel.lattice import Ints
 
-TILE = 256  # samples; a unit reaches few tiles, and the others are neither stored nor looked at
-EMPTY = -1
+TILE = 256  # samples; a device reaches few tiles, and the others are neither stored nor looked at
+EMPTY = -1  # a slot with no sample
 LEAST_IN_A_ZONE = 512  # so that 99% of a stairwell means something
 Masks = Mapping[int, NDArray[np.bool_]]
 
 
 class Samples(NamedTuple):
+    """Sample cells in tiles. A tile's samples share their level, their zone and their weight."""
+
     cells: Ints  # [tile, slot]: a flat index into the level's grid, or EMPTY
     levels: Ints  # [tile], rising
-    zones: Ints
-    weights: NDArray[np.float64]  # the cells that each sample of the tile stands for
+    zones: Ints  # [tile]
+    weights: NDArray[np.float64]  # [tile]: the cells that each of its samples stands for
 
     @property
     def size(self) -> int:
+        """The number of samples."""
         return int(np.count_nonzero(self.cells != EMPTY))
 
 
 def sampled(layout: Layout, most: int, among: Masks | None = None, sure: Masks | None = None) -> Samples:
-    """About ``most`` of the cells that count and are ``among`` these, and every one that is ``sure``."""
+    """Return about ``most`` samples of the cells that count towards a target.
+
+    Given ``among``, only those cells are sampled. Every cell in ``sure`` is a sample, beyond ``most``.
+    """
     wanted = {level: layout.judged(level) & (among[level] if among else True) for level in layout.zones}
     share = most / max(1, sum(map(np.count_nonzero, wanted.values())))
     tiles, random = [], np.random.default_rng(0)
@@ -47,7 +53,7 @@ def sampled(layout: Layout, most: int, among: Masks | None = None, sure: Masks |
 
 
 def _along_a_curve(cells: Ints, width: int) -> Ints:
-    """In Z order, which keeps neighbours together."""
+    """Return the cells in Z order, which keeps neighbours together."""
     rows, columns = np.divmod(cells, width)
     key = np.zeros(len(cells), np.int64)
     for bit in range(int(max(rows.max(initial=0), width)).bit_length()):
@@ -56,4 +62,5 @@ def _along_a_curve(cells: Ints, width: int) -> Ints:
 
 
 def _tiled(cells: Ints) -> Iterator[Ints]:
+    """Yield the cells a tile at a time, the last tile padded with EMPTY."""
     yield from np.pad(cells, (0, -len(cells) % TILE), constant_values=EMPTY).reshape(-1, TILE)

@@ -1,4 +1,4 @@
-"""Grow, shrink and improve plans within one Problem."""
+"""Grow, shrink and improve arrangements within one Problem."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -7,103 +7,132 @@ import numba
 import numpy as np
 
 from wallcast.placement import moves
-from wallcast.placement.moves import Floats, Plan, World
+from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, Floats, SearchTables
 from wallcast.radio.repeater import FOR_SNR, FOR_UPLINK, POWER
 
 Stop = Callable[[], bool]
 
-CHAINS = 2  # whatever the number of cores, so that every machine gives the same answer
+RUNS = 2  # of annealing, side by side, whatever the number of cores, so that every machine gives the same answer
 MOVES_AT_ONCE = 5000  # between two looks at the clock
-HOT, WARM, COOL, COLD = 0.12, 0.02, 0.002, 0.0005  # heats, as shares of the area that one unit has to cover
-HOPELESS_UNITS = 200  # a floor; growing stops if it would take more units like the last one
+HOPELESS_DEVICES = 200  # a floor; growing stops if the shortfall would take more devices like the last one
+
+# A temperature is the loss that a move may cause and still be taken fairly often, as a share of one device's cells.
+HOT = 0.12  # explores widely, and may lose a good start
+WARM = 0.02  # keeps more of the start, and escapes less often
+COOL = 0.002  # takes little but improvements, to polish
+COLD = 0.0005  # where every run ends, at the warmest
+# Where few cells may be missed, single samples matter, so a run ends no warmer than the sum of these two.
+LAST_SAMPLE_SHARE = 0.5  # of the cells that the lightest sample stands for
+LAST_ALLOWANCE_SHARE = 0.002  # of the cells that the strictest target may miss
 
 
 def _threads() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(min(CHAINS, numba.get_num_threads()))
+    return ThreadPoolExecutor(min(RUNS, numba.get_num_threads()))
 
 
-def missed(world: World, plan: Plan) -> Floats:
-    return moves.pair(world, plan)[0].missed
+def missed(tables: SearchTables, arrangement: Arrangement) -> Floats:
+    """Return the cells that an arrangement leaves uncovered, for each target, as the samples show them."""
+    return moves.states_of(tables, arrangement)[0].missed
 
 
-def cost(world: World, plan: Plan) -> float:
-    return moves.cost(world, missed(world, plan))
+def cost(tables: SearchTables, arrangement: Arrangement) -> float:
+    """Return the number that the search minimises, for this arrangement."""
+    return moves.cost(tables, missed(tables, arrangement))
 
 
-def shortfall(world: World, plan: Plan) -> float:
-    """In cells, over all targets."""
-    return float(np.maximum(missed(world, plan) - world.may_miss - 1e-6, 0).sum())
+def shortfall(tables: SearchTables, arrangement: Arrangement) -> float:
+    """Return how many more cells must be covered, summed over the targets. It is 0 if they are all met."""
+    return float(np.maximum(missed(tables, arrangement) - tables.may_miss - ROUNDING_CELLS, 0).sum())
 
 
-def with_one_more(world: World, plan: Plan) -> Plan | None:
-    """The greedy step. None if every candidate is taken."""
-    nodes = np.arange(world.fixed, len(world.rows))
-    donor = 0 if len(world.links) else -1
-    grown, current = Plan(np.append(plan.nodes, nodes[0]), np.append(plan.donors, donor)), moves.pair(world, plan)[0]
+def with_one_more(tables: SearchTables, arrangement: Arrangement) -> Arrangement | None:
+    """Return the arrangement with the one further device that helps most, or None if every candidate is taken."""
+    nodes = np.arange(tables.fixed, len(tables.rows))
+    donor = 0 if len(tables.links) else -1
+    grown, current = (
+        Arrangement(np.append(arrangement.nodes, nodes[0]), np.append(arrangement.donors, donor)),
+        moves.states_of(tables, arrangement)[0],
+    )
     costs, donors = np.empty(len(nodes)), np.empty(len(nodes), np.int64)
 
     def try_some(some: slice) -> None:
-        now, trial = moves.blank(world, grown), moves.blank(world, grown)
-        now.table[:-1], now.counts[:] = current.table, current.counts
+        now, trial = moves.blank_state(tables, grown), moves.blank_state(tables, grown)
+        now.signals[:-1], now.counts[:] = current.signals, current.counts
         now.holes[:], now.missed[:] = current.holes, current.missed
-        moves.best_addition(world, now, trial, nodes[some], costs[some], donors[some])
+        moves.best_addition(tables, now, trial, nodes[some], costs[some], donors[some])
 
     with _threads() as pool:
         list(pool.map(try_some, (slice(len(nodes) // 2), slice(len(nodes) // 2, None))))
     best = int(costs.argmin())
     return (
-        Plan(np.append(plan.nodes, nodes[best]), np.append(plan.donors, donors[best])) if costs[best] < np.inf else None
+        Arrangement(np.append(arrangement.nodes, nodes[best]), np.append(arrangement.donors, donors[best]))
+        if costs[best] < np.inf
+        else None
     )
 
 
-def greedy(world: World, plan: Plan, floors: int, report: Callable[[float], None] = lambda share: None) -> Plan:
-    """Add the unit that helps most, until the targets are met or it is hopeless."""
-    first = short = shortfall(world, plan)
-    while short and (grown := with_one_more(world, plan)):
-        left = shortfall(world, grown)
+def greedy(
+    tables: SearchTables, arrangement: Arrangement, floors: int, report: Callable[[float], None] = lambda share: None
+) -> Arrangement:
+    """Add the device that helps most, again and again, until the targets are met or the last one helped too little."""
+    first = short = shortfall(tables, arrangement)
+    while short and (grown := with_one_more(tables, arrangement)):
+        left = shortfall(tables, grown)
         if not worthwhile(short, left, floors):
             break
-        plan, short = grown, left
+        arrangement, short = grown, left
         report(1 - short / first)
-    return plan
+    return arrangement
 
 
 def worthwhile(short_before: float, short_after: float, floors: int) -> bool:
-    return (short_before - short_after) * HOPELESS_UNITS * floors >= short_before
+    """Return whether a step cut the shortfall by enough for the search to go on adding devices."""
+    return (short_before - short_after) * HOPELESS_DEVICES * floors >= short_before
 
 
-def with_one_less(world: World, plan: Plan) -> Plan:
-    return min((plan.without(unit) for unit in range(world.fixed, len(plan.nodes))), key=lambda less: cost(world, less))
+def with_one_less(tables: SearchTables, arrangement: Arrangement) -> Arrangement:
+    """Return the arrangement without the new device that is missed least."""
+    return min(
+        (arrangement.without(device) for device in range(tables.fixed, len(arrangement.nodes))),
+        key=lambda less: cost(tables, less),
+    )
 
 
-def working(world: World, plan: Plan) -> Plan:
-    """Without the new units that are off, or that no mobile could use."""
+def working(tables: SearchTables, arrangement: Arrangement) -> Arrangement:
+    """Return the arrangement without the new devices that are off, or that no mobile could use."""
     while True:
-        table = moves.pair(world, plan)[0].table[world.fixed :]
-        dead = np.flatnonzero((table[:, POWER] == -np.inf) | (table[:, [FOR_SNR, FOR_UPLINK]] == np.inf).any(axis=1))
+        signals = moves.states_of(tables, arrangement)[0].signals[tables.fixed :]
+        dead = np.flatnonzero(
+            (signals[:, POWER] == -np.inf) | (signals[:, [FOR_SNR, FOR_UPLINK]] == np.inf).any(axis=1)
+        )
         if not len(dead):
-            return plan
-        plan = plan.without(world.fixed + dead[-1])
+            return arrangement
+        arrangement = arrangement.without(tables.fixed + dead[-1])
 
 
-def annealed(world: World, plan: Plan, count: int, heat: float, seed: int, stop: Stop) -> Plan:
-    """The best plan of this size that ``count`` moves find, cooling from ``heat``. Never worse than the one given."""
-    if len(plan.nodes) == world.fixed:
-        return plan
-    unit_cells = world.cells / max(len(plan.nodes), 2)
-    coldest = min(COLD * unit_cells, 0.5 * world.weights[:, 0].min() + 0.002 * world.may_miss.min())
-    heats = np.geomspace(max(heat * unit_cells, coldest), coldest, count)
+def annealed(
+    tables: SearchTables, arrangement: Arrangement, count: int, temperature: float, seed: int, stop: Stop
+) -> Arrangement:
+    """Return the best arrangement of this size that ``count`` moves find. It is never worse than the one given."""
+    if len(arrangement.nodes) == tables.fixed:
+        return arrangement
+    device_cells = tables.cells / max(len(arrangement.nodes), 2)
+    finest_cells = LAST_SAMPLE_SHARE * tables.weights[:, 0].min() + LAST_ALLOWANCE_SHARE * tables.may_miss.min()
+    coldest = min(COLD * device_cells, finest_cells)
+    temperatures = np.geomspace(max(temperature * device_cells, coldest), coldest, count)
 
-    def chain(number: int) -> tuple[float, Plan]:
-        now, trial = moves.pair(world, plan)
-        best, least = Plan(plan.nodes.copy(), plan.donors.copy()), moves.cost(world, now.missed)
+    def run(number: int) -> tuple[float, Arrangement]:
+        now, trial = moves.states_of(tables, arrangement)
+        best, least = Arrangement(arrangement.nodes.copy(), arrangement.donors.copy()), moves.cost(tables, now.missed)
         random = np.random.default_rng([seed, number])
         for first in range(0, count, MOVES_AT_ONCE):
             if stop():
                 break
-            some = heats[first : first + MOVES_AT_ONCE]
-            least = moves.anneal(world, now, trial, best, least, some, random.random((len(some), 5)))
+            some = temperatures[first : first + MOVES_AT_ONCE]
+            least = moves.anneal(
+                tables, now, trial, best, least, some, random.random((len(some), moves.RANDOMS_A_MOVE))
+            )
         return least, best
 
     with _threads() as pool:
-        return min(pool.map(chain, range(CHAINS)), key=lambda one: one[0])[1]
+        return min(pool.map(run, range(RUNS)), key=lambda one: one[0])[1]

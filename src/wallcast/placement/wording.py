@@ -3,7 +3,7 @@
 import math
 
 from wallcast.coverage.verdict import percent_text
-from wallcast.placement.planner import Placement
+from wallcast.placement.result import Placement
 from wallcast.scene.scene import Scene
 
 

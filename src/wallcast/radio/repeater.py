@@ -15,7 +15,7 @@ from wallcast.errors import WallcastError
 from wallcast.radio.link import Link, noise_dbm
 from wallcast.settings.site import check_settings_in, default_of
 
-# The columns of ``settle``'s table.
+# The columns of ``settle``'s signals.
 HEARD, POWER, NOISE, TRANSFER, UPLINK_GAIN, FOR_SNR, FOR_UPLINK, HOPS = range(8)
 COLUMNS = 8
 
@@ -91,43 +91,43 @@ class Rules(NamedTuple):
 
 
 @register_jitable
-def station(rules: Rules, power_dbm: float, repeaters: int, table: NDArray[np.float64], unit: int) -> None:
+def station(rules: Rules, power_dbm: float, repeaters: int, signals: NDArray[np.float64], device: int) -> None:
     """Fill the row of a base station that has so many repeaters."""
-    table[unit, HEARD], table[unit, POWER], table[unit, HOPS] = np.nan, power_dbm, 0
-    table[unit, NOISE] = table[unit, TRANSFER] = table[unit, UPLINK_GAIN] = 0
-    table[unit, FOR_SNR] = table[unit, FOR_UPLINK] = -np.inf
+    signals[device, HEARD], signals[device, POWER], signals[device, HOPS] = np.nan, power_dbm, 0
+    signals[device, NOISE] = signals[device, TRANSFER] = signals[device, UPLINK_GAIN] = 0
+    signals[device, FOR_SNR] = signals[device, FOR_UPLINK] = -np.inf
     if rules.judge_stations:
         needs_dbm = rules.station_needs_dbm + (rules.rise_db if repeaters else 0.0)
-        table[unit, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise)
-        table[unit, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm
+        signals[device, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise)
+        signals[device, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm
 
 
 @register_jitable
-def repeater(rules: Rules, loss_db: float, sharers: int, table: NDArray[np.float64], donor: int, unit: int) -> None:
+def repeater(rules: Rules, loss_db: float, sharers: int, signals: NDArray[np.float64], donor: int, device: int) -> None:
     """Fill the row of a repeater that is ``loss_db`` from its donor, and one of ``sharers`` on its base station.
 
     NOISE is the noise in its output as a share of the signal. TRANSFER is the net gain from its uplink input to the
     base station. FOR_SNR and FOR_UPLINK are the least levels at which a mobile can use it.
     """
-    heard_dbm, hops = table[donor, POWER] - loss_db, table[donor, HOPS] + 1
-    table[unit, HEARD], table[unit, HOPS] = heard_dbm, hops
-    table[unit, FOR_SNR] = table[unit, FOR_UPLINK] = np.inf
+    heard_dbm, hops = signals[donor, POWER] - loss_db, signals[donor, HOPS] + 1
+    signals[device, HEARD], signals[device, HOPS] = heard_dbm, hops
+    signals[device, FOR_SNR] = signals[device, FOR_UPLINK] = np.inf
     if heard_dbm < rules.min_donor_dbm or hops > rules.max_hops:
-        table[unit, POWER] = table[unit, TRANSFER] = table[unit, UPLINK_GAIN] = -np.inf
-        table[unit, NOISE] = 0
+        signals[device, POWER] = signals[device, TRANSFER] = signals[device, UPLINK_GAIN] = -np.inf
+        signals[device, NOISE] = 0
         return
     power_dbm = min(heard_dbm + rules.gain_db, rules.carrier_dbm)
-    noise = table[donor, NOISE] + 10 ** ((rules.own_noise_dbm - heard_dbm) / 10)  # Friis's cascade, a stage at a time
-    onward_db = table[donor, TRANSFER] - loss_db
+    noise = signals[donor, NOISE] + 10 ** ((rules.own_noise_dbm - heard_dbm) / 10)  # Friis's cascade, a stage at a time
+    onward_db = signals[donor, TRANSFER] - loss_db
     # As much gain as the downlink, unless that would pass its equal share of the noise that the station may get.
     gain_db = min(power_dbm - heard_dbm, rules.most_transfer_db - 10 * math.log10(sharers) - onward_db)
-    table[unit, POWER], table[unit, NOISE] = power_dbm, noise
-    table[unit, TRANSFER], table[unit, UPLINK_GAIN] = onward_db + gain_db, gain_db
+    signals[device, POWER], signals[device, NOISE] = power_dbm, noise
+    signals[device, TRANSFER], signals[device, UPLINK_GAIN] = onward_db + gain_db, gain_db
     if noise < rules.most_noise:
-        table[unit, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise - noise)
+        signals[device, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise - noise)
     needs_dbm = rules.station_needs_dbm + rules.rise_db
-    if rules.carrier_dbm + onward_db >= needs_dbm and table[donor, FOR_UPLINK] < np.inf:
-        table[unit, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm - (onward_db + gain_db)
+    if rules.carrier_dbm + onward_db >= needs_dbm and signals[donor, FOR_UPLINK] < np.inf:
+        signals[device, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm - (onward_db + gain_db)
 
 
 @register_jitable
@@ -137,28 +137,28 @@ def settle(
     given_db: NDArray[np.float64],
     cabled: NDArray[np.bool_],
     scratch: NDArray[np.int64],
-    table: NDArray[np.float64],
+    signals: NDArray[np.float64],
 ) -> None:
-    """Fill a row for each unit of a forest, whose base stations have the donor -1.
+    """Fill a row for each device of a forest, whose base stations have the donor -1.
 
     ``given_db`` is a base station's power, or the loss from a repeater's donor. A ``cabled`` one is heard only through
-    a splitter with a way for each repeater that it feeds. ``scratch`` is [4, units].
+    a splitter with a way for each repeater that it feeds. ``scratch`` is [4, devices].
     """
     count, deepest = len(donors), 0
-    for unit in range(count):
-        scratch[2, unit] = scratch[3, unit] = 0
-    for unit in range(count):
-        root, depth = unit, 0
+    for device in range(count):
+        scratch[2, device] = scratch[3, device] = 0
+    for device in range(count):
+        root, depth = device, 0
         while donors[root] >= 0:
             root, depth = donors[root], depth + 1
-        scratch[0, unit], scratch[1, unit], deepest = root, depth, max(deepest, depth)
+        scratch[0, device], scratch[1, device], deepest = root, depth, max(deepest, depth)
         scratch[2, root] += depth > 0
         scratch[3, root] += depth == 1
     for depth in range(deepest + 1):
-        for unit in range(count):
-            if scratch[1, unit] == depth == 0:
-                station(rules, given_db[unit], scratch[2, unit], table, unit)
-            elif scratch[1, unit] == depth:
-                donor = donors[unit]
+        for device in range(count):
+            if scratch[1, device] == depth == 0:
+                station(rules, given_db[device], scratch[2, device], signals, device)
+            elif scratch[1, device] == depth:
+                donor = donors[device]
                 split_db = 10 * math.log10(scratch[3, donor]) if cabled[donor] else 0.0
-                repeater(rules, given_db[unit] + split_db, scratch[2, scratch[0, unit]], table, donor, unit)
+                repeater(rules, given_db[device] + split_db, scratch[2, scratch[0, device]], signals, donor, device)
