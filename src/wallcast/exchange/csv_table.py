@@ -20,6 +20,8 @@ SEPARATORS = ",;\t|"
 TITLE_ROWS = 50  # the header is looked for this far down
 NOTHING = frozenset({"", "-", "--", "n/a", "na", "nan", "null", "none"})
 SUMMARIES = frozenset({"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt", "average", "mean"})
+MOST_QUOTED = 40  # characters of a bad cell in a message: enough to find it by
+_OTHER_MARK = {",": ".", ".": ","}  # a mark that repeats in a number groups digits, so the other is for decimals
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _QUANTITY = re.compile(r"([-+]?)\s*(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d{1,3})?\s*([^\d.,]*)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*")
@@ -27,38 +29,50 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ",
 
 
 class Column(NamedTuple):
-    names: str  # that a header may give it, as spelt without punctuation
+    """A column that a reader looks for in a table."""
+
+    names: str  # that a header may give it, without punctuation; separated by spaces, the preferred first
     units: Units | None = None  # None for text
     required: bool = False
 
 
 class Row(NamedTuple):
+    """One row under the header, as its raw cells and as the values of the known columns."""
+
     number: int  # as a spreadsheet shows it
     cells: list[str]
     values: dict[str, Any]  # by the column's key; an empty cell is left out
 
 
 class CsvTable(NamedTuple):
+    """A CSV file as it was read: its header, its rows and what was doubtful."""
+
     header: list[str]
     rows: list[Row]
     unused: list[str]  # the headers that name no column
     warnings: list[str]
 
     def unused_warnings(self, path: Path) -> list[str]:
-        unknown = f"{printable(path.name)}: these columns are unknown, and were not used: {', '.join(self.unused)}."
-        return [unknown] * bool(self.unused)
+        """Return a warning that names the columns which were not used, if there are any."""
+        if not self.unused:
+            return []
+        return [f"{printable(path.name)}: these columns are unknown, and were not used: {', '.join(self.unused)}."]
 
 
 class _Match(NamedTuple):
+    """Where a column is in the header, and the unit that its heading names."""
+
     place: int
     unit: str
 
 
 def times(**factors: float) -> Units:
+    """Return units that each convert by a factor, as in ``times(m=1, mm=0.001)``."""
     return {unit: float(factor).__mul__ for unit, factor in factors.items()}
 
 
 def read_table(path: Path, columns: Mapping[str, Column]) -> CsvTable:
+    """Read a CSV file, and return its rows with the values of ``columns``, each in that column's own unit."""
     data = read_bytes(path)
     if data.startswith(_WORKBOOKS):
         raise WallcastError(f"{path}: this is a workbook, not a CSV file. Save the sheet as CSV.")
@@ -96,7 +110,7 @@ def read_table(path: Path, columns: Mapping[str, Column]) -> CsvTable:
                 if cells[i] and (columns[key].units is None or cells[i].lower() not in NOTHING):
                     values[key] = value(key, cells[i])
             except ValueError as error:
-                cell, name = printable(cells[i][:40]), printable(header[i])
+                cell, name = printable(cells[i][:MOST_QUOTED]), printable(header[i])
                 raise WallcastError(f'{path}: row {number} has "{cell}" for {name}. {error}') from None
         rows.append(Row(number, cells, values))
     used = {match.place for match in found.values()}
@@ -105,6 +119,7 @@ def read_table(path: Path, columns: Mapping[str, Column]) -> CsvTable:
 
 
 def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's number and its trimmed cells."""
     number = 0
     try:
         for number, cells in enumerate(
@@ -120,18 +135,21 @@ def _records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[
 
 
 def _unwrapped(cell: str) -> str:
-    """Without what spreadsheets put round a number to keep it as text."""
+    """Return a cell without what spreadsheets put round a number to keep it as text."""
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else re.sub(r"^'(?=[-+.\d])", "", cell)
 
 
 def _header(path: Path, text: str, columns: Mapping[str, Column]) -> tuple[str, int, list[str], dict[str, _Match]]:
-    """The separator and the row that name the most columns."""
+    """Find the header: the row that names the most columns, with any separator.
+
+    Return the separator, the row's number, its cells, and where each known column is.
+    """
     known = {
         name + joint + unit: (key, unit, rank)
         for key, column in columns.items()
         for rank, name in reversed(list(enumerate(column.names.split())))
         for unit in ("", *(column.units or ()))
-        for joint in ("", "in")[: 1 + bool(unit)]
+        for joint in (("", "in") if unit else ("",))  # as in "Height (m)" and "Height in m"
     }
     tries = []
     for separator in SEPARATORS:
@@ -156,7 +174,10 @@ def _header(path: Path, text: str, columns: Mapping[str, Column]) -> tuple[str, 
 
 
 def _decimal_mark(cells: set[str], separator: str) -> str:
-    """As the numbers that can be read only one way show it; else as is usual with this separator; else ""."""
+    """Return the table's decimal mark, or "" if it cannot be told.
+
+    Numbers that can be read only one way decide. Without any, it is the mark that is usual with this separator.
+    """
     shown, doubtful = set(), set()
     for cell in cells:
         if number := _QUANTITY.fullmatch(cell.translate(_TYPOGRAPHY)):
@@ -165,7 +186,7 @@ def _decimal_mark(cells: set[str], separator: str) -> str:
             if len(marks) == 1 and _GROUPED.fullmatch(digits) and not number[3]:
                 doubtful.add(marks[0])
             elif marks:
-                shown.add(marks[-1] if marks.count(marks[-1]) == 1 else ",."[marks[-1] == ","])
+                shown.add(marks[-1] if marks.count(marks[-1]) == 1 else _OTHER_MARK[marks[-1]])
     if shown:
         return shown.pop() if len(shown) == 1 else ""
     usual = "," if separator == ";" else "."
@@ -173,6 +194,7 @@ def _decimal_mark(cells: set[str], separator: str) -> str:
 
 
 def _number(cell: str, mark: str, header_unit: str, units: Units) -> float:
+    """Return a cell's number in the column's own unit, or raise a ValueError that tells the user how to mend it."""
     if not (parts := _QUANTITY.fullmatch(cell.translate(_TYPOGRAPHY))):
         raise ValueError("Give a number there.")
     sign, digits, exponent, unit = parts[1], parts[2].strip(), parts[3] or "", spelling(parts[4]) or header_unit

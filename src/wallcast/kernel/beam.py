@@ -14,12 +14,15 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float32]
 
 QUARTER = 4096  # table entries in a right angle: the nearest is within 0.015 degrees
-SPAN = 4  # cells
+SPAN = 4  # cells between look-ups; a longer span saves more of them, but is straight less often
 WIDEST_SPAN_RAD = 0.0175  # one degree, the step of a pattern file: no lobe can hide in less
 
 
 class Beam(NamedTuple):
-    """A cell's weight grows by ``base + front * front_extra + across * reach``, kept from 0 to ``most``."""
+    """An aimed antenna pattern, as tables.
+
+    A cell's weight grows by ``base + front * front_extra + across * reach``, kept from 0 to ``most``.
+    """
 
     axes: Floats  # [(ahead, right, down), (x, y, up)]
     by_azimuth: Floats  # flat [entry, (front, across)]; empty for no pattern
@@ -32,7 +35,7 @@ NO_BEAM = Beam(np.zeros((3, 3), np.float32), np.empty(0, np.float32), np.empty(0
 
 
 def table_angles_deg() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The azimuth and the depression that each entry stands for."""
+    """Return the azimuth that each entry of one table stands for, and the depression of each in the other."""
     turn, dip = np.linspace(-2, 2, 4 * QUARTER + 1), np.linspace(-1, 1, 2 * QUARTER + 1)
     ahead = 1 - np.abs(turn)
     azimuth = np.arctan2(np.copysign(1 - np.abs(ahead), turn), ahead)
@@ -41,6 +44,7 @@ def table_angles_deg() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _look_up(beam: Beam, dx: Floats, dy: float, dz: float, entries: NDArray[np.uint32], weights: Floats) -> None:
+    """Fill ``weights`` with the pattern's loss towards each offset (dx, dy, dz). ``entries`` is working space."""
     axes, by_azimuth, by_depression = beam.axes, beam.by_azimuth, beam.by_depression
     ahead0, ahead1 = np.float32(axes[0, 1] * dy + axes[0, 2] * dz), axes[0, 0]
     right0, right1 = np.float32(axes[1, 1] * dy + axes[1, 2] * dz), axes[1, 0]
@@ -63,6 +67,8 @@ def _look_up(beam: Beam, dx: Floats, dy: float, dz: float, entries: NDArray[np.u
 
 
 class Scratch(NamedTuple):
+    """Working arrays for ``add_beam``, made once for all the rows that a thread sweeps."""
+
     knots: Floats  # dx at every SPAN-th column, from one before the row to two beyond it
     at_knots: Floats
     columns: NDArray[np.uint32]  # that need looking up
@@ -73,6 +79,7 @@ class Scratch(NamedTuple):
 
 @njit(cache=True, nogil=True)
 def scratch_for(first_dx: float, pitch: float, width: int) -> Scratch:
+    """Return the working arrays for rows of ``width`` cells, the first of them ``first_dx`` from the source."""
     knots, size = np.empty(width // SPAN + 3, np.float32), width + 3
     for i in range(len(knots)):
         knots[i] = first_dx + (i - 1) * SPAN * pitch
@@ -82,7 +89,7 @@ def scratch_for(first_dx: float, pitch: float, width: int) -> Scratch:
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def add_beam(beam: Beam, dx: Floats, dy: float, dz: float, scratch: Scratch, sums: NDArray[np.int32]) -> None:
-    """For cells at these offsets from the source."""
+    """Add the pattern's loss to ``sums``, for one row of cells at these offsets from the source."""
     knots, at_knots, columns, picked_dx, weights, entries = scratch
     _look_up(beam, knots, dy, dz, entries, at_knots)
     span, aside = knots[1] - knots[0], np.sqrt(dy * dy + dz * dz)

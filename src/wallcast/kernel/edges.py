@@ -17,6 +17,8 @@ _BEYOND = 3 * 10**18  # more than any cross product on the lattice, and safe to 
 
 
 class Edges(NamedTuple):
+    """Shadow edges on one grid: a row of ``table`` for each, and the steps from those left of the grid."""
+
     table: Ints
     row_steps: Ints
 
@@ -28,7 +30,7 @@ def _ceil_div(a: int, b: int) -> int:
 
 @njit(cache=True, error_model="numpy")
 def _scaled(value: int, part: int, whole: int) -> int:
-    """ceil(value * whole / part): where a wall's line or end falls when only a part of the path may reach it."""
+    """Return ceil(value * whole / part): where a wall's line or end falls if only a part of the path may reach it."""
     if part == whole:
         return value
     if abs(float(value)) * whole >= float(_BEYOND) * part:
@@ -38,6 +40,7 @@ def _scaled(value: int, part: int, whole: int) -> int:
 
 @njit(cache=True, error_model="numpy")
 def _row_at(y: int, grid: Grid) -> int:
+    """Return the first row at or above y, from 0 to the number of rows."""
     return min(max(_ceil_div(y - grid.y0, grid.pitch), 0), grid.rows)
 
 
@@ -91,7 +94,7 @@ def _add_segment(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def shadow_edges(mesh: Mesh, weights: Ints, x: int, y: int, stretch: Stretch, grid: Grid) -> Edges:
-    """Edges whose sum at a cell is the weight of the walls on that stretch of the path from (x, y) to the cell."""
+    """Return edges whose sum at a cell is the weight of the walls on that stretch of the path to it from (x, y)."""
     vertices, ends = mesh
     start, end, whole = stretch
     grid = Grid(grid.x0 - x, grid.y0 - y, grid.pitch, grid.columns, grid.rows)
@@ -142,8 +145,10 @@ def shadow_edges(mesh: Mesh, weights: Ints, x: int, y: int, stretch: Stretch, gr
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def polygon_edges(segments: Ints, grid: Grid, x: int, y: int, part: int, whole: int) -> Edges:
-    """Edges whose sum at a cell is how often closed rings, as [segment, (x0, y0, x1, y1)], wind clockwise round the
-    point that is part / whole of the way from (x, y) to the cell."""
+    """Return edges whose sum at a cell is how often closed rings wind clockwise round a point on the path to it.
+
+    The point is part / whole of the way from (x, y) to the cell. ``segments`` is [segment, (x0, y0, x1, y1)].
+    """
     grid = Grid(grid.x0 - x, grid.y0 - y, grid.pitch, grid.columns, grid.rows)
     edges = Edges(np.empty((len(segments), 8), np.int64), np.zeros(grid.rows + 1, np.int64))
     count, one = int64(0), int64(1)
@@ -154,7 +159,7 @@ def polygon_edges(segments: Ints, grid: Grid, x: int, y: int, part: int, whole: 
 
 
 def joined(parts: list[Edges], grid: Grid, everywhere: int = 0) -> Edges:
-    """The sum of the parts, with ``everywhere`` added to every cell."""
+    """Return the edges of all the parts as one set, with ``everywhere`` added to every cell."""
     if len(parts) == 1 and not everywhere:
         return parts[0]
     row_steps = sum((part.row_steps for part in parts), np.zeros(grid.rows + 1, np.int64))

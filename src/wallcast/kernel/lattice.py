@@ -12,6 +12,7 @@ REACH_M = 12_500  # from the origin; keeps every cross product under 2e18, well 
 
 
 def to_steps(metres: ArrayLike) -> Ints:
+    """Return lengths in metres as the nearest whole numbers of lattice steps."""
     return np.rint(np.asarray(metres, dtype=np.float64) * STEPS_PER_M).astype(np.int64)
 
 
@@ -26,10 +27,12 @@ class Grid(NamedTuple):
 
     @property
     def pitch_m(self) -> float:
+        """The width of a cell, in metres."""
         return self.pitch / STEPS_PER_M
 
     @property
     def centres_m(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The x of each column's centre and the y of each row's, in metres."""
         x = (self.x0 + self.pitch * np.arange(self.columns)) / STEPS_PER_M
         return x, (self.y0 + self.pitch * np.arange(self.rows)) / STEPS_PER_M
 
@@ -53,6 +56,6 @@ class Mesh(NamedTuple):
 
     @classmethod
     def of(cls, segments: Ints) -> "Mesh":
-        """From [wall, (x0, y0, x1, y1)] in lattice steps."""
+        """Return the mesh of walls that are given as [wall, (x0, y0, x1, y1)] in lattice steps."""
         vertices, index = np.unique(segments.reshape(-1, 2), axis=0, return_inverse=True)
         return cls(np.ascontiguousarray(vertices, np.int64), np.ascontiguousarray(index.reshape(-1, 2), np.int64))

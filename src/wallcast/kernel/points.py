@@ -9,7 +9,7 @@ from wallcast.kernel.lattice import Ints, Mesh, Stretch
 
 @njit(cache=True, inline="always")
 def _reaches(offset: int, travel: int, part: int, whole: int, tie_is_past: bool) -> bool:
-    """Whether part / whole of ``travel`` passes ``offset``, without forming a product that overflows."""
+    """Return whether part / whole of ``travel`` passes ``offset``, without forming a product that overflows."""
     reached = travel // whole * part + travel % whole * part // whole
     if reached != offset:
         return reached > offset
@@ -18,7 +18,7 @@ def _reaches(offset: int, travel: int, part: int, whole: int, tie_is_past: bool)
 
 @njit(cache=True, inline="always")
 def _crosses(ax: int, ay: int, bx: int, by: int, px: int, py: int, stretch: Stretch) -> bool:
-    """Whether the path from the origin to p crosses the wall from a to b."""
+    """Return whether the path from the origin to p crosses the wall from a to b."""
     tie_is_left = py > 0 or (py == 0 and px < 0)
     side_a, side_b = px * ay - py * ax, px * by - py * bx
     if (side_a > 0 or (side_a == 0 and tie_is_left)) == (side_b > 0 or (side_b == 0 and tie_is_left)):
@@ -32,7 +32,7 @@ def _crosses(ax: int, ay: int, bx: int, by: int, px: int, py: int, stretch: Stre
 
 @njit(cache=True, nogil=True)
 def crossed(mesh: Mesh, source: Ints, target: Ints, stretch: Stretch) -> NDArray[np.bool_]:
-    """[wall]: whether the stretch of the path from ``source`` to ``target`` crosses it."""
+    """Return, for each wall, whether the stretch of the path from ``source`` to ``target`` crosses it."""
     vertices, ends = mesh
     x, y, hits = source[0], source[1], np.empty(len(ends), np.bool_)
     for wall in range(len(ends)):
@@ -44,7 +44,7 @@ def crossed(mesh: Mesh, source: Ints, target: Ints, stretch: Stretch) -> NDArray
 
 @njit(cache=True, nogil=True)
 def summed(mesh: Mesh, weights: Ints, x: int, y: int, targets: Ints, stretch: Stretch) -> Ints:
-    """[target]: the weight of the walls on the stretch of the path from (x, y) to each."""
+    """Return, for each target, the weight of the walls on the stretch of the path to it from (x, y)."""
     vertices, ends = mesh
     sums = np.zeros(len(targets), np.int64)
     for wall in range(len(ends)):
@@ -57,7 +57,7 @@ def summed(mesh: Mesh, weights: Ints, x: int, y: int, targets: Ints, stretch: St
 
 
 def within(rings: Mesh, x: int, y: int, targets: Ints, part: int, whole: int) -> NDArray[np.bool_]:
-    """[target]: whether the point part / whole of the way from (x, y) to each is inside closed rings."""
+    """Return, for each target, whether the point part / whole of the way to it from (x, y) is inside the rings."""
     ones, outside = np.ones(len(rings.ends), np.int64), rings.vertices.min(axis=0, keepdims=True, initial=0) - 1
     at_source = summed(rings, ones, x, y, outside, Stretch())
     return (at_source + summed(rings, ones, x, y, targets, Stretch(0, part, whole))) % 2 == 1

@@ -16,7 +16,10 @@ Floats = NDArray[np.float32]
 
 
 class Falloff(NamedTuple):
-    """A cell's value is ``peak - per_weight * weight sum - per_decade * log10(distance in metres)``."""
+    """How a cell's value follows from its weight sum and its distance from the source.
+
+    The value is ``peak - per_weight * weight sum - per_decade * log10(distance in metres)``.
+    """
 
     x: int  # of the source, in lattice steps
     y: int
@@ -28,7 +31,7 @@ class Falloff(NamedTuple):
 
 
 class Field(NamedTuple):
-    """All that makes the weight sum of a cell, and its value."""
+    """All that is needed to work out one source's value at every cell: walls, slabs, antenna and distance."""
 
     walls: Edges
     scale: float  # S in S ln(1 + W / S), which replaces their sum W; 0 for the plain sum
@@ -63,6 +66,7 @@ def _scatter(edges: Edges, top: int, bottom: int, steps: NDArray[np.int32]) -> b
 
 @njit(cache=True, nogil=True)
 def _accumulate(steps: NDArray[np.int32], start: int, sums: NDArray[np.int32]) -> None:
+    """Fill ``sums`` with the running sum of one row's steps from ``start``, and clear the steps for reuse."""
     total = start
     for i in range(len(sums)):
         total += steps[i]
@@ -73,7 +77,7 @@ def _accumulate(steps: NDArray[np.int32], start: int, sums: NDArray[np.int32]) -
 
 @njit(cache=True, nogil=True)
 def _add_slabs(steps: NDArray[np.int32], start: int, weights: NDArray[np.int32], sums: NDArray[np.int32]) -> None:
-    """The floor term is not linear in the number of slabs, so they are counted apart and looked up."""
+    """Add one row's slab loss to ``sums``. It is not linear in the slabs, so they are counted apart and looked up."""
     count, most = uint64(start), uint64(len(weights) - 1)
     for i in range(len(sums)):
         count += uint64(steps[i])
@@ -84,7 +88,7 @@ def _add_slabs(steps: NDArray[np.int32], start: int, weights: NDArray[np.int32],
 
 @njit(cache=True, inline="always")
 def _log2(value: np.float32) -> np.float32:
-    """Within 2e-5 of log2, from the exponent bits and a Chebyshev fit: unlike libm's, it vectorises."""
+    """Return log2 to within 2e-5, from the exponent bits and a Chebyshev fit. Unlike libm's, it vectorises."""
     bits = np.float32(value).view(np.int32)
     m = np.int32((bits & 0x7FFFFF) | 0x3F800000).view(np.float32) - np.float32(1)
     fit = np.float32(-0.1874886) + m * np.float32(0.043004958)
@@ -94,6 +98,7 @@ def _log2(value: np.float32) -> np.float32:
 
 @njit(cache=True, nogil=True, fastmath=True)
 def _diminish(sums: NDArray[np.int32], scale: float, added: int) -> None:
+    """Replace each sum W by scale * ln(1 + W / scale) + added."""
     per_weight, per_octave, rounding = np.float32(1 / scale), np.float32(scale * np.log(2.0)), np.float32(added + 0.5)
     for i in range(len(sums)):
         sums[i] = np.int32(per_octave * _log2(np.float32(1) + per_weight * np.float32(sums[i])) + rounding)
@@ -101,6 +106,7 @@ def _diminish(sums: NDArray[np.int32], scale: float, added: int) -> None:
 
 @njit(cache=True, nogil=True, fastmath=True)
 def _shade_row(sums: NDArray[np.int32], dx: Floats, dy: float, falloff: Falloff, keep: bool, out: Floats) -> None:
+    """Turn one row's weight sums into values in ``out``. With ``keep``, a larger value that is there stays."""
     across2, nearest2 = np.float32(dy**2 + falloff.rise_m**2), np.float32(falloff.nearest_m**2)
     peak, per_weight = np.float32(falloff.peak), np.float32(falloff.per_weight)
     per_octave = np.float32(falloff.per_decade * np.log10(2.0) / 2)
@@ -111,6 +117,7 @@ def _shade_row(sums: NDArray[np.int32], dx: Floats, dy: float, falloff: Falloff,
 
 @njit(cache=True, nogil=True)
 def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, out: Floats) -> None:
+    """Fill one thread's share of the bands of ``out`` with the field's values."""
     walls, scale, slabs, slab_weights, beam, falloff = field
     width = grid.columns
     steps, sums, dx = np.zeros(BAND_ROWS * width, np.int32), np.empty(width, np.int32), np.empty(width, np.float32)
@@ -142,6 +149,7 @@ def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, 
 
 @njit(cache=True, nogil=True)
 def _sweep_sums(share: int, shares: int, edges: Edges, out: NDArray[np.int32]) -> None:
+    """Fill one thread's share of the bands of ``out`` with the sums of the edges' weights."""
     rows, width = out.shape
     steps, starts = np.zeros(BAND_ROWS * width, np.int32), np.cumsum(edges.row_steps)
     for top in range(share * BAND_ROWS, rows, shares * BAND_ROWS):
@@ -152,21 +160,21 @@ def _sweep_sums(share: int, shares: int, edges: Edges, out: NDArray[np.int32]) -
 
 
 def values(field: Field, grid: Grid, strongest: Floats | None = None) -> Floats:
-    """[row, column]. Given ``strongest``, it keeps the larger of each pair, in place."""
+    """Return the field's value at each [row, column]. Given ``strongest``, keep the larger of each pair in it."""
     out = np.empty((grid.rows, grid.columns), np.float32) if strongest is None else strongest
     share_out(_sweep_field, out.size, field, grid, strongest is not None, out)
     return out
 
 
 def sums(edges: Edges, grid: Grid) -> NDArray[np.int32]:
-    """[row, column] sums of the edges' weights: with weights of 1 and 0, the wall count of one type."""
+    """Return the sum of the edges' weights at each [row, column]. With weights of 1, that is a count of walls."""
     out = np.empty((grid.rows, grid.columns), np.int32)
     share_out(_sweep_sums, out.size, edges, out)
     return out
 
 
 def odd(edges: Edges, grid: Grid) -> NDArray[np.bool_]:
-    """[row, column]: whether the sum is odd, which for polygon edges means inside."""
+    """Return whether the sum at each [row, column] is odd, which for polygon edges means inside."""
     out = np.zeros((grid.rows, grid.columns), np.bool_)
     _fill_odd(edges, out)
     return out
@@ -174,7 +182,7 @@ def odd(edges: Edges, grid: Grid) -> NDArray[np.bool_]:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _fill_odd(edges: Edges, out: NDArray[np.bool_]) -> None:
-    """An outline has few edges, so filling the runs between them beats summing every cell."""
+    """Set the cells with an odd sum. An outline has few edges, so filling runs between them beats summing."""
     table, (rows, width) = edges.table, out.shape
     flips, start = np.empty(len(table) + 2, np.int64), 0
     for row in range(rows):

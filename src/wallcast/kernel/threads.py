@@ -17,7 +17,7 @@ CELLS_PER_THREAD = 100_000  # with fewer, waking a thread costs more than it sav
 
 @cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
-    """One pool a process: threads do not survive a fork."""
+    """Return this process's pool of threads. Each has its own, as threads do not survive a fork."""
     return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="wallcast")
 
 

@@ -20,13 +20,16 @@ from typing import Any
 
 from wallcast.errors import WallcastError
 
+EXIT_WAIT_S = 1  # for a dying child's own exit status, before it is killed
+MOST_ERROR_CHARACTERS = 200  # of an unexpected error's text, which may quote a whole file
+
 
 class Lost(WallcastError):
     """The child gave no answer. The message says why, as a clause."""
 
 
 class Child:
-    """Started at the first call, and again after it is lost. It ends when its parent does."""
+    """A child process that runs calls. It starts at the first call and again once lost, and ends with its parent."""
 
     def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         self._environment = dict(environment or {})
@@ -35,10 +38,14 @@ class Child:
 
     @property
     def alive(self) -> bool:
+        """Whether the process has been started and is still running."""
         return bool(self.calls) and self._process.poll() is None
 
     def call(self, seconds: float, function: Callable[..., Any], *args: Any) -> Any:
-        """Raises what the function raises, if that is a WallcastError."""
+        """Return ``function(*args)``, worked out in the child within ``seconds``.
+
+        A WallcastError from the function is raised here. Any other failure, or running out of time, raises Lost.
+        """
         if not self.alive:
             self._start()
         process, late = self._process, threading.Event()
@@ -57,7 +64,7 @@ class Child:
             answer = pickle.load(process.stdout)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             with suppress(subprocess.TimeoutExpired):
-                process.wait(1)  # for its own exit status
+                process.wait(EXIT_WAIT_S)
             self.close()
             if late.is_set():
                 raise Lost(f"it ran past its time limit of {seconds:g} s") from None
@@ -71,6 +78,7 @@ class Child:
         return answer
 
     def _start(self) -> None:
+        """Start a fresh process, with a temporary folder of its own."""
         self.close()
         self._scratch = tempfile.mkdtemp(prefix="wallcast-")
         self._process = subprocess.Popen(
@@ -83,6 +91,7 @@ class Child:
         )
 
     def close(self) -> None:
+        """Kill the process, if there is one, and remove its temporary folder."""
         self.calls = 0
         if process := self._process:
             process.kill()
@@ -94,12 +103,13 @@ class Child:
 
 
 def serve() -> None:
-    """The child's whole life. Its temporary files go in a folder that is removed however it ends."""
+    """Answer the parent's calls until it closes the pipe. This is all that the child process runs."""
     answers, requests = os.fdopen(os.dup(1), "wb"), queue.Queue[Any]()
     os.dup2(2, 1)  # what a library prints must not get into the answers
     tempfile.tempdir = sys.argv[1]
 
     def listen() -> None:
+        """Queue the calls, and end the process as soon as the parent is gone, even in the middle of one."""
         try:
             while True:
                 requests.put(pickle.load(sys.stdin.buffer))
@@ -118,7 +128,8 @@ def serve() -> None:
             answer = Lost("the memory ran out")
         except Exception as error:
             where = traceback.extract_tb(error.__traceback__)[-1]
-            answer = Lost(f"it failed with {type(error).__name__}: {str(error)[:200]}, in {Path(where.filename).name}")
+            text = str(error)[:MOST_ERROR_CHARACTERS]
+            answer = Lost(f"it failed with {type(error).__name__}: {text}, in {Path(where.filename).name}")
         pickle.dump(answer, answers)
         answers.flush()
         del function, args, answer

@@ -13,6 +13,7 @@ CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.l
 
 @cache
 def available_bytes() -> int:
+    """Return the least of the machine's memory, the container's limit and the process's own limit."""
     limits = [psutil.virtual_memory().total]
     for path in CONTAINER_LIMITS:
         with suppress(OSError, ValueError):

@@ -23,7 +23,7 @@ def standing_in(places: Mapping[str, Path | WallcastError]) -> Iterator[None]:
 
 
 def located(path: Path) -> Path:
-    """Where a user's file is to be opened."""
+    """Return where to open a user's file: at its own path or, within ``standing_in``, at its copy."""
     if (places := _stand_ins.get()) is None or any(
         path.is_relative_to(one) for one in places.values() if isinstance(one, Path)
     ):
@@ -35,12 +35,12 @@ def located(path: Path) -> Path:
 
 
 def named_in(file: Path, name: str) -> Path:
-    """A path that a file gives is relative to that file, and may have been typed on Windows."""
+    """Return the path that a file names. It is relative to that file, and may have been typed on Windows."""
     return file.parent / name.replace("\\", "/")
 
 
 def read_bytes(path: Path, count: int = -1) -> bytes:
-    """The file's first ``count`` bytes, or all of it."""
+    """Return a file's first ``count`` bytes, or all of it. Refuse one that is missing, empty or too large."""
     place = located(path)
     try:
         size = place.stat().st_size
@@ -66,7 +66,7 @@ def read_bytes(path: Path, count: int = -1) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; else Windows-1252, which alters only names."""
+    """Return bytes as text: UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252."""
     try:
         return data.decode(json.detect_encoding(data)).lstrip("\ufeff")
     except UnicodeDecodeError:
@@ -74,7 +74,7 @@ def decode(data: bytes) -> str:
 
 
 def encoding_warnings(name: str, data: bytes) -> list[str]:
-    """A legacy code page does not say which it is, so ``decode`` may have garbled names."""
+    """Return a warning if ``decode`` has to guess Windows-1252 for this file, since that may garble names."""
     try:
         data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
@@ -83,5 +83,5 @@ def encoding_warnings(name: str, data: bytes) -> list[str]:
 
 
 def printable(text: str) -> str:
-    """Without the control characters and stray surrogates that would garble a terminal or fail to encode."""
+    """Return the text with a mark in place of each character that would garble a terminal or fail to encode."""
     return "".join(c if c.isprintable() or c in "\xa0\u3000" else "\ufffd" for c in text)

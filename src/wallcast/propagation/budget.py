@@ -18,7 +18,9 @@ from wallcast.scene.devices import Transmitter
 from wallcast.settings.options import OPTIONS, checked_option
 
 JAKES_EXPONENT = 3.5  # assumed, where the user gives none
+# A radius is first bracketed among these, 1,000 a decade, because the two-ray loss does not rise steadily.
 SEARCHED_M = np.geomspace(REFERENCE_M, 1e7, 7001)
+LEAST_MARGIN_DB, MOST_MARGIN_SIGMAS = -200, 10  # wide enough to bracket any edge margin of use
 _COMPARED = [
     Model(f"{key}:{environment}")
     for key, family in MODEL_FAMILIES.items()
@@ -48,25 +50,28 @@ class Curve(NamedTuple):
     paths: Paths
 
     def loss_db(self, distance_m: ArrayLike) -> NDArray[np.float64]:
+        """Return the loss at these distances, with the same obstacles on each path."""
         return self.physics.model.loss_db(self.paths._replace(distance_m=distance_m))
 
     def radius_m(self, loss_db: float) -> float | None:
-        """The longest direct path that loses no more, or None if even 1 m does."""
+        """Return the length of the longest direct path that loses no more than this, or None if even 1 m does."""
         within = np.flatnonzero(self.loss_db(SEARCHED_M) <= loss_db)
         if not len(within) or within[-1] == len(SEARCHED_M) - 1:
             return float(SEARCHED_M[-1]) if len(within) else None
         return float(brentq(lambda m: float(self.loss_db(m)) - loss_db, *SEARCHED_M[within[-1] : within[-1] + 2]))
 
     def warnings(self, distance_m: ArrayLike) -> list[str]:
+        """Return warnings if the model or the materials do not hold at these distances."""
         return model_warnings(self.physics, self.paths._replace(distance_m=distance_m), [LIGHT, REGULAR])
 
 
 def compared(chosen: Model) -> list[Model]:
-    """The user's own model, then every other."""
+    """Return the models that a comparison shows: the user's own, then every other."""
     return [chosen, *(model for model in _COMPARED if model.name != chosen.name)]
 
 
 def curves(physics: Physics, source: Transmitter, obstacles: Obstacles) -> list[Curve]:
+    """Return a curve for each compared model; two, with and without line of sight, for one that needs to know."""
     physics = physics.at(mhz := source.frequency_mhz)
     materials = physics.materials
     walls_db = obstacles.light_walls * materials[LIGHT].db(mhz) + obstacles.regular_walls * materials[REGULAR].db(mhz)
@@ -82,7 +87,10 @@ def curves(physics: Physics, source: Transmitter, obstacles: Obstacles) -> list[
 
 @dataclass(frozen=True)
 class Direction:
-    """Antenna gains are at the peak. The cable is between the station and its antenna."""
+    """The link budget of the downlink or of the uplink.
+
+    Antenna gains are at the peak. The cable is between the station and its antenna.
+    """
 
     power_dbm: float
     transmitter_cable_db: float
@@ -102,7 +110,7 @@ class Direction:
 
 
 def directions(source: Transmitter, physics: Physics, link: Link, margin_db: float) -> tuple[Direction, Direction]:
-    """The downlink and the uplink."""
+    """Return the budgets of the downlink and the uplink, each with this fade margin."""
     station, mobile = (source.antenna.peak_dbi, source.antenna.cable_loss_db), (physics.receiver_gain_dbi, 0.0)
 
     def direction(
@@ -113,6 +121,7 @@ def directions(source: Transmitter, physics: Physics, link: Link, margin_db: flo
         figure_db: float,
         snr_db: float,
     ) -> Direction:
+        """Return one budget. ``sender`` and ``hearer`` are each (antenna gain in dBi, cable loss in dB)."""
         lossless_dbm = float(formulas.received_dbm(dbm, sender[1] + hearer[1], sender[0], hearer[0]))
         noise_dbm = float(formulas.noise_dbm(mhz, figure_db))
         room_db = lossless_dbm - (noise_dbm + snr_db)
@@ -145,6 +154,7 @@ def directions(source: Transmitter, physics: Physics, link: Link, margin_db: flo
 
 
 def area_margin_db(percent: float, sigma_db: float, exponent: float) -> float:
-    """The margin at the edge that covers this share of a round cell."""
+    """Return the margin at its edge that covers ``percent`` of a round cell."""
     share = checked_option("area_reliability_percent", percent) / 100
-    return float(brentq(lambda db: formulas.area_reliability(db, sigma_db, exponent) - share, -200, 10 * sigma_db))
+    bracket_db = LEAST_MARGIN_DB, MOST_MARGIN_SIGMAS * sigma_db
+    return float(brentq(lambda db: formulas.area_reliability(db, sigma_db, exponent) - share, *bracket_db))

@@ -25,23 +25,20 @@ CELLS_AT_ONCE = 30_000  # of a model that NumPy evaluates, to stay in the cache
 
 
 def wall_millidb(physics: Physics, walls: Walls, frequency_mhz: float) -> Ints:
+    """Return each wall's loss at this frequency, in thousandths of a dB."""
     names, index = walls.palette
     return np.array([round(MILLI * physics.materials[name].db(frequency_mhz)) for name in names], np.int64)[index]
 
 
 class Caster:
-    """Maps one level from a source. All but its x and y is worked out once, for placement to try many positions."""
+    """Maps one level from a source. All but the source's x and y is worked out once, so many positions are cheap."""
 
     def __init__(self, building: Building, physics: Physics, source: Transmitter, level: int) -> None:
         physics, self._correction = physics.at(source.frequency_mhz), physics.corrections.get((source.name, level))
         model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
         way = slope(building, source, level, physics.receiver_height_m, model)
-        self._model, self._way, self._bare, self._beam = (
-            model,
-            way,
-            physics.bare_paths(mhz, way.heights_m),
-            _beam(antenna),
-        )
+        self._model, self._way, self._beam = model, way, _beam(antenna)
+        self._bare = physics.bare_paths(mhz, way.heights_m)
         passages = way.passages if model.counts_walls else []
         self._walls = [(walls.mesh, wall_millidb(physics, walls, mhz), stretch) for _, walls, stretch in passages]
         at_1m_db, per_decade_db, self._slab_millidb = _straight_line(
@@ -51,6 +48,10 @@ class Caster:
         self._falloff = way.rise_m, model.nearest_m(mhz), peak_dbm, 1 / MILLI, per_decade_db
 
     def map_dbm(self, x: int, y: int, grid: Grid, strongest_dbm: Map | None = None) -> Map:
+        """Return the [row, column] levels with the source at (x, y), in lattice steps.
+
+        Given ``strongest_dbm``, keep the stronger of each pair in it.
+        """
         model, slabs = self._model, _slab_edges(self._way, x, y, grid)
         shadows = joined([shadow_edges(mesh, millidb, x, y, part, grid) for mesh, millidb, part in self._walls], grid)
         fused = sweep.Field(
@@ -71,6 +72,7 @@ class Caster:
         return levels_dbm if strongest_dbm is None else np.maximum(strongest_dbm, levels_dbm, out=strongest_dbm)
 
     def _take_curved_loss(self, x: int, y: int, grid: Grid, slabs: Edges, levels_dbm: Map) -> None:
+        """Subtract from ``levels_dbm`` the loss of a model that the kernel cannot work out itself."""
         model, way = self._model, self._way
         obstacles = (
             sweep.sums(joined([_count_edges(way, x, y, grid), slabs], grid), grid) if model.needs_sight else None
@@ -86,7 +88,7 @@ class Caster:
 def map_dbm(
     building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid, strongest_dbm: Map | None = None
 ) -> Map:
-    """[row, column] received levels. Given ``strongest_dbm``, it keeps the stronger of each pair, in place."""
+    """Return the [row, column] received levels. Given ``strongest_dbm``, keep the stronger of each pair in it."""
     x, y = building.to_steps((source.x, source.y)).tolist()
     return Caster(building, physics, source, level).map_dbm(x, y, grid, strongest_dbm)
 
@@ -94,6 +96,7 @@ def map_dbm(
 def wall_count_map(
     building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid
 ) -> NDArray[np.int32]:
+    """Return the number of walls on the path from the source to each [row, column]."""
     x, y = building.to_steps((source.x, source.y)).tolist()
     return sweep.sums(
         _count_edges(slope(building, source, level, physics.receiver_height_m, physics.model), x, y, grid), grid
@@ -104,31 +107,36 @@ def wall_count_map(
 def _straight_line(
     model: Model, frequency_mhz: float, floor_db: float, most_slabs: int
 ) -> tuple[float, float, NDArray[np.int32]]:
-    """The loss at 1 m, a decade, and by slab count, read off the model's own formula. Zeros for a curved model."""
+    """Return a model's loss at 1 m, its loss a decade, and its milli-dB by slab count; zeros if it is not straight."""
     if not model.family.straight:
         return 0.0, 0.0, np.zeros(1, np.int32)
     bare = Paths(0.0, frequency_mhz, floor_db=floor_db)
+    # Read at 1 km and 10 km, well clear of where a model levels off, and taken back three decades to 1 m.
     near_db, far_db = model.loss_db(bare._replace(distance_m=np.array([1e3, 1e4]))).tolist()
     slabs_db = model.loss_db(bare._replace(distance_m=np.full(most_slabs + 1, 1e3), floors=np.arange(most_slabs + 1)))
     return near_db - 3 * (far_db - near_db), far_db - near_db, np.rint(MILLI * (slabs_db - near_db)).astype(np.int32)
 
 
 def _count_edges(way: Slope, x: int, y: int, grid: Grid) -> Edges:
+    """Return edges whose sum at a cell is the number of walls on the path to it."""
     shadows = [shadow_edges(w.mesh, np.ones(len(w), np.int64), x, y, stretch, grid) for _, w, stretch in way.passages]
     return joined(shadows, grid)
 
 
 def _slab_edges(way: Slope, x: int, y: int, grid: Grid) -> Edges:
+    """Return edges whose sum at a cell is the number of slabs on the path to it."""
     areas = [polygon_edges(slab.rings, grid, x, y, *along.as_integer_ratio()) for _, slab, along in way.piercings]
     return joined(areas, grid, sum(slab.endless for _, slab, _ in way.piercings))
 
 
 def _beam(antenna: Antenna) -> Beam:
+    """Return an antenna's pattern and aim in the kernel's form."""
     return _tables(antenna.shape)._replace(axes=antenna.axes.astype(np.float32)) if antenna.shape else NO_BEAM
 
 
 @lru_cache(maxsize=64)
 def _tables(pattern: Pattern) -> Beam:
+    """Return a pattern as the kernel's tables, not yet aimed."""
     (front, across), (base, front_extra, reach) = pattern.factors(*table_angles_deg())
     by_azimuth, by_depression = (
         np.column_stack(columns).astype(np.float32).ravel()
@@ -140,7 +148,7 @@ def _tables(pattern: Pattern) -> Beam:
 def paths_to(
     building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
 ) -> tuple[Paths, NDArray[np.float64]]:
-    """The paths to [point, (x, y)] in lattice steps, and the source antenna's gain along each."""
+    """Return the paths to ``targets``, [point, (x, y)] in lattice steps, and the source antenna's gain along each."""
     physics = physics.at(source.frequency_mhz)
     way, mhz = slope(building, source, level, height_m, physics.model), source.frequency_mhz
     x, y = building.to_steps((source.x, source.y)).tolist()
@@ -165,12 +173,13 @@ def paths_to(
 def points_dbm(
     building: Building, physics: Physics, source: Transmitter, targets: Ints, level: int, height_m: float
 ) -> NDArray[np.float64]:
-    """The levels at 0 dBi receivers."""
+    """Return the level at a 0 dBi receiver at each of ``targets``, [point, (x, y)] in lattice steps."""
     paths, gain_db = paths_to(building, physics, source, targets, level, height_m)
     loss_db = physics.at(source.frequency_mhz).model.loss_db(paths)
     return source.power_dbm + gain_db - loss_db + correction_db(physics, source, targets, level)
 
 
 def correction_db(physics: Physics, source: Transmitter, targets: Ints, level: int) -> NDArray[np.floating]:
+    """Return the survey correction for this source at each target, or zeros if it has none."""
     correction = physics.corrections.get((source.name, level))
     return correction.db(*(targets / STEPS_PER_M).T) if correction else np.zeros(len(targets))

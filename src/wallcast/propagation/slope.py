@@ -12,21 +12,27 @@ from wallcast.radio.models import Model
 from wallcast.scene.building import Building, Extent, Walls
 from wallcast.scene.devices import Transmitter
 
+ENDLESS_M = 1e6  # stands for a wall's infinite height, which cannot be rounded to millimetres
+
 
 class Passage(NamedTuple):
+    """Walls of one height on one level, and the part of a path that could hit them."""
+
     level: int
     walls: Walls
     stretch: Stretch  # the part of the path that is within their height
 
 
 class Piercing(NamedTuple):
+    """A slab whose plane a path goes through, and how far along the path that is."""
+
     level: int  # whose floor the slab is
     slab: Extent
     along: Fraction  # of the path
 
 
 class Slope(NamedTuple):
-    """The same for every path from one point to one height, since each rises evenly."""
+    """The walls and slabs that paths may meet. Each rises evenly, so it holds for all from one point to one height."""
 
     rise_m: float
     heights_m: tuple[float, float]  # of the two ends, above the lower level's floor
@@ -35,7 +41,8 @@ class Slope(NamedTuple):
 
 
 def slope(building: Building, source: Transmitter, level: int, height_m: float, model: Model) -> Slope:
-    building.floor(level)
+    """Return what the paths may meet from the source to points ``height_m`` above the floor of ``level``."""
+    building.floor(level)  # refuses a level that the building lacks
     planes_mm = _planes_mm(building, source, level, height_m)
     start_mm = _clear_of(planes_mm, planes_mm[source.level] + round(source.height_m * 1000))
     end_mm = _clear_of(planes_mm, planes_mm[level] + round(height_m * 1000))
@@ -43,8 +50,10 @@ def slope(building: Building, source: Transmitter, level: int, height_m: float, 
     passages = []
     for passed, floor in building.floors.items():
         floor_mm, ceiling_mm = planes_mm[passed], planes_mm.get(passed + 1, math.inf)
-        for wall_m, walls in floor.tiers if floor_mm < high_mm and low_mm < ceiling_mm else ():
-            top_mm = min(ceiling_mm, floor_mm + round(min(wall_m, 1e6) * 1000))
+        if floor_mm >= high_mm or low_mm >= ceiling_mm:
+            continue
+        for wall_m, walls in floor.tiers:
+            top_mm = min(ceiling_mm, floor_mm + round(min(wall_m, ENDLESS_M) * 1000))
             if low_mm == high_mm < top_mm:
                 passages.append(Passage(passed, walls, Stretch()))
             elif max(floor_mm, low_mm) < min(top_mm, high_mm):
@@ -66,13 +75,16 @@ def slope(building: Building, source: Transmitter, level: int, height_m: float, 
 
 
 def _clear_of(planes_mm: dict[int, int], elevation_mm: int) -> int:
-    """A point in a slab's plane counts as just above it."""
-    return elevation_mm + (elevation_mm in planes_mm.values())
+    """Return the elevation, raised by 1 mm if it is in a slab's plane, so that it counts as above the slab."""
+    return elevation_mm + 1 if elevation_mm in planes_mm.values() else elevation_mm
 
 
 def _planes_mm(building: Building, source: Transmitter, level: int, height_m: float) -> dict[int, int]:
-    """The elevation of every floor, and of the roof unless the top storey must be taller than was assumed."""
-    building.floor(source.level)
+    """Return the elevation of every floor, and of the roof unless the top storey must be taller than was assumed.
+
+    An end of the path that is above the ceiling of any other storey is refused.
+    """
+    building.floor(source.level)  # refuses a level that the building lacks
     planes_mm, top = building.elevations_mm, building.levels[-1]
 
     def above_ceiling(on: int, up_m: float) -> bool:

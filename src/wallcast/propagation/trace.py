@@ -17,6 +17,8 @@ from wallcast.scene.devices import Transmitter
 
 @dataclass(frozen=True)
 class Crossing:
+    """One wall that a path goes through. x and y are in the drawing's coordinates."""
+
     x: float
     y: float
     level: int
@@ -29,6 +31,8 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Trace:
+    """The loss on one path, split into its terms, and the level at its end."""
+
     distance_m: float
     free_space_db: float  # for comparison
     distance_db: float  # the model's own term
@@ -45,14 +49,16 @@ class Trace:
 
 
 def trace(building: Building, physics: Physics, source: Transmitter, target: tuple[float, float], level: int) -> Trace:
-    """With each wall in the order met."""
+    """Return the loss from the source to one point of the drawing, with each wall in the order that it is met."""
     given, physics = physics, physics.at(source.frequency_mhz)
     model, a, b = physics.model, building.to_steps((source.x, source.y)), building.to_steps(target)
     paths, (gain_db,) = paths_to(building, physics, source, b[None], level, physics.receiver_height_m)
     distance_m, floors = np.asarray(paths.distance_m).item(), np.asarray(paths.floors).item()
     crossings = []
     for passed, walls, stretch in slope(building, source, level, physics.receiver_height_m, model).passages:
-        losses_db = wall_millidb(physics, walls, source.frequency_mhz) / MILLI * model.counts_walls
+        losses_db = np.zeros(len(walls))
+        if model.counts_walls:
+            losses_db = wall_millidb(physics, walls, source.frequency_mhz) / MILLI
         for i in np.flatnonzero(points.crossed(walls.mesh, a, b, stretch)):
             # Python's integers, so that a glancing wall cannot round to a parallel one.
             (ax, ay), (bx, by) = (walls.mesh.vertices[walls.mesh.ends[i]] - a).tolist()

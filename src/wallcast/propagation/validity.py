@@ -15,39 +15,45 @@ from wallcast.scene.devices import Transmitter
 
 
 def model_warnings(physics: Physics, paths: Paths, materials: Sequence[str]) -> list[str]:
-    mhz, misused = paths.frequency_mhz, defaultdict(list)
-    physics, unfitted = (
-        physics.at(mhz),
-        [f"The survey did not cover {mhz:g} MHz, so the model is not calibrated there."],
-    )
-    for name in [*materials, *([FLOOR] if np.any(paths.floors) else [])] if physics.model.counts_walls else []:
+    """Return warnings if the calibration, the model or the named materials do not hold on these paths."""
+    mhz, warnings = paths.frequency_mhz, []
+    physics = physics.at(mhz)
+    if physics.bands:  # ``at`` leaves them only if none is for this frequency
+        warnings.append(f"The survey did not cover {mhz:g} MHz, so the model is not calibrated there.")
+    warnings += physics.model.doubts(paths)
+    if physics.model.counts_walls:
+        warnings += _material_warnings(physics, [*materials, FLOOR] if np.any(paths.floors) else materials, mhz)
+    return warnings
+
+
+def _material_warnings(physics: Physics, materials: Sequence[str], mhz: float) -> list[str]:
+    """Return a warning for each source of losses that is used outside its frequencies."""
+    misused = defaultdict(list)
+    for name in materials:
         loss = physics.materials[name]
         if not loss.span_mhz[0] <= mhz <= loss.span_mhz[1]:
             misused[loss.source, *loss.span_mhz].append(name)
-    return (
-        unfitted * bool(physics.bands)
-        + physics.model.doubts(paths)
-        + [
-            f"The losses for {', '.join(names)} (from {source}) hold from {low_mhz:.0f} to {high_mhz:.0f} MHz, and are "
-            f"used at {mhz:g} MHz. Choose others with `material_preset`, or under [materials] in a site file."
-            for (source, low_mhz, high_mhz), names in misused.items()
-        ]
-    )
-
-
-def antenna_warnings(source: Transmitter) -> list[str]:
-    if not (shape := source.antenna.shape):
-        return []
-    mhz = shape.frequency_mhz or source.frequency_mhz
-    off_band = not serves(mhz, source.frequency_mhz)
     return [
-        *shape.warnings,
-        *[f"{shape.name} is for {mhz:g} MHz, and is used at {source.frequency_mhz:g} MHz."] * off_band,
+        f"The losses for {', '.join(names)} (from {source}) hold from {low_mhz:.0f} to {high_mhz:.0f} MHz, and are "
+        f"used at {mhz:g} MHz. Choose others with `material_preset`, or under [materials] in a site file."
+        for (source, low_mhz, high_mhz), names in misused.items()
     ]
 
 
+def antenna_warnings(source: Transmitter) -> list[str]:
+    """Return the warnings from the source's pattern file, and one if the pattern is for another band."""
+    if not (shape := source.antenna.shape):
+        return []
+    warnings = list(shape.warnings)
+    if shape.frequency_mhz and not serves(shape.frequency_mhz, source.frequency_mhz):
+        warnings.append(
+            f"{shape.name} is for {shape.frequency_mhz:g} MHz, and is used at {source.frequency_mhz:g} MHz."
+        )
+    return warnings
+
+
 def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmitter]) -> list[str]:
-    """Judged by the longest path that each frequency can take, and the most floors."""
+    """Return the warnings for a whole map, from the shortest and longest path and the most floors at each frequency."""
     by_frequency = defaultdict(list)
     for source in sources:
         by_frequency[source.frequency_mhz].append(source)
@@ -69,7 +75,7 @@ def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmi
 
 
 def _grouped(warnings: list[str]) -> list[str]:
-    """One of those that differ only in their numbers, as a dozen Wi-Fi channels would."""
+    """Return the warnings with only one of any that differ just in frequency, as a dozen Wi-Fi channels would."""
     first: dict[str, str] = {}
     for warning in warnings:
         first.setdefault(re.sub(r"[\d.]+ MHz", "", warning), warning)

@@ -9,19 +9,23 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-FINEST_M = 0.25
-MOST_NODES_ACROSS = 500
-BORDER_M = 10.0  # beyond the building and the readings, where nothing is mapped
+FINEST_M = 0.25  # the lattice's least pitch: the default map cell, so a finer one would not show
+MOST_NODES_ACROSS = 500  # bounds the size of the Fourier transforms in a large building
+BORDER_M = 10.0  # beyond the building and the measurements, where nothing is mapped
+JUST_INSIDE = 0.001  # of a pitch short of the last node, so that interpolation always has a next one
 
 
 def pitch_m(extent_m: float) -> float:
-    """Of the lattice that the knots lie on, so that the sum over them is a convolution."""
+    """Return the pitch of the lattice that the knots lie on, which makes the sum over them a convolution."""
     return FINEST_M * math.ceil(max(extent_m, 1) / FINEST_M / MOST_NODES_ACROSS)
 
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """The sum over the knots of weight x exp(-distance / length), which fades to nothing away from them."""
+    """A level to add to a prediction: the sum over the knots of weight x exp(-distance / length).
+
+    It fades to nothing away from the knots, which are where the survey measured.
+    """
 
     knots_m: Floats  # [knot, (x, y)]
     weights_db: Floats
@@ -31,7 +35,7 @@ class Correction:
 
     @cached_property
     def _raster(self) -> tuple[Floats, NDArray[np.float32]]:
-        """Its first node, and [row, column] values with a rim of zeros."""
+        """The position of the lattice's first node, and the [row, column] values on it with a rim of zeros."""
         from scipy import fft
 
         points_m = np.vstack([self.knots_m, np.reshape(self.bounds_m, (2, 2))])
@@ -47,10 +51,10 @@ class Correction:
         return origin_m - self.pitch_m, np.pad(values_db, 1).astype(np.float32)
 
     def db(self, x_m: Floats, y_m: Floats) -> NDArray[np.float32]:
-        """At points whose coordinates broadcast."""
+        """Return the correction in dB at points whose coordinates broadcast."""
         origin_m, values_db = self._raster
         (column, across), (row, up) = (
-            np.divmod(np.clip((at_m - first_m) / self.pitch_m, 0, size - 1.001), 1)
+            np.divmod(np.clip((at_m - first_m) / self.pitch_m, 0, size - 1 - JUST_INSIDE), 1)
             for at_m, first_m, size in zip((x_m, y_m), origin_m, values_db.shape[::-1], strict=True)
         )
         left, low, across, up = column.astype(int), row.astype(int), across.astype(np.float32), up.astype(np.float32)

@@ -10,15 +10,18 @@ from wallcast.errors import WallcastError, checked_choice, checked_number
 
 LIGHT, REGULAR, FLOOR = "light", "regular", "floor"
 BAND_SLACK = 1.25  # a value still serves at this many times its frequency, or that much below
+LOWEST_MHZ, HIGHEST_MHZ = 10, 300_000  # outside these, a frequency is surely in another unit
+MOST_LOSS_DB = 200  # more than any link can overcome
 
 
 def serves(made_for_mhz: float, frequency_mhz: float) -> bool:
+    """Return whether a value or a device that was made for one frequency will do at another."""
     return 1 / BAND_SLACK <= frequency_mhz / made_for_mhz <= BAND_SLACK
 
 
 @dataclass(frozen=True)
 class MaterialLoss:
-    """Linear in frequency between the given points, and level beyond them."""
+    """One material's loss against frequency: linear between the given points, and level beyond them."""
 
     source: str
     points: tuple[tuple[float, float], ...]  # (MHz, dB), rising in frequency
@@ -26,9 +29,9 @@ class MaterialLoss:
 
     @classmethod
     def given(cls, name: str, value: float | Mapping[str, float], source: str = "the site file") -> "MaterialLoss":
-        """From dB, or {MHz: dB}."""
+        """Return the loss that a user gave, as dB or as {MHz: dB}. Errors call it ``name``."""
         if not isinstance(value, Mapping):
-            return cls(source, ((1.0, checked_number(name, value, 0, 200)),), (0, np.inf))
+            return cls(source, ((1.0, checked_number(name, value, 0, MOST_LOSS_DB)),), (0, np.inf))
         try:
             bands = {float(mhz): db for mhz, db in value.items()}
         except ValueError:
@@ -36,12 +39,16 @@ class MaterialLoss:
         if not bands:
             raise WallcastError(f"{name} is {value!r}. Give a loss for each band in MHz: {{ 900 = 4, 2400 = 7 }}")
         points = sorted(
-            (checked_number(f"A band of {name}", mhz, 10, 300_000), checked_number(name, db, 0, 200))
+            (
+                checked_number(f"A band of {name}", mhz, LOWEST_MHZ, HIGHEST_MHZ),
+                checked_number(name, db, 0, MOST_LOSS_DB),
+            )
             for mhz, db in bands.items()
         )
         return cls(source, tuple(points), (points[0][0] / BAND_SLACK, points[-1][0] * BAND_SLACK))
 
     def db(self, frequency_mhz: float) -> float:
+        """Return the loss of one wall or slab at this frequency."""
         if len(self.points) == 1:
             return self.points[0][1]
         return float(np.interp(frequency_mhz, *np.array(self.points).T))
@@ -52,6 +59,7 @@ def _cost231(*points: tuple[float, float]) -> MaterialLoss:
 
 
 def _3gpp(base_db: float, db_per_ghz: float) -> MaterialLoss:
+    """Return a loss that rises evenly with frequency, as those of 3GPP TR 38.901 do."""
     return MaterialLoss("3GPP TR 38.901", ((0, base_db), (100_000, base_db + 100 * db_per_ghz)), (500, 100_000))
 
 
@@ -90,13 +98,13 @@ _FALLBACKS = {name: loss for preset in reversed(PRESETS.values()) for name, loss
 
 
 def material_key(text: str) -> str:
-    """So that "Coated glass" and "coated_glass" are one material."""
+    """Return the one spelling of a material's name, so that "Coated glass" and "coated_glass" are the same."""
     return re.sub(r"[\s_]+", "-", text.strip().casefold())
 
 
 @dataclass(frozen=True, eq=False)
 class Materials:
-    """The user's own losses, then those of a preset, then the defaults."""
+    """The losses by material name: the user's own first, then those of a preset, then the defaults."""
 
     preset: str | None = None
     own: Mapping[str, MaterialLoss] = field(default_factory=dict)
@@ -107,11 +115,12 @@ class Materials:
 
     @property
     def chosen(self) -> dict[str, MaterialLoss]:
-        """What the user defined or picked."""
+        """The losses that the user gave, or picked by naming a preset."""
         return PRESETS.get(self.preset or "", {}) | dict(self.own)
 
     @property
     def wall_names(self) -> list[str]:
+        """The name of every material that a wall may have, starting with light and regular."""
         return [name for name in DEFAULTS | _FALLBACKS | self.chosen if name != FLOOR]
 
     def __getitem__(self, name: str) -> MaterialLoss:

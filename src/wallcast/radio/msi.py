@@ -11,18 +11,22 @@ from wallcast.plumbing.text import decode, printable, read_bytes
 from wallcast.radio.patterns import DIPOLE_DBI, Cut, Pattern, from_cuts
 
 CUTS = ("HORIZONTAL", "VERTICAL")
-WIDEST_STEP_DEG = 90.0
-SAME_DB = 0.1
+WIDEST_STEP_DEG = 90.0  # between two rows; a wider gap means that a part of the circle is missing
+SAME_DB = 0.1  # two figures this close are one, rounded differently
+MOST_GAIN_DB = 60  # far above any antenna for a building, so a larger number is something else
+PEAK_WITHIN_DB = 1  # the least loss should be 0, but makers' rounding and measurement leave it a little off
+MOST_GHZ = 10  # a frequency with no unit is in GHz if it is under this, as no antenna here is for so few MHz
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d{1,2})?"
 _ROW = re.compile(rf"({_NUMBER})(?:\s*;\s*|,?\s+)({_NUMBER})[\s;,]*|([-+.\d]+),([-+.\d]+)")
 
 
 def read_msi(path: Path) -> Pattern:
+    """Return the pattern in an MSI file, with a warning for each departure from the format that was made good."""
     name = printable(path.name)
     header, rows = _sections(path)
     horizontal, vertical = (_cut(path, key, header, rows) for key in CUTS)
     gain = re.fullmatch(rf"({_NUMBER})\s*[(\[]?(dbi|dbd|db)?[)\]]?", header.get("GAIN", "").lower())
-    if not gain or abs(_number(gain[1])) > 60:
+    if not gain or abs(_number(gain[1])) > MOST_GAIN_DB:
         raise WallcastError(f"{path}: it has no readable GAIN line. Add one such as: GAIN 8.5 dBi")
     gain_dbi, warnings = _number(gain[1]) + (0 if gain[2] == "dbi" else DIPOLE_DBI), []
     if gain[2] not in ("dbi", "dbd"):
@@ -32,9 +36,12 @@ def read_msi(path: Path) -> Pattern:
     if losses_db.max() <= 0 < -losses_db.min():
         sign = -1
         warnings.append(f"{name} lists gains below the peak as negative numbers. They were taken as losses.")
-    elif losses_db.min() < -1:
+    elif losses_db.min() < -PEAK_WITHIN_DB:
         raise WallcastError(f"{path}: its rows have both signs. Export losses in dB below the peak gain, not gains.")
-    elif losses_db.min() > 1 and min(abs(losses_db.min() - db) for db in (gain_dbi, _number(gain[1]))) < SAME_DB:
+    elif (
+        losses_db.min() > PEAK_WITHIN_DB
+        and min(abs(losses_db.min() - db) for db in (gain_dbi, _number(gain[1]))) < SAME_DB
+    ):
         offset_db = float(losses_db.min())
         warnings.append(
             f"The least loss in {name} equals its gain, as if a converter had added the gain to every row. "
@@ -50,6 +57,7 @@ def _number(text: str) -> float:
 
 
 def _sections(path: Path) -> tuple[dict[str, str], dict[str, list[tuple[float, float]]]]:
+    """Return the file's header lines by keyword, and the (angle, loss) rows of each cut."""
     header: dict[str, str] = {}
     rows: dict[str, list[tuple[float, float]]] = {}
     key = ""
@@ -69,6 +77,7 @@ def _sections(path: Path) -> tuple[dict[str, str], dict[str, list[tuple[float, f
 
 
 def _cut(path: Path, key: str, header: dict[str, str], rows: dict[str, list[tuple[float, float]]]) -> Cut:
+    """Return one cut in rising angles, or refuse it if it is missing or incomplete."""
     if key not in rows:
         raise WallcastError(
             f"{path}: it has no {key} cut, so it is no whole MSI/Planet file. Export it in that format."
@@ -84,8 +93,8 @@ def _cut(path: Path, key: str, header: dict[str, str], rows: dict[str, list[tupl
 
 
 def _frequency_mhz(text: str) -> float | None:
-    """The middle of a band such as "1710-2170 MHz"."""
+    """Return the frequency in a header, or the middle of a band such as "1710-2170 MHz"; None if there is none."""
     if not (numbers := [_number(number) for number in re.findall(r"\d+(?:[.,]\d+)?", text)[:2]]):
         return None
     middle = sum(numbers) / len(numbers)
-    return middle * 1000 if "ghz" in text.lower() or middle < 10 else middle
+    return middle * 1000 if "ghz" in text.lower() or middle < MOST_GHZ else middle

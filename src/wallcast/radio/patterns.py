@@ -10,18 +10,21 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Cut = tuple[Floats, Floats]  # angles in degrees, and losses in dB below the peak gain
 
-DIPOLE_DBI = 2.15
+DIPOLE_DBI = 2.15  # a half-wave dipole's gain, which is 0 dBd
 DEEPEST_NULL_DB = 30.0  # of the built-in patterns
 DIRECTIONAL_DB = 12.0  # a horizontal cut that varies more than this has a beam
 SAME_POINT_DB = 0.5  # two cuts that agree this well straight ahead are taken to meet there
+LEAST_CUT_COSINE = 0.5  # a beam tilted past 60 degrees is scaled as one at 60, so as not to divide by nearly 0
+# In quarter degrees, which is finer than the whole degrees of a usual pattern file.
 AZIMUTHS_DEG, DEPRESSIONS_DEG = np.linspace(-180, 180, 1441), np.linspace(-90, 90, 721)
 
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """The loss below the peak is ``base + front * front_extra + across * reach``, from 0 to ``deepest_db``.
+    """An antenna's gain in every direction.
 
-    Each factor depends on one angle alone, so that a map needs two short tables rather than one large one.
+    The loss below the peak is ``base + front * front_extra + across * reach``, from 0 to ``deepest_db``. Each factor
+    depends on one angle alone, so that a map needs two short tables rather than one large one.
     """
 
     name: str
@@ -34,20 +37,25 @@ class Pattern:
     warnings: tuple[str, ...] = ()
 
     def factors(self, azimuth_deg: ArrayLike, depression_deg: ArrayLike) -> tuple[list[Floats], list[Floats]]:
+        """Return (front, across) at these azimuths, and (base, front_extra, reach) at these depressions."""
         return (
             [np.interp(np.asarray(azimuth_deg), AZIMUTHS_DEG, row) for row in self.by_azimuth],
             [np.interp(np.asarray(depression_deg), DEPRESSIONS_DEG, row) for row in self.by_depression],
         )
 
     def loss_db(self, azimuth_deg: ArrayLike, depression_deg: ArrayLike) -> Floats:
-        """Azimuth from -180 to 180, clockwise from the boresight; depression from -90 to 90, positive down."""
+        """Return the loss below the peak gain in these directions.
+
+        Azimuth is from -180 to 180, clockwise from the boresight. Depression is from -90 to 90, positive down.
+        """
         (front, across), (base, front_extra, reach) = self.factors(azimuth_deg, depression_deg)
         return np.clip(base + front * front_extra + across * reach, 0, self.deepest_db)
 
 
 def from_cuts(name: str, gain_dbi: float, horizontal: Cut, vertical: Cut) -> Pattern:
-    """Blend the vertical cut's front and back by azimuth, and add what the horizontal cut shows beyond that blend.
+    """Return the pattern in all directions that a horizontal and a vertical cut suggest.
 
+    It blends the vertical cut's front and back by azimuth, and adds what the horizontal cut shows beyond that blend.
     The addition fades towards the poles, where azimuth means nothing. Both cuts are met exactly where they agree.
     """
 
@@ -63,7 +71,7 @@ def from_cuts(name: str, gain_dbi: float, horizontal: Cut, vertical: Cut) -> Pat
     back_db = min(float(along(vertical, 180 - cut_deg)), float(along(horizontal, 180)))
     front = 1 - np.abs(AZIMUTHS_DEG) / 180
     across_db = along(horizontal, AZIMUTHS_DEG) - front * along(vertical, cut_deg) - (1 - front) * back_db
-    reach = np.minimum(np.cos(np.radians(DEPRESSIONS_DEG)) / max(math.cos(math.radians(cut_deg)), 0.5), 1)
+    reach = np.minimum(np.cos(np.radians(DEPRESSIONS_DEG)) / max(math.cos(math.radians(cut_deg)), LEAST_CUT_COSINE), 1)
     return Pattern(
         name,
         gain_dbi,
@@ -75,6 +83,7 @@ def from_cuts(name: str, gain_dbi: float, horizontal: Cut, vertical: Cut) -> Pat
 
 
 def _summed(name: str, gain_dbi: float, across_db: ArrayLike, down_db: Floats) -> Pattern:
+    """Return the pattern whose loss is the sum of one by azimuth and one by depression."""
     by_azimuth = np.array(np.broadcast_arrays(0 * AZIMUTHS_DEG, across_db))
     by_depression = np.array([down_db, 0 * down_db, np.ones_like(down_db)])
     return Pattern(name, gain_dbi, by_azimuth, by_depression, DEEPEST_NULL_DB, bool(np.ptp(across_db)))
@@ -82,6 +91,7 @@ def _summed(name: str, gain_dbi: float, across_db: ArrayLike, down_db: Floats) -
 
 @cache
 def built_in() -> dict[str, Pattern | None]:
+    """Return the patterns that need no file, by name. The isotropic one is None."""
     down = np.radians(DEPRESSIONS_DEG)
     half_wave = np.cos(math.pi / 2 * np.sin(down)) / np.maximum(np.cos(down), 1e-6)
     # Assumed: the usual shape of a cone under a ground plane.

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from wallcast.errors import checked_number
 from wallcast.radio.correction import Correction
-from wallcast.radio.materials import FLOOR, MaterialLoss, Materials
+from wallcast.radio.materials import FLOOR, HIGHEST_MHZ, LOWEST_MHZ, MaterialLoss, Materials
 from wallcast.radio.models import Model, Paths
 from wallcast.settings.site import check_settings_in, default_of
 
@@ -24,15 +24,18 @@ class Band:
     losses: Mapping[str, MaterialLoss]
 
     def __post_init__(self) -> None:
-        checked_number("high_mhz", self.high_mhz, checked_number("low_mhz", self.low_mhz, 10, 300_000), 300_000)
+        low_mhz = checked_number("low_mhz", self.low_mhz, LOWEST_MHZ, HIGHEST_MHZ)
+        checked_number("high_mhz", self.high_mhz, low_mhz, HIGHEST_MHZ)
 
     def distance(self, frequency_mhz: float) -> float:
-        """As a ratio; 1 within the band."""
+        """Return how far a frequency is from the band, as a ratio. It is 1 within the band."""
         return max(self.low_mhz / frequency_mhz, frequency_mhz / self.high_mhz, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Physics:
+    """The model, the materials, the receiver and any calibration that a prediction uses."""
+
     model: Model = field(default_factory=Model)
     materials: Materials = field(default_factory=Materials)
     receiver_height_m: float = default_of("receiver_height_m")
@@ -44,12 +47,13 @@ class Physics:
         check_settings_in(self)
 
     def at(self, frequency_mhz: float) -> "Physics":
-        """With the model and the losses of the band, if one was fitted there."""
+        """Return the physics to use at a frequency: with the model and losses of a band, if one was fitted there."""
         distances = [band.distance(frequency_mhz) for band in self.bands]
         return self._fitted[distances.index(min(distances))] if min(distances, default=math.inf) <= SAME_BAND else self
 
     @cached_property
     def _fitted(self) -> list["Physics"]:
+        """The physics to use within each of the bands."""
         own = self.materials.own
         return [
             replace(self, model=band.model, materials=replace(self.materials, own={**own, **band.losses}), bands=())
@@ -57,9 +61,9 @@ class Physics:
         ]
 
     def under(self, model: Model) -> "Physics":
-        """What was fitted holds for its own model only."""
+        """Return the physics with another model. A calibration holds only for its own model, so it is dropped."""
         return self if model == self.model else replace(self, model=model, bands=(), corrections={})
 
     def bare_paths(self, frequency_mhz: float, heights_m: tuple[float, float]) -> Paths:
-        """Of no length yet, and with nothing in the way."""
+        """Return paths of no length and with nothing in the way, for the caller to fill in."""
         return Paths(0.0, frequency_mhz, heights_m, floor_db=self.materials[FLOOR].db(frequency_mhz))

@@ -10,6 +10,7 @@ from wallcast.errors import checked_choice
 
 
 def _preset(mhz: float, dbm: float, target_dbm: float, link: dict[str, float], **limits: float) -> dict[str, Any]:
+    """Return the site-file keys for a system with this frequency, power, target, link and repeater limits."""
     return {
         "frequency_mhz": mhz,
         "power_dbm": dbm,
@@ -22,6 +23,7 @@ def _preset(mhz: float, dbm: float, target_dbm: float, link: dict[str, float], *
 
 
 def _link(mhz: float, mobile_dbm: float, figures_db: tuple[float, float], snr_db: float, **more: float) -> Any:
+    """Return the keys of [link]. ``figures_db`` are the noise figures of the mobile and of the station."""
     return {
         "bandwidth_mhz": mhz,
         "mobile_power_dbm": mobile_dbm,

@@ -15,9 +15,18 @@ from wallcast.errors import WallcastError
 from wallcast.radio.link import Link, noise_dbm
 from wallcast.settings.site import check_settings_in, default_of
 
-# The columns of ``settle``'s signals.
+# ``settle`` fills an array of signals, with a row for each device and these columns:
+#   HEARD                the level from its donor, in dBm
+#   POWER                its output, in dBm; -inf if it is off
+#   NOISE                the noise in that output, as a share of the signal
+#   TRANSFER             the net gain from its uplink input to the base station, in dB
+#   UPLINK_GAIN          its own part of that, in dB
+#   FOR_SNR, FOR_UPLINK  the least level, in dBm, at which a mobile has the SNR, and the uplink, to use it
+#   HOPS                 how many repeaters its signal has passed, itself included
 HEARD, POWER, NOISE, TRANSFER, UPLINK_GAIN, FOR_SNR, FOR_UPLINK, HOPS = range(8)
 COLUMNS = 8
+# The rows of ``settle``'s scratch: each device's base station and depth; each station's repeaters, and its direct ones.
+_ROOT, _DEPTH, _REPEATERS, _DIRECT = range(4)
 
 
 @dataclass(frozen=True)
@@ -44,35 +53,39 @@ class RepeaterLimits:
 
     @property
     def gain_db(self) -> float:
+        """The most gain that a repeater can use: its own limit, or less if its isolation would let it oscillate."""
         return min(self.max_gain_db, self.isolation_db - self.isolation_margin_db)
 
     @property
     def carrier_dbm(self) -> float:
+        """The most output for one carrier, as the carriers share the power equally."""
         return self.max_power_dbm - 10 * math.log10(self.carriers)
 
     @property
     def gain_limit(self) -> str:
+        """What holds the gain down: "isolation" or "gain"."""
         return "isolation" if self.gain_db < self.max_gain_db else "gain"
 
 
 class Rules(NamedTuple):
-    """The limits and the link, as the numbers that the formulas need."""
+    """The repeater limits and the link, as the plain numbers that compiled code can take."""
 
-    gain_db: float
-    carrier_dbm: float
+    gain_db: float  # a repeater's most
+    carrier_dbm: float  # a repeater's most output for one carrier
     min_donor_dbm: float
     max_hops: float
     own_noise_dbm: float  # a repeater's, at its input
     mobile_noise_dbm: float  # with the fade margin
     most_noise: float  # as a share of the signal, at the mobile
-    station_needs_dbm: float  # its sensitivity, with no repeater
-    rise_db: float
+    station_needs_dbm: float  # a station's sensitivity, with no repeater
+    rise_db: float  # by which its repeaters may raise a station's noise
     most_transfer_db: float  # of all a station's repeaters together, from their uplink inputs to it
-    mobile_dbm: float  # its power, less the fade margin
-    judge_stations: bool  # by SNR and uplink, and not by the level alone
+    mobile_dbm: float  # the mobile's power, less the fade margin
+    judge_stations: bool  # whether a base station's own cells need SNR and uplink, as well as the level
 
     @classmethod
     def of(cls, limits: RepeaterLimits, link: Link, fade_margin_db: float) -> "Rules":
+        """Return the rules for these limits, this link and this fade margin."""
         added_db = 10 * math.log10(10 ** (limits.max_noise_rise_db / 10) - 1)
         return cls(
             gain_db=float(limits.gain_db),
@@ -104,11 +117,7 @@ def station(rules: Rules, power_dbm: float, repeaters: int, signals: NDArray[np.
 
 @register_jitable
 def repeater(rules: Rules, loss_db: float, sharers: int, signals: NDArray[np.float64], donor: int, device: int) -> None:
-    """Fill the row of a repeater that is ``loss_db`` from its donor, and one of ``sharers`` on its base station.
-
-    NOISE is the noise in its output as a share of the signal. TRANSFER is the net gain from its uplink input to the
-    base station. FOR_SNR and FOR_UPLINK are the least levels at which a mobile can use it.
-    """
+    """Fill the row of a repeater that is ``loss_db`` from its donor, and one of ``sharers`` on its base station."""
     heard_dbm, hops = signals[donor, POWER] - loss_db, signals[donor, HOPS] + 1
     signals[device, HEARD], signals[device, HOPS] = heard_dbm, hops
     signals[device, FOR_SNR] = signals[device, FOR_UPLINK] = np.inf
@@ -146,19 +155,26 @@ def settle(
     """
     count, deepest = len(donors), 0
     for device in range(count):
-        scratch[2, device] = scratch[3, device] = 0
+        scratch[_REPEATERS, device] = scratch[_DIRECT, device] = 0
     for device in range(count):
         root, depth = device, 0
         while donors[root] >= 0:
             root, depth = donors[root], depth + 1
-        scratch[0, device], scratch[1, device], deepest = root, depth, max(deepest, depth)
-        scratch[2, root] += depth > 0
-        scratch[3, root] += depth == 1
+        scratch[_ROOT, device], scratch[_DEPTH, device], deepest = root, depth, max(deepest, depth)
+        scratch[_REPEATERS, root] += depth > 0
+        scratch[_DIRECT, root] += depth == 1
     for depth in range(deepest + 1):
         for device in range(count):
-            if scratch[1, device] == depth == 0:
-                station(rules, given_db[device], scratch[2, device], signals, device)
-            elif scratch[1, device] == depth:
+            if scratch[_DEPTH, device] == depth == 0:
+                station(rules, given_db[device], scratch[_REPEATERS, device], signals, device)
+            elif scratch[_DEPTH, device] == depth:
                 donor = donors[device]
-                split_db = 10 * math.log10(scratch[3, donor]) if cabled[donor] else 0.0
-                repeater(rules, given_db[device] + split_db, scratch[2, scratch[0, device]], signals, donor, device)
+                split_db = 10 * math.log10(scratch[_DIRECT, donor]) if cabled[donor] else 0.0
+                repeater(
+                    rules,
+                    given_db[device] + split_db,
+                    scratch[_REPEATERS, scratch[_ROOT, device]],
+                    signals,
+                    donor,
+                    device,
+                )
