@@ -159,7 +159,7 @@ def test_a_correction_is_dropped_once_its_model_or_transmitter_changes(run, cali
     assert "calibration is left out" in run("map", site, "--model", "inh")[2]
 
 
-def test_twenty_readings_help_and_do_no_harm(run, calibrate):
+def test_twenty_measurements_help_and_do_no_harm(run, calibrate):
     for wall_db, most_error_db in ((6.9, 2.5), (4.5, 4)):  # the textbook is 12 dB off in the second
         calibrate(survey(lambda *at, db=wall_db: truth_dbm(*at, wall_db=db), 7, 4, seed=1)[:20])
         assert level_dbm(run, "1.2,-2.3", "27,0") == pytest.approx(
@@ -167,12 +167,12 @@ def test_twenty_readings_help_and_do_no_harm(run, calibrate):
         )
 
 
-def test_one_reading_gives_a_site_file_and_says_that_its_error_is_unknown(calibrate):
+def test_one_measurement_gives_a_site_file_and_says_that_its_error_is_unknown(calibrate):
     result = calibrate(survey(truth_dbm, 1)[:1])
     assert (result["bands"][0]["held_out"], "too small" in " ".join(result["warnings"])) == ({}, True)
 
 
-def test_many_readings_are_pooled(calibrate, monkeypatch):
+def test_many_measurements_are_pooled(calibrate, monkeypatch):
     monkeypatch.setattr("wallcast.calibration.process.MOST_KNOTS", 150)
     scores = calibrate(survey(dip, 3000, 1))["bands"][0]["held_out"]
     stored = json.loads(Path("out/correction.json").read_text())

@@ -13,8 +13,10 @@ from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.calibration import apply
-from wallcast.calibration.calibrate import BandFit, Calibration, Score
+from wallcast.calibration.band_fit import BandFit
+from wallcast.calibration.calibrate import Calibration
 from wallcast.calibration.calibrate import calibrate as fit_bands
+from wallcast.calibration.scoring import Score
 from wallcast.calibration.table import Survey, read_survey
 from wallcast.errors import WallcastError
 from wallcast.export.map_set import floor_name
@@ -71,7 +73,9 @@ def calibrate(
     measured = read_survey(paths[0], bare.scene)
     tested = None if test is None else read_survey(paths[1], bare.scene, needs_levels=False)
     unknown_power = [entry.power_dbm is None and site_file.power_dbm is None for entry in site_file.transmitters]
-    found = fit_bands(bare.scene, measured.readings, unknown_power, site_file.model.diminishing_db, correction, report)
+    found = fit_bands(
+        bare.scene, measured.measurements, unknown_power, site_file.model.diminishing_db, correction, report
+    )
 
     fitted = _with_calibration(bare, found)
     warnings = [*fitted.warnings, *measured.warnings, *(tested.warnings if tested else ()), *found.warnings]
@@ -112,9 +116,9 @@ class Fit(Result):
         scene = self.site.scene
         record: Record = {"target_dbm": scene.goal.target_dbm, "bands": list(map(self._band_record, self._bands))}
         if self._test:
-            readings, record["test"] = self._test.readings, None
-            if readings.heard.any():
-                score = Score.of(apply.predicted_dbm(scene, readings), readings.rssi_dbm, scene.goal.target_dbm)
+            measurements, record["test"] = self._test.measurements, None
+            if measurements.heard.any():
+                score = Score.of(apply.predicted_dbm(scene, measurements), measurements.rssi_dbm, scene.goal.target_dbm)
                 record["test"] = _score_record(score)
         return plain(record | {"warnings": self.warnings})
 
@@ -123,7 +127,7 @@ class Fit(Result):
         for band in self._bands:
             rmse_db = band.scores["model"].rmse_db if band.scores else None
             error = "error not known" if rmse_db is None else f"RMSE {rmse_db:.1f} dB on held-out measurements"
-            parts.append(f"{band.name}, {int(band.readings.heard.sum()):,} measurements, {error}")
+            parts.append(f"{band.name}, {int(band.measurements.heard.sum()):,} measurements, {error}")
         return "; ".join(parts)
 
     def picture_png(self) -> bytes | None:
@@ -165,8 +169,8 @@ class Fit(Result):
             "name": band.name,
             "low_mhz": band.low_mhz,
             "high_mhz": band.high_mhz,
-            "heard": int(band.readings.heard.sum()),
-            "not_heard": int((~band.readings.heard).sum()),
+            "heard": int(band.measurements.heard.sum()),
+            "not_heard": int((~band.measurements.heard).sum()),
             "parameters": {one.pop("name"): one for one in parameters},
             "undetermined": [one.name for one in band.parameters if not one.determined],
             "diminishing_db": band.diminishing_db,
@@ -178,7 +182,7 @@ class Fit(Result):
 
     def _test_csv(self, test: Survey) -> bytes:
         """Return the test file's own rows, each with its prediction."""
-        levels_dbm, header = apply.predicted_dbm(self.site.scene, test.readings), test.table.header
+        levels_dbm, header = apply.predicted_dbm(self.site.scene, test.measurements), test.table.header
         by_row = dict(zip(test.used.tolist(), levels_dbm.round(2).tolist(), strict=True))
         kept = [i for i, name in enumerate(header) if name and name != "predicted_dbm"]
         rows = [[*(row.cells[i] for i in kept), by_row.get(index, "")] for index, row in enumerate(test.table.rows)]

@@ -1,1 +1,1 @@
-"""Fit the model to a survey: a Scene and readings in, a better Scene out."""
+"""Fit the model to a survey: a Scene and measurements in, a better Scene out."""

@@ -1,4 +1,4 @@
-"""Put a calibration into a scene's settings, and predict readings as every other command then will."""
+"""Put a calibration into a scene's settings, and predict measurements as every other command then will."""
 
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ from wallcast.sitefile.schema import BandEntry, SiteFile
 
 
 def with_calibration(site_file: SiteFile, calibration: Calibration) -> SiteFile:
+    """Return a copy of the site file with the fitted bands, and each transmitter's offset."""
     site_file = site_file.model_copy(deep=True)
     for band in calibration.bands:
         values = {parameter.name: round(parameter.value, 3) for parameter in band.parameters}
@@ -34,6 +35,7 @@ def with_calibration(site_file: SiteFile, calibration: Calibration) -> SiteFile:
 
 
 def with_corrections(scene: Scene, calibration: Calibration) -> Scene:
+    """Return the scene with a survey correction for each transmitter and floor that has one."""
     corrections = {
         (scene.transmitters[band.members[member]].name, level): Correction(
             points_m, weights_db.round(3), band.process.length_m, calibration.pitch_m, scene.building.bounds_m
@@ -45,10 +47,13 @@ def with_corrections(scene: Scene, calibration: Calibration) -> Scene:
     return replace(scene, physics=replace(scene.physics, corrections=corrections))
 
 
-def predicted_dbm(scene: Scene, readings: Measurements) -> Floats:
-    levels_dbm = np.empty(len(readings))
-    for some in readings.grouped(readings.transmitter, readings.level, readings.height_m):
-        source, level = scene.transmitters[readings.transmitter[some[0]]], int(readings.level[some[0]])
-        targets = to_steps(readings.points_m[some])
-        levels_dbm[some] = points_dbm(scene.building, scene.physics, source, targets, level, readings.height_m[some[0]])
+def predicted_dbm(scene: Scene, measurements: Measurements) -> Floats:
+    """Return the level that the scene predicts for each measurement."""
+    levels_dbm = np.empty(len(measurements))
+    for some in measurements.grouped(measurements.transmitter, measurements.level, measurements.height_m):
+        source, level = scene.transmitters[measurements.transmitter[some[0]]], int(measurements.level[some[0]])
+        targets = to_steps(measurements.points_m[some])
+        levels_dbm[some] = points_dbm(
+            scene.building, scene.physics, source, targets, level, measurements.height_m[some[0]]
+        )
     return levels_dbm + scene.physics.receiver_gain_dbi

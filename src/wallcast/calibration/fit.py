@@ -1,4 +1,4 @@
-"""Fit the multi-wall model to one band's readings, within physical bounds and pulled towards the textbook."""
+"""Fit the multi-wall model to one band's measurements, within physical bounds and pulled towards the textbook."""
 
 import math
 from typing import NamedTuple
@@ -9,33 +9,61 @@ from scipy import linalg, sparse
 from scipy.optimize import lsq_linear
 
 from wallcast.calibration.evidence import hearing_floor_dbm, weighed
-from wallcast.calibration.survey import Floats, Traced
+from wallcast.calibration.survey import Floats, TracedMeasurements
 from wallcast.kernel.lattice import Ints
-from wallcast.radio.models import ASSUMED_SIGMA_DB
+from wallcast.radio.materials import MOST_LOSS_DB
+from wallcast.radio.models import ASSUMED_SIGMA_DB, FREE_SPACE_EXPONENT
 from wallcast.radio.pathloss import floors_db
 
 # The places in a fit's values. The materials' losses follow, then an offset for each transmitter.
-OFFSET, UNKNOWN_POWER, EXPONENT, BEND, FLOOR_LOSS, FIRST_MATERIAL = range(6)
+# OFFSET is added to every level, and UNKNOWN_POWER to those of transmitters whose power was not given. INVERSE_SCALE
+# is 1 / S for the diminishing wall loss S ln(1 + W / S), so that the plain sum is the ordinary value 0.
+OFFSET, UNKNOWN_POWER, EXPONENT, INVERSE_SCALE, FLOOR_LOSS, FIRST_MATERIAL = range(6)
 
-SILENCE = 0.3  # of a reading's weight; docs/calibration.md says how it was chosen
-PATCH_M = 5.0  # readings closer than this may share their shadowing, and then count less against the priors
+SILENCE_WEIGHT = 0.3  # of a heard level's; with less the fit covers too much, with more it fits those levels worse
+PATCH_M = 5.0  # measurements closer than this may share their shadowing, and then count less against the priors
 ALIKE_PAIRS = 500  # until the survey has this many pairs in patches to show otherwise, they count as one
-SIGMA_READINGS = 5  # that the assumed sigma is worth
+CLIPPED_SIGMAS = 2  # errors are cut off here when their likeness is measured, so that outliers do not decide it
+SIGMA_MEASUREMENTS = 5  # that the assumed sigma is worth, so that a tiny survey cannot claim a tiny error
+SIGMA_PER_MEDIAN = 1.4826  # a normal error's sigma over its median size
 CLEARLY = 0.1  # in log evidence; with nothing to tell them apart, the plain model stays
-OFFSET_TAILS = 4.0
-STEPS = 40
-SETTLED_DB = 0.005
+MOST_STEPS = 40  # only ends a fit that does not settle
+SETTLED_DB = 0.005  # a step that moves no prediction by this much is the last: far less than a survey can show
+NEARLY_PLAIN = 1e-4  # of W / S; under it the exact slope cancels to noise, so its limit is used
+TINY = 1e-9  # keeps a divisor off 0
 
 
 class Prior(NamedTuple):
+    """What is believed of one value before the survey: a normal distribution, within hard bounds."""
+
     mean: float
     sigma: float
     low: float = -math.inf
     high: float = math.inf
 
 
+# A narrower prior keeps a small survey from doing harm; a wider one lets an unusual building show sooner.
+OFFSET_PRIOR = Prior(0, 8, -100, 100)  # dB; takes up what all paths share, such as the receiver's own error
+UNKNOWN_POWER_SIGMA_DB = 20  # where the power is only a default, it may be far off
+EXPONENT_PRIOR = Prior(FREE_SPACE_EXPONENT, 0.25, 1.2, 5)  # narrow, since distance and walls can mimic each other
+INVERSE_SCALE_PRIOR = Prior(1 / 15, 0.03, 0.005, 0.2)  # S is about 15 dB, and from 5 to 200
+FLOOR_SIGMA_DB, FLOOR_BOUNDS_DB = 5, (3, 60)  # about the textbook's slab
+WALL_SIGMA_DB, WALL_SIGMA_SHARE = 1, 0.3  # a wall's sigma is the first plus this share of its textbook loss
+LEAST_WALL_DB = 0.2  # so that no wall is fitted away, or into a gain
+WALL_HEADROOM_DB = 30  # a wall loses at most this more than twice its textbook loss
+OWN_SIGMA_DB, UNKNOWN_OWN_SIGMA_DB = 2, 2.5  # of one transmitter's offset, with its power given and without
+OFFSET_TAILS = 4.0  # Student's degrees of freedom for those offsets; fewer let an odd transmitter stray further
+FIXED_SIGMA = 1e-6  # pins a value that is not to be fitted
+
+
+def _wall_prior(textbook_db: float) -> Prior:
+    """Return the prior for a material with this textbook loss."""
+    most_db = min(WALL_HEADROOM_DB + 2 * textbook_db, MOST_LOSS_DB)
+    return Prior(textbook_db, WALL_SIGMA_DB + WALL_SIGMA_SHARE * textbook_db, LEAST_WALL_DB, most_db)
+
+
 class Textbook(NamedTuple):
-    """What a band's fit starts from."""
+    """What is known of a band before the survey: the textbook's losses, and facts about its transmitters."""
 
     losses_db: list[float]  # by material
     floor_db: float
@@ -46,103 +74,125 @@ class Textbook(NamedTuple):
 
     @property
     def first_offset(self) -> int:
+        """The place of the first transmitter's offset among a fit's values."""
         return FIRST_MATERIAL + len(self.losses_db)
 
     def priors(self) -> Floats:
-        """[(mean, sigma, low, high), value]. BEND is 1 / the scale of the diminishing wall loss."""
-        unknown, fixed = self.unknown_power, 1e-6
-        bend = Prior(1 / self.diminishing_db if self.diminishing_db else 0, fixed)
+        """Return the prior of every value, as [(mean, sigma, low, high), value]."""
+        unknown = self.unknown_power
+        given_scale = Prior(1 / self.diminishing_db if self.diminishing_db else 0, FIXED_SIGMA)
         return np.array(
             [
-                Prior(0, 20 if unknown.all() else 8, -100, 100),
-                Prior(0, 20 if unknown.any() and not unknown.all() else fixed),
-                Prior(2, 0.25, 1.2, 5),
-                Prior(1 / 15, 0.03, 0.005, 0.2) if self.diminishing_db is None else bend,
-                Prior(self.floor_db, 5, 3, 60),
-                *(Prior(db, 1 + 0.3 * db, 0.2, min(30 + 2 * db, 200)) for db in self.losses_db),
-                *(Prior(0, 2.5 if one else 2) for one in unknown),
+                OFFSET_PRIOR._replace(sigma=UNKNOWN_POWER_SIGMA_DB) if unknown.all() else OFFSET_PRIOR,
+                Prior(0, UNKNOWN_POWER_SIGMA_DB if unknown.any() and not unknown.all() else FIXED_SIGMA),
+                EXPONENT_PRIOR,
+                INVERSE_SCALE_PRIOR if self.diminishing_db is None else given_scale,
+                Prior(self.floor_db, FLOOR_SIGMA_DB, *FLOOR_BOUNDS_DB),
+                *map(_wall_prior, self.losses_db),
+                *(Prior(0, UNKNOWN_OWN_SIGMA_DB if one else OWN_SIGMA_DB) for one in unknown),
             ]
         ).T
 
 
 class Estimate(NamedTuple):
+    """The values that were fitted for one band, their errors, and how well they explain the survey."""
+
     textbook: Textbook
-    values: Floats
+    values: Floats  # in the places that OFFSET and the others name
     errors: Floats  # one standard deviation
-    sigma_db: float  # of the heard readings about the fit, outliers aside
-    floor_dbm: float
-    independent: float  # readings that the heard ones are worth
-    log_likelihood: float  # a heard reading
-    surprise: float  # what the priors and the fit's freedom take from its evidence, by Laplace's estimate
+    sigma_db: float  # of the heard measurements about the fit, outliers aside
+    floor_dbm: float  # under which the receiver mostly hears nothing
+    independent: float  # how many independent measurements the heard ones are worth
+    log_likelihood: float  # for each heard measurement
+    complexity_cost: float  # what the priors and the fit's freedom take from its evidence, by Laplace's estimate
 
-    def predicted_dbm(self, readings: Traced, own_offsets: bool = True) -> Floats:
+    def predicted_dbm(self, measurements: TracedMeasurements, own_offsets: bool = True) -> Floats:
+        """Return the fitted model's levels; without ``own_offsets``, those that a new transmitter would get."""
         values = self.values.copy()
-        values[self.textbook.first_offset :] *= own_offsets
-        return _predicted(self.textbook, values, readings)[0]
+        if not own_offsets:
+            values[self.textbook.first_offset :] = 0
+        return _predicted(self.textbook, values, measurements)[0]
 
 
-def textbook_dbm(textbook: Textbook, readings: Traced) -> Floats:
-    return _predicted(textbook._replace(diminishing_db=0), textbook._replace(diminishing_db=0).priors()[0], readings)[0]
+def textbook_dbm(textbook: Textbook, measurements: TracedMeasurements) -> Floats:
+    """Return the levels that the model predicts with nothing fitted."""
+    plain = textbook._replace(diminishing_db=0)
+    return _predicted(plain, plain.priors()[0], measurements)[0]
 
 
-def _predicted(textbook: Textbook, values: Floats, readings: Traced) -> tuple[Floats, Floats]:
-    """The levels, and their slopes [reading, value] in all but the transmitters' offsets."""
-    first, bend = textbook.first_offset, max(values[BEND], 1e-9)
-    summed_db = readings.walls @ values[FIRST_MATERIAL:first]
-    walls_db, slope = np.log1p(bend * summed_db) / bend, 1 / (1 + bend * summed_db)
-    by_bend = np.where(bend * summed_db < 1e-4, summed_db**2 / 2, (walls_db - summed_db * slope) / bend)
-    unknown, slabs = textbook.unknown_power[readings.transmitter], floors_db(readings.floors, 1, textbook.floor_b)
+def _predicted(textbook: Textbook, values: Floats, measurements: TracedMeasurements) -> tuple[Floats, Floats]:
+    """Return the levels, and their slopes [measurement, value] in every value but the transmitters' offsets."""
+    first, inverse_scale = textbook.first_offset, max(values[INVERSE_SCALE], TINY)
+    summed_db = measurements.walls @ values[FIRST_MATERIAL:first]
+    walls_db, slope = np.log1p(inverse_scale * summed_db) / inverse_scale, 1 / (1 + inverse_scale * summed_db)
+    by_inverse_scale = np.where(
+        inverse_scale * summed_db < NEARLY_PLAIN, summed_db**2 / 2, (walls_db - summed_db * slope) / inverse_scale
+    )
+    unknown, slabs = (
+        textbook.unknown_power[measurements.transmitter],
+        floors_db(measurements.floors, 1, textbook.floor_b),
+    )
     levels_dbm = (
-        readings.free_dbm
+        measurements.free_dbm
         + values[OFFSET]
         + values[UNKNOWN_POWER] * unknown
-        + values[first + readings.transmitter]
-        - 10 * (values[EXPONENT] - 2) * readings.decades
+        + values[first + measurements.transmitter]
+        - 10 * (values[EXPONENT] - FREE_SPACE_EXPONENT) * measurements.decades
         - walls_db
         - values[FLOOR_LOSS] * slabs
     )
-    slopes = np.ones(len(readings)), unknown, -10 * readings.decades, by_bend, -slabs, -readings.walls * slope[:, None]
+    by_exponent, by_wall_loss = -10 * measurements.decades, -measurements.walls * slope[:, None]
+    slopes = np.ones(len(measurements)), unknown, by_exponent, by_inverse_scale, -slabs, by_wall_loss
     return levels_dbm, np.column_stack(slopes)
 
 
-def fitted(textbook: Textbook, readings: Traced) -> Estimate:
-    """Unless the user chose, wall loss diminishes only if the readings are likelier so."""
+def fitted(textbook: Textbook, measurements: TracedMeasurements) -> Estimate:
+    """Return the most probable values. Unless the user chose, wall loss diminishes only if the survey favours it."""
     forms = [textbook._replace(diminishing_db=0), textbook] if textbook.diminishing_db is None else [textbook]
-    plain, *others = (_most_probable(form, readings) for form in forms)
+    plain, *others = (_most_probable(form, measurements) for form in forms)
     for fit in others:
         gain = (fit.log_likelihood - plain.log_likelihood) * min(fit.independent, plain.independent)
-        if gain > fit.surprise - plain.surprise + CLEARLY:
+        if gain > fit.complexity_cost - plain.complexity_cost + CLEARLY:
             return fit
     return plain
 
 
 def _independent(errors_db: Floats, patch: Ints) -> float:
-    """How many independent readings these are worth, given how alike those of one patch are."""
+    """Return how many independent measurements these are worth, given how alike the errors in one patch are."""
     sizes, squares = np.bincount(patch), float(errors_db @ errors_db)
     pairs, products = sizes @ (sizes - 1), (np.bincount(patch, errors_db) ** 2).sum() - squares
-    alike = (products * len(patch) / max(squares, 1e-9) + ALIKE_PAIRS) / (pairs + ALIKE_PAIRS)
+    alike = (products * len(patch) / max(squares, TINY) + ALIKE_PAIRS) / (pairs + ALIKE_PAIRS)
     return len(patch) / (1 + np.clip(alike, 0, 1) * pairs / len(patch))
 
 
-def _most_probable(textbook: Textbook, readings: Traced) -> Estimate:
-    """Gauss-Newton on the reweighted evidence. The errors are from the curvature where it ends."""
+def _most_probable(textbook: Textbook, measurements: TracedMeasurements) -> Estimate:
+    """Fit one form of the model, by Gauss-Newton steps on the reweighted evidence.
+
+    The errors come from the curvature where the steps end.
+    """
     mean, usual, low, high = textbook.priors()
     spread, offsets = usual.copy(), slice(textbook.first_offset, None)
-    heard, floor_dbm, count = readings.heard, hearing_floor_dbm(readings.rssi_dbm), len(readings)
-    patches = np.column_stack([textbook.masts[readings.transmitter], readings.level, readings.points_m // PATCH_M])
+    heard, floor_dbm, count = measurements.heard, hearing_floor_dbm(measurements.rssi_dbm), len(measurements)
+    patches = np.column_stack(
+        [textbook.masts[measurements.transmitter], measurements.level, measurements.points_m // PATCH_M]
+    )
     patch = np.unique(patches[heard], axis=0, return_inverse=True)[1]
     own = sparse.csr_array(
-        (np.ones(count), (np.arange(count), readings.transmitter)), (count, len(textbook.unknown_power))
+        (np.ones(count), (np.arange(count), measurements.transmitter)), (count, len(textbook.unknown_power))
     )
     values = np.clip(mean, low, high)
-    values[OFFSET] = np.nanmedian(readings.rssi_dbm - _predicted(textbook, values, readings)[0])
-    for _ in range(STEPS):
-        levels_dbm, slopes = _predicted(textbook, values, readings)
-        errors_db = (readings.rssi_dbm - levels_dbm)[heard]
-        scatter_db = 1.4826 * np.median(np.abs(errors_db))
-        independent = _independent(np.clip(errors_db, -2 * scatter_db, 2 * scatter_db), patch)
-        sigma_db = math.sqrt(np.average([scatter_db**2, ASSUMED_SIGMA_DB**2], weights=[independent, SIGMA_READINGS]))
-        residual_db, weight, log_likelihood = weighed(readings.rssi_dbm, levels_dbm, sigma_db, floor_dbm, SILENCE)
+    values[OFFSET] = np.nanmedian(measurements.rssi_dbm - _predicted(textbook, values, measurements)[0])
+    for _ in range(MOST_STEPS):
+        levels_dbm, slopes = _predicted(textbook, values, measurements)
+        errors_db = (measurements.rssi_dbm - levels_dbm)[heard]
+        scatter_db = SIGMA_PER_MEDIAN * np.median(np.abs(errors_db))
+        independent = _independent(np.clip(errors_db, -CLIPPED_SIGMAS * scatter_db, CLIPPED_SIGMAS * scatter_db), patch)
+        sigma_db = math.sqrt(
+            np.average([scatter_db**2, ASSUMED_SIGMA_DB**2], weights=[independent, SIGMA_MEASUREMENTS])
+        )
+        residual_db, weight, log_likelihood = weighed(
+            measurements.rssi_dbm, levels_dbm, sigma_db, floor_dbm, SILENCE_WEIGHT
+        )
         weight *= independent / heard.sum() / sigma_db**2
         # In units of each prior's sigma, so that the system is well scaled.
         heavy, across = slopes * weight[:, None], own.T @ (slopes * weight[:, None])
@@ -157,6 +207,8 @@ def _most_probable(textbook: Textbook, readings: Traced) -> Estimate:
         spread[offsets] = np.sqrt((OFFSET_TAILS * usual[offsets] ** 2 + values[offsets] ** 2) / (OFFSET_TAILS + 1))
         if np.abs(slopes @ step[: textbook.first_offset] + own @ step[textbook.first_offset :]).max() < SETTLED_DB:
             break
-    surprise = (((values - mean) / spread) ** 2).sum() / 2 + np.log(np.diag(root)).sum()
+    complexity_cost = (((values - mean) / spread) ** 2).sum() / 2 + np.log(np.diag(root)).sum()
     errors = spread * np.sqrt(np.diag(np.linalg.inv(curvature)))
-    return Estimate(textbook, values, errors, sigma_db, floor_dbm, independent, log_likelihood / heard.sum(), surprise)
+    return Estimate(
+        textbook, values, errors, sigma_db, floor_dbm, independent, log_likelihood / heard.sum(), complexity_cost
+    )

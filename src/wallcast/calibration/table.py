@@ -17,7 +17,9 @@ from wallcast.scene.scene import Scene
 from wallcast.settings.site import SETTINGS
 
 WEAKEST_DBM = -150.0  # beyond this, or from 0 up, a number is some program's code for "not heard"
-OUTSIDE_M, OUTSIDE_TO_WARN = 2.0, 0.2
+OUTSIDE_M = 2.0  # beyond the outline; a point nearer than this may be a badly marked one indoors
+OUTSIDE_TO_WARN = 0.2  # of the measurements: some may be outdoors, but so many suggest wrong coordinates
+FAR_M = REACH_M / 10  # from the building's origin; so far out, a position is taken to be in the wrong units
 _NAME = Column(
     "transmitter tx txname transmittername ap apname accesspoint name bssid ssid source cell cellid beacon sender"
 )
@@ -25,13 +27,16 @@ _RSSI = "rssi rss signal signalstrength signallevel rxlevel rxlev rxpower receiv
 
 
 class Survey(NamedTuple):
+    """A survey file as it was read: its table, and the measurements in it."""
+
     table: CsvTable
     used: Ints  # the rows that name a known transmitter
-    readings: Measurements  # of those rows
+    measurements: Measurements  # of those rows
     warnings: list[str]
 
 
 def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
+    """Read a survey of the scene's transmitters. Without ``needs_levels``, it may be only places to predict."""
     building = scene.building
     columns = {
         "transmitter": _NAME._replace(required=len(scene.transmitters) > 1),
@@ -41,16 +46,15 @@ def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
         "rssi_dbm": Column(f"{_RSSI} dbm leveldbm", times(dbm=1, db=1), needs_levels),
     }
     table = read_table(path, columns)
-    places = {unit.name.casefold(): i for i, unit in enumerate(scene.transmitters)} | {
-        unit.name: i for i, unit in enumerate(scene.transmitters)
-    }
+    places = {device.name.casefold(): i for i, device in enumerate(scene.transmitters)}
+    places |= {device.name: i for i, device in enumerate(scene.transmitters)}  # the exact spelling wins
     needed = [key for key, column in columns.items() if column.required and key != "rssi_dbm"]
-    used, numbers, strangers = [], [], dict[str, int]()
+    used, numbers, unknown_names = [], [], dict[str, int]()
     for index, row in enumerate(table.rows):
         values = row_values(path, row, *needed)
         name, level = values.get("transmitter", scene.transmitters[0].name), values.get("level", building.levels[0])
         if (place := places.get(name, places.get(name.casefold()))) is None:
-            strangers.setdefault(name, row.number)
+            unknown_names.setdefault(name, row.number)
             continue
         height_m, rssi_dbm = values.get("height_m", scene.physics.receiver_height_m), values.get("rssi_dbm", np.nan)
         if problem := _problem(scene, level, height_m, rssi_dbm):
@@ -58,9 +62,9 @@ def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
         used.append(index)
         numbers.append((place, values["x"], values["y"], level, round(height_m, 2), rssi_dbm))
     warnings = list(table.warnings)
-    if strangers:
-        name, number = next(iter(strangers.items()))
-        close = difflib.get_close_matches(name, [unit.name for unit in scene.transmitters], 1)
+    if unknown_names:
+        name, number = next(iter(unknown_names.items()))
+        close = difflib.get_close_matches(name, [device.name for device in scene.transmitters], 1)
         unknown = f'row {number} names "{name}", which is none of the transmitters.' + (
             f' Is it "{close[0]}"?' if close else ""
         )
@@ -69,16 +73,17 @@ def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
         warnings.append(f"{printable(path.name)}: {unknown} {len(table.rows) - len(used):,} such rows were left out.")
     transmitter, x, y, levels, heights_m, levels_dbm = np.array(numbers, np.float64).T
     points_m = building.frame.to_metres(np.column_stack([x, y]))
-    readings = Measurements(transmitter.astype(np.int64), points_m, levels.astype(np.int64), heights_m, levels_dbm)
+    measurements = Measurements(transmitter.astype(np.int64), points_m, levels.astype(np.int64), heights_m, levels_dbm)
     return Survey(
         table,
         np.array(used),
-        readings,
-        warnings + _outside(path, scene, readings, [table.rows[i].number for i in used]),
+        measurements,
+        warnings + _outside(path, scene, measurements, [table.rows[i].number for i in used]),
     )
 
 
 def _problem(scene: Scene, level: int, height_m: float, rssi_dbm: float) -> str:
+    """Return what is wrong with one row, as words to follow "row 7 has", or "" if nothing is."""
     building = scene.building
     if level not in building.floors:
         return f"the level {level}. The plan has the levels {', '.join(map(str, building.levels))}."
@@ -90,14 +95,15 @@ def _problem(scene: Scene, level: int, height_m: float, rssi_dbm: float) -> str:
     return ""
 
 
-def _outside(path: Path, scene: Scene, readings: Measurements, row_numbers: list[int]) -> list[str]:
+def _outside(path: Path, scene: Scene, measurements: Measurements, row_numbers: list[int]) -> list[str]:
+    """Return a warning if many measurements are outside the building. Refuse them if all are, or any is far off."""
     building = scene.building
     near = shapely.union_all([floor.outline for floor in building.floors.values()]).buffer(OUTSIDE_M)
-    outside, far = ~shapely.contains_xy(near, readings.points_m), np.abs(readings.points_m).max(axis=1) > REACH_M / 10
+    outside, far = ~shapely.contains_xy(near, measurements.points_m), np.abs(measurements.points_m).max(axis=1) > FAR_M
     remedy = f"Give positions in the drawing's own coordinates: {building.extent_text()}."
     if far.any() or outside.all():
         raise WallcastError(f"{path}: row {row_numbers[far.argmax()]} is far outside the building. {remedy}")
-    share = f"{outside.mean():.0%} of the readings, from row {row_numbers[outside.argmax()]},"
-    return [f"{printable(path.name)}: {share} are outside the building. {remedy}"] * bool(
-        outside.mean() > OUTSIDE_TO_WARN
-    )
+    if outside.mean() <= OUTSIDE_TO_WARN:
+        return []
+    share = f"{outside.mean():.0%} of the measurements, from row {row_numbers[outside.argmax()]},"
+    return [f"{printable(path.name)}: {share} are outside the building. {remedy}"]

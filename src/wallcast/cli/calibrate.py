@@ -1,7 +1,7 @@
 """wallcast calibrate: fit the model to a survey."""
 
 import wallcast
-from wallcast.calibration.calibrate import STAGES
+from wallcast.calibration.scoring import STAGES
 from wallcast.cli import terminal
 from wallcast.cli.request import Request
 from wallcast.report.calibration import band_text, parameter_table, score_table

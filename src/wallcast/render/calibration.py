@@ -11,7 +11,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from wallcast.calibration.calibrate import STAGES, BandFit
+from wallcast.calibration.band_fit import BandFit
+from wallcast.calibration.scoring import STAGES
 from wallcast.render.charts import COLOURS
 from wallcast.render.page import Page
 from wallcast.render.plan import MONOCHROME, Legend, draw_floor, floor_title

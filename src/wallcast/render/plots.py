@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from numpy.typing import NDArray
 
-from wallcast.calibration.calibrate import BandFit
+from wallcast.calibration.band_fit import BandFit
 from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.coverage.verdict import verdict

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
-from wallcast.calibration.calibrate import STAGES
+from wallcast.calibration.scoring import STAGES
 from wallcast.report.document import Document
 from wallcast.report.tables import TextTable
 
