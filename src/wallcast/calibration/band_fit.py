@@ -83,6 +83,6 @@ class BandFit:
     @property
     def offsets_db(self) -> tuple[Floats, Floats]:
         """The offset of each of the band's transmitters, and the errors of those offsets."""
-        first, (values, errors) = self.fit.textbook.first_offset, self.fit[1:3]
+        first, values, errors = self.fit.textbook.first_offset, self.fit.values, self.fit.errors
         unknown = self.fit.textbook.unknown_power
         return values[first:] + np.where(unknown, values[fitting.UNKNOWN_POWER], 0), errors[first:]

@@ -77,6 +77,7 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
         return best_case_options(tables._replace(rules=eased), problem.empty_arrangement)
 
     def cause_of(hole: Hole) -> str:
+        """Return the name of the limit that leaves this hole."""
         floor, layout = assessment.floors[hole.level], assessment.layout
         cell = np.searchsorted(floor.y, hole.y), np.searchsorted(floor.x, hole.x)
         needed_dbm = layout.needed_dbm[layout.zones[hole.level][cell]]

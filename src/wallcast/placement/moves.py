@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from wallcast.kernel.lattice import Ints
 from wallcast.placement.samples import TILE
 from wallcast.placement.tables import NO_LINK, ROUNDING_CELLS, STEPS_PER_DB, Arrangement, Floats, SearchTables
-from wallcast.radio.repeater import COLUMNS, FOR_SNR, FOR_UPLINK, HOPS, POWER, settle
+from wallcast.radio.repeater import COLUMNS, FOR_SNR, FOR_UPLINK, HOPS, POWER, SCRATCH_ROWS, settle
 
 NOTHING = -32768  # a stored loss that no sample is within
 BEYOND_TARGET = 0.25  # what a hole costs while its target is met, so that the search never meets a plateau
@@ -49,7 +49,7 @@ def blank_state(tables: SearchTables, arrangement: Arrangement) -> SearchState:
     devices, holes = len(arrangement.nodes), TILE - tables.padding.sum(axis=1, dtype=np.int64)
     signals, cabled = np.zeros((devices, COLUMNS)), np.zeros(devices, bool)
     signals[:, POWER], cabled[: tables.fixed] = -np.inf, tables.cabled
-    scratch = np.zeros(devices), cabled, np.zeros((4, devices), np.int64), np.zeros(len(holes), bool)
+    scratch = np.zeros(devices), cabled, np.zeros((SCRATCH_ROWS, devices), np.int64), np.zeros(len(holes), bool)
     return SearchState(
         arrangement.nodes.copy(),
         arrangement.donors.copy(),

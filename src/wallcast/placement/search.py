@@ -56,6 +56,7 @@ def with_one_more(tables: SearchTables, arrangement: Arrangement) -> Arrangement
     costs, donors = np.empty(len(nodes)), np.empty(len(nodes), np.int64)
 
     def try_some(some: slice) -> None:
+        """Fill in the costs and donors for one thread's share of the candidates."""
         now, trial = moves.blank_state(tables, grown), moves.blank_state(tables, grown)
         now.signals[:-1], now.counts[:] = current.signals, current.counts
         now.holes[:], now.missed[:] = current.holes, current.missed
@@ -122,6 +123,7 @@ def annealed(
     temperatures = np.geomspace(max(temperature * device_cells, coldest), coldest, count)
 
     def run(number: int) -> tuple[float, Arrangement]:
+        """Anneal once, with this run's own random numbers. Return the least cost and its arrangement."""
         now, trial = moves.states_of(tables, arrangement)
         best, least = Arrangement(arrangement.nodes.copy(), arrangement.donors.copy()), moves.cost(tables, now.missed)
         random = np.random.default_rng([seed, number])

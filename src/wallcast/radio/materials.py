@@ -124,4 +124,5 @@ class Materials:
         return [name for name in DEFAULTS | _FALLBACKS | self.chosen if name != FLOOR]
 
     def __getitem__(self, name: str) -> MaterialLoss:
+        """Return the loss of the material with this name."""
         return self.chosen.get(name) or _FALLBACKS[name]

@@ -93,6 +93,7 @@ def _summed(name: str, gain_dbi: float, across_db: ArrayLike, down_db: Floats) -
 def built_in() -> dict[str, Pattern | None]:
     """Return the patterns that need no file, by name. The isotropic one is None."""
     down = np.radians(DEPRESSIONS_DEG)
+    # The two small numbers only keep the null on the dipole's axis finite; DEEPEST_NULL_DB cuts it off well before.
     half_wave = np.cos(math.pi / 2 * np.sin(down)) / np.maximum(np.cos(down), 1e-6)
     # Assumed: the usual shape of a cone under a ground plane.
     ceiling_db = np.interp(DEPRESSIONS_DEG, [-90, -30, 0, 20, 30, 45, 60, 75, 90], [20, 10, 3, 0.3, 0, 1, 4, 9, 15])

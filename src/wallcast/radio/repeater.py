@@ -27,6 +27,7 @@ HEARD, POWER, NOISE, TRANSFER, UPLINK_GAIN, FOR_SNR, FOR_UPLINK, HOPS = range(8)
 COLUMNS = 8
 # The rows of ``settle``'s scratch: each device's base station and depth; each station's repeaters, and its direct ones.
 _ROOT, _DEPTH, _REPEATERS, _DIRECT = range(4)
+SCRATCH_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class RepeaterLimits:
     max_noise_rise_db: float = default_of("max_noise_rise_db")
 
     def __post_init__(self) -> None:
+        """Refuse values that are out of range, and an isolation that leaves no gain."""
         check_settings_in(self)
         if self.isolation_db < self.isolation_margin_db:
             raise WallcastError(
@@ -151,7 +153,7 @@ def settle(
     """Fill a row for each device of a forest, whose base stations have the donor -1.
 
     ``given_db`` is a base station's power, or the loss from a repeater's donor. A ``cabled`` one is heard only through
-    a splitter with a way for each repeater that it feeds. ``scratch`` is [4, devices].
+    a splitter with a way for each repeater that it feeds. ``scratch`` is [SCRATCH_ROWS, devices].
     """
     count, deepest = len(donors), 0
     for device in range(count):
