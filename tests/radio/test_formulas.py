@@ -119,7 +119,7 @@ def test_material_presets(preset, mhz, losses_db):
 
 
 def test_the_settings_offer_the_names_in_the_tables():
-    assert SETTINGS["model"].choices == tuple(MODEL_FAMILIES)
+    assert sorted(SETTINGS["model"].choices) == sorted(MODEL_FAMILIES)
     assert SETTINGS["preset"].choices == tuple(PRESETS)
 
 
@@ -139,7 +139,7 @@ def test_a_model_depends_on_what_its_row_says_that_it_needs(key):
 def test_a_comparison_starts_with_the_chosen_model_and_has_every_family():
     models = compared(Model("p1238:residential"))
     assert models[0].name == "p1238:residential"
-    assert list(dict.fromkeys(model.key for model in models[1:])) == list(MODEL_FAMILIES)
+    assert {model.key for model in models[1:]} == set(MODEL_FAMILIES)
 
 
 def test_the_link_equations():

@@ -16,6 +16,7 @@ from wallcast.radio.pathloss import REFERENCE_M, free_space_db
 from wallcast.radio.physics import Physics
 from wallcast.scene.devices import Transmitter
 from wallcast.settings.options import OPTIONS, checked_option
+from wallcast.settings.site import SETTINGS
 
 JAKES_EXPONENT = 3.5  # assumed, where the user gives none
 # A radius is first bracketed among these, 1,000 a decade, because the two-ray loss does not rise steadily.
@@ -23,8 +24,8 @@ SEARCHED_M = np.geomspace(REFERENCE_M, 1e7, 7001)
 LEAST_MARGIN_DB, MOST_MARGIN_SIGMAS = -200, 10  # wide enough to bracket any edge margin of use
 _COMPARED = [
     Model(f"{key}:{environment}")
-    for key, family in MODEL_FAMILIES.items()
-    for environment in (family.environments if family.compare_environments else [""])
+    for key in SETTINGS["model"].choices  # the table's names, in the order in which they are shown
+    for environment in (MODEL_FAMILIES[key].environments if MODEL_FAMILIES[key].compare_environments else [""])
 ]
 
 

@@ -103,7 +103,6 @@ def _p1238_variant(environment: str, low_band: LowBand | None = None) -> ModelVa
     return ModelVariant({"sigma_db": pathloss.P1238_AT_1800[environment].sigma_db}, low_band=low_band)
 
 
-# Menus and comparisons show them in this order.
 MODEL_FAMILIES = {
     "multi-wall": ModelFamily(
         "COST 231 multi-wall",
@@ -113,6 +112,50 @@ MODEL_FAMILIES = {
         counts_floors=True,
         from_one_wavelength=True,
         titles_default_exponent=False,
+    ),
+    "free-space": ModelFamily(
+        "Free space",
+        lambda _, paths: pathloss.free_space_db(paths.distance_m, paths.frequency_mhz),
+        {"": ModelVariant({})},
+        from_one_wavelength=True,
+    ),
+    "two-ray": ModelFamily(
+        "Two-ray",
+        lambda _, paths: pathloss.two_ray_db(paths.distance_m, paths.frequency_mhz, *paths.heights_m),
+        {
+            "exact": ModelVariant({}),
+            "far": ModelVariant(
+                {},
+                formula=lambda _, paths: pathloss.two_ray_far_db(paths.distance_m, *paths.heights_m),
+                nearest_valid_m=_crossover_m,
+            ),
+        },
+        straight=False,
+        compare_environments=True,
+    ),
+    "log-distance": ModelFamily(
+        "Log-distance",
+        _log_distance_db,
+        {  # the middle of each cited range
+            "obstructed": ModelVariant({"exponent": 5}),
+            "factory": ModelVariant({"exponent": 2.5}),
+            "line-of-sight": ModelVariant({"exponent": 1.7}),
+            "free-space": ModelVariant({"exponent": FREE_SPACE_EXPONENT}),
+        },
+        optional=("reference_db",),
+        compare_environments=True,
+    ),
+    "one-slope": ModelFamily(
+        "COST 231 one-slope",
+        _log_distance_db,
+        {
+            "dense": ModelVariant({"reference_db": 33.3, "exponent": 4.0}),
+            "dense-floors": ModelVariant({"reference_db": 44.9, "exponent": 5.4}, spans_floors=True),
+            "open": ModelVariant({"reference_db": 42.7, "exponent": 1.9}),
+            "large": ModelVariant({"reference_db": 37.5, "exponent": 2.0}),
+            "corridor": ModelVariant({"reference_db": 39.2, "exponent": 1.4}),
+        },
+        NEAR_1800_MHZ,
     ),
     "cost231-no-walls": ModelFamily(
         "COST 231 without walls",
@@ -131,18 +174,6 @@ MODEL_FAMILIES = {
         },
         NEAR_1800_MHZ,
         straight=False,
-    ),
-    "one-slope": ModelFamily(
-        "COST 231 one-slope",
-        _log_distance_db,
-        {
-            "dense": ModelVariant({"reference_db": 33.3, "exponent": 4.0}),
-            "dense-floors": ModelVariant({"reference_db": 44.9, "exponent": 5.4}, spans_floors=True),
-            "open": ModelVariant({"reference_db": 42.7, "exponent": 1.9}),
-            "large": ModelVariant({"reference_db": 37.5, "exponent": 2.0}),
-            "corridor": ModelVariant({"reference_db": 39.2, "exponent": 1.4}),
-        },
-        NEAR_1800_MHZ,
     ),
     "p1238": ModelFamily(
         "ITU-R P.1238",
@@ -166,38 +197,6 @@ MODEL_FAMILIES = {
         farthest_m=150,
         needs_sight=True,
         straight=False,
-    ),
-    "log-distance": ModelFamily(
-        "Log-distance",
-        _log_distance_db,
-        {  # the middle of each cited range
-            "obstructed": ModelVariant({"exponent": 5}),
-            "factory": ModelVariant({"exponent": 2.5}),
-            "line-of-sight": ModelVariant({"exponent": 1.7}),
-            "free-space": ModelVariant({"exponent": FREE_SPACE_EXPONENT}),
-        },
-        optional=("reference_db",),
-        compare_environments=True,
-    ),
-    "free-space": ModelFamily(
-        "Free space",
-        lambda _, paths: pathloss.free_space_db(paths.distance_m, paths.frequency_mhz),
-        {"": ModelVariant({})},
-        from_one_wavelength=True,
-    ),
-    "two-ray": ModelFamily(
-        "Two-ray",
-        lambda _, paths: pathloss.two_ray_db(paths.distance_m, paths.frequency_mhz, *paths.heights_m),
-        {
-            "exact": ModelVariant({}),
-            "far": ModelVariant(
-                {},
-                formula=lambda _, paths: pathloss.two_ray_far_db(paths.distance_m, *paths.heights_m),
-                nearest_valid_m=_crossover_m,
-            ),
-        },
-        straight=False,
-        compare_environments=True,
     ),
 }
 
