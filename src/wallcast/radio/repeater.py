@@ -15,9 +15,19 @@ from wallcast.errors import WallcastError
 from wallcast.radio.link import Link, noise_dbm
 from wallcast.settings.site import check_settings_in, default_of
 
-# The columns of ``settle``'s table.
+# ``settle`` fills an array of signals, with a row for each device and these columns:
+#   HEARD                the level from its donor, in dBm
+#   POWER                its output, in dBm; -inf if it is off
+#   NOISE                the noise in that output, as a share of the signal
+#   TRANSFER             the net gain from its uplink input to the base station, in dB
+#   UPLINK_GAIN          its own part of that, in dB
+#   FOR_SNR, FOR_UPLINK  the least level, in dBm, at which a mobile has the SNR, and the uplink, to use it
+#   HOPS                 how many repeaters its signal has passed, itself included
 HEARD, POWER, NOISE, TRANSFER, UPLINK_GAIN, FOR_SNR, FOR_UPLINK, HOPS = range(8)
 COLUMNS = 8
+# The rows of ``settle``'s scratch: each device's base station and depth; each station's repeaters, and its direct ones.
+_ROOT, _DEPTH, _REPEATERS, _DIRECT = range(4)
+SCRATCH_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -35,6 +45,7 @@ class RepeaterLimits:
     max_noise_rise_db: float = default_of("max_noise_rise_db")
 
     def __post_init__(self) -> None:
+        """Refuse values that are out of range, and an isolation that leaves no gain."""
         check_settings_in(self)
         if self.isolation_db < self.isolation_margin_db:
             raise WallcastError(
@@ -44,35 +55,39 @@ class RepeaterLimits:
 
     @property
     def gain_db(self) -> float:
+        """The most gain that a repeater can use: its own limit, or less if its isolation would let it oscillate."""
         return min(self.max_gain_db, self.isolation_db - self.isolation_margin_db)
 
     @property
     def carrier_dbm(self) -> float:
+        """The most output for one carrier, as the carriers share the power equally."""
         return self.max_power_dbm - 10 * math.log10(self.carriers)
 
     @property
     def gain_limit(self) -> str:
+        """What holds the gain down: "isolation" or "gain"."""
         return "isolation" if self.gain_db < self.max_gain_db else "gain"
 
 
 class Rules(NamedTuple):
-    """The limits and the link, as the numbers that the formulas need."""
+    """The repeater limits and the link, as the plain numbers that compiled code can take."""
 
-    gain_db: float
-    carrier_dbm: float
+    gain_db: float  # a repeater's most
+    carrier_dbm: float  # a repeater's most output for one carrier
     min_donor_dbm: float
     max_hops: float
     own_noise_dbm: float  # a repeater's, at its input
     mobile_noise_dbm: float  # with the fade margin
     most_noise: float  # as a share of the signal, at the mobile
-    station_needs_dbm: float  # its sensitivity, with no repeater
-    rise_db: float
+    station_needs_dbm: float  # a station's sensitivity, with no repeater
+    rise_db: float  # by which its repeaters may raise a station's noise
     most_transfer_db: float  # of all a station's repeaters together, from their uplink inputs to it
-    mobile_dbm: float  # its power, less the fade margin
-    judge_stations: bool  # by SNR and uplink, and not by the level alone
+    mobile_dbm: float  # the mobile's power, less the fade margin
+    judge_stations: bool  # whether a base station's own cells need SNR and uplink, as well as the level
 
     @classmethod
     def of(cls, limits: RepeaterLimits, link: Link, fade_margin_db: float) -> "Rules":
+        """Return the rules for these limits, this link and this fade margin."""
         added_db = 10 * math.log10(10 ** (limits.max_noise_rise_db / 10) - 1)
         return cls(
             gain_db=float(limits.gain_db),
@@ -91,43 +106,39 @@ class Rules(NamedTuple):
 
 
 @register_jitable
-def station(rules: Rules, power_dbm: float, repeaters: int, table: NDArray[np.float64], unit: int) -> None:
+def station(rules: Rules, power_dbm: float, repeaters: int, signals: NDArray[np.float64], device: int) -> None:
     """Fill the row of a base station that has so many repeaters."""
-    table[unit, HEARD], table[unit, POWER], table[unit, HOPS] = np.nan, power_dbm, 0
-    table[unit, NOISE] = table[unit, TRANSFER] = table[unit, UPLINK_GAIN] = 0
-    table[unit, FOR_SNR] = table[unit, FOR_UPLINK] = -np.inf
+    signals[device, HEARD], signals[device, POWER], signals[device, HOPS] = np.nan, power_dbm, 0
+    signals[device, NOISE] = signals[device, TRANSFER] = signals[device, UPLINK_GAIN] = 0
+    signals[device, FOR_SNR] = signals[device, FOR_UPLINK] = -np.inf
     if rules.judge_stations:
         needs_dbm = rules.station_needs_dbm + (rules.rise_db if repeaters else 0.0)
-        table[unit, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise)
-        table[unit, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm
+        signals[device, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise)
+        signals[device, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm
 
 
 @register_jitable
-def repeater(rules: Rules, loss_db: float, sharers: int, table: NDArray[np.float64], donor: int, unit: int) -> None:
-    """Fill the row of a repeater that is ``loss_db`` from its donor, and one of ``sharers`` on its base station.
-
-    NOISE is the noise in its output as a share of the signal. TRANSFER is the net gain from its uplink input to the
-    base station. FOR_SNR and FOR_UPLINK are the least levels at which a mobile can use it.
-    """
-    heard_dbm, hops = table[donor, POWER] - loss_db, table[donor, HOPS] + 1
-    table[unit, HEARD], table[unit, HOPS] = heard_dbm, hops
-    table[unit, FOR_SNR] = table[unit, FOR_UPLINK] = np.inf
+def repeater(rules: Rules, loss_db: float, sharers: int, signals: NDArray[np.float64], donor: int, device: int) -> None:
+    """Fill the row of a repeater that is ``loss_db`` from its donor, and one of ``sharers`` on its base station."""
+    heard_dbm, hops = signals[donor, POWER] - loss_db, signals[donor, HOPS] + 1
+    signals[device, HEARD], signals[device, HOPS] = heard_dbm, hops
+    signals[device, FOR_SNR] = signals[device, FOR_UPLINK] = np.inf
     if heard_dbm < rules.min_donor_dbm or hops > rules.max_hops:
-        table[unit, POWER] = table[unit, TRANSFER] = table[unit, UPLINK_GAIN] = -np.inf
-        table[unit, NOISE] = 0
+        signals[device, POWER] = signals[device, TRANSFER] = signals[device, UPLINK_GAIN] = -np.inf
+        signals[device, NOISE] = 0
         return
     power_dbm = min(heard_dbm + rules.gain_db, rules.carrier_dbm)
-    noise = table[donor, NOISE] + 10 ** ((rules.own_noise_dbm - heard_dbm) / 10)  # Friis's cascade, a stage at a time
-    onward_db = table[donor, TRANSFER] - loss_db
+    noise = signals[donor, NOISE] + 10 ** ((rules.own_noise_dbm - heard_dbm) / 10)  # Friis's cascade, a stage at a time
+    onward_db = signals[donor, TRANSFER] - loss_db
     # As much gain as the downlink, unless that would pass its equal share of the noise that the station may get.
     gain_db = min(power_dbm - heard_dbm, rules.most_transfer_db - 10 * math.log10(sharers) - onward_db)
-    table[unit, POWER], table[unit, NOISE] = power_dbm, noise
-    table[unit, TRANSFER], table[unit, UPLINK_GAIN] = onward_db + gain_db, gain_db
+    signals[device, POWER], signals[device, NOISE] = power_dbm, noise
+    signals[device, TRANSFER], signals[device, UPLINK_GAIN] = onward_db + gain_db, gain_db
     if noise < rules.most_noise:
-        table[unit, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise - noise)
+        signals[device, FOR_SNR] = rules.mobile_noise_dbm - 10 * math.log10(rules.most_noise - noise)
     needs_dbm = rules.station_needs_dbm + rules.rise_db
-    if rules.carrier_dbm + onward_db >= needs_dbm and table[donor, FOR_UPLINK] < np.inf:
-        table[unit, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm - (onward_db + gain_db)
+    if rules.carrier_dbm + onward_db >= needs_dbm and signals[donor, FOR_UPLINK] < np.inf:
+        signals[device, FOR_UPLINK] = needs_dbm - rules.mobile_dbm + power_dbm - (onward_db + gain_db)
 
 
 @register_jitable
@@ -137,28 +148,35 @@ def settle(
     given_db: NDArray[np.float64],
     cabled: NDArray[np.bool_],
     scratch: NDArray[np.int64],
-    table: NDArray[np.float64],
+    signals: NDArray[np.float64],
 ) -> None:
-    """Fill a row for each unit of a forest, whose base stations have the donor -1.
+    """Fill a row for each device of a forest, whose base stations have the donor -1.
 
     ``given_db`` is a base station's power, or the loss from a repeater's donor. A ``cabled`` one is heard only through
-    a splitter with a way for each repeater that it feeds. ``scratch`` is [4, units].
+    a splitter with a way for each repeater that it feeds. ``scratch`` is [SCRATCH_ROWS, devices].
     """
     count, deepest = len(donors), 0
-    for unit in range(count):
-        scratch[2, unit] = scratch[3, unit] = 0
-    for unit in range(count):
-        root, depth = unit, 0
+    for device in range(count):
+        scratch[_REPEATERS, device] = scratch[_DIRECT, device] = 0
+    for device in range(count):
+        root, depth = device, 0
         while donors[root] >= 0:
             root, depth = donors[root], depth + 1
-        scratch[0, unit], scratch[1, unit], deepest = root, depth, max(deepest, depth)
-        scratch[2, root] += depth > 0
-        scratch[3, root] += depth == 1
+        scratch[_ROOT, device], scratch[_DEPTH, device], deepest = root, depth, max(deepest, depth)
+        scratch[_REPEATERS, root] += depth > 0
+        scratch[_DIRECT, root] += depth == 1
     for depth in range(deepest + 1):
-        for unit in range(count):
-            if scratch[1, unit] == depth == 0:
-                station(rules, given_db[unit], scratch[2, unit], table, unit)
-            elif scratch[1, unit] == depth:
-                donor = donors[unit]
-                split_db = 10 * math.log10(scratch[3, donor]) if cabled[donor] else 0.0
-                repeater(rules, given_db[unit] + split_db, scratch[2, scratch[0, unit]], table, donor, unit)
+        for device in range(count):
+            if scratch[_DEPTH, device] == depth == 0:
+                station(rules, given_db[device], scratch[_REPEATERS, device], signals, device)
+            elif scratch[_DEPTH, device] == depth:
+                donor = donors[device]
+                split_db = 10 * math.log10(scratch[_DIRECT, donor]) if cabled[donor] else 0.0
+                repeater(
+                    rules,
+                    given_db[device] + split_db,
+                    scratch[_REPEATERS, scratch[_ROOT, device]],
+                    signals,
+                    donor,
+                    device,
+                )
