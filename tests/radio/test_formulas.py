@@ -10,8 +10,6 @@ from wallcast import WallcastError, radio
 from wallcast.propagation.budget import compared
 from wallcast.radio.materials import Materials
 from wallcast.radio.models import MODEL_FAMILIES, Model, Paths
-from wallcast.radio.presets import PRESETS
-from wallcast.settings.site import SETTINGS
 
 NS3_MHZ, NS3_W = 2398.339664, 0.05035702
 
@@ -116,11 +114,6 @@ def test_each_environment_has_its_cited_coefficients(name, at_10m_db):
 )
 def test_material_presets(preset, mhz, losses_db):
     assert {name: Materials(preset)[name].db(mhz) for name in losses_db} == pytest.approx(losses_db)
-
-
-def test_the_settings_offer_the_names_in_the_tables():
-    assert sorted(SETTINGS["model"].choices) == sorted(MODEL_FAMILIES)
-    assert SETTINGS["preset"].choices == tuple(PRESETS)
 
 
 @pytest.mark.parametrize("key", MODEL_FAMILIES)

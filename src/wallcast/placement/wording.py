@@ -23,7 +23,7 @@ def summary(placement: Placement) -> list[str]:
         proof = f"no fewer than {placement.lower_bound} {'meet the target' if after.met else 'cover as much'}"
         if placement.most_percent is not None:
             proof += f", and {count} cover at most {math.ceil(10 * placement.most_percent) / 10:g}%"
-        elif placement.lower_bound == count:
+        elif after.met and placement.lower_bound == count:
             proof += ": the count is optimal"
         lines.append(
             f"Among {placement.candidates:,} positions, judged at {placement.samples:,} sample cells, {proof}."
