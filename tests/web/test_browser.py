@@ -221,3 +221,13 @@ def test_the_fields_follow_the_librarys_rules(run, opened, plan):
     assert (content["receiver_gain_dbi"], "bands" in content, "cell_m" in content) == (3, False, False)
     assert Path("site.toml").read_bytes() == before
     assert_map_agrees(run, planner, "site-2.toml")
+
+
+def test_a_door_drawn_on_a_wall_takes_its_place(run, opened, plan):
+    planner = opened(plan, "--tx", "-2,0")
+    planner.set("Draw as", ":door", "Drawing")
+    planner.click((0, -1), (0, 1), key="w")
+    planner.press("Escape")
+    save(planner)
+    walls = run("path", "plan.toml", "--from", "-2,0", "--to", "2,0", "--json")[1]["walls"]
+    assert [(one["kind"], one["loss_db"]) for one in walls] == [("door", 3.4)]
