@@ -14,7 +14,8 @@ from documents import DOOR_M, DOORS_X, PATHS, POINT_M, SOLID, Ifc, at_scale, lay
 from drawings import draw, geojson, new_dxf, ring, saved, swing
 
 from wallcast import WallcastError, load_plan
-from wallcast.readers import formats, native, read_drawing
+from wallcast.readers import formats, native
+from wallcast.readers.formats import read_drawing
 from wallcast.readers.geojson.reader import read_geojson
 
 
@@ -95,9 +96,7 @@ def test_every_extra_in_the_table_can_be_installed():
 
 
 def test_reading_one_format_imports_no_library_of_another(tmp_path):
-    script = (
-        "import pathlib, sys, wallcast.readers as r; r.read_drawing(pathlib.Path(sys.argv[1])); print(*sys.modules)"
-    )
+    script = "import pathlib, sys, wallcast.readers.formats as r; r.read_drawing(pathlib.Path(sys.argv[1])); print(*sys.modules)"
     plan = geojson(tmp_path, [ring(0, 0, 9, 9)])
     imported = set(subprocess.check_output([sys.executable, "-c", script, plan], text=True).split())
     assert imported & {"shapely", "ezdxf", "ezdwg", "pypdfium2", "ifcopenshell", "PIL"} == {"shapely"}

@@ -23,8 +23,8 @@ from wallcast.export.map_set import floor_name
 from wallcast.export.tables import csv_bytes
 from wallcast.plumbing.progress import Cancel, Progress, watched
 from wallcast.settings.site import default_of
-from wallcast.sitefile.assembly import with_names
 from wallcast.sitefile.corrections import corrections_bytes
+from wallcast.sitefile.names import with_names
 from wallcast.sitefile.schema import UNSAVED
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from wallcast.errors import WallcastError, checked_numbers
 from wallcast.exchange.transmitters import read_transmitters
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter, stated_fields
 from wallcast.scene.goal import Zone
-from wallcast.sitefile.assembly import NAME_PREFIXES, with_names
+from wallcast.sitefile.names import NAME_PREFIXES, with_names
 from wallcast.sitefile.schema import DonorEntry, RepeaterEntry, Section, SiteFile, TransmitterEntry, ZoneEntry
 
 _DEVICE_LISTS = ("transmitters", "donors", "repeaters")

@@ -1,5 +1,7 @@
 """What a site holds that was measured, and so must never be lost without a word."""
 
+from wallcast.plumbing.phrases import first_few
+from wallcast.sitefile.names import named_entries
 from wallcast.sitefile.schema import SiteFile
 
 MOST_NAMED = 6  # transmitters in one warning
@@ -22,8 +24,7 @@ def lost_between(old: SiteFile, new: SiteFile) -> str:
             span = f"{band.low_mhz:g}" if band.low_mhz == band.high_mhz else f"{band.low_mhz:g} to {band.high_mhz:g}"
             lost.append(f"the band fitted at {span} MHz")
     if names := _lost_offsets(old, new):
-        listed = ", ".join(names[:MOST_NAMED]) + (" and more" if len(names) > MOST_NAMED else "")
-        lost.append(f"the offset of {listed}")
+        lost.append(f"the offset of {first_few(names, MOST_NAMED)}")
     if old.correction is not None and new.correction is None:
         lost.append("the survey correction")
     return "; ".join(lost)
@@ -31,16 +32,14 @@ def lost_between(old: SiteFile, new: SiteFile) -> str:
 
 def _lost_offsets(old: SiteFile, new: SiteFile) -> list[str]:
     """Name the transmitters whose offset is gone. One that was only renamed, or only moved, still has it."""
-    kept = [
-        (entry.name or f"Tx{i}", entry) for i, entry in enumerate(new.transmitters, 1) if entry.offset_db is not None
-    ]
+    kept = [(name, entry) for entry, name in named_entries(new, "transmitters") if entry.offset_db is not None]
     names, places = {name for name, _ in kept}, {(entry.x, entry.y) for _, entry in kept}
     offsets_db = {entry.offset_db for _, entry in kept}
     return [
         name
-        for i, entry in enumerate(old.transmitters, 1)
+        for entry, name in named_entries(old, "transmitters")
         if entry.offset_db
-        and (name := entry.name or f"Tx{i}") not in names
+        and name not in names
         and (entry.x, entry.y) not in places
         and entry.offset_db not in offsets_db
     ]

@@ -19,7 +19,7 @@ from wallcast.export.map_set import MapSet
 from wallcast.placement import planner, wording
 from wallcast.placement.limit import Limit
 from wallcast.placement.result import Placement
-from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
+from wallcast.plumbing.progress import Cancel, Progress, check_cancel, quietly, watched
 from wallcast.scene.devices import Repeater, Transmitter
 from wallcast.settings.options import checked_option
 
@@ -56,7 +56,7 @@ def place(
     site, chosen = checked_site(site), chosen_kinds(kinds)
     count, seconds = checked_option("count", count), checked_option("time_limit_s", time_limit_s)
     stations = checked_switch("`stations`", stations)
-    watched(None, cancel)  # only refuses what is no switch: cancelling a search is no error
+    check_cancel(cancel)  # it is not watched: a search that is cancelled still has a result
     report, limit = watched(progress, None), Limit(math.inf if seconds is None else seconds, cancel)
     placement = planner.place(site.scene, site.usual_transmitter(), stations, count, limit, report)
     return Design(site, placement, chosen, report)

@@ -16,6 +16,7 @@ from wallcast.coverage.network import Network
 from wallcast.coverage.warnings import warnings_of
 from wallcast.errors import WallcastError
 from wallcast.export.walls_geojson import walls_geojson
+from wallcast.plumbing.phrases import counted
 from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
 from wallcast.scene.building import Building
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
@@ -246,8 +247,3 @@ def checked_site(site: Any) -> Site:
         remedy = "its .site" if hasattr(site, "site") else "what wallcast.load_site returns"
         raise WallcastError(f"site is a {type(site).__name__}, not a Site. Pass {remedy}.")
     return site
-
-
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun, as in "1 floor" or "3 floors"."""
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"

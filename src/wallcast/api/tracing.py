@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from wallcast.api import edits
 from wallcast.api.records import Record, plain, settings_record
 from wallcast.api.result import Result
-from wallcast.api.site import Site, checked_site, counted
+from wallcast.api.site import Site, checked_site
 from wallcast.coverage.warnings import position_warnings
 from wallcast.errors import WallcastError
+from wallcast.plumbing.phrases import counted
 from wallcast.propagation.trace import Trace, trace
 from wallcast.propagation.validity import antenna_warnings
 from wallcast.scene.devices import Transmitter, stated_fields

@@ -9,7 +9,7 @@ from pathlib import Path
 from wallcast.batch.lists import is_list
 from wallcast.batch.store import STAMP
 from wallcast.errors import WallcastError
-from wallcast.readers import PLAN_SUFFIXES
+from wallcast.readers.formats import PLAN_SUFFIXES
 from wallcast.sitefile.reading import is_site_file, read_site_file
 from wallcast.sitefile.sheets import sources_of
 

@@ -19,7 +19,7 @@ from wallcast.batch.schedule import Done, run_jobs
 from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats
 from wallcast.plumbing.files import check_folder, write_files
-from wallcast.plumbing.progress import Cancel, Progress, watched
+from wallcast.plumbing.progress import Cancel, Progress, check_cancel, watched
 from wallcast.settings.options import OPTIONS, checked_option
 
 
@@ -63,7 +63,7 @@ def run_batch(
         ['office_900MHz', 'office_1800MHz']
     """
     folder, report = checked_path(folder), watched(progress, None)
-    watched(None, cancel)  # only refuses what is no switch: cancelling a batch is no error
+    check_cancel(cancel)  # it is not watched: a batch that is cancelled still has a result
     check_folder(folder)
     seconds, workers = checked_option("job_limit_s", job_limit_s), checked_option("workers", workers)
     names = [os.fspath(checked_path(one)) for one in ([plans] if isinstance(plans, str | os.PathLike) else plans)]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from wallcast.coverage.kinds import MAP_KINDS
+from wallcast.plumbing.phrases import counted
 from wallcast.radio.materials import DEFAULTS, FLOOR, LIGHT, REGULAR
 from wallcast.radio.physics import Physics
 from wallcast.scene.devices import Transmitter
@@ -39,7 +40,7 @@ def assumptions(scene: Scene, *kinds: str) -> list[str]:
         )
     lines += dict.fromkeys(MAP_KINDS[kind].assumption(scene) for kind in kinds)
     if scene.repeaters:
-        carriers = "1 carrier" if limits.carriers == 1 else f"{limits.carriers} carriers"
+        carriers = counted(limits.carriers, "carrier")
         lines.append(
             f"Repeaters: gain up to {limits.max_gain_db:g} dB, isolation {limits.isolation_db:g} dB less "
             f"{limits.isolation_margin_db:g}, output up to {limits.max_power_dbm:g} dBm over {carriers}, donor at "

@@ -5,6 +5,7 @@ The writers are named and not imported, since `wallcast --help` lists this table
 
 from collections.abc import Sequence
 from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wallcast.errors import needs_extra
@@ -17,22 +18,21 @@ if TYPE_CHECKING:
 class OutputFormat(NamedTuple):
     """How one format is written."""
 
-    module: str  # in this package
-    function: str  # takes a MapSet, and returns the content of each file by its name
+    writer: str  # "module:function" in this package; takes a MapSet, and returns the content of each file by its name
     aliases: tuple[str, ...] = ()
     library: str = ""  # that it needs, and that the extra of the format's name installs
 
 
 FORMATS = {
-    "png": OutputFormat("pictures", "png_files"),
-    "svg": OutputFormat("pictures", "svg_files"),
-    "pdf": OutputFormat("pictures", "pdf_files"),
-    "html": OutputFormat("pictures", "report_files"),
-    "dxf": OutputFormat("overlays", "dxf_files"),
-    "geojson": OutputFormat("overlays", "geojson_files"),
-    "geotiff": OutputFormat("grids", "geotiff_files", ("tif", "tiff"), "rasterio"),
-    "npz": OutputFormat("grids", "npz_files"),
-    "csv": OutputFormat("grids", "csv_files"),
+    "png": OutputFormat("pictures:png_files"),
+    "svg": OutputFormat("pictures:svg_files"),
+    "pdf": OutputFormat("pictures:pdf_files"),
+    "html": OutputFormat("pictures:report_files"),
+    "dxf": OutputFormat("overlays:dxf_files"),
+    "geojson": OutputFormat("overlays:geojson_files"),
+    "geotiff": OutputFormat("grids:geotiff_files", ("tif", "tiff"), "rasterio"),
+    "npz": OutputFormat("grids:npz_files"),
+    "csv": OutputFormat("grids:csv_files"),
 }
 
 
@@ -52,6 +52,5 @@ def files_in(formats: Sequence[str], maps: "MapSet") -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for done, name in enumerate(formats):
         maps.progress(f"Making the {name} files", done / len(formats))
-        module = import_module(f"wallcast.export.{FORMATS[name].module}")
-        files |= getattr(module, FORMATS[name].function)(maps)
+        files |= resolve_name(f"{__package__}.{FORMATS[name].writer}")(maps)
     return files

@@ -4,13 +4,13 @@ import math
 
 from wallcast.coverage.verdict import percent_text
 from wallcast.placement.result import Placement
+from wallcast.plumbing.phrases import counted
 from wallcast.scene.scene import Scene
 
 
 def added_text(placement: Placement) -> str:
     """Say what was added, as in "2 repeaters"."""
-    count, noun = len(placement.placed), "repeater" if placement.repeaters else "base station"
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+    return counted(len(placement.placed), "repeater" if placement.repeaters else "base station")
 
 
 def summary(placement: Placement) -> list[str]:

@@ -18,12 +18,17 @@ def quietly(what: str, share: float) -> None:
     """Show no progress. It stands in where the caller gave no callback."""
 
 
+def check_cancel(cancel: Cancel | None) -> None:
+    """Refuse a value of ``cancel`` that is no switch."""
+    if not (cancel is None or hasattr(cancel, "is_set")):
+        raise WallcastError(f"cancel is {cancel!r}. Give a threading.Event, and set it to cancel.")
+
+
 def watched(progress: Progress | None, cancel: Cancel | None) -> Progress:
     """Return a callback that passes on to ``progress``, and raises Cancelled once ``cancel`` is set."""
     if not (progress is None or callable(progress)):
         raise WallcastError(f"progress is {progress!r}. Give a function of two arguments, such as print.")
-    if not (cancel is None or hasattr(cancel, "is_set")):
-        raise WallcastError(f"cancel is {cancel!r}. Give a threading.Event, and set it to cancel.")
+    check_cancel(cancel)
 
     def report(what: str, share: float) -> None:
         if progress is not None:

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wallcast.errors import WallcastError, needs_extra
 from wallcast.plumbing.text import decode, located, printable, read_bytes
-from wallcast.readers.native import call_in_child
 
 if TYPE_CHECKING:
     from wallcast.scene.drawing import Drawing
@@ -56,6 +55,8 @@ class DrawingFormat(NamedTuple):
         purpose = f"{name}: reading {self.name}"
         if not self.native:
             return _import_and_call(function, self.extra, purpose, path, *pages)
+        from wallcast.readers.native import call_in_child  # not at the top: `wallcast --help` lists this table
+
         data = read_bytes(path)
         arguments = function, self.extra, purpose, name, data, *pages
         return call_in_child(_import_and_call, arguments, file_name=name, format_name=self.name, file_bytes=len(data))

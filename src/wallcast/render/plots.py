@@ -14,6 +14,7 @@ from wallcast.calibration.band_fit import BandFit
 from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.coverage.verdict import percent_text, verdict
+from wallcast.plumbing.phrases import counted
 from wallcast.propagation.trace import Crossing
 from wallcast.render.calibration import draw_scatter, last_stage
 from wallcast.render.charts import Chart, draw_chart
@@ -40,7 +41,7 @@ def plot_map(
     if kind == POWER:
         summary = verdict(assessment)
         if len(assessment.floors) > 1:
-            summary = f"{percent_text(assessment.floor_percent(level))} of this floor is covered.\n{summary}"
+            summary = f"{percent_text(assessment.floor_percent(level))} of this floor is covered. {summary}"
     else:
         summary = map_kind.described(
             scene, map_kind.figures(assessment.network, values[assessment.layout.counted(level)])
@@ -106,7 +107,7 @@ def _plotting(axes: Axes, warnings: Sequence[str]) -> Iterator[None]:
     with house_style():
         yield
         if warnings:
-            count = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
+            count = counted(len(warnings), "warning")
             axes.set_xlabel(f"{axes.get_xlabel()}   {count}: see the result's warnings".strip(), color=WARNING)
         use_fallback_fonts(axes)
 

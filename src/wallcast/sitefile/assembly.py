@@ -4,7 +4,6 @@ from dataclasses import fields, replace
 from typing import Any
 
 from wallcast.errors import checked_number
-from wallcast.plumbing.text import printable
 from wallcast.radio.link import Link
 from wallcast.radio.presets import preset_named
 from wallcast.radio.repeater import RepeaterLimits
@@ -14,11 +13,11 @@ from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Goal, Spot
 from wallcast.scene.scene import Scene
 from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.names import named_entries
 from wallcast.sitefile.physics import physics_of
-from wallcast.sitefile.schema import Section, SiteFile, TransmitterEntry
+from wallcast.sitefile.schema import SiteFile, TransmitterEntry
 from wallcast.sitefile.zones import zone_areas_of
 
-NAME_PREFIXES = {"transmitters": "Tx", "donors": "Donor", "repeaters": "R", "zones": "Zone "}  # by the file's list
 _OF_TRANSMITTERS = [name for name, setting in SETTINGS.items() if "transmitters" in setting.each]
 
 
@@ -40,15 +39,16 @@ def scene_of(site_file: SiteFile, building: Building) -> Scene:
     ground, top = building.ground_level, building.levels[-1]
     transmitters = [
         replace(transmitter_of(site_file, entry, ground), name=name)
-        for entry, name in _named(site_file, "transmitters")
+        for entry, name in named_entries(site_file, "transmitters")
     ]
     repeaters = [
-        Repeater(**{"level": ground, **entry.given(), "name": name}) for entry, name in _named(site_file, "repeaters")
+        Repeater(**{"level": ground, **entry.given(), "name": name})
+        for entry, name in named_entries(site_file, "repeaters")
     ]
     band = _values(site_file, "frequency_mhz")
     donors = [
         DonorAntenna(**{"level": top, **band, **entry.given(), "name": name})
-        for entry, name in _named(site_file, "donors")
+        for entry, name in named_entries(site_file, "donors")
     ]
     zones, warnings = zone_areas_of(site_file, building)
     points = tuple(Spot(**{"level": ground, **entry.given()}) for entry in site_file.mounting_points)
@@ -104,18 +104,3 @@ def _values(site_file: SiteFile, *names: str) -> dict[str, Any]:
     """Return these plain keys: as the file sets them, or else its preset, or else their declaration."""
     preset = preset_named(site_file.preset)
     return {name: preset.get(name, SETTINGS[name].default) for name in names} | site_file.given(*names)
-
-
-def _named(site_file: SiteFile, kind: str) -> list[tuple[Any, str]]:
-    """Return each entry of one list with its name, which by default is made from its place in the list."""
-    entries: list[Section] = getattr(site_file, kind)
-    return [(entry, printable(entry.name or f"{NAME_PREFIXES[kind]}{i}")) for i, entry in enumerate(entries, 1)]
-
-
-def with_names(site_file: SiteFile) -> SiteFile:
-    """Return a copy in which every device and zone has its name written out, so that it survives a change of order."""
-    site_file = site_file.model_copy(deep=True)
-    for kind in NAME_PREFIXES:
-        for entry, name in _named(site_file, kind):
-            entry.name = name
-    return site_file

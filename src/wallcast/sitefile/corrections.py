@@ -9,6 +9,7 @@ import numpy as np
 
 from wallcast.errors import WallcastError, checked_number
 from wallcast.kernel.lattice import REACH_M, to_steps
+from wallcast.plumbing.phrases import first_few
 from wallcast.plumbing.text import printable
 from wallcast.propagation.levels import points_dbm
 from wallcast.radio.correction import Correction, Floats, pitch_m
@@ -109,7 +110,7 @@ class StoredCorrections:
         scene = replace(scene, physics=replace(scene.physics, corrections=corrections))
         if not left_out:
             return scene
-        names = ", ".join(sorted(left_out)[:MOST_NAMED]) + (" and more" if len(left_out) > MOST_NAMED else "")
+        names = first_few(sorted(left_out), MOST_NAMED)
         warning = (
             f"The survey correction is left out for {names}: the transmitter is gone, or its position, antenna or "
             "band, the walls or the model have changed since the survey. Calibrate again."

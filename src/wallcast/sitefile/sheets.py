@@ -8,7 +8,7 @@ from wallcast.building.scale.print_scale import printed_unit_m
 from wallcast.building.sources import PlanSource
 from wallcast.errors import NoWalls, WallcastError, checked_numbers
 from wallcast.radio.materials import Materials
-from wallcast.readers import read_drawing
+from wallcast.readers.formats import read_drawing
 from wallcast.scene.drawing import Drawing
 from wallcast.sitefile.schema import SiteFile
 

@@ -5,9 +5,9 @@ import math
 import shapely
 
 from wallcast.errors import WallcastError
-from wallcast.plumbing.text import printable
 from wallcast.scene.building import Building
 from wallcast.scene.goal import Zone, ZoneArea
+from wallcast.sitefile.names import named_entries
 from wallcast.sitefile.plan import on_floors, polygon_of
 from wallcast.sitefile.schema import SiteFile, ZoneEntry
 
@@ -19,14 +19,14 @@ NEAR_M = 100.0  # or the building's diagonal, if that is longer: a zone further 
 
 def zone_areas_of(site_file: SiteFile, building: Building) -> tuple[tuple[ZoneArea, ...], list[str]]:
     """Return where each zone lies, and warnings about those that are not simply on the floor."""
-    laid = [_laid(entry, f"Zone {number}", building) for number, entry in enumerate(site_file.zones, 1)]
+    laid = [_laid(entry, name, building) for entry, name in named_entries(site_file, "zones")]
     return tuple(zone_area for zone_area, _ in laid), [warning for _, warning in laid if warning]
 
 
-def _laid(entry: ZoneEntry, default_name: str, building: Building) -> tuple[ZoneArea, str]:
+def _laid(entry: ZoneEntry, name: str, building: Building) -> tuple[ZoneArea, str]:
     """Return where one zone lies, on the floor or beside it, and a warning about that or else an empty text."""
     keys = entry.given()
-    keys["name"] = printable(entry.name or default_name)
+    keys["name"] = name
     zone = Zone(**keys)
     subject = f'The zone "{zone.name}"'
     polygon = polygon_of(subject, entry, building.frame, building.floors)

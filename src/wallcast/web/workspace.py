@@ -14,7 +14,8 @@ from wallcast.coverage.grid import grid_over
 from wallcast.errors import WallcastError
 from wallcast.plumbing.files import check_folder, numbered
 from wallcast.plumbing.text import read_bytes
-from wallcast.sitefile.assembly import check, with_names
+from wallcast.sitefile.assembly import check
+from wallcast.sitefile.names import with_names
 from wallcast.sitefile.reading import is_site_file, validated
 from wallcast.sitefile.sheets import sources_of
 

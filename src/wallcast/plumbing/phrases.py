@@ -1,0 +1,13 @@
+"""Counts and lists as messages write them."""
+
+from collections.abc import Sequence
+
+
+def counted(count: int, noun: str) -> str:
+    """Write a count with its noun, as in "1 floor" or "3 floors"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """List at most so many names, as in "A, B and more"."""
+    return ", ".join(names[:most]) + (" and more" if len(names) > most else "")

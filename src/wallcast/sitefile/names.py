@@ -1,0 +1,23 @@
+"""The names of a site file's devices and zones, also of those that are given none."""
+
+from typing import Any
+
+from wallcast.plumbing.text import printable
+from wallcast.sitefile.schema import Section, SiteFile
+
+NAME_PREFIXES = {"transmitters": "Tx", "donors": "Donor", "repeaters": "R", "zones": "Zone "}  # by the file's list
+
+
+def named_entries(site_file: SiteFile, kind: str) -> list[tuple[Any, str]]:
+    """Return each entry of one list with its name, which by default is made from its place in the list."""
+    entries: list[Section] = getattr(site_file, kind)
+    return [(entry, printable(entry.name or f"{NAME_PREFIXES[kind]}{i}")) for i, entry in enumerate(entries, 1)]
+
+
+def with_names(site_file: SiteFile) -> SiteFile:
+    """Return a copy in which every device and zone has its name written out, so that it survives a change of order."""
+    site_file = site_file.model_copy(deep=True)
+    for kind in NAME_PREFIXES:
+        for entry, name in named_entries(site_file, kind):
+            entry.name = name
+    return site_file
