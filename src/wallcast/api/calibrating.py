@@ -43,7 +43,7 @@ def calibrate(
     """Fit the multi-wall model to measured signal levels, in place of any calibration that the site has.
 
     Args:
-        site: With the transmitters that were measured.
+        site: The site to calibrate, with the transmitters that were measured.
         survey: A CSV file with the columns x, y, rssi_dbm and transmitter. See docs/calibration.md.
         test: A CSV file of further rows to predict, which are scored if they have levels.
         correction: Whether to add the survey correction near the measured spots. By default, where it helps.

@@ -35,7 +35,7 @@ def map_coverage(
     """Map every floor of a site, and judge it against the site's targets.
 
     Args:
-        site: With at least one transmitter or donor antenna.
+        site: The site to map. It needs at least one transmitter or donor antenna.
         kinds: The kinds of map that ``to_dict`` sums up and ``export`` writes: "power" (the default), "loss", "walls",
             "snr", "sinr", "server", "second", "probability" or "all".
         progress: Called now and then with what is being done, and the share of it that is finished.
@@ -106,9 +106,9 @@ class Coverage(Result):
         """Return any kind of map of one floor, indexed [y, x] like ``coverage[level].received_dbm``.
 
         Args:
-            kind: One of those that :func:`wallcast.map_coverage` lists. "server" holds places in
-                the site's transmitters followed by those of its repeaters that are on.
-            level: By default the ground floor.
+            kind: A kind of map that :func:`wallcast.map_coverage` lists. In a "server" map each cell is an index into
+                one list: the site's transmitters, followed by those of its repeaters that are on.
+            level: The floor's number. By default the ground floor.
 
         Example:
             >>> coverage = wallcast.map_coverage(wallcast.load_site("floorplans/office.toml"))

@@ -40,7 +40,7 @@ def place(
     """Add the fewest repeaters that meet the site's targets; to a site with no source, the fewest base stations.
 
     Args:
-        site: Its devices stay where they are.
+        site: The site to add devices to. Those that it has stay where they are.
         count: Place so many devices for the most coverage, whatever the targets.
         stations: Add base stations, though the site has sources that could feed repeaters.
         time_limit_s: Stop the search then, with the best design so far.
@@ -67,7 +67,7 @@ class Design(Result):
 
     Attributes:
         site: The site with the new devices.
-        coverage: Its maps and verdict.
+        coverage: The maps of that site, and the verdict on them.
         placed: The new repeaters or transmitters.
         lower_bound: No fewer new devices would do, among the positions that were tried. See docs/placement.md.
         stopped_early: Whether the time limit or ``cancel`` ended the search.

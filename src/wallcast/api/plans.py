@@ -32,9 +32,9 @@ def load_plan(
             wall: "light:1.8"), "wall", "door", "window", "void", "stairwell" or "ignore". An exact name wins over a
             glob. Naming any wall layer turns the guessing of wall layers off.
         window: (x0, y0, x1, y1), the part of the sheet to use.
-        part: The same by number, where the sheet holds several drawings.
-        page: Of a PDF.
-        scale: That a PDF is printed at, such as "1:100".
+        part: Which drawing to use, by its number in walls.png, where the sheet holds several.
+        page: The page of a PDF, counted from 1.
+        scale: The scale that a PDF is printed at, such as "1:100".
 
     Example:
         >>> wallcast.load_plan("floorplans/office.dxf", units="mm").metres_per_unit

@@ -64,7 +64,7 @@ def export(
 
     Args:
         result: A Coverage, Design, Site, Fit or Comparison. A Design also writes its site file, placed.toml.
-        folder: It is made if it is not there.
+        folder: The folder to write into. It is made if it is not there.
         formats: For a Coverage or Design: "png" (the default), "svg", "pdf", "html", "dxf", "geojson", "geotiff",
             "npz", "csv" or "all". "html" is the report.
         kinds: For a Coverage or Design: the kinds of map. By default those that it was made with.

@@ -136,7 +136,7 @@ class Site(Result):
         and a warning says so.
 
         Args:
-            name: Of the device or zone.
+            name: The name of the device or zone.
 
         Example:
             >>> wallcast.load_site("floorplans/office.toml").remove("Reception").transmitters
@@ -150,7 +150,7 @@ class Site(Result):
         """Return the site with one device or zone renamed. Its repeaters and its survey correction stay with it.
 
         Args:
-            old: The name that it has.
+            old: The name that the device or zone has now.
             new: A name that no other device has.
 
         Example:
@@ -182,7 +182,7 @@ class Site(Result):
         A survey correction that is in no file yet is written beside it, as NAME.correction.json.
 
         Args:
-            path: Ends in .toml. If the file is there it is replaced, and keeps its comments.
+            path: The file to write, whose name ends in .toml. If it is there it is replaced, and keeps its comments.
             drop_calibration: Replace the file even if it holds a calibration that this site lacks.
 
         Example:

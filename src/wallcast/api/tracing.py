@@ -24,7 +24,7 @@ def trace_path(site: Site, start: str | Transmitter | Sequence[float] | None, en
     """Work out the loss on the direct path between two points, with each wall that it crosses.
 
     Args:
-        site: Gives the walls, the model and the receiver.
+        site: The site whose walls, model and receiver are used.
         start: The name of a transmitter or repeater of the site; a Transmitter; or a position as (x, y) or
             (x, y, level), for a transmitter with the site's settings. None takes the strongest device at ``end``.
         end: The receiver, as (x, y) on the transmitter's floor or as (x, y, level).
@@ -64,7 +64,7 @@ class PathLoss(Result):
 
     Attributes:
         transmitter: The device that it starts from.
-        distance_m: Its length.
+        distance_m: The length of the path, in three dimensions.
         loss_db: The path loss, without the antennas.
         received_dbm: The signal level at its end.
         walls: Those that it crosses, in order, each with ``x``, ``y``, ``level``, ``distance_m``, ``material``,

@@ -45,7 +45,7 @@ def run_batch(
 
     Args:
         plans: Plans, site files, folders, globs, or CSV or TOML lists. See docs/batch.md.
-        folder: Gets a folder for each job, summary.csv and index.html.
+        folder: Where the results go: a folder for each job, summary.csv and index.html.
         formats, kinds: As :func:`wallcast.export` takes them.
         place: Place devices also in the sites that have transmitters.
         stations, count: As :func:`wallcast.place` takes them.

@@ -55,8 +55,9 @@ def predict(
     """Map the strongest signal on every floor. This is the bare kernel: no repeaters, targets or survey correction.
 
     Args:
-        building: From :func:`wallcast.load_plan`. One from a site file brings its model, materials and fitted bands.
-        transmitters: One or more.
+        building: What :func:`wallcast.load_plan` returns. One from a site file brings its model, materials and
+            fitted bands.
+        transmitters: A list of one or more Transmitters.
         cell_m: The width of a cell. All floors share one grid.
         model: A model's name, in place of the building's own or of COST 231 multi-wall.
 

@@ -36,11 +36,11 @@ class Antenna:
     Args:
         pattern: "isotropic", "dipole", "ceiling-omni", "sector", or the path of an MSI/Planet file.
         azimuth_deg: Where it points, clockwise from the drawing's +y axis.
-        tilt_deg: Positive downwards.
+        tilt_deg: Its mechanical tilt, positive downwards.
         mounting: "upright", "wall", "ceiling" or "inverted".
-        cable_loss_db: Between the transmitter and the antenna.
-        gain_dbi: In place of the pattern's own peak gain.
-        mirrored: For a file whose horizontal angles run anticlockwise.
+        cable_loss_db: The loss between the transmitter and the antenna.
+        gain_dbi: A gain to use in place of the pattern's own peak gain.
+        mirrored: Whether the horizontal angles of the pattern file run anticlockwise.
 
     Example:
         >>> east = wallcast.Antenna("sector", azimuth_deg=90, tilt_deg=5)

@@ -37,9 +37,9 @@ class Transmitter:
         frequency_mhz: The middle of its channel.
         power_dbm: What it feeds its antenna cable with.
         level: The number of its floor.
-        height_m: Of its antenna, above that floor.
+        height_m: The height of its antenna above its floor.
         name: What maps and repeaters call it. A site names it Tx1, Tx2 and so on if it has none.
-        antenna: By default an isotropic one.
+        antenna: Its antenna, by default an isotropic one.
 
     Example:
         >>> wallcast.Transmitter(4000, 12000, power_dbm=23, name="Reception").power_dbm
@@ -72,8 +72,8 @@ class Repeater:
         x, y: Its position, in the drawing's own coordinates.
         donor: The name of the transmitter, donor antenna or earlier repeater that it listens to.
         level: The number of its floor. In a site it is by default the ground floor.
-        height_m: Above that floor.
-        name: A site names it R1, R2 and so on if it has none.
+        height_m: Its height above its floor.
+        name: What maps and repeaters call it. A site names it R1, R2 and so on if it has none.
 
     Example:
         >>> wallcast.Repeater(30000, 8000, donor="Reception").height_m
@@ -104,10 +104,10 @@ class DonorAntenna:
         x, y: Its position, in the drawing's own coordinates.
         level_dbm: The signal level of one carrier, as measured at the antenna's connector.
         level: The number of its floor. In a site it is by default the top floor.
-        frequency_mhz: Of the base station. In a site it is by default the site's.
+        frequency_mhz: The frequency of the base station. In a site it is by default the site's.
         power_dbm: What the base station is assumed to send. With ``level_dbm`` it gives the loss of the uplink.
-        cable_db_per_m: The default is for half-inch coaxial cable at 1800 MHz.
-        name: A site names it Donor1, Donor2 and so on if it has none.
+        cable_db_per_m: The loss of its cable. The default is for half-inch coaxial cable at 1800 MHz.
+        name: What maps and repeaters call it. A site names it Donor1, Donor2 and so on if it has none.
 
     Example:
         >>> wallcast.DonorAntenna(2000, 2000, level_dbm=-65, name="Roof").power_dbm

@@ -28,7 +28,7 @@ class Zone:
 
     Args:
         polygon: Its corners as (x, y) in the drawing's own coordinates, or a shapely Polygon.
-        name: A site names it Zone 1, Zone 2 and so on if it has none.
+        name: What results call it. A site names it Zone 1, Zone 2 and so on if it has none.
         levels: The floors that it is on. By default all.
         ignore: Leave it out of every figure.
         no_units: Mount no new device in it.
