@@ -96,7 +96,10 @@ def test_every_extra_in_the_table_can_be_installed():
 
 
 def test_reading_one_format_imports_no_library_of_another(tmp_path):
-    script = "import pathlib, sys, wallcast.readers.formats as r; r.read_drawing(pathlib.Path(sys.argv[1])); print(*sys.modules)"
+    script = (
+        "import pathlib, sys, wallcast.readers.formats as r; "
+        "r.read_drawing(pathlib.Path(sys.argv[1])); print(*sys.modules)"
+    )
     plan = geojson(tmp_path, [ring(0, 0, 9, 9)])
     imported = set(subprocess.check_output([sys.executable, "-c", script, plan], text=True).split())
     assert imported & {"shapely", "ezdxf", "ezdwg", "pypdfium2", "ifcopenshell", "PIL"} == {"shapely"}
