@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench bench-long pictures
+.PHONY: demo test lint bench bench-long pictures network
 
 demo: .venv/installed
 	$(BIN)/wallcast walls floorplans/office.toml -o out/office
@@ -24,10 +24,17 @@ bench: .venv/installed
 bench-long: .venv/installed
 	$(BIN)/python benchmarks/browser.py
 	$(BIN)/python benchmarks/batch.py
+	$(BIN)/python benchmarks/pictures.py
 	$(BIN)/python benchmarks/placement.py $(PLANS)
 
 pictures: .venv/installed
 	$(BIN)/python docs/pictures/make.py
+
+# By default, glibc gives each large tensor back to the system, and training spends much of its time on page faults.
+network: .venv/installed
+	$(BIN)/pip install --quiet -e ".[training]"
+	MALLOC_TRIM_THRESHOLD_=4000000000 MALLOC_MMAP_THRESHOLD_=2000000000 $(BIN)/python -m training
+	$(BIN)/python -m training.score
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,1 @@
+"""Train the network that finds walls in pictures. Run ``make network``."""
