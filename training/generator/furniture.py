@@ -82,7 +82,14 @@ def bed(dice: Dice) -> Piece:
     width = 0.1 + 0.75 * count
     pillows = [rounded(0.12 + 0.75 * i, 0.1, 0.6, 0.35, 0.08) for i in range(count)]
     piece = [rectangle(0, 0, width, 2), *pillows, path(0, 0.6, width, 0.6), path(0, 0.6, width * 0.6, 1, width, 0.6)]
-    if dice.chance(0.4):
+    if dice.chance(0.35):  # a frame round it, and perhaps a curtain's track
+        piece = placed([*piece[:2], rectangle(-0.07, -0.07, width + 0.14, 2.14)], (0.1, 0.1))
+        piece += [
+            rounded(-1, -1, width + 1.5, 3.5, 0.3)[:3],
+            path(width + 0.5, 0, width + 0.5, 2.2),
+            path(0, 2.5, width + 0.2, 2.5),
+        ] * dice.chance(0.5)
+    if dice.chance(0.5):
         return [part[:, ::-1] for part in piece]
     return [*piece, rectangle(width + 0.05, 0, 0.45, 0.42), arc(width + 0.27, 0.2, 0.12)]
 
@@ -156,6 +163,9 @@ def machine(dice: Dice) -> Piece:
     """Return a box with odd details, which stands for all the things not drawn here."""
     width, depth = dice.spread(0.4, 2.6), dice.spread(0.4, 1.4)
     piece = [rounded(0, 0, width, depth, dice.choice([0, 0, 0.15]))]
+    if dice.chance(0.5):
+        rim = dice.uniform(0.05, 0.12)
+        piece.append(rectangle(rim, rim, width - 2 * rim, depth - 2 * rim))
     for _ in range(dice.randint(0, 6)):
         x, y, size = dice.uniform(0, 0.7 * width), dice.uniform(0, 0.7 * depth), dice.uniform(0.1, 0.3)
         piece.append(dice.choice([rectangle(x, y, size * width, size * depth), arc(x + 0.1, y + 0.1, size * depth)]))
@@ -171,14 +181,14 @@ def car(dice: Dice) -> Piece:
 Maker = Callable[[Dice], Piece]
 # For each use of a room: what stands against its walls, and what stands in the open.
 FURNISHINGS: dict[str, tuple[list[Maker], list[Maker]]] = {
-    "office": ([desk, desk, cupboard, plant, machine], [workstations, workstations, table]),
+    "office": ([desk, desk, cupboard, plant, machine, machine], [workstations, workstations, table]),
     "meeting": ([cupboard, plant], [table]),
     "class": ([desk, cupboard], [pupil_desk, seat_row]),
     "living": ([sofa, sofa, cupboard, plant, counter], [table, sofa]),
     "bedroom": ([bed, bed, cupboard, desk], []),
     "kitchen": ([counter, counter, machine, cupboard], [table, machine]),
     "washroom": ([toilet, toilet, basins, bath], []),
-    "ward": ([bed, desk, basins, machine, counter], [bed, machine]),
+    "ward": ([bed, bed, desk, basins, machine, counter], [bed, machine]),
     "store": ([cupboard, machine], [cupboard, machine]),
     "lobby": ([sofa, plant, seat_row], [reception, sofa, seat_row, table, plant]),
     "corridor": ([seat_row, plant, cupboard], [table, seat_row, reception, workstations]),

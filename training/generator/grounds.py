@@ -38,7 +38,7 @@ def draw_grounds(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygo
             surface.fill(paths_of(yard), _ground_colour(dice, hand))
         elif dice.chance(0.5) and hand.trade != "units":
             draw_finish(dice, surface, yard, hand.note_pen)
-    for _ in range(dice.randint(1, 4) if hand.trade in ("cad", "vector") and dice.chance(0.4) else 0):
+    for _ in range(dice.randint(2, 7) if hand.trade in ("cad", "vector") and dice.chance(0.2 + reach_m / 12) else 0):
         _plot(dice, hand, surface, floor, random_point(dice, outdoors))
     if floor.interiors or dice.chance(0.35):
         tree = furniture.plant(dice)

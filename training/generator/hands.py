@@ -11,7 +11,7 @@ TRADES = {
     "cad": 46,  # an architect's or engineer's print
     "vector": 8,  # a CAD file with every line drawn alike
     "estate": 12,  # a home or an office for sale, with coloured floors and furniture
-    "evacuation": 9,
+    "evacuation": 10,
     "diagram": 8,  # a single line for each wall
     "units": 17,  # a leasing or wayfinding map, where the edges of coloured areas are the walls
 }
@@ -98,7 +98,7 @@ def random_hand(dice: Dice) -> Hand:
         inner_roles={
             "partition": 6,
             "bearing": dice.choice([0.5, 2, 5]),
-            "glass": dice.choice([0, 0.5, 1, 2.5]) * (trade in ("cad", "vector", "estate")),
+            "glass": dice.choice([0, 1, 2, 3.5]) * (trade in ("cad", "vector", "estate")),
         },
         door_kinds=_door_kinds(dice, trade),
         has_windows=dice.chance({"units": 0, "diagram": 0.15, "evacuation": 0.6}.get(trade, 0.92)),
@@ -115,7 +115,7 @@ def random_hand(dice: Dice) -> Hand:
 def _builds(dice: Dice, trade: str, paper: Colour, pen: Pen, pixel_m: float) -> dict[str, Build]:
     def build(thickness_m: float, look: str) -> Build:
         if look == "line":
-            width_px = dice.spread(0.7, 4) if trade == "diagram" else pen.width_px
+            width_px = dice.spread(1.1, 4) if trade == "diagram" else max(0.5, pen.width_px * dice.uniform(0.6, 1.1))
             return Build(width_px * pixel_m, look, pen.colour, pen._replace(width_px=width_px))
         fill = paper
         if look == "solid":
@@ -138,7 +138,7 @@ def _builds(dice: Dice, trade: str, paper: Colour, pen: Pen, pixel_m: float) -> 
         bearing = build(bearing_m, dice.pick(LOOKS[trade]))
     if outer.look != "line" and dice.chance(0.4):
         partition = build(partition_m, dice.pick(LOOKS[trade] | {"line": 1.2}))
-    glass = build(0, "line") if dice.chance(0.6) else build(dice.uniform(0.04, 0.1), "hollow")
+    glass = build(0, "line") if dice.chance(0.7) else build(dice.uniform(0.04, 0.1), "hollow")
     return {"outer": outer, "bearing": bearing, "partition": partition, "glass": glass}
 
 

@@ -28,6 +28,7 @@ def draw_frame(dice: Dice, hand: Hand, surface: Surface, size_m: np.ndarray, mar
             surface.fill([ring(-1), ring(inset_m)], mixed(tone, dice.choice([BLACK, WHITE]), dice.random() / 2))
             inset_m = edge_m
         surface.fill([ring(-1), ring(inset_m)], tone)
+        surface.stroke(list(np.stack([ring(0), ring(margin_m * 0.4)], axis=1)) * dice.chance(0.4), Pen(tone, 1.5))
         return
     surface.stroke([ring(inset_m)], _rule_pen(dice, hand))
     if dice.chance(0.45):
@@ -37,7 +38,7 @@ def draw_frame(dice: Dice, hand: Hand, surface: Surface, size_m: np.ndarray, mar
 def draw_panels(dice: Dice, hand: Hand, surface: Surface, box: Box) -> None:
     """Fill a strip of the sheet with panels of several kinds."""
     x, y, width_m, height_m = box
-    count = max(1, round(max(width_m, height_m) / dice.uniform(6, 16)))
+    count = max(1, round(max(width_m, height_m) / dice.uniform(6, 20)))
     for i in range(count):
         if width_m > height_m:
             panel = (x + i * width_m / count, y, width_m / count - dice.choice([0, 0.5]), height_m)
@@ -45,7 +46,7 @@ def draw_panels(dice: Dice, hand: Hand, surface: Surface, box: Box) -> None:
             panel = (x, y + i * height_m / count, width_m, height_m / count - dice.choice([0, 0.5]))
         views = 2.5 * (hand.trade in ("cad", "vector") and min(panel[2:]) > 4.5)
         draw = dice.pick({_table: 3, _legend: 3, _paragraphs: 2, _title: 2.5, _north_and_scale: 1, _side_view: views})
-        if draw is not _side_view and dice.chance(0.6):
+        if draw is not _side_view and dice.chance(0.75):
             outline = rounded(*panel, dice.choice([0, 0, 0, 0.4]))
             if hand.trade not in ("cad", "vector") and dice.chance(0.4):
                 surface.fill([outline], dice.choice([dice.pastel(), dice.vivid()]))
@@ -104,7 +105,7 @@ def _paragraphs(dice: Dice, hand: Hand, surface: Surface, box: Box) -> None:
 
 def _title(dice: Dice, hand: Hand, surface: Surface, box: Box) -> None:
     x, y, width_m, height_m = box
-    text_m = min(height_m / 2, hand.pixel_m * dice.spread(12, 70))
+    text_m = min(height_m / 2, hand.pixel_m * dice.spread(14, 75))
     lettering = Lettering.random(dice, dice.pick({hand.ink: 3, dice.vivid(): 1}))
     for row_y in np.arange(y + text_m, y + height_m - text_m / 2, 1.7 * text_m)[:3]:
         lettering.write(surface, words(dice, 3), (x + width_m / 2, row_y), text_m, 0, width_m)

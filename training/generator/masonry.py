@@ -26,7 +26,9 @@ def bodies_of(walls: list[Wall]) -> dict[str, shapely.Geometry]:
     return bodies
 
 
-def draw_walls(dice: Dice, hand: Hand, surface: Surface, bodies: dict[str, shapely.Geometry]) -> None:
+def draw_walls(
+    dice: Dice, hand: Hand, surface: Surface, walls: list[Wall], bodies: dict[str, shapely.Geometry]
+) -> None:
     """Draw the walls, with or without a line where two kinds of wall meet."""
     if hand.trade == "estate" and dice.chance(0.25):
         for body in bodies.values():
@@ -34,10 +36,13 @@ def draw_walls(dice: Dice, hand: Hand, surface: Surface, bodies: dict[str, shape
     outlined, seamless = [], dice.chance(0.65)
     for role, body in reversed(bodies.items()):
         build, rings = hand.builds[role], paths_of(body)
+        if build.look == "line":  # by the pen, since a fill is bolder than other lines, which would give walls away
+            surface.stroke([line for wall in walls if wall.role == role for line in wall.solid_parts()], build.pen)
+            continue
         surface.fill(rings, build.fill)
         if not body.is_empty:
             _texture(dice, hand, surface, build, body)
-        if build.look != "line" and (build.look != "solid" or dice.chance(0.4)):
+        if build.look != "solid" or dice.chance(0.4):
             outlined.append(body)
     if seamless:
         outlined = [grown(shapely.union_all([grown(body, 0.005) for body in outlined]), -0.005)] if outlined else []

@@ -18,7 +18,7 @@ GREEN, RED, BLUE, YELLOW = (10, 150, 70), (220, 25, 30), (25, 90, 190), (250, 21
 
 def draw_overlays(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
     """Draw some of the overlays that suit the sheet's trade."""
-    technical = {_grid: 0.35, _dimensions: 0.55, _ducts: 0.1, _wiring: 0.14, _overheads: 0.5, _notes: 0.35}
+    technical = {_grid: 0.35, _dimensions: 0.55, _ducts: 0.1, _wiring: 0.1, _overheads: 0.5, _notes: 0.35}
     technical |= {_section_lines: 0.25, _lease_line: 0.15, _signs: 0.07, _watermark: 0.03}
     chances = {
         "estate": {_dimensions: 0.3, _overheads: 0.15, _signs: 0.1, _watermark: 0.12},
@@ -83,7 +83,7 @@ def _wander(dice: Dice, floor: shapely.Polygon, turns: int, step_m: float) -> Pa
 
 
 def _grid(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
-    pen, pattern, solid = hand.extra_pen(dice), _dashes(dice), dice.chance(0.15)
+    pen, pattern, solid = hand.extra_pen(dice), _dashes(dice), dice.chance(0.1)
     for axis in (0, 1):
         low, high = floor.bounds[1 - axis], floor.bounds[3 - axis]
         lines = [
@@ -107,7 +107,7 @@ def _dimensions(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon
             if (length_m := math.dist(start, end)) > 3 and dice.chance(0.75):
                 out = (end - start)[::-1] * (1, -1) / length_m * (first_m + row * step_m)
                 dimension_chain(dice, hand, surface, end + out, start + out, pen)
-    for _ in range(dice.choice([0, 0, 3, int(floor.area / 25)])):
+    for _ in range(dice.choice([0, 0, 0, 3, int(floor.area / 40)])):
         dimension_chain(dice, hand, surface, *_wander(dice, floor, 1, dice.choice([5, 14])), pen)
 
 
@@ -124,7 +124,7 @@ def _ducts(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> 
 
 
 def _wiring(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
-    pen, curved = hand.extra_pen(dice), dice.chance(0.5)
+    pen, curved = hand.extra_pen(dice), dice.chance(0.7)
     lamp = dice.choice([[arc(0, 0, 0.16), *cross(-0.11, -0.11, 0.22, 0.22)], [rectangle(-0.6, -0.15, 1.2, 0.3)]])
     for _ in range(2 + int(floor.area / 45)):
         route = _wander(dice, floor, dice.randint(2, 5), 4)
@@ -156,7 +156,7 @@ def _section_lines(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Poly
     for _ in range(dice.randint(1, 3)):
         axis = dice.randint(0, 1)
         line = _crossing(dice, floor, axis, random_point(dice, floor)[1 - axis])
-        surface.stroke([line] if dice.chance(0.4) else dashed([line], _dashes(dice)), pen)
+        surface.stroke([line] if dice.chance(0.3) else dashed([line], _dashes(dice)), pen)
         for end in line:
             surface.fill(placed([path(-0.55, 0, 0, 0.55, 0.55, 0)], end, axis * math.pi / 2), pen.colour)
             surface.stroke([arc(*end, 0.36)], pen)
@@ -174,11 +174,11 @@ def _notes(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> 
 
 def _routes(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
     colour = dice.pick({mixed(GREEN, dice.vivid(), 0.2): 6, RED: 2, BLUE: 0.7})
-    pen, broken, head_m = Pen(colour, dice.spread(1, 5)), dice.chance(0.4), dice.uniform(0.2, 0.5)
+    pen, broken, head_m = Pen(colour, dice.spread(1, 4.5)), dice.chance(0.3), dice.uniform(0.2, 0.5)
     for _ in range(2 + int(floor.area / dice.uniform(30, 120))):
         route = _wander(dice, floor, dice.randint(1, 3), dice.choice([3, 6, 16]))
         surface.stroke(dashed([route], (0.6, 0.4)) if broken else [route], pen)
-        for start, end in pairwise(route):
+        for start, end in pairwise(route) if dice.chance(0.7) else []:
             head = placed(
                 [path(-1, 0.7, 1, 0, -1, -0.7)],
                 dice.choice([end, (start + end) / 2]),
@@ -186,8 +186,14 @@ def _routes(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) ->
                 head_m,
             )
             surface.fill(head, colour)
-        if dice.chance(0.4):
-            draw_sign(dice, surface, route[0], dice.uniform(0.6, 1.1), colour)
+        for share in (dice.random() for _ in range(int(math.dist(*route[:2]) / 3))):  # from the rooms that it passes
+            joint = route[0] + share * (route[1] - route[0])
+            start = joint + np.sign(route[1] - route[0])[::-1] * dice.uniform(1, 4) * dice.sign()
+            surface.stroke([np.array([start, joint])], pen)
+            if dice.chance(0.6):
+                draw_sign(dice, surface, start, dice.uniform(0.6, 1.2), colour)
+        if dice.chance(0.5):
+            draw_sign(dice, surface, route[0], dice.uniform(0.6, 1.2), colour)
 
 
 def _signs(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
@@ -196,7 +202,7 @@ def _signs(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> 
         if hand.trade == "evacuation"
         else [dice.vivid(), dice.vivid(), dice.grey(0, 130)]
     )
-    size_m = hand.pixel_m * (dice.spread(16, 60) if hand.trade == "units" else dice.spread(10, 30))
+    size_m = hand.pixel_m * (dice.spread(18, 66) if hand.trade == "units" else dice.spread(10, 34))
     labelled, corner_m = dice.choice([0, 0.4, 0.8]) * (hand.trade == "units"), dice.choice([0, 0, size_m / 6])
     plate = dice.choice([dice.grey(20, 150), dice.grey(90, 160), mixed(dice.vivid(), BLACK, 0.3)])
     lettering = Lettering.random(dice, dice.choice([WHITE, BLACK]))

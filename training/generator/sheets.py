@@ -43,10 +43,12 @@ def draw_sheet(seed: int) -> Sheet:
     floor = rooms.footprint(dice, length_m)
     warp, bends = _warp(dice, length_m)
     corners = warp(subdivided(paths_of(floor.exterior)[0], 1))
-    margin_m = hand.thickest_m + hand.pixel_m * dice.pick({20: 2, 50: 4, 90: 3, 190: 1})
+    margin_m = hand.thickest_m + hand.pixel_m * dice.pick({10: 1.5, 25: 2, 50: 3, 90: 2, 220: 1.3})
     inner_m = np.maximum(np.ptp(corners, axis=0) + 2 * margin_m, SMALLEST_PX * hand.pixel_m)
-    strips_m = np.array([hand.pixel_m * dice.uniform(70, 230) * dice.chance(0.27) for _ in "xy"])
-    border_m = hand.pixel_m * dice.uniform(10, 50) * dice.chance(0.4)
+    strips_m = np.array(
+        [hand.pixel_m * dice.uniform(70, 230) * dice.chance(0.55 if hand.trade == "evacuation" else 0.27) for _ in "xy"]
+    )
+    border_m = hand.pixel_m * dice.spread(8, 70) * dice.chance(0.45)
     width_px, height_px = np.ceil((inner_m + strips_m + 2 * border_m) / hand.pixel_m).astype(int)
     shift_m = border_m + strips_m + (inner_m - corners.min(axis=0) - corners.max(axis=0)) / 2
 
@@ -90,7 +92,7 @@ def _draw_building(dice: Dice, hand: Hand, surface: Surface, truth: Truth, floor
         room_m2, corridor_m = dice.spread(6_000, 40_000) * hand.pixel_m**2, dice.spread(40, 190) * hand.pixel_m
     else:
         room_m2, corridor_m = (
-            (dice.spread(10, 45) if dice.chance(0.75) else dice.spread(45, 130))
+            (dice.spread(10, 45) if dice.chance(0.5 if hand.trade == "diagram" else 0.75) else dice.spread(45, 130))
             * (1 + 2 * max(0, hand.thickest_m - 0.5)),
             dice.spread(1.4, 5),
         )
@@ -109,7 +111,7 @@ def _draw_building(dice: Dice, hand: Hand, surface: Surface, truth: Truth, floor
         truth.mark_walls(hand, between, bodies)
         interiors.draw_floors(dice, hand, surface, spaces)
         stairs = interiors.draw_contents(dice, hand, surface, spaces)
-        masonry.draw_walls(dice, hand, surface, bodies)
+        masonry.draw_walls(dice, hand, surface, between, bodies)
         masonry.draw_openings(dice, hand, surface, between)
         if hand.trade != "diagram" or dice.chance(0.3):
             masonry.draw_columns(dice, hand, surface, floor, between)

@@ -10,7 +10,7 @@ import shapely
 
 from training.generator.dice import Dice
 from training.generator.hands import Hand
-from training.generator.paths import Path, paths_of, placed, rectangle
+from training.generator.paths import Path, path, paths_of, placed, rectangle
 from training.generator.rooms import Room
 
 BESIDE_M = 0.06  # how far from a line to look for the room on each side
@@ -53,6 +53,12 @@ class Wall:
     def patch(self, opening: Opening, depth_m: float) -> Path:
         """Return the rectangle that covers an opening, ``depth_m`` across the wall."""
         return self.along([rectangle(0, -depth_m / 2, opening.width_m, depth_m)], opening.start_m)[0]
+
+    def solid_parts(self) -> list[Path]:
+        """Return the stretches of the centre line between its openings."""
+        stops = sorted(at_m for one in self.openings for at_m in (one.start_m, one.start_m + one.width_m))
+        spans = np.reshape([0, *stops, self.length_m], (-1, 2))
+        return self.along([path(start_m, 0, end_m, 0) for start_m, end_m in spans], 0)
 
     def open(self, opening: Opening) -> None:
         """Add an opening, unless another is in its way."""
