@@ -135,8 +135,8 @@ BAD_FILES = {
     "half.toml": (SITE + "[[transmitters]]\nx = 1", '"y" is missing'),
     "donor.toml": (SITE + '[[repeaters]]\nx = 1\ny = 1\ndonor = "Roof"', '"Roof"'),
     "broken.toml": (SITE + "units = mm", "line 3"),
-    "bare.toml": ('plan = "plan.geojson"', "version = 1"),
-    "future.toml": ("version = 2", "Upgrade"),
+    "bare.toml": ('plan = "plan.geojson"', "version = 2"),
+    "future.toml": ("version = 3", "Upgrade"),
     "planless.toml": ("version = 1", "names no plan"),
     "lost.toml": ('version = 1\nplan = "gone.dxf"', "gone.dxf: there is no such file"),
 }

@@ -11,7 +11,7 @@ from drawings import band
 from PIL import Image
 
 from wallcast import WallcastError, load_plan
-from wallcast.readers.picture.backdrop import backdrop
+from wallcast.readers.formats import read_drawing
 
 PLAN = f"0.5 g {outline(SOLID)} f* {swings()}"
 TRIANGLES = " b ".join(map(outline, shapely.constrained_delaunay_triangles(SOLID).geoms))
@@ -134,18 +134,18 @@ def test_pages_are_picked_and_stacked(run, tmp_path):
     assert [building.count_walls(*ends, level)["regular"] for level in (0, 1)] == [0, 1]
 
 
-def test_a_scan_is_named_and_can_be_traced(run, tmp_path):
+def test_a_scan_of_no_building_is_refused_and_can_be_traced(run, tmp_path):
     path = pdf(tmp_path / "a.pdf", "q 700 0 0 500 20 20 cm /Scan Do Q 10 10 820 570 re S")
-    assert_refused(run("walls", path), "a scan", "wallcast serve")
-    picture = backdrop(path, None)
-    assert (picture.width, picture.height) == (842, 595)
-    shown = Image.open(io.BytesIO(picture.jpeg)).convert("L").resize((842, 595))
+    assert_refused(run("walls", path, "--scale", "1:100"), "no building", "wallcast serve")
+    backdrop = read_drawing(path).picture.backdrop
+    assert backdrop.box == (0, 0, 842, 595)
+    shown = Image.open(io.BytesIO(backdrop.jpeg)).convert("L").resize((842, 595))
     assert [shown.getpixel(xy) for xy in ((780, 300), (60, 120))] == pytest.approx([255, ord("A")], abs=8)
 
 
 def test_an_image_beside_the_lines_is_mentioned(tmp_path):
     path = pdf(tmp_path / "a.pdf", f"{at_scale(PLAN)} q 200 0 0 300 620 20 cm /Scan Do Q")
-    assert "Images cover 12%" in load_plan(path).warnings[0]
+    assert "no walls were taken from them" in load_plan(path).warnings[-1]
 
 
 def test_a_damaged_stream_is_reported(tmp_path):

@@ -12,6 +12,7 @@ import naive
 import pytest
 import shapely
 from drawings import draw, geojson, new_dxf, ring, saved, two_rooms, wall
+from pictures import at, picture
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from serving import CHROMIUM, Planner, served
@@ -168,12 +169,30 @@ def test_a_plan_that_does_not_load_is_mended(opened, tmp_path):
     assert [sum(building.count_walls((x + 2, 4), (x + 8, 4)).values()) for x in (0, 30)] == [0, 1]
 
 
+def test_a_picture_is_measured_and_its_walls_appear_to_be_mended(run, opened):
+    picture().save("plan.png")
+    planner = opened("plan.png")
+    expect(planner.page.get_by_role("alert")).to_contain_text("Scale tool")
+    planner.click(at(0, 0), at(18, 0), key="m")
+    planner.set("True length", 18)
+    expect(planner.page.get_by_role("alert")).to_be_hidden()
+    planner.click(at(5, 7), key="v")
+    planner.press("Delete")
+    save(planner)
+    building = wallcast.load_plan("plan.toml")
+    assert building.area_m2() == pytest.approx(180, rel=0.02)
+    assert building.count_walls(at(1, 7), at(17, 8)) == {"light": 1, "regular": 0}
+
+
 def test_a_picture_is_scaled_and_traced(run, opened):
     Image.new("L", (800, 400), 200).save("plan.png")
     planner = opened("plan.png")
     expect(planner.page.get_by_role("alert")).to_contain_text("picture")
     planner.click((100, 100), (700, 100), key="m")
     planner.set("True length", 30)
+    expect(planner.page.get_by_role("alert")).to_contain_text("no building")
+    planner.page.get_by_label("Trace by hand").check()
+    planner.settle()
     planner.click((100, 100), (700, 100), (700, 300), (100, 300), (100, 100), key="w")
     planner.press("Escape")
     planner.click((200, 200), key="t")

@@ -15,8 +15,9 @@ from wallcast.scene.antenna import PATTERNS_OWN, Antenna
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.assembly import transmitter_of
 from wallcast.sitefile.schema import SiteFile
+from wallcast.sitefile.sheets import SCALE_KEYS
 
-_SAY_THE_SAME = (("units", "scale"), ("window", "part"))  # giving one of a pair clears the other
+_SAY_THE_SAME = (SCALE_KEYS, ("window", "part"))  # giving one of a group clears the others
 _OF_ONE_MODEL = ("exponent", "reference_db", "db_per_m", "constant_db", "sigma_db", "diminishing_db")
 _OF_ONE_MATERIAL_PRESET = ("light_db", "regular_db", "floor_db")
 # A calibration has its own value of each of these, and what else it found holds for no other.
@@ -71,9 +72,9 @@ def _keep_surveyed_powers(before: SiteFile, after: SiteFile) -> list[str]:
 
 def _made_void_by(changes: Mapping[str, Any], before: SiteFile) -> list[str]:
     """Return the settings whose old values make no sense beside these changes."""
-    void = [name for pair in _SAY_THE_SAME if any(changes.get(one) is not None for one in pair) for name in pair]
+    void = [name for same in _SAY_THE_SAME if any(changes.get(one) is not None for one in same) for name in same]
     if "units" in changes:  # also when it is to be found again
-        void.append("scale")
+        void += SCALE_KEYS
     if "material_preset" in changes:
         void += _OF_ONE_MATERIAL_PRESET
     if "model" in changes and _model(changes["model"]) != _model(before.model.name):
@@ -131,6 +132,8 @@ def _checked_value(name: str, value: Any) -> Any:
         return {str(layer): str(role) for layer, role in value.items()}
     if name == "window":
         return list(checked_numbers("the window", value, "X0,Y0,X1,Y1"))
+    if name == "measure":
+        return list(checked_numbers("`measure`", value, "X0,Y0,X1,Y1,METRES"))
     if name == "units":
         return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
     if name == "scale":

@@ -22,25 +22,29 @@ def load_plan(
     part: int | None = None,
     page: int | None = None,
     scale: str | None = None,
+    measure: Sequence[float] | None = None,
 ) -> Building:
     """Read a plan and find its walls. To plan radio in it, use :func:`wallcast.load_site` instead.
 
     Args:
-        path: A plan, such as a DXF or PDF file (docs/reading-drawings.md lists the formats), or a site file.
+        path: A plan, such as a DXF, PDF or PNG file (docs/reading-drawings.md lists the formats), or a site file.
         units: "mm", "cm", "m", "in", "ft", or the metres in one drawing unit. By default it is found in the drawing.
+            A picture's unit is its pixel, and must be given in this way or by ``measure``.
         layers: {name or glob: role}. The role is a material such as "light" or "regular" (with a height for a low
             wall: "light:1.8"), "wall", "door", "window", "void", "stairwell" or "ignore". An exact name wins over a
             glob. Naming any wall layer turns the guessing of wall layers off.
         window: (x0, y0, x1, y1), the part of the sheet to use.
         part: Which drawing to use, by its number in walls.png, where the sheet holds several.
-        page: The page of a PDF, counted from 1.
+        page: The page of a PDF or a TIFF, counted from 1.
         scale: The scale that a PDF is printed at, such as "1:100".
+        measure: (x0, y0, x1, y1, metres): two points of the drawing and their true distance, to set the scale by.
 
     Example:
         >>> wallcast.load_plan("floorplans/office.dxf", units="mm").metres_per_unit
         0.001
     """
-    options = {"units": units, "layers": layers, "window": window, "part": part, "page": page, "scale": scale}
+    options = {"units": units, "layers": layers, "window": window, "part": part, "page": page}
+    options |= {"scale": scale, "measure": measure}
     site_file, file_warnings = read_site_file(checked_path(path))
     site_file, set_aside = overridden(site_file, {name: value for name, value in options.items() if value is not None})
     return building_of(read_plan(site_file, SheetCache()), site_file, [*file_warnings, *set_aside])

@@ -18,7 +18,7 @@ def guesses_text(site_file: SiteFile, reading: Reading, folder: Path) -> str:
     """Return a site file for ``folder`` that states the unit and the layers' roles as they were guessed."""
     site_file = site_file.model_copy()
     if not site_file.floors:
-        if (unit_m := reading.scale.metres_per_unit) is not None and site_file.scale is None:
+        if (unit_m := reading.scale.metres_per_unit) is not None and not site_file.given("scale", "measure"):
             site_file.units = unit_name(unit_m) if unit_m in UNITS_M.values() else unit_m
         site_file.layers = {row.name: str(row.rule) for row in reading.layers if row.rule} | site_file.layers
     notes = {

@@ -9,23 +9,38 @@ from pathlib import Path
 from wallcast.batch.lists import is_list
 from wallcast.batch.store import STAMP
 from wallcast.errors import WallcastError
-from wallcast.readers.formats import PLAN_SUFFIXES
+from wallcast.plumbing.text import printable
+from wallcast.readers.formats import PICTURE_SUFFIXES, PLAN_SUFFIXES
 from wallcast.sitefile.reading import is_site_file, read_site_file
 from wallcast.sitefile.sheets import sources_of
 
 
-def named_files(names: Sequence[str], out: Path) -> list[Path]:
-    """Return each plan, site file or list once. Nothing is taken from ``out``, the folder for the results."""
-    paths: list[Path] = []
+def named_files(names: Sequence[str], out: Path) -> tuple[list[Path], list[str]]:
+    """Return each plan, site file or list once, and warnings of what was passed over.
+
+    Nothing is taken from ``out``, the folder for the results.
+    """
+    paths, pictures = list[Path](), list[Path]()
     for name in names:
         if not Path(name).exists() and re.search(r"[*?[]", name):  # Windows leaves globs to the program
             found = [Path(match) for match in sorted(glob.glob(name, recursive=True))]  # noqa: PTH207
+        elif Path(name).is_dir():
+            # Beside drawings, pictures are more often logos, photographs and earlier results than plans.
+            with_pictures = _plans_in(Path(name), out)
+            own = [path for path in with_pictures if path.suffix.lower() in PICTURE_SUFFIXES and path.is_file()]
+            found, pictures = [path for path in with_pictures if path not in own] or own, pictures + own
         else:
-            found = _plans_in(Path(name), out) if Path(name).is_dir() else [Path(name)]
+            found = [Path(name)]
         if not found:
             raise WallcastError(f"{name}: there are no plans there. Check the name, or give the files themselves.")
         paths += found
-    return list({path.absolute(): path for path in paths}.values())
+    chosen, warnings = {path.absolute(): path for path in paths}, []
+    if passed := [path for path in pictures if path.absolute() not in chosen]:
+        warnings.append(
+            f"Pictures that lie among drawings or site files were not run: {len(passed)}, such as "
+            f"{printable(str(passed[0]))}. If they are plans, name them as well."
+        )
+    return list(chosen.values()), warnings
 
 
 def _plans_in(folder: Path, out: Path) -> list[Path]:

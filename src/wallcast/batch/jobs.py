@@ -47,12 +47,12 @@ class Job(NamedTuple):
 
 
 def jobs_of(names: Sequence[str], common: Job) -> tuple[list[Job], list[str]]:
-    """Return a job for each plan and each combination of swept settings, and warnings about the lists' rows.
+    """Return a job for each plan and each combination of swept settings, and warnings about the folders and lists.
 
     ``common`` holds what was given for them all. That wins over a list's rows, as it does over a site file.
     """
-    listed, warnings = list[ListedJob](), list[str]()
-    for path in named_files(names, common.folder):
+    listed, (paths, warnings) = list[ListedJob](), named_files(names, common.folder)
+    for path in paths:
         rows, doubts = jobs_in(path)
         listed, warnings = [*listed, *rows], [*warnings, *doubts]
     sweeps, jobs = sweeps_in(common.settings), []

@@ -12,7 +12,7 @@ from wallcast.plumbing.text import decode, encoding_warnings, named_in, printabl
 from wallcast.scene.antenna import built_in_name
 from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
-from wallcast.settings.typed import typed_layers, typed_position, typed_window
+from wallcast.settings.typed import typed_layers, typed_measure, typed_position, typed_window
 from wallcast.sitefile.reading import is_site_file, parse_toml
 
 LIST_VERSION = 1
@@ -111,6 +111,8 @@ def _job(path: Path, where: str, values: dict[str, Any]) -> ListedJob:
         transmitters: list[Any] = [typed_position("tx", text) for text in _parts(values.pop("tx", ""))]
         if "window" in values:
             values["window"] = typed_window(values["window"])
+        if "measure" in values:
+            values["measure"] = typed_measure(values["measure"])
         if "layers" in values:
             values["layers"] = typed_layers(_parts(values["layers"]))
     except WallcastError as error:

@@ -118,7 +118,7 @@ class Batch(Result):
         jobs: The rows of summary.csv, as dicts: ``job``, ``status``, ``covered_percent``, ``target_met``, ``error``...
         done, failed, not_run: How many jobs ended each way.
         kept: How many of those that are done were from an earlier run.
-        warnings: About the lists. Each job's own are in its row.
+        warnings: About the folders and lists. Each job's own are in its row.
 
     Example:
         >>> wallcast.run_batch("floorplans/office.toml", "out/one", formats="csv", cell_m=1)

@@ -27,6 +27,7 @@ from wallcast.radio.materials import FLOOR, Materials
 from wallcast.scene.building import Floor, Walls
 from wallcast.scene.drawing import WALL_ROLES, Drawing, Role
 from wallcast.scene.frame import Frame
+from wallcast.scene.picture import Picture
 from wallcast.scene.shapes import area_of, geometries, segments_of
 
 WIDEST_IN_METRES = 3000.0  # finished walls wider than this are in a smaller unit
@@ -51,6 +52,13 @@ class Reading:
     crs: Any  # the GeoJSON member of a projected file, to be written back
     # For each stacked level, the frame that takes its metres back to where that floor is drawn.
     drawn_frames: dict[int, Frame] = field(default_factory=dict)
+
+    def over(self, picture: Picture | None) -> "Reading":
+        """Return it with the drawing's picture, if there is one, behind every floor and part."""
+        backdrop = picture.backdrop.in_metres(self.frame) if picture else None
+        floors = {level: replace(floor, backdrop=backdrop) for level, floor in self.floors.items()}
+        parts = [part._replace(floor=replace(part.floor, backdrop=backdrop)) for part in self.parts]
+        return replace(self, floors=floors, parts=parts)
 
 
 def read(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from wallcast.building.layers.roles import BY_RULE, LayerVerdict, groups_in
 from wallcast.building.walls.floor import FoundWalls
+from wallcast.building.walls.tagging import GuessedMaterial
 from wallcast.errors import NoWalls
 from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
 from wallcast.readers import vocabulary
@@ -69,18 +70,21 @@ def floor_warnings(
     if open_levels := [str(level) for level, floor in floors.items() if not floor.enclosed and level not in stored]:
         where = f" on level {', '.join(open_levels)}" if len(found) > 1 else ""
         warnings.append(f"The walls{where} {NOT_ENCLOSED}")
-    share, material = max(one.guessed for one in found.values())
-    if share > UNKNOWN_SHARE_TO_WARN:
-        where = " on one level" if len(found) > 1 else ""
-        warnings.append(
-            f"{share:.0%} of the walls{where} are single lines with no thickness or "
-            f"material, and were taken as {material}. "
-            "Say what they are, for example: `layers={'NAME': 'regular'}`"
-        )
+    guessed = max(one.guessed for one in found.values())
+    if guessed.share > UNKNOWN_SHARE_TO_WARN:
+        warnings.append(guessed_material(guessed, " on one level" if len(found) > 1 else "", "NAME"))
     levels = {group.style.level for group in groups_in(verdicts, *WALL_ROLES)}
     if None in levels and levels - {None, 0}:
         warnings.append('Some walls have no "level" and were put on level 0.')
     return warnings
+
+
+def guessed_material(guessed: GuessedMaterial, where: str, layer: str) -> str:
+    """Return the warning about walls whose material was guessed, with a rule for ``layer`` as the example."""
+    return (
+        f"{guessed.share:.0%} of the walls{where} are single lines with no thickness or material, and were taken as "
+        f"{guessed.material}. Say what they are, for example: `layers={{{layer!r}: 'regular'}}`"
+    )
 
 
 def opening_warnings(floors: dict[int, Floor], verdicts: list[LayerVerdict]) -> list[str]:

@@ -16,6 +16,8 @@ class PlanSource:
     part: int | None = None
     page: int | None = None  # the page of a PDF, from 1
     scale: str | None = None  # the printed scale of a PDF, such as "1:100"
+    measure: Sequence[float] | None = None  # two points, and the metres between them
+    trace: bool | None = None  # take no walls from a picture, since the user draws them
     level: int | None = None  # the level that it becomes when floors are stacked
     anchor: Sequence[float] | None = None  # a point that lies above the other floors' anchors
     offset_m: Sequence[float] | None = None  # a shift from where it is drawn, or from its anchor

@@ -131,7 +131,7 @@ _command(
 )
 _command(
     "serve",
-    "Open the planner in a browser. PLAN may also be a PNG or JPEG picture, to trace.",
+    "Open the planner in a browser.",
     _PLAN,
     *_SITE,
     option("port", int, "--port", "N", "On this machine only. Default 8731, or else any that is free."),

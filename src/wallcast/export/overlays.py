@@ -9,6 +9,7 @@ from typing import Any
 import contourpy
 import numpy as np
 import shapely
+from PIL import Image
 
 from wallcast.coverage.assessment import Assessment
 from wallcast.export.map_set import MapSet
@@ -26,11 +27,17 @@ _INSUNITS = {0.0254: 1, 0.3048: 2, 0.001: 4, 0.01: 5, 1.0: 6}
 
 
 def dxf_files(maps: MapSet) -> dict[str, bytes]:
-    """Return a DXF file for each floor, with its contours, holes and devices on layers of their own."""
-    return {
-        f"{maps.name(level)}.dxf": _dxf(maps.assessment, level, maps.frame_of(level))
-        for level in maps.assessment.floors
-    }
+    """Return a DXF file for each floor, with its contours, holes and devices on layers of their own.
+
+    The picture that a floor was read from lies under them, and is a file beside the DXF.
+    """
+    files = {}
+    for level in maps.assessment.floors:
+        picture_name = f"{maps.name(level)}.plan.jpg"
+        files[f"{maps.name(level)}.dxf"] = _dxf(maps.assessment, level, maps.frame_of(level), picture_name)
+        if backdrop := maps.assessment.scene.building.floor(level).backdrop:
+            files[picture_name] = backdrop.jpeg
+    return files
 
 
 def geojson_files(maps: MapSet) -> dict[str, bytes]:
@@ -89,7 +96,7 @@ def _holes(assessment: Assessment, level: int) -> shapely.MultiPolygon:
     return _between(assessment, assessment.spare_db[level], (-EXTREME, 0), assessment.layout.judged_area(level))[0]
 
 
-def _dxf(assessment: Assessment, level: int, frame: Frame) -> bytes:
+def _dxf(assessment: Assessment, level: int, frame: Frame, picture_name: str) -> bytes:
     """Return one floor's overlay, in the coordinates of ``frame``."""
     import ezdxf  # slow to import
 
@@ -106,6 +113,10 @@ def _dxf(assessment: Assessment, level: int, frame: Frame) -> bytes:
         for ring in shapely.get_rings(polygons_in(area)):
             space.add_lwpolyline(frame.to_drawing(ring.coords)[:-1].tolist(), "xy", close=True, dxfattribs=layer)
 
+    if backdrop := scene.building.floor(level).backdrop:
+        low, high = frame.to_drawing(backdrop.box).reshape(2, 2)
+        picture = document.add_image_def(picture_name, Image.open(io.BytesIO(backdrop.jpeg)).size)
+        space.add_image(picture, low.tolist(), (high - low).tolist(), dxfattribs=on("PLAN"))
     for i, dbm in enumerate(CONTOURS_DBM):
         (above,) = _between(assessment, assessment.floors[level].received_dbm, (dbm, EXTREME), shown)
         if 0 < above.area < WHOLE * shown.area:

@@ -36,7 +36,7 @@ class FileHead(NamedTuple):
 class DrawingFormat(NamedTuple):
     """How the files of one format are recognised and read.
 
-    Its functions are named as "module:function" within this package. They take the file's path or, if the format is
+    Its reader is named as "module:function" within this package. It takes the file's path or, if the format is
     ``native``, its printable name and its bytes. If the format ``has_pages``, the page number or None follows.
     """
 
@@ -44,21 +44,21 @@ class DrawingFormat(NamedTuple):
     suffixes: tuple[str, ...]  # that a search of a folder takes for plans; a file that is named is known by its content
     recognises: Callable[[FileHead], bool]
     reader: str  # returns a Drawing
-    backdrop: str | None = None  # returns a Backdrop to trace over, or None if the file holds no picture
     extra: str | None = None  # the optional extra of wallcast that installs its library
     native: bool = False  # its library may crash or hang on a damaged file, so it runs in a child process
     has_pages: bool = False
+    is_picture: bool = False
 
-    def call(self, function: str, path: Path, page: int | None) -> Any:
-        """Call this format's ``reader`` or ``backdrop`` on a file, in a child process if the format needs one."""
+    def read(self, path: Path, page: int | None) -> "Drawing":
+        """Call this format's reader on a file, in a child process if the format needs one."""
         name, pages = printable(str(path)), [page] if self.has_pages else []
         purpose = f"{name}: reading {self.name}"
         if not self.native:
-            return _import_and_call(function, self.extra, purpose, path, *pages)
+            return _import_and_call(self.reader, self.extra, purpose, path, *pages)
         from wallcast.readers.native import call_in_child  # not at the top: `wallcast --help` lists this table
 
         data = read_bytes(path)
-        arguments = function, self.extra, purpose, name, data, *pages
+        arguments = self.reader, self.extra, purpose, name, data, *pages
         return call_in_child(_import_and_call, arguments, file_name=name, format_name=self.name, file_bytes=len(data))
 
 
@@ -69,17 +69,27 @@ FORMATS = (
         (".pdf",),
         lambda head: b"%PDF-" in head.data[:PDF_HEADER_BYTES],
         "pdf.reader:read_pdf",
-        backdrop="pdf.reader:page_backdrop",
         extra="pdf",
         native=True,
         has_pages=True,
     ),
     DrawingFormat(
-        "PNG or JPEG",
-        (),  # a picture gives no walls until someone traces them
-        lambda head: head.data.startswith((b"\x89PNG", b"\xff\xd8\xff")),
+        "PNG", (".png",), lambda head: head.data.startswith(b"\x89PNG"), "picture.reader:read_picture", is_picture=True
+    ),
+    DrawingFormat(
+        "JPEG",
+        (".jpg", ".jpeg"),
+        lambda head: head.data.startswith(b"\xff\xd8\xff"),
         "picture.reader:read_picture",
-        backdrop="picture.reader:picture_backdrop",
+        is_picture=True,
+    ),
+    DrawingFormat(
+        "TIFF",
+        (".tif", ".tiff"),
+        lambda head: head.data.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")),
+        "picture.reader:read_picture",
+        has_pages=True,
+        is_picture=True,
     ),
     DrawingFormat(
         "DWG",
@@ -109,11 +119,12 @@ FORMATS = (
     ),
 )
 PLAN_SUFFIXES = tuple(suffix for row in FORMATS for suffix in row.suffixes)
+PICTURE_SUFFIXES = tuple(suffix for row in FORMATS if row.is_picture for suffix in row.suffixes)
 
 
 def format_names(chosen: Callable[[DrawingFormat], object] = lambda row: True) -> str:
-    """Return the names of the formats that give walls, for a message: "DWG, DXF, GeoJSON, IFC or PDF"."""
-    *others, last = sorted({row.name for row in FORMATS if row.suffixes and chosen(row)})
+    """Return the names of the chosen formats, for a message: "DWG, IFC or PDF"."""
+    *others, last = sorted({row.name for row in FORMATS if chosen(row)})
     return f"{', '.join(others)} or {last}" if others else last
 
 
@@ -126,14 +137,14 @@ def format_of(path: Path) -> DrawingFormat | None:
 
 
 def read_drawing(path: Path, page: int | None = None) -> "Drawing":
-    """Read the lines of a plan in any format. ``page`` counts from 1, and is only for a format that has pages."""
+    """Read a plan in any format. ``page`` counts from 1, and is only for a format that has pages."""
     found = format_of(path)
     if page is not None and not (found and found.has_pages):
         raise WallcastError(f"{path}: only a {format_names(lambda row: row.has_pages)} has pages. Leave out `page`.")
     if found is None:
         built_in, optional = format_names(lambda row: not row.extra), format_names(lambda row: row.extra)
         raise WallcastError(f"{path}: this is not a {built_in} plan, nor {optional}. Export it as one of those.")
-    return found.call(found.reader, path, page)
+    return found.read(path, page)
 
 
 def _import_and_call(function: str, extra: str | None, purpose: str, *arguments: Any) -> Any:

@@ -45,7 +45,11 @@ def draw_segments(axes: Axes, frame: Frame, segments_m: np.ndarray, **style: Any
 
 
 def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_db: Mapping[str, float]) -> Legend:
-    """Draw the walls, and the openings in the slab. The legend gives the loss of the materials in ``losses_db``."""
+    """Draw the walls, the openings in the slab and any picture. The legend gives the losses in ``losses_db``."""
+    if floor.backdrop:
+        from wallcast.render.backdrop import draw_backdrop  # SciPy's filters are slow to import
+
+        draw_backdrop(axes, frame, floor.backdrop)
     walls, pens = floor.walls, []
     others = [name for name in walls.palette[0] if name not in (LIGHT, REGULAR)]
     colours = {LIGHT: palette.light, REGULAR: palette.regular} | dict(zip(others, cycle(palette.others)))

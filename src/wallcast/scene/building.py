@@ -17,6 +17,7 @@ from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Mesh, Stretch, t
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.radio.physics import Physics
 from wallcast.scene.frame import Frame
+from wallcast.scene.picture import Backdrop
 from wallcast.settings.site import SETTINGS, default_of
 
 KINDS = ("wall", "door", "window")
@@ -96,12 +97,14 @@ class Floor:
     voids: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, and nowhere to stand
     stairwells: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, but in use
     height_m: float | None = None  # up to the next floor, if it is not the building's usual storey
+    backdrop: Backdrop | None = None  # the picture that it was read from or traced over
 
     def moved(self, shift_m: NDArray[np.float64]) -> "Floor":
         """Return the floor shifted by (x, y)."""
         outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], shift_m.__add__)
         walls = replace(self.walls, segments_m=self.walls.segments_m + np.tile(shift_m, 2))
-        return replace(self, walls=walls, outline=outline, voids=voids, stairwells=stairwells)
+        backdrop = self.backdrop and self.backdrop._replace(box=tuple(np.tile(shift_m, 2) + self.backdrop.box))
+        return replace(self, walls=walls, outline=outline, voids=voids, stairwells=stairwells, backdrop=backdrop)
 
     @cached_property
     def area(self) -> shapely.Geometry:

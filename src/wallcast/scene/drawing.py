@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from wallcast.scene.frame import Frame
+from wallcast.scene.picture import Picture
 
 
 class Role(StrEnum):
@@ -101,7 +102,8 @@ class Drawing:
     stated_unit_m: float | None = None  # the unit that the format guarantees
     paper_unit_m: float | None = None  # the unit on the paper of a printed sheet, whose scale may be anything
     scale_notes: list[str] = field(default_factory=list)  # such as "1:100", written on that sheet
-    picture: str = ""  # if there are only pixels to read, a clause that says so
+    picture: Picture | None = None  # None if there is none, or if it cannot be opened: the last warning then says why
+    is_picture: bool = False  # any lines on it are only notes
     geographic: bool = False  # the coordinates are longitude and latitude
     crs: Any = None  # the GeoJSON member of a projected file, to be written back
     frame: Frame | None = None  # stored in a file that wallcast wrote

@@ -30,11 +30,17 @@ _REPEATER: dict[str, Any] = {"group": "repeater", "section": "repeater_limits"}
 # fmt: off
 _DECLARED = (
     # How the drawing is read
-    Setting("units", str | float, "One unit is", "The drawing's unit: mm, cm, m, in, ft, or the metres in one unit.",
+    Setting("units", str | float, "One unit is",
+            "The drawing's unit: mm, cm, m, in, ft, or the metres in a unit or pixel.",
             flag="--units", metavar="UNIT", group="reading", each=_FLOORS),
-    Setting("page", int, "Page", "The page of a PDF.", default=1, flag="--page", group="reading", each=_FLOORS),
+    Setting("page", int, "Page", "The page of a PDF or a TIFF.",
+            default=1, flag="--page", group="reading", each=_FLOORS),
     Setting("scale", str, "Scale", "The scale that a PDF's drawing is printed at.",
             flag="--scale", metavar="1:N", group="reading", each=_FLOORS),
+    Setting("measure", list[float], "Measure", "Set the scale by two points and the true metres between them.",
+            flag="--measure", metavar="X0,Y0,X1,Y1,METRES", group="reading", each=_FLOORS),
+    Setting("trace", bool, "Trace by hand", "Take no walls from a picture, but only those that are drawn over it.",
+            group="reading"),
     Setting("window", list[float], "Crop", "Use this part of the sheet.",
             flag="--window", metavar="X0,Y0,X1,Y1", group="reading", each=_FLOORS),
     Setting("part", int, "Use", "Use this drawing of the sheet, as walls.png numbers it.",

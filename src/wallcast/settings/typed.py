@@ -21,6 +21,11 @@ def typed_window(text: str) -> list[float]:
     return _numbers("`window`", text, "X0,Y0,X1,Y1", (4,))
 
 
+def typed_measure(text: str) -> list[float]:
+    """Return two points and a length from "X0,Y0,X1,Y1,METRES"."""
+    return _numbers("`measure`", text, "X0,Y0,X1,Y1,METRES", (5,))
+
+
 def typed_layers(rules: Iterable[str]) -> dict[str, str]:
     """Return {name: role} from texts of the form "NAME=ROLE"."""
     layers = {}

@@ -45,15 +45,21 @@ def read_plan(site_file: SiteFile, sheets: SheetCache, progress: Progress = quie
             name = printable(source.path.name)
             progress(f"Reading {name}", done / len(sources))
             sheets.drawing(source)
-            progress(f"Finding the walls in {name}", (done + 0.5) / len(sources))
-            readings.append(picked(sheets.sheet(source, materials), source.part))
+            finding = _finding(progress, name, done, len(sources))
+            finding("", 0)
+            readings.append(picked(sheets.sheet(source, materials, finding), source.part))
         reading = stacked(sources, readings) if site_file.floors else readings[0]
     except NoWalls:
         if site_file.floors or not site_file.edits:
             raise
-        reading = _blank(sheets.drawing(sources[0]), sources[0], site_file.edits[0].line)
+        return _with_voids(_traced(sheets.drawing(sources[0]), sources[0], site_file, materials), site_file)
     reading = _with_opening_materials(reading, site_file, materials)
     return _with_voids(_with_edits(reading, site_file, materials), site_file)
+
+
+def _finding(progress: Progress, name: str, done: int, count: int) -> Progress:
+    """Return the progress of finding one sheet's walls, which is the second half of that sheet's share."""
+    return lambda _, share: progress(f"Finding the walls in {name}", (done + 0.5 + share / 2) / count)
 
 
 def building_of(reading: Reading, site_file: SiteFile, file_warnings: Sequence[str] = ()) -> Building:
@@ -76,16 +82,20 @@ def on_floors(polygon: shapely.Geometry, entry: AreaEntry, floors: Mapping[int, 
     return {level: area_of(polygon.intersection(floors[level].outline)) for level in entry.levels or floors}
 
 
-def _blank(drawing: Drawing, source: PlanSource, near: Sequence[float]) -> Reading:
-    """Return a reading with no floors, for a plan whose walls are all traced."""
+def _traced(drawing: Drawing, source: PlanSource, site_file: SiteFile, materials: Materials) -> Reading:
+    """Return the reading of a plan that gives no walls but those of the edits."""
     units = None if drawing.geographic else units_of(drawing, source) or drawing.stated_unit_m
     if units is None and not drawing.geographic:
         raise WallcastError(
             f"{drawing.name}: its scale is not known. Measure a length in wallcast serve, or give `units`."
         )
     unit_m = None if units is None else parse_units(units)
-    frame = Frame.near(near[0], near[1], unit_m)
-    return Reading(drawing.name, frame, Scale(unit_m, "as given"), {}, [], [], Counter(), [], {}, drawing.crs)
+    frame = Frame.near(site_file.edits[0].line[0], site_file.edits[0].line[1], unit_m)
+    warnings = list(drawing.warnings) if drawing.is_picture and not drawing.picture else []
+    if drawing.picture and not source.trace:
+        warnings.append("No walls were found in the picture at this scale, so only those that were drawn count.")
+    blank = Reading(drawing.name, frame, Scale(unit_m, "as given"), {}, [], [], Counter(), warnings, {}, drawing.crs)
+    return _with_edits(blank, site_file, materials).over(drawing.picture)
 
 
 def _with_opening_materials(reading: Reading, site_file: SiteFile, materials: Materials) -> Reading:

@@ -2,6 +2,7 @@
 
 import difflib
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,6 +10,7 @@ from pydantic import ValidationError
 
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import decode, encoding_warnings, named_in, printable, read_bytes
+from wallcast.readers.formats import format_of
 from wallcast.sitefile.schema import VERSION, Section, SiteFile
 
 
@@ -28,12 +30,24 @@ def read_site_file(path: Path) -> tuple[SiteFile, list[str]]:
         raise WallcastError(
             f"{path}: the site file has version {version}, and this wallcast reads up to {VERSION}. Upgrade wallcast."
         )
-    if type(version) is not int or version != VERSION:
+    if type(version) is not int or version < 1:
         raise WallcastError(f"{path}: this is no site file of a known version. Begin it with: version = {VERSION}")
     site_file = validated(content, str(path))
     for table, key in site_file.file_keys():
         setattr(table, key, str(named_in(path, getattr(table, key))))
+    if version == 1 and _is_traced(site_file):
+        site_file.trace = True
     return site_file, encoding_warnings(printable(path.name), data)
+
+
+def _is_traced(site_file: SiteFile) -> bool:
+    """Return whether a file of version 1, under which no picture gave walls, may hold walls drawn over one."""
+    if site_file.trace is not None or not any(edit.action == "add" for edit in site_file.edits):
+        return False
+    with suppress(WallcastError):  # reading the plan will say what is wrong with it
+        formats = [format_of(Path(sheet.plan)) for sheet in (site_file, *site_file.floors) if sheet.plan]
+        return any(found and (found.is_picture or found.name == "PDF") for found in formats)
+    return True
 
 
 def parse_toml(path: Path, data: bytes) -> dict[str, Any]:

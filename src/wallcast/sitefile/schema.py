@@ -10,7 +10,7 @@ from wallcast.settings.declaration import Setting
 from wallcast.settings.site import SETTINGS
 from wallcast.settings.typed import MOST_LEVELS
 
-VERSION = 1
+VERSION = 2
 UNSAVED = ""  # the value of ``correction`` while the survey correction is only in memory
 Level = Annotated[int, Field(ge=-MOST_LEVELS, le=MOST_LEVELS)]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
@@ -49,6 +49,7 @@ def _with_keys(belongs: Callable[[Setting], bool]) -> Callable[[Any], Any]:
 class _Sheet(Section):
     plan: str | None = None
     window: TwoPoints | None = None
+    measure: Annotated[list[float], Field(min_length=5, max_length=5)] | None = None
     layers: dict[str, str] = {}
 
 

@@ -1,5 +1,6 @@
 """Find the walls on each sheet that a site file names."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,11 +8,13 @@ from wallcast.building.reading import Reading, read
 from wallcast.building.scale.print_scale import printed_unit_m
 from wallcast.building.sources import PlanSource
 from wallcast.errors import NoWalls, WallcastError, checked_numbers
+from wallcast.plumbing.progress import Progress, quietly
 from wallcast.radio.materials import Materials
 from wallcast.readers.formats import read_drawing
 from wallcast.scene.drawing import Drawing
 from wallcast.sitefile.schema import SiteFile
 
+SCALE_KEYS = ("units", "scale", "measure")  # three ways to say one thing
 MOST_SHEETS_KEPT = 40  # enough for a tower drawn a floor a file, and little memory in a long session
 
 
@@ -19,17 +22,17 @@ def sources_of(site_file: SiteFile) -> list[PlanSource]:
     """Return where each of the site's floors is drawn, or the one source of a site that lists no floors."""
     whole = PlanSource(
         Path(site_file.plan or ""),
-        **{name: getattr(site_file, name) for name in ("units", "layers", "window", "part", "page", "scale")},
+        **{name: getattr(site_file, name) for name in (*SCALE_KEYS, "layers", "window", "part", "page", "trace")},
     )
     return [
         PlanSource(
             Path(floor.plan or whole.path),
-            units=floor.units or (None if floor.scale else whole.units),
+            **(floor.given(*SCALE_KEYS) or site_file.given(*SCALE_KEYS)),
             layers=site_file.layers | floor.layers,
             window=floor.window or whole.window,
             part=floor.part,
             page=whole.page if floor.page is None else floor.page,
-            scale=floor.scale or (None if floor.units else whole.scale),
+            trace=whole.trace,
             level=floor.level,
             anchor=floor.anchor,
             offset_m=floor.offset_m,
@@ -52,36 +55,46 @@ class SheetCache:
             self._drawings[key] = read_drawing(*key)
         return self._drawings[key]
 
-    def sheet(self, source: PlanSource, materials: Materials) -> Reading:
+    def sheet(self, source: PlanSource, materials: Materials, progress: Progress = quietly) -> Reading:
         """Return the walls on the source's sheet, with all its parts."""
-        options = source.path, source.page, source.units, source.scale, source.layers, source.window
-        key = repr((options, list(materials.chosen)))
+        scale = source.units, source.scale, source.measure
+        key = repr(
+            (source.path, source.page, scale, source.layers, source.window, source.trace, list(materials.chosen))
+        )
         if (reading := self._sheets.get(key)) is None:
             if len(self._sheets) > MOST_SHEETS_KEPT:
                 self._sheets.pop(next(iter(self._sheets)), None)
-            reading = self._sheets[key] = _read_sheet(self.drawing(source), source, materials)
+            reading = self._sheets[key] = _read_sheet(self.drawing(source), source, materials, progress)
         return reading
 
 
 def units_of(drawing: Drawing, source: PlanSource) -> str | float | None:
-    """Return the drawing's unit as the user gave it, directly or as a printed scale; None if it is to be found."""
-    if source.scale is None:
-        return source.units
-    if source.units is not None:
-        raise WallcastError(f"{drawing.name}: both a scale and a unit are given. Keep one.")
-    return printed_unit_m(drawing, source.scale)
+    """Return the drawing's unit as the user gave it in any of the three ways, or None if it is to be found."""
+    if len(given := [f"`{key}`" for key in SCALE_KEYS if getattr(source, key) is not None]) > 1:
+        raise WallcastError(f"{drawing.name}: both {' and '.join(given)} are given, and each sets the scale. Keep one.")
+    if source.measure is not None:
+        x0, y0, x1, y1, length_m = source.measure
+        if not ((drawn := math.dist((x0, y0), (x1, y1))) > 0 and length_m > 0):
+            raise WallcastError("`measure` gives no scale. Give two different points, and a length above 0 in metres.")
+        return length_m / drawn
+    return source.units if source.scale is None else printed_unit_m(drawing, source.scale)
 
 
-def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials) -> Reading:
-    if drawing.picture and not (source.layers and drawing.groups):
-        raise NoWalls(f"{drawing.name}: {drawing.picture}. Set its scale and trace its walls in wallcast serve.")
+def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, progress: Progress) -> Reading:
+    if source.trace and drawing.is_picture and not (source.layers and drawing.groups):
+        raise NoWalls(f"{drawing.name}: `trace` is on, and no wall is drawn yet. Draw some in wallcast serve.")
     window = None
     if source.window is not None:
         x0, y0, x1, y1 = checked_numbers("the window", source.window, "X0,Y0,X1,Y1")
         if x0 == x1 or y0 == y1:
             raise WallcastError(f"The window {x0:g},{y0:g},{x1:g},{y1:g} has no area. Give two opposite corners.")
         window = min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
-    return read(drawing, units_of(drawing, source), source.layers, window, materials)
+    request = drawing, units_of(drawing, source), source.layers, window, materials
+    if not (drawing.picture or drawing.is_picture):
+        return read(*request)
+    from wallcast.building.vision import choice  # a plan of lines alone should not wait for its imports
+
+    return choice.from_lines(*request) if source.trace else choice.read_lines_or_picture(*request, progress)
 
 
 def picked(reading: Reading, number: int | None) -> Reading:

@@ -18,7 +18,6 @@ from wallcast.api.site import Site
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.errors import WallcastError, checked_choice
 from wallcast.plumbing.progress import quietly
-from wallcast.readers.picture.backdrop import backdrop
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.sheets import sources_of
@@ -121,10 +120,11 @@ def create_app(workspace: Workspace, port: int) -> Any:
 
     @app.post("/api/backdrop")
     def picture(ask: Ask) -> Response:
-        source = sources_of(workspace.checked(ask.settings).site_file)[0]
-        if not (found := backdrop(source.path, source.page)):
+        with workspace.lock:
+            found = views.backdrop_view(workspace.checked(ask.settings), ask.level)
+        if found is None:
             return Response(status_code=204)
-        return Response(found.jpeg, media_type="image/jpeg", headers={"x-size": f"{found.width},{found.height}"})
+        return Response(found.jpeg, media_type="image/jpeg", headers={"x-box": ",".join(map(str, found.box))})
 
     @app.post("/api/map")
     def heat(ask: Ask) -> Response:

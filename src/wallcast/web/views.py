@@ -24,6 +24,7 @@ from wallcast.readers.formats import format_of
 from wallcast.render.heatmap import Panel, scale_of
 from wallcast.scene.building import Building
 from wallcast.scene.frame import Frame
+from wallcast.scene.picture import Backdrop
 from wallcast.scene.shapes import polygons_in, segments_of
 from wallcast.sitefile.physics import materials_of
 from wallcast.sitefile.sheets import sources_of
@@ -46,7 +47,7 @@ def plan_view(draft: Draft) -> dict[str, Any]:
         found = format_of(source.path)
         view["has_pages"] = bool(found and found.has_pages)
         drawing = sheets.drawing(source)
-        view["geographic"] = drawing.geographic
+        view |= {"geographic": drawing.geographic, "has_picture": drawing.picture is not None}
         names = sorted({group.style.layer for group in drawing.groups})
         layers = {name: {"name": name, "role": "", "reason": ""} for name in names}
         if not site_file.floors:
@@ -112,6 +113,19 @@ def source_view(draft: Draft, level: int) -> dict[str, Any]:
         from_origin = own[lengths(own) >= shortest] - np.tile(origin, 2)
         layers.append({"name": name, "lines": base64.b64encode(from_origin.astype("<f4")).decode()})
     return {"origin": origin.tolist(), "layers": layers, "bounds": bounds.ravel().tolist()}
+
+
+def backdrop_view(draft: Draft, level: int) -> Backdrop | None:
+    """Return the picture that lies behind a level, with its box in the drawing's coordinates, or None."""
+    with suppress(WallcastError):
+        if draft.site_file.floors:
+            reading = draft.cache.reading(draft.site_file)
+            found = reading.floors[level].backdrop if level in reading.floors else None
+            return found and found._replace(box=tuple(reading.frame.to_drawing(found.box).tolist()))
+    with suppress(WallcastError):  # the plan's own view tells of it
+        picture = draft.cache.sheets.drawing(sources_of(draft.site_file)[0]).picture
+        return picture.backdrop if picture else None
+    return None
 
 
 def map_view(site: Site, level: int, kind: str) -> bytes:

@@ -12,6 +12,8 @@ _ELSEWHERE = {
     "part": "“Use” in the Drawing tab",
     "layers": "“Layers” in the Drawing tab",
     "scale": "the Scale tool",
+    "measure": "the Scale tool",
+    "trace": "“Trace by hand” in the Drawing tab",
     "window": "the Crop tool",
     "transmitters": "the Transmitter tool",
     "count": "“How many” under Suggest",

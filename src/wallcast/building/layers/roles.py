@@ -74,7 +74,7 @@ def parse_rules(layers: Mapping[str, str] | None, materials: Materials) -> dict[
     return rules
 
 
-def _rule_for(layer: str, rules: Mapping[str, LayerRule]) -> tuple[str, bool] | None:
+def rule_for(layer: str, rules: Mapping[str, LayerRule]) -> tuple[str, bool] | None:
     """Return the name of the rule for a layer and whether it is an exact match, or None. The longest glob wins."""
     if layer in rules:
         return layer, True
@@ -90,7 +90,7 @@ def unmatched_rules(rules: Mapping[str, LayerRule], layers: set[str]) -> list[st
     """Return a warning for each rule that matches no layer, with the layer that it may have meant."""
     problems = []
     for name, rule in rules.items():
-        if not any(_rule_for(layer, {name: rule}) for layer in layers):
+        if not any(rule_for(layer, {name: rule}) for layer in layers):
             close = difflib.get_close_matches(name, sorted(layers), 1)
             problems.append(f'No layer matches the rule "{name}".' + (f' Is it "{close[0]}"?' if close else ""))
     return problems
@@ -106,7 +106,7 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, LayerRule], exact: Co
 
     def verdict(group: Group) -> LayerVerdict:
         style = group.style
-        rule, named = _rule_for(style.layer, rules), vocabulary.meaning(style.layer)
+        rule, named = rule_for(style.layer, rules), vocabulary.meaning(style.layer)
         if style.hidden and (style.layer in shown or not (rule and rule[1])):
             return LayerVerdict(group, Role.IGNORE, "it is off or frozen")
         if rule:

@@ -61,14 +61,14 @@ def centre_lines(solid: shapely.Geometry, walls_only: shapely.Geometry) -> Centr
         return nothing
     longest_joint = np.full(len(skeleton.nodes), LONGEST_JOINT)
     ends, thickness_m, rough, run_of_link = runs_of(
-        skeleton, Branches.of(skeleton, np.ones(len(skeleton.links), bool)), longest_joint
+        skeleton, Branches.of(skeleton.links, np.ones(len(skeleton.links), bool)), longest_joint
     )
     runs, joints, _ = _laid_out(skeleton, ends, run_of_link >= 0)
     real = np.append(_without_stubs(runs, joints, thickness_m, rough), False)[run_of_link]
     if not real.any():
         return nothing
     # From here on without the spurs, which cut a wall with rough faces into bits too short to follow.
-    branches = Branches.of(skeleton, pruned(skeleton.links, ~real))
+    branches = Branches.of(skeleton.links, pruned(skeleton.links, ~real))
     for _attempt in range(2):
         ends, thickness_m, _, run_of_link = runs_of(skeleton, branches, longest_joint)
         runs, joints, joint_of = _laid_out(skeleton, ends, run_of_link >= 0)

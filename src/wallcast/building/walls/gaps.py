@@ -109,12 +109,17 @@ def with_doorways_closed(walls: Walls, door_lines_m: Floats) -> Walls:
 
 def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon) -> Walls:
     """Close each gap in an outer wall with a window, whether or not one is drawn."""
-    gaps = gaps_ahead(walls)
     rim = shapely.multilinestrings(shapely.get_exterior_ring(polygons_in(outline)))
+    walls = with_facade_gaps_glazed(walls, rim)
+    return Walls.joined([walls, Walls.of(_between_corners(walls, rim), 0, kind=WINDOW)])
+
+
+def with_facade_gaps_glazed(walls: Walls, rim: shapely.Geometry) -> Walls:
+    """Close with a window each gap that a wall points across, where it lies on the floor's edge."""
+    gaps = gaps_ahead(walls)
     shapely.prepare(rim)
     on_rim = shapely.dwithin(rim, shapely.points(middles(gaps.segments_m)), ON_OUTLINE_M)
-    walls = bridged(walls, gaps, on_rim & (gaps.clear_m < WIDEST_FACADE_GAP_M), WINDOW)
-    return Walls.joined([walls, Walls.of(_between_corners(walls, rim), 0, kind=WINDOW)])
+    return bridged(walls, gaps, on_rim & (gaps.clear_m < WIDEST_FACADE_GAP_M), WINDOW)
 
 
 def _between_corners(walls: Walls, rim: shapely.Geometry) -> Floats:

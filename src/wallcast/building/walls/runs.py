@@ -33,10 +33,10 @@ class Branches(NamedTuple):
     starts: Mask  # a new branch begins at this position
 
     @classmethod
-    def of(cls, skeleton: Skeleton, used: Mask) -> "Branches":
-        """Put the ``used`` links of a skeleton in order."""
+    def of(cls, links: Indices, used: Mask) -> "Branches":
+        """Put the ``used`` ones of [link, (node, node)] in order."""
         link = np.flatnonzero(used)
-        nodes, count = skeleton.links[link], len(link)
+        nodes, count = links[link], len(link)
         # Number the two ends of each link, and pair the ends that meet with no third.
         passing = np.flatnonzero(np.bincount(nodes.ravel())[nodes].ravel() == 2)
         pairs = passing[np.argsort(nodes.ravel()[passing], kind="stable")].reshape(-1, 2)

@@ -105,4 +105,4 @@ class Rim(NamedTuple):
 
     def share(self, chosen: Mask) -> Floats:
         """Return for each area the share of its boundary that the chosen points stand for."""
-        return np.bincount(self.area, self.length_m * chosen) / np.bincount(self.area, self.length_m)
+        return np.bincount(self.area, self.length_m * chosen) / np.maximum(np.bincount(self.area, self.length_m), 1e-12)

@@ -1,4 +1,4 @@
-"""Read one page of a vector PDF. Its layers are the PDF's own or, where it has none, the pens that drew it."""
+"""Read one page of a PDF. Its layers are the PDF's own or, where it has none, the pens that drew it."""
 
 import re
 import zlib
@@ -15,7 +15,7 @@ from wallcast.errors import WallcastError
 from wallcast.readers.pdf.dimensions import PageText, dimensions_of
 from wallcast.readers.pdf.ink import groups_of
 from wallcast.readers.pdf.objects import PageObject, box_of, objects_of, own_matrix, text_of
-from wallcast.readers.picture import backdrop
+from wallcast.readers.pdf.picture import picture_of
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.shapes import geometries
 
@@ -50,15 +50,6 @@ def _page(name: str, data: bytes, number: int | None) -> Iterator[tuple[pypdfium
         raise WallcastError(f"{name}: the PDF is damaged. Copy or export it again.") from None
 
 
-def page_backdrop(name: str, data: bytes, number: int | None) -> backdrop.Backdrop | None:
-    """Render a page to trace over, or return None if it has no images larger than logos."""
-    with _page(name, data, number) as (page, _):
-        if _images(objects_of(page)).area < IMAGE_SHARE * page.get_width() * page.get_height():
-            return None
-        picture = page.render(scale=backdrop.MOST_PIXELS / max(page.get_size())).to_pil()
-        return backdrop.backdrop_of(picture, page.get_size())
-
-
 def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
     """Return the Drawing on one page of a PDF, by default the first. ``name`` is the file's name for messages."""
     drawing = Drawing(name, paper_unit_m=POINT_M)
@@ -70,8 +61,10 @@ def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
         items, texts = objects_of(page), page.get_textpage()
         labels = [_label(item, texts) for item in items if item.kind == raw.FPDF_PAGEOBJ_TEXT]
         paths = [item for item in items if item.kind == raw.FPDF_PAGEOBJ_PATH]
-        drawing.groups = groups_of(drawing, paths, _switched_off(page, items), [label.box for label in labels])
         images, page_area = _images(items), page.get_width() * page.get_height()
+        if images.area > IMAGE_SHARE * page_area:
+            drawing.picture = picture_of(page, items)
+        drawing.groups = groups_of(drawing, paths, _switched_off(page, items), [label.box for label in labels])
     shown = [group for group in drawing.groups if not group.style.hidden]
     segments = np.concatenate([np.empty((0, 4)), *(group.segments for group in shown)])
     fills = np.concatenate([geometries([]), *(group.fills for group in shown)])
@@ -81,13 +74,7 @@ def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
     drawing.skipped["texts"] = len(labels)
     long = np.hypot(*(segments[:, 2:] - segments[:, :2]).T) > np.sqrt(images.area) / STROKES_ACROSS_SCAN
     on_images = shapely.contains_xy(images, *((segments[long, :2] + segments[long, 2:]) / 2).T).sum()
-    if images.area > SCAN_SHARE * page_area and on_images < MOST_STROKES_ON_SCAN:
-        drawing.picture = "the page is a scan, or its plan is an image, with no lines to read"
-    elif images.area > IMAGE_SHARE * page_area:
-        drawing.warnings.append(
-            f"Images cover {images.area / page_area:.0%} of the page. Walls in them are not read: trace those in "
-            "wallcast serve."
-        )
+    drawing.is_picture = bool(images.area > SCAN_SHARE * page_area and on_images < MOST_STROKES_ON_SCAN)
     return drawing
 
 

@@ -1,29 +1,94 @@
-"""Read a PNG or JPEG plan. Its unit is a pixel, from the lower left corner."""
+"""Read a PNG, JPEG or TIFF plan. Its unit is a pixel, from the lower left corner of the picture as it is shown."""
 
 import io
+import struct
 import warnings
 from pathlib import Path
 
+import numpy as np
+from PIL import Image, ImageOps, ImageStat, UnidentifiedImageError
+
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable, read_bytes
-from wallcast.readers.picture.backdrop import Backdrop, backdrop_of
+from wallcast.readers.picture.backdrop import backdrop_of
 from wallcast.scene.drawing import Drawing
+from wallcast.scene.picture import Picture
+
+MOST_PIXELS = 175_000_000  # more than an A0 sheet at 300 dpi, and under the size at which Pillow gives up
+SQUARE_SLACK = 0.02  # resolutions that differ by less are the same one, rounded
+MOST_STRETCH = 4  # a fax's pixels are twice as tall as wide; resolutions much further apart are nonsense
+LINE_SHARE = 0.25  # a picture with less of it opaque is line work with no paper
+PALE_INK = 200  # of 255: such lines were drawn for a dark screen
+# Pillow's decoders have no common error for a damaged file.
+_DAMAGE = (OSError, ValueError, SyntaxError, EOFError, TypeError, KeyError, IndexError, struct.error)
 
 
-def read_picture(path: Path) -> Drawing:
-    """Return a Drawing with no lines, which says that the plan has to be traced."""
-    return Drawing(printable(str(path)), picture="this is a picture, with no lines to read")
+def read_picture(path: Path, page: int | None = None) -> Drawing:
+    """Return a Drawing that holds the picture on one page, by default the first.
 
-
-def picture_backdrop(path: Path) -> Backdrop:
-    """Return the picture as a backdrop, turned upright if a camera noted that it lies on its side."""
-    from PIL import Image, ImageOps
-
+    One that cannot be opened gives a Drawing that says why, since the walls that were traced over it still count.
+    """
+    drawing, data = Drawing(printable(str(path)), is_picture=True), read_bytes(path)
+    too_large = f"The picture has over {MOST_PIXELS // 10**6} million pixels, the limit. Save it smaller, or in parts."
     try:
-        with warnings.catch_warnings(action="ignore", category=Image.DecompressionBombWarning):
-            picture = ImageOps.exif_transpose(Image.open(io.BytesIO(read_bytes(path)), formats=["PNG", "JPEG"]))
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise WallcastError(
-            f"{path}: the picture cannot be read ({printable(str(error))[:100]}). Save it again, or smaller."
-        ) from None
-    return backdrop_of(picture, picture.size)
+        with warnings.catch_warnings(action="ignore"):  # of large pictures and of odd EXIF notes
+            image = _turned_to(Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF"]), page, drawing)
+            if image.width * image.height > MOST_PIXELS:
+                drawing.warnings.append(too_large)
+                return drawing
+            image = _on_paper(_in_eight_bits(_upright(image, drawing)))
+        drawing.picture = Picture(image, backdrop_of(image, image.size))
+    except Image.DecompressionBombError:
+        drawing.warnings.append(too_large)
+    except WallcastError:
+        raise
+    except _DAMAGE as error:
+        cause = "" if isinstance(error, UnidentifiedImageError) else f" ({printable(str(error))[:100]})"
+        drawing.warnings.append(f"The picture is damaged or cut short{cause}. Copy or save it again.")
+    return drawing
+
+
+def _turned_to(image: Image.Image, page: int | None, drawing: Drawing) -> Image.Image:
+    """Return the image at one of its pages. The further frames of a PNG or a JPEG are no pages."""
+    count = getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
+    if page is not None and not 1 <= page <= count:
+        raise WallcastError(f"{drawing.name}: there is no page {page!r}. Choose from 1 to {count}.")
+    if page is None and count > 1:
+        drawing.warnings.append(f"The TIFF has {count} pages, and page 1 was read. Pick another with `page`.")
+    image.seek((page or 1) - 1)
+    return image
+
+
+def _upright(image: Image.Image, drawing: Drawing) -> Image.Image:
+    """Turn a picture that a camera noted to lie on its side, and make a fax's pixels square."""
+    across_dpi, down_dpi = map(float, image.info.get("dpi", (1, 1)) if image.format == "TIFF" else (1, 1))
+    ImageOps.exif_transpose(image, in_place=True)
+    stretch = across_dpi / down_dpi if across_dpi > 0 and down_dpi > 0 else 1
+    if SQUARE_SLACK < abs(np.log(stretch)) < np.log(MOST_STRETCH):
+        image = image.resize((image.width, round(image.height * stretch)), Image.Resampling.NEAREST)
+        drawing.warnings.append(
+            f"The scan has {across_dpi:.0f} by {down_dpi:.0f} dpi. It was stretched to {image.width} by "
+            f"{image.height} square pixels, which positions and `units` refer to."
+        )
+    return image
+
+
+def _in_eight_bits(image: Image.Image) -> Image.Image:
+    """Scale deep greys so that the brightest is white. Pillow would clip them, and scanners may use only 12 bits."""
+    if not image.mode.startswith(("I", "F")):
+        return image
+    levels = np.nan_to_num(np.asarray(image, np.float32), posinf=0)
+    return Image.fromarray((levels * (255 / max(levels.max(), 1e-9)) + 0.5).clip(0, 255).astype(np.uint8))
+
+
+def _on_paper(image: Image.Image) -> Image.Image:
+    """Return the picture as grey or RGB, with paper behind whatever is transparent."""
+    if not image.has_transparency_data:
+        mode = "L" if image.mode in ("1", "L") else "RGB"
+        return image if image.mode == mode else image.convert(mode)
+    image = image.convert("RGBA")
+    opacity, paper = image.getchannel("A"), "white"
+    if 0 < ImageStat.Stat(opacity).mean[0] < 255 * LINE_SHARE:
+        paper = "black" if ImageStat.Stat(image.convert("L"), opacity).mean[0] > PALE_INK else "white"
+    (sheet := Image.new("RGB", image.size, paper)).paste(image, mask=opacity)
+    return sheet

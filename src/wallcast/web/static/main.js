@@ -66,9 +66,9 @@ async function fetchSource(settings) {
 }
 
 async function fetchBackdrop(settings) {
-  const response = await call("POST", "backdrop", { settings });
-  const size = response.headers.get("x-size")?.split(",").map(Number);
-  state.backdrop = size && { image: await createImageBitmap(await response.blob()), box: [0, 0, ...size] };
+  const response = await call("POST", "backdrop", { settings, level: state.level });
+  const box = response.headers.get("x-box")?.split(",").map(Number);
+  state.backdrop = box && { image: await createImageBitmap(await response.blob()), box };
 }
 
 const refresh = latest(async () => {
@@ -80,7 +80,7 @@ const refresh = latest(async () => {
     const news = [
       await when("plan", reading, () => fetchPlan(settings)),
       await when("source", [state.level, settings.page, settings.floors.length && reading], () => fetchSource(settings)),
-      await when("backdrop", [settings.page], () => fetchBackdrop(settings)),
+      await when("backdrop", [settings.page, settings.floors.length && [state.level, reading]], () => fetchBackdrop(settings)),
     ];
     await when("view", [settings.part, settings.window, settings.page], fit);
     if (news.includes(true)) changed();

@@ -153,6 +153,7 @@ function drawingTab() {
   return [
     heading("Walls"),
     field("Draw as", select(pens, pen.value, (value) => (pen.value = value))),
+    plan.has_picture && siteField("trace"),
     count > 0 && el("div", { className: "row" }, button(`Drop the ${count} wall edit${count > 1 ? "s" : ""}`, () => setter(settings, "edits")([]))),
     heading("Sheet"),
     !plan.geographic && field("One unit is", select([["", "Automatic"], ...UNITS, ...measured], settings.units, (value) => setSetting("units", Number(value) || value))),

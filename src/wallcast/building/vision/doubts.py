@@ -1,0 +1,47 @@
+"""Look for signs that a picture was misread, and word them."""
+
+from wallcast.building.sheet.framing import Window
+from wallcast.building.vision import scale as by_doors
+from wallcast.building.vision.network import Marks
+from wallcast.building.vision.outline import FoundFloor
+from wallcast.building.vision.walls import mean_along
+from wallcast.scene.picture import Picture
+
+FROM_A_PICTURE = "The walls were found in a picture, so some may be missing or false. Check walls.png."
+VAGUE_PIXEL_M = 0.09  # the thickest light wall is then under a pixel and a half
+SURE_LINE = 0.75  # the network's mean chance along a wall
+UNSURE_SHARE_TO_WARN = 0.3  # of the wall length; clean plans stay well under it
+OPEN_SHARE_TO_WARN = 0.1  # of the floor area
+OUTDOOR_SHARE_TO_WARN = 0.03  # likewise; less is a porch or a balcony
+
+
+def doubts_about(found: FoundFloor, marks: Marks, picture: Picture, window: Window, unit_m: float) -> list[str]:
+    """Return the warning that every picture gets, and one for each sign of trouble."""
+    doubts, walls = [FROM_A_PICTURE], found.walls
+    door_m = by_doors.usual_door_m(by_doors.door_widths_m(marks, walls))
+    if door_m is None and walls.thickness_m.any():  # at a scale that is far off, doors do not look like doors
+        implied_m = by_doors.implied_unit_m(picture, window)
+        door_m = implied_m and by_doors.DRAWN_DOOR_M * unit_m / implied_m
+    if door_m and not by_doors.PLAUSIBLE_DOOR_M[0] < door_m < by_doors.PLAUSIBLE_DOOR_M[1]:
+        doubts.append(
+            f"At this scale the doors are {door_m:.2g} m wide. Check the scale, and correct it with `measure`."
+        )
+    unsure = walls.length_m @ (mean_along(marks, marks.line, walls.segments_m) < SURE_LINE) / walls.length_m.sum()
+    if unsure > UNSURE_SHARE_TO_WARN:
+        doubts.append(
+            f"{unsure:.0%} of the walls are hard to make out in this picture. Check the scale, get a sharper copy, or "
+            "mend the walls in wallcast serve."
+        )
+    if found.open_share > OPEN_SHARE_TO_WARN:
+        doubts.append(
+            f"No walls enclose {found.open_share:.0%} of the floor, so its edge there is a guess, and the covered "
+            "share with it. Are outer walls missing, or cut off?"
+        )
+    if found.outdoors_m2 > OUTDOOR_SHARE_TO_WARN * found.outline.area:
+        doubts.append(
+            f"{found.outdoors_m2:,.0f} m² within or beside the building look like a courtyard or a terrace, and are "
+            "left out of the floor. If they need coverage, draw a zone there with a target of its own."
+        )
+    if (pixel_m := unit_m * picture.units_a_pixel) > VAGUE_PIXEL_M and walls.thickness_m.any():
+        doubts.append(f"A pixel is {pixel_m:.2g} m wide, so light and regular walls may be taken for each other.")
+    return doubts

@@ -1,0 +1,147 @@
+"""Turn the network's centre lines into straight segments that meet. Lengths here are in its pixels."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from wallcast.building.segments import (
+    Floats,
+    Indices,
+    as_lines,
+    components,
+    cross,
+    directions,
+    distinct,
+    dot,
+    left_of,
+    lengths,
+    norms,
+)
+from wallcast.building.vision.network import Marks
+from wallcast.building.vision.thinning import thin_lines
+from wallcast.building.walls.runs import Branches
+from wallcast.scene.shapes import segments_of
+
+LONGEST_SPUR_PX = 7  # a shorter dead end is the corner of a band, or a jamb
+WOBBLE_PX = 1.6  # a chain of pixels that strays less from a straight line is one
+JOINT_PX = 4.5  # a shorter piece between two others is a rounded corner, or one junction that thinning split
+END_PX = 3  # at each end of a piece, where its junction bends it
+SQUARE_SLACK_PX = 1.5  # a piece whose ends are this near to a main direction of the plan is given that direction
+IN_LINE_PX = 1.3  # two such pieces that meet, and are this near to one line, are given one line
+KINK_PX = 0.8  # a smaller bend between two fitted lines is no corner
+STAY = 0.02  # how strongly a corner is held where it was found, against its lines' pull of 1 each
+ACROSS_PX = np.arange(-3.0, 4.0)  # where the network's band is sampled, to find its middle between pixels
+
+
+class Lines(NamedTuple):
+    """The endless straight line that best fits each piece."""
+
+    through: Floats
+    along: Floats  # of length 1
+
+
+def straight_lines_m(marks: Marks) -> Floats:
+    """Return the centre lines as segments in metres. Those that meet share an end exactly."""
+    points, links = thin_lines(marks.line)
+    if not len(links := _without_spurs(points, links)):
+        return np.empty((0, 4))
+    ends, pixel, piece = _pieces(points, links)
+    chords = points[ends].reshape(-1, 4)
+    joint = lengths(chords) < JOINT_PX
+    corner = components(len(points), *ends[joint].T)
+    found = np.zeros((corner.max() + 1, 2))
+    np.add.at(found, corner[ends], points[ends] / np.bincount(corner[ends].ravel())[corner[ends], None])
+    lines = _fitted(marks, chords, points[pixel], piece)
+    lines, corners = Lines(lines.through[~joint], lines.along[~joint]), corner[ends[~joint]]
+    if not len(corners):
+        return np.empty((0, 4))
+    met = _meeting_points(_squared(lines, lengths(chords[~joint]), corners), corners, found)
+    runs = shapely.line_merge(shapely.multilinestrings(as_lines(distinct(met[corners].reshape(-1, 4), 1e-6))))
+    straightened = shapely.simplify(shapely.get_parts(runs), KINK_PX, preserve_topology=False)
+    return distinct(segments_of(straightened) * marks.pixel_m, 1e-6)
+
+
+def _without_spurs(points: Floats, links: Indices) -> Indices:
+    if not len(links):
+        return links
+    link, nodes, starts = Branches.of(links, np.ones(len(links), bool))
+    branch = np.cumsum(starts) - 1
+    length_px = np.bincount(branch, lengths(points[nodes].reshape(-1, 4)))
+    dead_end = np.bincount(branch, (np.bincount(links.ravel())[nodes] == 1).any(axis=1)) > 0
+    return links[link[~(dead_end & (length_px < LONGEST_SPUR_PX))[branch]]]
+
+
+def _pieces(points: Floats, links: Indices) -> tuple[Indices, Indices, Indices]:
+    """Cut the chains into straight pieces. Return each piece's two end pixels, and pairs of a pixel and its piece."""
+    _, nodes, starts = Branches.of(links, np.ones(len(links), bool))
+    first, branch = np.flatnonzero(starts), np.cumsum(starts) - 1
+    path, owner = np.insert(nodes[:, 1], first, nodes[first, 0]), np.insert(branch, first, branch[first])
+    # Each point's place in the path rides along as z, to be found again once the chains are simplified.
+    chains = shapely.linestrings(np.column_stack([points[path], np.arange(len(path))]), indices=owner)
+    kept = shapely.get_coordinates(shapely.simplify(chains, WOBBLE_PX, preserve_topology=False), include_z=True)
+    at = kept[:, 2].astype(np.int64)
+    spans = np.column_stack([at[:-1], at[1:]])[owner[at[:-1]] == owner[at[1:]]]
+    piece = np.searchsorted(spans[:, 0], np.arange(len(path)), side="right") - 1
+    within = (piece >= 0) & (np.arange(len(path)) <= spans[piece, 1])
+    return path[spans], path[within], piece[within]
+
+
+def _fitted(marks: Marks, chords: Floats, points: Floats, piece: Indices) -> Lines:
+    """Fit a line to the middle of the network's band along each piece."""
+    along, length_px = directions(chords), lengths(chords)
+    along[length_px == 0] = (1, 0)
+    across, from_start = left_of(along)[piece], points - chords[piece, :2]
+    band = marks.chance(marks.line, (points[:, None] + ACROSS_PX[:, None] * across[:, None]) * marks.pixel_m)
+    aside = dot(from_start, across) + band @ ACROSS_PX / band.sum(axis=1)
+    ahead = dot(from_start, along[piece])
+    weight = np.where(np.minimum(ahead, length_px[piece] - ahead) < END_PX, 0.05, 1)
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(piece, weight * values, len(chords)) / np.bincount(piece, weight, len(chords))
+
+    slope = (mean(ahead * aside) - mean(ahead) * mean(aside)) / (mean(ahead**2) - mean(ahead) ** 2 + 1)
+    through = chords[:, :2] + mean(ahead)[:, None] * along + mean(aside)[:, None] * left_of(along)
+    along = along + slope[:, None] * left_of(along)
+    return Lines(through, along / norms(along)[:, None])
+
+
+def _squared(lines: Lines, length_px: Floats, corners: Indices) -> Lines:
+    """Turn the pieces that are nearly square to the plan so that they are, and line up those that continue another."""
+    headings = lines.along @ (1, 1j)
+    main = _main_heading(headings, length_px)
+    quarter_turns = np.rint(np.angle(headings / main) / (np.pi / 2)) % 2
+    heading = main * 1j**quarter_turns
+    axis = np.column_stack([heading.real, heading.imag])
+    square = np.abs(cross(lines.along, axis)) * length_px / 2 < SQUARE_SLACK_PX
+    offset_px = cross(axis, lines.through)
+    # Sorted by corner and axis, the two pieces that continue each other come next to each other.
+    piece = np.repeat(np.flatnonzero(square), 2)
+    key = 2 * corners[square].ravel() + quarter_turns[piece]
+    order = np.argsort(key, kind="stable")
+    one, other = piece[order[:-1]], piece[order[1:]]
+    in_line = (np.diff(key[order]) == 0) & (np.abs(offset_px[one] - offset_px[other]) < IN_LINE_PX)
+    run = components(len(square), one[in_line], other[in_line])
+    shared_px = (np.bincount(run, offset_px * length_px) / np.bincount(run, length_px))[run]
+    shift_px = np.where(square & (np.abs(shared_px - offset_px) < IN_LINE_PX), shared_px - offset_px, 0)
+    return Lines(lines.through + shift_px[:, None] * left_of(axis), np.where(square[:, None], axis, lines.along))
+
+
+def _main_heading(headings: np.ndarray, length_px: Floats) -> complex:
+    """Return the direction that most walls are square to, as a complex number of size 1."""
+    folded, weight = headings**4, length_px**2  # to the fourth power, directions a quarter turn apart are equal
+    votes, edges = np.histogram(np.angle(folded), 90, (-np.pi, np.pi), weights=weight)
+    near = np.abs(np.angle(folded / np.exp(1j * edges[votes.argmax() : votes.argmax() + 2].mean()))) < np.pi / 30
+    angle_rad = np.angle(folded[near] @ weight[near]) / 4
+    return 1 if abs(angle_rad) * length_px.max() < 0.5 else np.exp(1j * angle_rad)
+
+
+def _meeting_points(lines: Lines, corners: Indices, found: Floats) -> Floats:
+    """Return for each corner the point that is nearest to all the lines that end there."""
+    normals = left_of(lines.along)
+    pulls = normals[:, :, None] * normals[:, None]
+    matrix, target = np.tile(STAY * np.eye(2), (len(found), 1, 1)), np.zeros((len(found), 2, 1))
+    for end in corners.T:
+        np.add.at(matrix, end, pulls)
+        np.add.at(target, end, pulls @ (lines.through - found[end])[..., None])
+    return found + np.linalg.solve(matrix, target)[..., 0]

@@ -1,0 +1,96 @@
+"""Make walls of the network's centre lines: close their slips, find their openings and measure their thickness."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wallcast.building.segments import Floats, Indices, directions, left_of, pruned
+from wallcast.building.vision.lines import straight_lines_m
+from wallcast.building.vision.network import Marks, Seen
+from wallcast.building.walls import gaps, network
+from wallcast.scene.building import WALL, Walls
+
+FAINT_TRACE = 0.12  # a gap with this mean chance of a line is where a label or a sign hid the wall
+WIDEST_HIDDEN_M = 3.0
+SURE_DEAD_END = 0.68  # a wall that ends in mid-air needs this mean chance
+SHORTEST_LOOSE_M = 1.0  # a shorter piece that touches nothing is a column, a sign or a chair's back
+STEP_PX = 2  # between the places where a line's kind is read
+SHORTEST_STRETCH_M = 0.3  # of one kind
+PLACES_ALONG = (np.arange(7) + 0.5) / 7  # shares of a wall's length, where it is measured
+WIDEST_WALL_M = 1.6
+DRAWN_BODY = 0.3  # a wall with less chance of a body on its centre line is a single line
+
+
+def walls_in(marks: Marks) -> Walls:
+    """Return the walls, in metres from the picture's corner. Their kinds are of Seen, and all are light."""
+    walls = network.merged(Walls.of(straight_lines_m(marks), 0))
+    if len(walls):
+        walls = _without_strays(_with_gaps_closed(walls, marks), marks)
+    if not len(walls):
+        return walls
+    walls = network.merged(_with_kinds(walls, marks))
+    return replace(walls, thickness_m=np.where(walls.kind == WALL, _thickness_m(walls.segments_m, marks), 0))
+
+
+def mean_along(marks: Marks, values: np.ndarray, segments_m: Floats) -> Floats:
+    """Return the mean chance in one of the network's maps along each segment."""
+    return marks.chance(values, _places(segments_m)).mean(axis=1)
+
+
+def _places(segments_m: Floats) -> Floats:
+    """Return points spread along each segment, as [segment, place, (x, y)]."""
+    return segments_m[:, None, :2] + PLACES_ALONG[:, None] * (segments_m[:, 2:] - segments_m[:, :2])[:, None]
+
+
+def _with_gaps_closed(walls: Walls, marks: Marks) -> Walls:
+    ahead = gaps.gaps_ahead(walls)
+    hidden = (mean_along(marks, marks.line, ahead.segments_m) > FAINT_TRACE) & (ahead.clear_m < WIDEST_HIDDEN_M)
+    return network.merged(gaps.with_slips_closed(gaps.bridged(walls, ahead, hidden, WALL)))
+
+
+def _without_strays(walls: Walls, marks: Marks) -> Walls:
+    """Drop doubtful lines that lead nowhere, and specks. Walls enclose rooms, and the edges of furniture do not."""
+    doubtful = mean_along(marks, marks.line, walls.segments_m) < SURE_DEAD_END
+    walls = walls[pruned(network.nodes_of(walls.segments_m), doubtful)]
+    piece = network.pieces_of(walls.segments_m)
+    return walls[np.bincount(piece, walls.length_m)[piece] >= SHORTEST_LOOSE_M]
+
+
+def _with_kinds(walls: Walls, marks: Marks) -> Walls:
+    """Cut the walls where the network sees their kind change."""
+    counts = np.ceil(walls.length_m / (STEP_PX * marks.pixel_m)).astype(np.int64)
+    wall = np.repeat(np.arange(len(walls)), counts)
+    index = np.arange(len(wall)) - (np.cumsum(counts) - counts)[wall]
+    step_m = ((walls.segments_m[:, 2:] - walls.segments_m[:, :2]) / counts[:, None])[wall]
+    starts_m = walls.segments_m[wall, :2] + index[:, None] * step_m
+    kind = np.argmax([marks.chance(marks.kinds[seen], starts_m + step_m / 2) for seen in Seen], axis=0)
+    kind = _without_flicker(kind, wall, (walls.length_m / counts)[wall])
+    changes = np.diff(kind, prepend=-1) != 0
+    cuts = changes & (index > 0)
+    pieces, _ = network.split(walls, wall[cuts], starts_m[cuts])
+    return replace(pieces, kind=kind[cuts | (index == 0)])
+
+
+def _without_flicker(kind: Indices, wall: Indices, step_m: Floats) -> Indices:
+    """Give each stretch that is too short to be real the kind of the nearest longer one on its wall."""
+    stretch = np.cumsum((np.diff(kind, prepend=-1) != 0) | (np.diff(wall, prepend=-1) != 0)) - 1
+    real, place = (np.bincount(stretch, step_m) >= SHORTEST_STRETCH_M)[stretch], np.arange(len(kind))
+    before = np.maximum.accumulate(np.where(real, place, 0))
+    after = np.minimum.accumulate(np.where(real, place, place[-1])[::-1])[::-1]
+    sides = np.array([before, after])
+    distance = np.where(real[sides] & (wall[sides] == wall), np.abs(sides - place), np.inf)
+    return np.where(np.isfinite(distance.min(axis=0)), kind[sides[distance.argmin(axis=0), place]], Seen.WALL)
+
+
+def _thickness_m(segments_m: Floats, marks: Marks) -> Floats:
+    """Return the usual width of the body across each segment, or 0 where none is drawn."""
+    outwards_m = np.arange(0.5, WIDEST_WALL_M / 2 / marks.pixel_m) * marks.pixel_m
+    offsets_m = left_of(directions(segments_m))[:, None, None] * outwards_m[:, None]
+    places = _places(segments_m)[:, :, None]
+    # The running minimum stops at the wall's face, whatever lies beyond it.
+    body = np.minimum.accumulate([marks.chance(marks.body, places + side * offsets_m) for side in (1, -1)], axis=3)
+    # Where the network doubts that a stroke is a body, it is fainter right across, not narrower.
+    peak = body.max(axis=(0, 3))
+    widths_m = (body / np.maximum(peak, DRAWN_BODY)[..., None]).sum(axis=(0, 3)) * marks.pixel_m
+    # A place beside a junction measures along the other wall, so the lower measures are the true ones.
+    return np.where(np.median(peak, axis=1) > DRAWN_BODY, np.quantile(widths_m, 0.4, axis=1), 0).round(2)
