@@ -39,7 +39,8 @@ def marks(lines, body=None, door=None):
     kinds, nothing = np.zeros((4, 75, 75), np.uint8), shapely.Polygon()
     kinds[Seen.DOOR] = painted(door or nothing, 4)
     kinds[Seen.WALL] = 255 - kinds[Seen.DOOR]
-    return Marks(MARK_M, painted(lines.buffer(1.5 * MARK_M)), painted(body or nothing), kinds, kinds[2], kinds[2])
+    body = painted(body or nothing)
+    return Marks(MARK_M, painted(lines.buffer(1.5 * MARK_M)), body, kinds, kinds[2], kinds[2])
 
 
 ROOMS = shapely.union_all([shapely.box(2.51, 3, 9.5, 9.03).exterior, shapely.LineString([(6, 3), (6, 9.03)])])

@@ -134,9 +134,9 @@ def test_pages_are_picked_and_stacked(run, tmp_path):
     assert [building.count_walls(*ends, level)["regular"] for level in (0, 1)] == [0, 1]
 
 
-def test_a_scan_of_no_building_is_refused_and_can_be_traced(run, tmp_path):
+def test_a_scan_too_coarse_to_read_is_refused_and_can_be_traced(run, tmp_path):
     path = pdf(tmp_path / "a.pdf", "q 700 0 0 500 20 20 cm /Scan Do Q 10 10 820 570 re S")
-    assert_refused(run("walls", path, "--scale", "1:100"), "no building", "wallcast serve")
+    assert_refused(run("walls", path, "--scale", "1:100"), "too large to show walls")
     backdrop = read_drawing(path).picture.backdrop
     assert backdrop.box == (0, 0, 842, 595)
     shown = Image.open(io.BytesIO(backdrop.jpeg)).convert("L").resize((842, 595))

@@ -132,3 +132,22 @@ def test_lines_over_their_own_picture_are_preferred_to_it(tmp_path):
     assert building.area_m2() == pytest.approx(180, abs=0.01)
     assert building.count_walls(*(in_points()(*end) for end in PATHS[0][:2])) == PATHS[0][2]
     assert any("no walls were taken from them" in warning for warning in building.warnings)
+
+
+@pytest.mark.parametrize("rule", [{"*walls": "regular"}, {"stroke*": "ignore"}, {"A-WALL": "wall"}])
+def test_only_a_rule_that_names_lines_as_walls_turns_a_scan_down(tmp_path, rule):
+    path = pdf(tmp_path / "a.pdf", f"{scan()} 10 10 820 570 re S")
+    assert load_plan(path, scale="1:100", layers=rule).area_m2() == pytest.approx(180, rel=0.02)
+
+
+def test_a_layer_that_is_named_like_a_pictures_does_not_choose_the_logo(tmp_path):
+    drawn = at_scale(f"/OC /Walls BDC {outline(SOLID)} f* EMC /OC /Doors BDC {swings()} EMC")
+    path = pdf(tmp_path / "a.pdf", f"{drawn} q 200 0 0 300 620 20 cm /Scan Do Q")
+    assert_is_the_building(load_plan(path, scale="1:100", layers={"Doors": "door"}), in_points())
+
+
+def test_a_fax_on_its_side(tmp_path):
+    (exif := Image.Exif())[ORIENTATION] = 6
+    Image.new("L", (200, 50)).save(tmp_path / "a.tif", dpi=(200, 100), exif=exif)
+    width, height = read_drawing(tmp_path / "a.tif").picture.image.size
+    assert height == 2 * width  # an inch by half an inch, turned

@@ -191,8 +191,6 @@ def test_a_picture_is_scaled_and_traced(run, opened):
     planner.click((100, 100), (700, 100), key="m")
     planner.set("True length", 30)
     expect(planner.page.get_by_role("alert")).to_contain_text("no building")
-    planner.page.get_by_label("Trace by hand").check()
-    planner.settle()
     planner.click((100, 100), (700, 100), (700, 300), (100, 300), (100, 100), key="w")
     planner.press("Escape")
     planner.click((200, 200), key="t")

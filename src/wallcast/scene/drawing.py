@@ -102,7 +102,8 @@ class Drawing:
     stated_unit_m: float | None = None  # the unit that the format guarantees
     paper_unit_m: float | None = None  # the unit on the paper of a printed sheet, whose scale may be anything
     scale_notes: list[str] = field(default_factory=list)  # such as "1:100", written on that sheet
-    picture: Picture | None = None  # None if there is none, or if it cannot be opened: the last warning then says why
+    picture: Picture | None = None
+    picture_fault: str = ""  # why the file's picture could not be opened, with the remedy
     is_picture: bool = False  # any lines on it are only notes
     geographic: bool = False  # the coordinates are longitude and latitude
     crs: Any = None  # the GeoJSON member of a projected file, to be written back

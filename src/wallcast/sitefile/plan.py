@@ -91,9 +91,12 @@ def _traced(drawing: Drawing, source: PlanSource, site_file: SiteFile, materials
         )
     unit_m = None if units is None else parse_units(units)
     frame = Frame.near(site_file.edits[0].line[0], site_file.edits[0].line[1], unit_m)
-    warnings = list(drawing.warnings) if drawing.is_picture and not drawing.picture else []
+    warnings = [*filter(None, [drawing.picture_fault]), *drawing.warnings] if drawing.is_picture else []
     if drawing.picture and not source.trace:
-        warnings.append("No walls were found in the picture at this scale, so only those that were drawn count.")
+        warnings.append(
+            "No walls were found in the picture, so only those that were drawn count. Turn on `trace` to keep it so, "
+            "or another scale or crop may add found walls to them."
+        )
     blank = Reading(drawing.name, frame, Scale(unit_m, "as given"), {}, [], [], Counter(), warnings, {}, drawing.crs)
     return _with_edits(blank, site_file, materials).over(drawing.picture)
 

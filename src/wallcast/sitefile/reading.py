@@ -41,13 +41,14 @@ def read_site_file(path: Path) -> tuple[SiteFile, list[str]]:
 
 
 def _is_traced(site_file: SiteFile) -> bool:
-    """Return whether a file of version 1, under which no picture gave walls, may hold walls drawn over one."""
-    if site_file.trace is not None or not any(edit.action == "add" for edit in site_file.edits):
+    """Return whether a file of version 1, under which no picture gave walls, holds work that rests on that."""
+    if site_file.trace is not None or not (site_file.edits or site_file.correction):
         return False
+    has_drawn_walls = any(edit.action == "add" for edit in site_file.edits)
     with suppress(WallcastError):  # reading the plan will say what is wrong with it
         formats = [format_of(Path(sheet.plan)) for sheet in (site_file, *site_file.floors) if sheet.plan]
-        return any(found and (found.is_picture or found.name == "PDF") for found in formats)
-    return True
+        return any(found and (found.name == "PDF" or (found.is_picture and has_drawn_walls)) for found in formats)
+    return has_drawn_walls
 
 
 def parse_toml(path: Path, data: bytes) -> dict[str, Any]:

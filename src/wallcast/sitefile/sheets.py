@@ -7,7 +7,7 @@ from pathlib import Path
 from wallcast.building.reading import Reading, read
 from wallcast.building.scale.print_scale import printed_unit_m
 from wallcast.building.sources import PlanSource
-from wallcast.errors import NoWalls, WallcastError, checked_numbers
+from wallcast.errors import Cancelled, NoWalls, WallcastError, checked_numbers
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.radio.materials import Materials
 from wallcast.readers.formats import read_drawing
@@ -47,7 +47,7 @@ class SheetCache:
 
     def __init__(self) -> None:
         self._drawings: dict[tuple[Path, int | None], Drawing] = {}
-        self._sheets: dict[str, Reading] = {}
+        self._sheets: dict[str, Reading | WallcastError] = {}
 
     def drawing(self, source: PlanSource) -> Drawing:
         """Return the lines in the source's file."""
@@ -64,7 +64,16 @@ class SheetCache:
         if (reading := self._sheets.get(key)) is None:
             if len(self._sheets) > MOST_SHEETS_KEPT:
                 self._sheets.pop(next(iter(self._sheets)), None)
-            reading = self._sheets[key] = _read_sheet(self.drawing(source), source, materials, progress)
+            drawing = self.drawing(source)
+            try:
+                reading = _read_sheet(drawing, source, materials, progress)
+            except Cancelled:
+                raise
+            except WallcastError as error:  # kept too: each wall that is traced must not have the plan read again
+                reading = error
+            self._sheets[key] = reading
+        if isinstance(reading, WallcastError):
+            raise reading.with_traceback(None)
         return reading
 
 
@@ -82,6 +91,8 @@ def units_of(drawing: Drawing, source: PlanSource) -> str | float | None:
 
 def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, progress: Progress) -> Reading:
     if source.trace and drawing.is_picture and not (source.layers and drawing.groups):
+        if source.level is not None:
+            raise WallcastError(f"{drawing.name}: floors cannot be stacked from traced pictures. Turn off `trace`.")
         raise NoWalls(f"{drawing.name}: `trace` is on, and no wall is drawn yet. Draw some in wallcast serve.")
     window = None
     if source.window is not None:

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wallcast.building.layers.roles import parse_rules, rule_for
 from wallcast.building.reading import Reading, read
 from wallcast.building.segments import middles
 from wallcast.building.sheet.framing import Window
-from wallcast.building.vision.layers import names_other_layers
-from wallcast.building.vision.reading import read_picture
+from wallcast.building.vision.reading import find_in_picture
 from wallcast.errors import NoWalls, WallcastError
 from wallcast.plumbing.progress import Progress
 from wallcast.radio.materials import Materials
-from wallcast.scene.drawing import Drawing
+from wallcast.scene.drawing import WALL_ROLES, Drawing
 
 IMAGES_NOT_READ = "The page also holds images, and no walls were taken from them. Trace any in wallcast serve."
 LINES_NOT_READ = (
@@ -36,15 +36,16 @@ def read_lines_or_picture(
 ) -> Reading:
     """Read a drawing that is a picture, or that has one beside its lines."""
     if drawing.picture is None:
-        raise WallcastError(f"{drawing.name}: {drawing.warnings[-1]}")
+        raise WallcastError(f"{drawing.name}: {drawing.picture_fault}")
 
     def from_picture(units: str | float | None) -> Reading:
-        reading = read_picture(drawing, units, layers, window, materials, progress)
+        reading = find_in_picture(drawing, units, layers, window, materials, progress)
         return replace(reading, warnings=[*reading.warnings, LINES_NOT_READ]) if drawing.groups else reading
 
-    if drawing.groups and names_other_layers(layers):
+    wall_rules = {name: rule for name, rule in parse_rules(layers, materials).items() if rule.role in WALL_ROLES}
+    if any(rule_for(group.style.layer, wall_rules) for group in drawing.groups):
         return from_lines(drawing, units, layers, window, materials)
-    if drawing.is_picture or layers:
+    if drawing.is_picture:
         return from_picture(units)
     try:
         lines = from_lines(drawing, units, layers, window, materials)

@@ -2,13 +2,14 @@
 
 from wallcast.building.sheet.framing import Window
 from wallcast.building.vision import scale as by_doors
+from wallcast.building.vision.measuring import mean_along
 from wallcast.building.vision.network import Marks
 from wallcast.building.vision.outline import FoundFloor
-from wallcast.building.vision.walls import mean_along
 from wallcast.scene.picture import Picture
 
 FROM_A_PICTURE = "The walls were found in a picture, so some may be missing or false. Check walls.png."
 VAGUE_PIXEL_M = 0.09  # the thickest light wall is then under a pixel and a half
+QUICK_TRIES = 3  # of the sizes at which doors are looked for; the larger ones take seconds
 SURE_LINE = 0.75  # the network's mean chance along a wall
 UNSURE_SHARE_TO_WARN = 0.3  # of the wall length; clean plans stay well under it
 OPEN_SHARE_TO_WARN = 0.1  # of the floor area
@@ -20,7 +21,7 @@ def doubts_about(found: FoundFloor, marks: Marks, picture: Picture, window: Wind
     doubts, walls = [FROM_A_PICTURE], found.walls
     door_m = by_doors.usual_door_m(by_doors.door_widths_m(marks, walls))
     if door_m is None and walls.thickness_m.any():  # at a scale that is far off, doors do not look like doors
-        implied_m = by_doors.implied_unit_m(picture, window)
+        implied_m = by_doors.implied_unit_m(picture, window, by_doors.TRIED_SIDES_PX[:QUICK_TRIES])
         door_m = implied_m and by_doors.DRAWN_DOOR_M * unit_m / implied_m
     if door_m and not by_doors.PLAUSIBLE_DOOR_M[0] < door_m < by_doors.PLAUSIBLE_DOOR_M[1]:
         doubts.append(

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
 from wallcast.building.layers.roles import BY_RULE, LayerRule, rule_for
 from wallcast.building.report import LayerReport
 from wallcast.building.vision.network import Seen
@@ -50,8 +48,3 @@ def with_layer_rules(walls: Walls, rules: Mapping[str, LayerRule]) -> tuple[Wall
             material, height_m = rule.material or by_role, rule.height_m or math.inf
             kept.append(Walls.of(own.segments_m, own.thickness_m, material, _KIND_OF[rule.role], height_m))
     return Walls.joined(kept), rows, guessed
-
-
-def names_other_layers(layers: Mapping[str, str] | None) -> bool:
-    """Return whether some layer rule is for none of a picture's layers, and so must be for a drawing's lines."""
-    return not np.isin([name.strip().casefold() for name in layers or ()], PICTURE_LAYERS).all()

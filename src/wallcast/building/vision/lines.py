@@ -8,7 +8,7 @@ import shapely
 from wallcast.building.segments import (
     Floats,
     Indices,
-    as_lines,
+    Mask,
     components,
     cross,
     directions,
@@ -20,16 +20,19 @@ from wallcast.building.segments import (
 )
 from wallcast.building.vision.network import Marks
 from wallcast.building.vision.thinning import thin_lines
+from wallcast.building.walls.network import merged
 from wallcast.building.walls.runs import Branches
-from wallcast.scene.shapes import segments_of
+from wallcast.scene.building import Walls
 
 LONGEST_SPUR_PX = 7  # a shorter dead end is the corner of a band, or a jamb
 WOBBLE_PX = 1.6  # a chain of pixels that strays less from a straight line is one
 JOINT_PX = 4.5  # a shorter piece between two others is a rounded corner, or one junction that thinning split
+BEVEL_PX = 13  # thinning rounds a corner of a thick wall by up to this much
+ON_BAND = 0.3  # the least chance of a line at a sharp corner
 END_PX = 3  # at each end of a piece, where its junction bends it
 SQUARE_SLACK_PX = 1.5  # a piece whose ends are this near to a main direction of the plan is given that direction
 IN_LINE_PX = 1.3  # two such pieces that meet, and are this near to one line, are given one line
-KINK_PX = 0.8  # a smaller bend between two fitted lines is no corner
+KINK_PX = 0.8  # lines that pass this near to one point meet there
 STAY = 0.02  # how strongly a corner is held where it was found, against its lines' pull of 1 each
 ACROSS_PX = np.arange(-3.0, 4.0)  # where the network's band is sampled, to find its middle between pixels
 
@@ -41,6 +44,14 @@ class Lines(NamedTuple):
     along: Floats  # of length 1
 
 
+class Corners(NamedTuple):
+    """The points at which pieces end and meet."""
+
+    of_pixel: Indices  # the corner that each end pixel belongs to
+    points: Floats
+    miss_px: Floats  # the furthest that any of a corner's lines passes from it
+
+
 def straight_lines_m(marks: Marks) -> Floats:
     """Return the centre lines as segments in metres. Those that meet share an end exactly."""
     points, links = thin_lines(marks.line)
@@ -48,18 +59,17 @@ def straight_lines_m(marks: Marks) -> Floats:
         return np.empty((0, 4))
     ends, pixel, piece = _pieces(points, links)
     chords = points[ends].reshape(-1, 4)
-    joint = lengths(chords) < JOINT_PX
-    corner = components(len(points), *ends[joint].T)
-    found = np.zeros((corner.max() + 1, 2))
-    np.add.at(found, corner[ends], points[ends] / np.bincount(corner[ends].ravel())[corner[ends], None])
-    lines = _fitted(marks, chords, points[pixel], piece)
-    lines, corners = Lines(lines.through[~joint], lines.along[~joint]), corner[ends[~joint]]
-    if not len(corners):
+    lines, length_px = _fitted(marks, chords, points[pixel], piece), lengths(chords)
+    if (length_px < BEVEL_PX).all():
         return np.empty((0, 4))
-    met = _meeting_points(_squared(lines, lengths(chords[~joint]), corners), corners, found)
-    runs = shapely.line_merge(shapely.multilinestrings(as_lines(distinct(met[corners].reshape(-1, 4), 1e-6))))
-    straightened = shapely.simplify(shapely.get_parts(runs), KINK_PX, preserve_topology=False)
-    return distinct(segments_of(straightened) * marks.pixel_m, 1e-6)
+    # A short piece is taken for a bevel, and left out, where the lines round it meet on the network's band without it.
+    bevel = (length_px < BEVEL_PX) & (np.bincount(ends.ravel())[ends] > 1).all(axis=1)
+    trial = _corners(lines, points, ends, bevel | (length_px < JOINT_PX))
+    sharp = (trial.miss_px < KINK_PX) & (marks.chance(marks.line, trial.points * marks.pixel_m) > ON_BAND)
+    joint = (bevel & sharp[trial.of_pixel[ends[:, 0]]]) | (length_px < JOINT_PX)
+    corners = _corners(lines, points, ends, joint)
+    segments = distinct(corners.points[corners.of_pixel[ends[~joint]]].reshape(-1, 4), 1e-6)
+    return merged(Walls.of(segments, 0), KINK_PX / 2).segments_m * marks.pixel_m
 
 
 def _without_spurs(points: Floats, links: Indices) -> Indices:
@@ -136,12 +146,20 @@ def _main_heading(headings: np.ndarray, length_px: Floats) -> complex:
     return 1 if abs(angle_rad) * length_px.max() < 0.5 else np.exp(1j * angle_rad)
 
 
-def _meeting_points(lines: Lines, corners: Indices, found: Floats) -> Floats:
-    """Return for each corner the point that is nearest to all the lines that end there."""
-    normals = left_of(lines.along)
+def _corners(lines: Lines, points: Floats, ends: Indices, joint: Mask) -> Corners:
+    """Draw each joint together, and put each corner nearest to all the lines of the other pieces that end there."""
+    of_pixel = np.zeros(len(points), np.int64)
+    of_pixel[ends] = np.unique(components(len(points), *ends[joint].T)[ends], return_inverse=True)[1]
+    found, every = np.zeros((of_pixel.max() + 1, 2)), of_pixel[ends]
+    np.add.at(found, every, points[ends] / np.bincount(every.ravel())[every, None])
+    kept, length_px = every[~joint], lengths(points[ends[~joint]].reshape(-1, 4))
+    through, along = _squared(Lines(lines.through[~joint], lines.along[~joint]), length_px, kept)
+    normals = left_of(along)
     pulls = normals[:, :, None] * normals[:, None]
     matrix, target = np.tile(STAY * np.eye(2), (len(found), 1, 1)), np.zeros((len(found), 2, 1))
-    for end in corners.T:
+    for end in kept.T:
         np.add.at(matrix, end, pulls)
-        np.add.at(target, end, pulls @ (lines.through - found[end])[..., None])
-    return found + np.linalg.solve(matrix, target)[..., 0]
+        np.add.at(target, end, pulls @ (through - found[end])[..., None])
+    met, miss_px = found + np.linalg.solve(matrix, target)[..., 0], np.zeros(len(found))
+    np.maximum.at(miss_px, kept, np.abs(dot(met[kept] - through[:, None], normals[:, None])))
+    return Corners(of_pixel, met, miss_px)

@@ -18,7 +18,7 @@ from wallcast.plumbing.progress import Progress, quietly
 PIXEL_M = 0.04  # the size of pixel that the network knows best
 STRIDE_PX = 32  # the network halves a tile five times, so its sides are multiples of this
 COARSE_PX = 4  # across one cell of the coarse maps
-MOST_TILE_PX = 1280  # across, without its rim: larger tiles need more memory and are no quicker
+MOST_TILE_PX = 1536  # across, without its rim: larger tiles need more memory and are no quicker
 RIM_PX = 128  # read round each tile and then thrown away, so that the network sees what lies beyond the seam
 DARK_PAPER = 100  # of 255
 
@@ -62,8 +62,8 @@ def on_light_paper(pixels: Bytes) -> Bytes:
     return 255 - pixels if np.median(pixels[::COARSE_PX, ::COARSE_PX]) < DARK_PAPER else pixels
 
 
-def marks_of(pixels: Bytes, pixel_m: float, progress: Progress = quietly) -> Marks:
-    """Return what the network sees in [row, column, (red, green, blue)]."""
+def marks_of(pixels: Bytes, pixel_m: float, views: int = 1, progress: Progress = quietly) -> Marks:
+    """Return what the network sees in [row, column, (red, green, blue)], as the mean of up to four ``views``."""
     rows, columns = pixels.shape[:2]
     pixels = np.pad(on_light_paper(pixels), ((0, -rows % STRIDE_PX), (0, -columns % STRIDE_PX), (0, 0)), mode="edge")
     height, width = pixels.shape[:2]
@@ -73,13 +73,22 @@ def marks_of(pixels: Bytes, pixel_m: float, progress: Progress = quietly) -> Mar
     for done, ((top, bottom), (left, right)) in enumerate(tiles):
         progress("Looking for walls in the picture", done / len(tiles))
         above, before = min(top, RIM_PX), min(left, RIM_PX)
-        tile = np.ascontiguousarray(pixels[top - above : bottom + RIM_PX, left - before : right + RIM_PX])
-        for whole, part, step in zip((fine, coarse), session.run(None, {"picture": tile}), (1, COARSE_PX), strict=True):
+        tile = pixels[top - above : bottom + RIM_PX, left - before : right + RIM_PX]
+        for whole, part, step in zip((fine, coarse), _mean_of_views(session, tile, views), (1, COARSE_PX), strict=True):
             kept = whole[:, top // step : bottom // step, left // step : right // step]
             kept[:] = part[:, above // step :, before // step :][:, : kept.shape[1], : kept.shape[2]]
     line, body = fine[:, :rows, :columns]
     coarse = coarse[:, : math.ceil(rows / COARSE_PX), : math.ceil(columns / COARSE_PX)]
     return Marks(pixel_m, line, body, coarse[: len(Seen)], *coarse[len(Seen) :])
+
+
+def _mean_of_views(session: Any, tile: Bytes, views: int) -> list[Bytes]:
+    """Return a tile's fine and coarse maps. Each view is turned another way, since the network's slips seldom repeat."""
+    seen = []
+    for turns in range(views):
+        maps = session.run(None, {"picture": np.ascontiguousarray(np.rot90(tile, turns))})
+        seen.append([np.rot90(one, -turns, axes=(1, 2)) for one in maps])
+    return [(np.sum(alike, axis=0, dtype=np.uint16) // views).astype(np.uint8) for alike in zip(*seen, strict=True)]
 
 
 def _spans(size_px: int) -> Iterator[tuple[int, int]]:

@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import NDArray
 
 from wallcast.building.rooms.outline import outline_of
-from wallcast.building.segments import Floats, clusters, directions, holds, left_of, lengths, middles
-from wallcast.building.vision.network import COARSE_PX, Marks, Seen
-from wallcast.building.walls.network import pieces_of
+from wallcast.building.segments import Floats, Mask, clusters, directions, left_of, lengths, middles
+from wallcast.building.vision.margins import LOOK_IN_M, ON_FLOOR_M, without_margins
+from wallcast.building.vision.network import COARSE_PX, Marks
 from wallcast.building.walls.solid import shrunk
 from wallcast.scene.building import WALL, Walls
 from wallcast.scene.shapes import area_of, filled, geometries, grown, polygons_in, segments_of, union
@@ -20,14 +20,12 @@ INDOORS = 0.5
 BUILT_SHARES, NEEDED_CHANCES = (0.45, 0.9), (0.92, 0.3)
 SURELY_INDOORS = 0.85  # with this chance, a wide area is floor though no walls enclose it
 COURTYARD = 0.2  # an area that has floor all round it must be this unlikely to be floor, to be left out
-SMALLEST_COURTYARD_M2 = 12.0
-LOOK_IN_M = 0.7  # an area is judged this far inside its edge, since the network cannot see across a large hall
+SMALLEST_COURTYARD_M2, MOST_COURTYARD_AREAS = 20.0, 3
 NARROWEST_OPEN_M = 4.0  # a narrower patch of floor outside the walls is a porch or the network's slip
 WIDEST_POCKET_M = 10.0
 SMALLEST_FLOOR_M2 = 6.0
 LEAST_WALL_A_SIDE = 2.0  # a piece of floor with less wall, in sides of a square as large, is a stain or a panel
-ON_FLOOR_M = 0.6  # a wall further than this from the floor is part of a frame, a legend or the grounds
-LEAST_DOORS = 5  # a plan with so many draws its doors, so a piece with none is no building
+GRID_PX = 24  # between the places where the floor of a large area is judged
 SEAM_M = 0.02  # areas are grown by this before they are joined, so that no crack is left between them
 # A wayfinding map leaves its concourse as blank as the street. Only its many blocks of units, close together, show it.
 LEAST_BLOCKS, WIDEST_CONCOURSE_M = 5, 20.0
@@ -44,53 +42,36 @@ class FoundFloor(NamedTuple):
 
 def floor_in(marks: Marks, walls: Walls) -> FoundFloor:
     """Return the floor among the walls that the network sees."""
-    if not len(walls := _beside_floor(marks, walls)):
+    if not len(walls := without_margins(marks, walls)):
         return FoundFloor(shapely.MultiPolygon(), walls)
-    walls = _without_panels(walls)
     rooms = polygons_in(shapely.polygonize([shapely.union_all(walls.lines)]))
-    closed, (bridged, enclosed) = area_of(shapely.coverage_union_all(rooms)), outline_of(walls, geometries([]))
-    areas = np.concatenate([rooms, _wide_parts(bridged - closed if enclosed else shapely.MultiPolygon(), LOOK_IN_M)])
-    is_built = (walls.kind != WALL) | (walls.thickness_m > 0)
-    is_diagram = walls.length_m @ is_built < walls.length_m.sum() / 2
-    chance, built_share = _along_edges(marks, areas, walls[is_built])
-    indoors = chance > INDOORS
-    if not is_diagram:  # then an area with only pen lines round it is more likely a terrace, a lawn or a legend
-        chance_within = np.where(built_share < np.mean(BUILT_SHARES), _chance_within(marks, areas), 1)
-        indoors = np.minimum(chance, chance_within) > np.interp(built_share, BUILT_SHARES, NEEDED_CHANCES)
-    indoors |= (shapely.get_num_interior_rings(areas) > 1) & (chance > COURTYARD)  # a hall with blocks of rooms in it
-    walled = filled(union(areas[indoors]))
+    closed = area_of(shapely.coverage_union_all(rooms))
+    across_gaps, enclosed = outline_of(walls, geometries([]))
+    areas = np.concatenate([rooms, _wide_parts(across_gaps - closed, LOOK_IN_M)]) if enclosed else rooms
+    built = walls[(walls.kind != WALL) | (walls.thickness_m > 0)]
+    is_diagram = built.length_m.sum() < walls.length_m.sum() / 2
+    chance, built_share = _along_edges(marks, areas, built)
+    indoors = chance > INDOORS if is_diagram else _indoors_by_their_walls(marks, areas, chance, built_share)
+    is_hall = (shapely.get_num_interior_rings(areas) > 1) & (chance > COURTYARD)  # blocks of rooms stand in it
+    walled = filled(union(areas[indoors | is_hall]))
     whole = _with_enough_walls(filled(union([*polygons_in(walled), *_unwalled(marks, walled, closed)])), walls)
-    if is_diagram:  # its halls are too blank to be told from courtyards
-        whole = _with_concourses(whole, closed)
-    else:
-        whole = area_of(whole - union(areas[(chance < COURTYARD) & (shapely.area(areas) > SMALLEST_COURTYARD_M2)]))
+    # A diagram's halls are too blank to be told from courtyards.
+    whole = _with_concourses(whole, closed) if is_diagram else area_of(whole - _courtyards(areas[chance < COURTYARD]))
     outline = area_of(shapely.simplify(whole, SEAM_M / 10))
     shapely.prepare(outline)
-    on_floor = shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M)
-    open_share, beside = (
+    left_out = shapely.dwithin(outline, rooms, SEAM_M) & ~shapely.intersects(outline, shapely.point_on_surface(rooms))
+    return FoundFloor(
+        outline,
+        walls[shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M)],
         (outline - walled).area / max(outline.area, SMALLEST_FLOOR_M2),
-        shapely.dwithin(outline, rooms, SEAM_M),
+        shapely.area(rooms[left_out]).sum(),
     )
-    left_out = beside & ~shapely.intersects(outline, shapely.point_on_surface(rooms))
-    return FoundFloor(outline, walls[on_floor], open_share, shapely.area(rooms[left_out]).sum())
 
 
-def _beside_floor(marks: Marks, walls: Walls) -> Walls:
-    """Drop each connected piece of the walls that has no floor on either side, such as the sheet's frame."""
-    aside_m, piece = LOOK_IN_M * left_of(directions(walls.segments_m)), pieces_of(walls.segments_m)
-    chance = np.maximum(*(marks.chance(marks.floor, middles(walls.segments_m) + side * aside_m) for side in (1, -1)))
-    return walls[(np.bincount(piece, (chance - INDOORS) * walls.length_m) > 0)[piece]]
-
-
-def _without_panels(walls: Walls) -> Walls:
-    """In a plan with doors, drop the pieces that have no opening and lie apart, as legends and title blocks do."""
-    piece = pieces_of(walls.segments_m)
-    opened = np.isin(piece, piece[walls.kind != WALL])
-    doors = np.isin(walls.kind, (Seen.DOOR, Seen.DOORWAY)).sum()
-    if doors < LEAST_DOORS or walls.length_m @ opened < walls.length_m.sum() / 2:
-        return walls
-    reach = shapely.multilinestrings(walls.lines[opened]).convex_hull.buffer(ON_FLOOR_M)
-    return walls[np.isin(piece, piece[holds(reach, middles(walls.segments_m))])]
+def _indoors_by_their_walls(marks: Marks, areas: NDArray[np.object_], chance: Floats, built_share: Floats) -> Mask:
+    """Judge the areas of a plan whose walls have a thickness. One with only pen lines round it may be a lawn."""
+    chance_within = np.where(built_share < np.mean(BUILT_SHARES), _chance_within(marks, areas), 1)
+    return np.minimum(chance, chance_within) > np.interp(built_share, BUILT_SHARES, NEEDED_CHANCES)
 
 
 def _wide_parts(area: shapely.Geometry, narrowest_m: float) -> NDArray[np.object_]:
@@ -110,8 +91,9 @@ def _along_edges(marks: Marks, areas: NDArray[np.object_], built: Walls) -> tupl
 
 
 def _chance_within(marks: Marks, areas: NDArray[np.object_]) -> Floats:
-    """Return the mean chance of floor over each area, from a point in every square metre and one in its middle."""
-    grid = np.mgrid[0.5 : marks.size_m[0], 0.5 : marks.size_m[1]].reshape(2, -1).T
+    """Return the mean chance of floor over each area, from a grid of points and one in its middle."""
+    step_m = GRID_PX * marks.pixel_m
+    grid = np.mgrid[: marks.size_m[0] : step_m, : marks.size_m[1] : step_m].reshape(2, -1).T
     points = np.concatenate([grid, shapely.get_coordinates(shapely.point_on_surface(areas))])
     area, point = shapely.STRtree(shapely.points(points)).query(areas, "intersects")
     total = np.bincount(area, marks.chance(marks.floor, points[point]), len(areas))
@@ -123,6 +105,14 @@ def _unwalled(marks: Marks, walled: shapely.Geometry, closed: shapely.Geometry) 
     seen = _seen_floor(marks) - walled - closed
     pockets = grown(grown(walled, WIDEST_POCKET_M / 2), -WIDEST_POCKET_M / 2) & seen
     return np.concatenate([_wide_parts(seen, NARROWEST_OPEN_M), _wide_parts(pockets, 2 * LOOK_IN_M)])
+
+
+def _courtyards(unlikely: NDArray[np.object_]) -> shapely.Geometry:
+    """Return the courtyards among areas that do not look like floor. A cluster of those is misjudged rooms."""
+    group = clusters(unlikely, SEAM_M)
+    return union(
+        unlikely[(np.bincount(group)[group] <= MOST_COURTYARD_AREAS) & (shapely.area(unlikely) > SMALLEST_COURTYARD_M2)]
+    )
 
 
 def _seen_floor(marks: Marks) -> shapely.MultiPolygon:

@@ -35,7 +35,7 @@ COARSEST_PIXEL_M = 0.5  # a room is then a few pixels wide
 NARROWEST_PICTURE_M = 2.0
 
 
-def read_picture(
+def find_in_picture(
     drawing: Drawing,
     units: str | float | None,
     layers: Mapping[str, str] | None,
@@ -71,13 +71,13 @@ def read_picture(
         )
     walls, layer_rows, guessed = with_layer_rules(_with_facade_shut(indoors, outline), rules)
     if not len(walls):
-        raise NoWalls(f"{name}: the layer rules leave no wall. Take some out of `layers`.")
+        raise WallcastError(f"{name}: the layer rules leave no wall. Take some out of `layers`.")
     frame = Frame.near((window[0] + window[2]) / 2, (window[1] + window[3]) / 2, unit_m)
     floor = Floor(walls, outline).moved(frame.to_metres(window[:2]))
     parts, _ = parts_of(floor)
     warnings = [
         *drawing.warnings,
-        *roles.unmatched_rules(rules, set(PICTURE_LAYERS)),
+        *roles.unmatched_rules(rules, {*PICTURE_LAYERS, *(group.style.layer for group in drawing.groups)}),
         *doubts_about(found, marks, picture, window, unit_m),
     ]
     if guessed.share > report.UNKNOWN_SHARE_TO_WARN:
@@ -112,10 +112,8 @@ def _check_size(drawing: Drawing, picture: Picture, window: Window, unit_m: floa
     too_small = min(window[2] - window[0], window[3] - window[1]) * unit_m < NARROWEST_PICTURE_M
     if too_small or unit_m * picture.units_a_pixel > COARSEST_PIXEL_M:
         fault = "too small for a building" if too_small else "and its pixels are too large to show walls"
-        raise NoWalls(
-            f"{drawing.name}: at this scale the picture is {_size_text(window, unit_m)}, {fault}. "
-            + _scale_advice(drawing, picture, window)
-        )
+        advice = _scale_advice(drawing, picture, window) if drawing.is_picture else "Check the scale."
+        raise NoWalls(f"{drawing.name}: at this scale the picture is {_size_text(window, unit_m)}, {fault}. {advice}")
 
 
 def _scale_advice(drawing: Drawing, picture: Picture, window: Window) -> str:

@@ -1,14 +1,16 @@
 """Judge a picture's scale by the width of its doors."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from wallcast.building.segments import Floats
 from wallcast.building.sheet.framing import Window
-from wallcast.building.vision.looking import glance
+from wallcast.building.vision.looking import look
+from wallcast.building.vision.measuring import mean_along
 from wallcast.building.vision.network import PIXEL_M, Marks, Seen
-from wallcast.building.vision.walls import mean_along, walls_in
+from wallcast.building.vision.walls import walls_in
 from wallcast.building.walls.network import pieces_of
 from wallcast.scene.building import Walls
 from wallcast.scene.picture import Picture
@@ -34,19 +36,19 @@ def usual_door_m(widths_m: Floats) -> float | None:
     return float(np.quantile(widths_m, 0.4)) if len(widths_m) >= LEAST_DOORS else None
 
 
-def implied_unit_m(picture: Picture, window: Window) -> float | None:
+def implied_unit_m(picture: Picture, window: Window, sides_px: Sequence[int] = TRIED_SIDES_PX) -> float | None:
     """Return the metres in a drawing unit at which the doors have their usual width, or None if none show.
 
     The picture is read at several sizes, and then again at the scale that the one with most doors suggests.
     """
 
     def doors_at(unit_m: float) -> tuple[int, float | None]:
-        marks = glance(picture, window, unit_m)
+        marks = look(picture, window, unit_m, most_views=1)
         widths_m = door_widths_m(marks, walls_in(marks))
         count = int(((widths_m > PLAUSIBLE_DOOR_M[0]) & (widths_m < PLAUSIBLE_DOOR_M[1])).sum())
         door_m = usual_door_m(widths_m) if count >= LEAST_DOORS else None
         return count, door_m and unit_m * DRAWN_DOOR_M / door_m
 
     side = math.sqrt((window[2] - window[0]) * (window[3] - window[1]))
-    _, first_m = max((doors_at(PIXEL_M * side_px / side) for side_px in TRIED_SIDES_PX), key=lambda found: found[0])
+    _, first_m = max((doors_at(PIXEL_M * side_px / side) for side_px in sides_px), key=lambda found: found[0])
     return first_m and (doors_at(first_m)[1] or first_m)

@@ -3,43 +3,46 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
-from wallcast.building.segments import Floats, Indices, directions, left_of, pruned
+from wallcast.building.segments import Floats, Indices, as_lines, distinct, pruned
 from wallcast.building.vision.lines import straight_lines_m
+from wallcast.building.vision.measuring import mean_along, thickness_m
 from wallcast.building.vision.network import Marks, Seen
 from wallcast.building.walls import gaps, network
 from wallcast.scene.building import WALL, Walls
+from wallcast.scene.shapes import polygons_in
 
+ROUND = 0.88  # area against that of a circle with as long an edge: a square has 0.79, and a hexagon 0.91
+WIDEST_RING_PX = 70
 FAINT_TRACE = 0.12  # a gap with this mean chance of a line is where a label or a sign hid the wall
 WIDEST_HIDDEN_M = 3.0
 SURE_DEAD_END = 0.68  # a wall that ends in mid-air needs this mean chance
 SHORTEST_LOOSE_M = 1.0  # a shorter piece that touches nothing is a column, a sign or a chair's back
 STEP_PX = 2  # between the places where a line's kind is read
 SHORTEST_STRETCH_M = 0.3  # of one kind
-PLACES_ALONG = (np.arange(7) + 0.5) / 7  # shares of a wall's length, where it is measured
-WIDEST_WALL_M = 1.6
-DRAWN_BODY = 0.3  # a wall with less chance of a body on its centre line is a single line
 
 
 def walls_in(marks: Marks) -> Walls:
     """Return the walls, in metres from the picture's corner. Their kinds are of Seen, and all are light."""
-    walls = network.merged(Walls.of(straight_lines_m(marks), 0))
+    walls = Walls.of(_without_rings(straight_lines_m(marks), marks.pixel_m), 0)
     if len(walls):
         walls = _without_strays(_with_gaps_closed(walls, marks), marks)
     if not len(walls):
         return walls
     walls = network.merged(_with_kinds(walls, marks))
-    return replace(walls, thickness_m=np.where(walls.kind == WALL, _thickness_m(walls.segments_m, marks), 0))
+    return replace(walls, thickness_m=np.where(walls.kind == WALL, thickness_m(marks, walls.segments_m), 0))
 
 
-def mean_along(marks: Marks, values: np.ndarray, segments_m: Floats) -> Floats:
-    """Return the mean chance in one of the network's maps along each segment."""
-    return marks.chance(values, _places(segments_m)).mean(axis=1)
-
-
-def _places(segments_m: Floats) -> Floats:
-    """Return points spread along each segment, as [segment, place, (x, y)]."""
-    return segments_m[:, None, :2] + PLACES_ALONG[:, None] * (segments_m[:, 2:] - segments_m[:, :2])[:, None]
+def _without_rings(segments_m: Floats, pixel_m: float) -> Floats:
+    """Draw each small ring together to its middle. It is a sign or a column, and the walls that meet it go on."""
+    areas = polygons_in(shapely.polygonize(as_lines(segments_m)))
+    roundness = 4 * np.pi * shapely.area(areas) / shapely.length(areas) ** 2
+    rings = areas[(roundness > ROUND) & (shapely.length(areas) < np.pi * WIDEST_RING_PX * pixel_m)]
+    ends_m = segments_m.reshape(-1, 2).copy()
+    ring, end = shapely.STRtree(shapely.points(ends_m)).query(rings, "intersects")
+    ends_m[end] = shapely.get_coordinates(shapely.centroid(rings))[ring]
+    return distinct(ends_m.reshape(-1, 4), 1e-6)
 
 
 def _with_gaps_closed(walls: Walls, marks: Marks) -> Walls:
@@ -80,17 +83,3 @@ def _without_flicker(kind: Indices, wall: Indices, step_m: Floats) -> Indices:
     sides = np.array([before, after])
     distance = np.where(real[sides] & (wall[sides] == wall), np.abs(sides - place), np.inf)
     return np.where(np.isfinite(distance.min(axis=0)), kind[sides[distance.argmin(axis=0), place]], Seen.WALL)
-
-
-def _thickness_m(segments_m: Floats, marks: Marks) -> Floats:
-    """Return the usual width of the body across each segment, or 0 where none is drawn."""
-    outwards_m = np.arange(0.5, WIDEST_WALL_M / 2 / marks.pixel_m) * marks.pixel_m
-    offsets_m = left_of(directions(segments_m))[:, None, None] * outwards_m[:, None]
-    places = _places(segments_m)[:, :, None]
-    # The running minimum stops at the wall's face, whatever lies beyond it.
-    body = np.minimum.accumulate([marks.chance(marks.body, places + side * offsets_m) for side in (1, -1)], axis=3)
-    # Where the network doubts that a stroke is a body, it is fainter right across, not narrower.
-    peak = body.max(axis=(0, 3))
-    widths_m = (body / np.maximum(peak, DRAWN_BODY)[..., None]).sum(axis=(0, 3)) * marks.pixel_m
-    # A place beside a junction measures along the other wall, so the lower measures are the true ones.
-    return np.where(np.median(peak, axis=1) > DRAWN_BODY, np.quantile(widths_m, 0.4, axis=1), 0).round(2)

@@ -41,7 +41,7 @@ def split(walls: Walls, wall: Indices, points_m: Floats) -> tuple[Walls, Indices
     return replace(walls[source], segments_m=np.hstack([points[:-1], points[1:]])[piece]), source
 
 
-def merged(walls: Walls) -> Walls:
+def merged(walls: Walls, straight_m: float = STRAIGHT_M) -> Walls:
     """Make one line of like lines that continue each other, where nothing else meets them."""
     ends = [[complex(*row[:2]), complex(*row[2:])] for row in walls.segments_m.tolist()]
     at = defaultdict(list)
@@ -57,7 +57,7 @@ def merged(walls: Walls) -> Walls:
         a, b = (ends[wall][1] if ends[wall][0] == point else ends[wall][0] for wall in pair_at)
         turn = (point - a).conjugate() * (b - point)
         alike = abs(thickness_m[first] - thickness_m[second]) < SAME_THICKNESS_M
-        if alike and turn.real > 0 and abs(turn.imag) < STRAIGHT_M * abs(b - a):
+        if alike and turn.real > 0 and abs(turn.imag) < straight_m * abs(b - a):
             thickness_m[first] = thickness_m[first if abs(point - a) > abs(b - point) else second]
             ends[first], kept[second] = [a, b], False
             at[b][at[b].index(second)] = first

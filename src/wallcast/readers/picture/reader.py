@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageOps, ImageStat, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageOps, ImageStat, UnidentifiedImageError
 
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable, read_bytes
@@ -17,6 +17,7 @@ from wallcast.scene.picture import Picture
 MOST_PIXELS = 175_000_000  # more than an A0 sheet at 300 dpi, and under the size at which Pillow gives up
 SQUARE_SLACK = 0.02  # resolutions that differ by less are the same one, rounded
 MOST_STRETCH = 4  # a fax's pixels are twice as tall as wide; resolutions much further apart are nonsense
+ON_ITS_SIDE = (5, 6, 7, 8)  # the EXIF orientations that swap width and height
 LINE_SHARE = 0.25  # a picture with less of it opaque is line work with no paper
 PALE_INK = 200  # of 255: such lines were drawn for a dark screen
 # Pillow's decoders have no common error for a damaged file.
@@ -34,17 +35,17 @@ def read_picture(path: Path, page: int | None = None) -> Drawing:
         with warnings.catch_warnings(action="ignore"):  # of large pictures and of odd EXIF notes
             image = _turned_to(Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF"]), page, drawing)
             if image.width * image.height > MOST_PIXELS:
-                drawing.warnings.append(too_large)
+                drawing.picture_fault = too_large
                 return drawing
             image = _on_paper(_in_eight_bits(_upright(image, drawing)))
         drawing.picture = Picture(image, backdrop_of(image, image.size))
     except Image.DecompressionBombError:
-        drawing.warnings.append(too_large)
+        drawing.picture_fault = too_large
     except WallcastError:
         raise
     except _DAMAGE as error:
         cause = "" if isinstance(error, UnidentifiedImageError) else f" ({printable(str(error))[:100]})"
-        drawing.warnings.append(f"The picture is damaged or cut short{cause}. Copy or save it again.")
+        drawing.picture_fault = f"The picture is damaged or cut short{cause}. Copy or save it again."
     return drawing
 
 
@@ -62,6 +63,8 @@ def _turned_to(image: Image.Image, page: int | None, drawing: Drawing) -> Image.
 def _upright(image: Image.Image, drawing: Drawing) -> Image.Image:
     """Turn a picture that a camera noted to lie on its side, and make a fax's pixels square."""
     across_dpi, down_dpi = map(float, image.info.get("dpi", (1, 1)) if image.format == "TIFF" else (1, 1))
+    if image.getexif().get(ExifTags.Base.Orientation) in ON_ITS_SIDE:
+        across_dpi, down_dpi = down_dpi, across_dpi
     ImageOps.exif_transpose(image, in_place=True)
     stretch = across_dpi / down_dpi if across_dpi > 0 and down_dpi > 0 else 1
     if SQUARE_SLACK < abs(np.log(stretch)) < np.log(MOST_STRETCH):

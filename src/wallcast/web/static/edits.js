@@ -29,7 +29,13 @@ export function addZone(points) {
 
 export function addWall(from, to, pen) {
   const [material, kind] = pen.split(":");
-  change(({ edits }) => edits.push({ action: "add", line: [...from, ...to], level: state.level, material: material || undefined, kind }));
+  const { has_picture, floors } = state.plan;
+  change((settings) => {
+    // Where none were found, walls that turn up at another scale or crop would double the drawn ones.
+    const scaled = settings.units || settings.scale || settings.measure;
+    if (has_picture && scaled && !floors.length && !settings.floors.length) settings.trace = true;
+    settings.edits.push({ action: "add", line: [...from, ...to], level: state.level, material: material || undefined, kind });
+  });
 }
 
 export function editWalls(action, more = {}) {

@@ -153,10 +153,10 @@ function drawingTab() {
   return [
     heading("Walls"),
     field("Draw as", select(pens, pen.value, (value) => (pen.value = value))),
-    plan.has_picture && siteField("trace"),
+    plan.has_picture && !settings.floors.length && siteField("trace"),
     count > 0 && el("div", { className: "row" }, button(`Drop the ${count} wall edit${count > 1 ? "s" : ""}`, () => setter(settings, "edits")([]))),
     heading("Sheet"),
-    !plan.geographic && field("One unit is", select([["", "Automatic"], ...UNITS, ...measured], settings.units, (value) => setSetting("units", Number(value) || value))),
+    !plan.geographic && field("One unit is", select([["", settings.measure ? "As measured" : "Automatic"], ...UNITS, ...measured], settings.units, (value) => setSetting("units", Number(value) || value))),
     note(plan.scale),
     plan.has_pages && siteField("page"),
     (plan.parts.length > 0 || settings.part) && field("Use", select(parts, settings.part, (value) => setSetting("part", value && Number(value)))),
