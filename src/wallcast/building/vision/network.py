@@ -83,7 +83,7 @@ def marks_of(pixels: Bytes, pixel_m: float, views: int = 1, progress: Progress =
 
 
 def _mean_of_views(session: Any, tile: Bytes, views: int) -> list[Bytes]:
-    """Return a tile's fine and coarse maps. Each view is turned another way, since the network's slips seldom repeat."""
+    """Return a tile's fine and coarse maps. Each view is turned another way, since slips seldom repeat."""
     seen = []
     for turns in range(views):
         maps = session.run(None, {"picture": np.ascontiguousarray(np.rot90(tile, turns))})
