@@ -73,13 +73,13 @@ def straight_lines_m(marks: Marks) -> Floats:
 
 
 def _without_spurs(points: Floats, links: Indices) -> Indices:
-    if not len(links):
-        return links
-    link, nodes, starts = Branches.of(links, np.ones(len(links), bool))
-    branch = np.cumsum(starts) - 1
-    length_px = np.bincount(branch, lengths(points[nodes].reshape(-1, 4)))
-    dead_end = np.bincount(branch, (np.bincount(links.ravel())[nodes] == 1).any(axis=1)) > 0
-    return links[link[~(dead_end & (length_px < LONGEST_SPUR_PX))[branch]]]
+    """Drop the short dead ends. A branch is the links that share pixels at which no third link meets them."""
+    degree = np.bincount(links.ravel(), minlength=len(points))[links]
+    link, end = np.nonzero(degree == 2)
+    branch = components(len(links) + len(points), link, len(links) + links[link, end])[: len(links)]
+    length_px = np.bincount(branch, lengths(points[links].reshape(-1, 4)))
+    dead_end = np.isin(branch, branch[(degree == 1).any(axis=1)])
+    return links[~(dead_end & (length_px[branch] < LONGEST_SPUR_PX))]
 
 
 def _pieces(points: Floats, links: Indices) -> tuple[Indices, Indices, Indices]:
