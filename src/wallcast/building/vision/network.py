@@ -88,7 +88,7 @@ def _mean_of_views(session: Any, tile: Bytes, views: int) -> list[Bytes]:
     for turns in range(views):
         maps = session.run(None, {"picture": np.ascontiguousarray(np.rot90(tile, turns))})
         seen.append([np.rot90(one, -turns, axes=(1, 2)) for one in maps])
-    return [(np.sum(alike, axis=0, dtype=np.uint16) // views).astype(np.uint8) for alike in zip(*seen, strict=True)]
+    return [np.asarray(np.sum(alike, axis=0, dtype=np.uint16) // views, np.uint8) for alike in zip(*seen, strict=True)]
 
 
 def _spans(size_px: int) -> Iterator[tuple[int, int]]:
