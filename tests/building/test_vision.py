@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from wallcast import WallcastError, load_plan
 from wallcast.building.vision import network
 from wallcast.building.vision.lines import straight_lines_m
 from wallcast.building.vision.network import Marks, Seen, marks_of
+from wallcast.building.vision.outline import floor_in
 from wallcast.building.vision.thinning import thin_lines
 from wallcast.building.vision.walls import walls_in
 from wallcast.building.walls.network import free_ends, pieces_of
@@ -222,3 +224,10 @@ def test_real_pictures():
         right[plan["file"]] = [sum(building.count_walls(p["a"], p["b"]).values()) == p["walls"] for p in plan["probes"]]
     assert np.concatenate(list(right.values())).mean() >= 0.89  # a little under the figure in docs/measurements.md
     assert min(map(np.mean, right.values())) >= 0.7
+
+
+def test_walls_that_lead_off_the_floor_are_counted():
+    spur = shapely.LineString([(9.5, 9.03), (11.5, 11.5)])
+    seen = replace(marks(ROOMS | spur), floor=painted(shapely.box(2.51, 3, 9.5, 9.03), 4))
+    found = floor_in(seen, walls_in(seen))
+    assert (found.outline.area, found.off_floor_m) == pytest.approx((6.99 * 6.03, spur.length), rel=0.05)

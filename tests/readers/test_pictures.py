@@ -113,7 +113,7 @@ def test_a_scanned_pdf_is_read_at_its_printed_scale(tmp_path):
 
 def test_a_scanned_pdf_with_no_scale_is_asked_for_one(run):
     status, _, error = run("walls", pdf(Path("a.pdf"), scan()))
-    assert (status, float(error.split("--scale 1:")[1].split(",")[0])) == (2, pytest.approx(100, rel=0.2))
+    assert (status, float(error.split("--scale 1:")[1].split(",")[0])) == (2, pytest.approx(100, rel=0.3))
 
 
 @pytest.mark.parametrize(("divisor", "count"), [(100, 3), (100, 200), (250, 3)])

@@ -13,6 +13,7 @@ QUICK_TRIES = 3  # of the sizes at which doors are looked for; the larger ones t
 SURE_LINE = 0.75  # the network's mean chance along a wall
 UNSURE_SHARE_TO_WARN = 0.3  # of the wall length; clean plans stay well under it
 OPEN_SHARE_TO_WARN = 0.1  # of the floor area
+OFF_FLOOR_M_TO_WARN = 8.0  # less cannot enclose a room
 OUTDOOR_SHARE_TO_WARN = 0.03  # likewise; less is a porch or a balcony
 
 
@@ -42,6 +43,11 @@ def doubts_about(found: FoundFloor, marks: Marks, picture: Picture, window: Wind
         doubts.append(
             f"{found.outdoors_m2:,.0f} m² within or beside the building look like a courtyard or a terrace, and are "
             "left out of the floor. If they need coverage, draw a zone there with a target of its own."
+        )
+    elif found.off_floor_m > OFF_FLOOR_M_TO_WARN:
+        doubts.append(
+            f"{found.off_floor_m:,.0f} m of walls lead away from the floor that was found, and are left out. If a part "
+            "of the building is missing there, draw its outer walls in wallcast serve."
         )
     if (pixel_m := unit_m * picture.units_a_pixel) > VAGUE_PIXEL_M and walls.thickness_m.any():
         doubts.append(f"A pixel is {pixel_m:.2g} m wide, so light and regular walls may be taken for each other.")

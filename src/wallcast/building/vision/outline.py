@@ -11,6 +11,7 @@ from wallcast.building.rooms.outline import outline_of
 from wallcast.building.segments import Floats, Mask, clusters, directions, left_of, lengths, middles
 from wallcast.building.vision.margins import LOOK_IN_M, ON_FLOOR_M, without_margins
 from wallcast.building.vision.network import COARSE_PX, Marks
+from wallcast.building.walls.network import pieces_of
 from wallcast.building.walls.solid import shrunk
 from wallcast.scene.building import WALL, Walls
 from wallcast.scene.shapes import area_of, filled, geometries, grown, polygons_in, segments_of, union
@@ -38,6 +39,7 @@ class FoundFloor(NamedTuple):
     walls: Walls
     open_share: float = 0.0  # of the area, whose edge is a guess
     outdoors_m2: float = 0.0  # that walls enclose within or beside the floor, and that was left out of it
+    off_floor_m: float = 0.0  # of walls that are joined to those on the floor, and were left out
 
 
 def floor_in(marks: Marks, walls: Walls) -> FoundFloor:
@@ -60,11 +62,16 @@ def floor_in(marks: Marks, walls: Walls) -> FoundFloor:
     outline = area_of(shapely.simplify(whole, SEAM_M / 10))
     shapely.prepare(outline)
     left_out = shapely.dwithin(outline, rooms, SEAM_M) & ~shapely.intersects(outline, shapely.point_on_surface(rooms))
+    on_floor, piece = (
+        shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M),
+        pieces_of(walls.segments_m),
+    )
     return FoundFloor(
         outline,
-        walls[shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M)],
+        walls[on_floor],
         (outline - walled).area / max(outline.area, SMALLEST_FLOOR_M2),
         shapely.area(rooms[left_out]).sum(),
+        walls.length_m @ (np.isin(piece, piece[on_floor]) & ~on_floor),
     )
 
 

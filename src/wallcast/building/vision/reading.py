@@ -124,7 +124,7 @@ def _scale_advice(drawing: Drawing, picture: Picture, window: Window) -> str:
     if unit_m is None:
         return advice
     example = f"`scale='1:{float(f'{unit_m / paper_m:.2g}'):g}'`" if paper_m else f"`units={unit_m:.2g}`"
-    return f"{advice} Doors {by_doors.DRAWN_DOOR_M} m wide would mean {example}, which may be a fifth off."
+    return f"{advice} Doors {by_doors.DRAWN_DOOR_M} m wide would mean {example}, but that is a rough guess."
 
 
 def _with_facade_shut(walls: Walls, outline: shapely.MultiPolygon) -> Walls:

@@ -39,16 +39,16 @@ def usual_door_m(widths_m: Floats) -> float | None:
 def implied_unit_m(picture: Picture, window: Window, sides_px: Sequence[int] = TRIED_SIDES_PX) -> float | None:
     """Return the metres in a drawing unit at which the doors have their usual width, or None if none show.
 
-    The picture is read at several sizes, and then again at the scale that the one with most doors suggests.
+    The picture is read at several sizes, and the one that shows most doors is believed.
     """
 
     def doors_at(unit_m: float) -> tuple[int, float | None]:
         marks = look(picture, window, unit_m, most_views=1)
-        widths_m = door_widths_m(marks, walls_in(marks))
+        walls = walls_in(marks)
+        widths_m = door_widths_m(marks, walls[walls.kind == Seen.DOOR])  # at a wrong size, dashes pass for doorways
         count = int(((widths_m > PLAUSIBLE_DOOR_M[0]) & (widths_m < PLAUSIBLE_DOOR_M[1])).sum())
         door_m = usual_door_m(widths_m) if count >= LEAST_DOORS else None
         return count, door_m and unit_m * DRAWN_DOOR_M / door_m
 
     side = math.sqrt((window[2] - window[0]) * (window[3] - window[1]))
-    _, first_m = max((doors_at(PIXEL_M * side_px / side) for side_px in sides_px), key=lambda found: found[0])
-    return first_m and (doors_at(first_m)[1] or first_m)
+    return max((doors_at(PIXEL_M * side_px / side) for side_px in sides_px), key=lambda found: found[0])[1]

@@ -18,6 +18,7 @@ WIDEST_RING_PX = 70
 FAINT_TRACE = 0.12  # a gap with this mean chance of a line is where a label or a sign hid the wall
 WIDEST_HIDDEN_M = 3.0
 SURE_DEAD_END = 0.68  # a wall that ends in mid-air needs this mean chance
+LONGEST_FURNITURE_M = 8.0  # a longer straight line stays, however doubtful
 SHORTEST_LOOSE_M = 1.0  # a shorter piece that touches nothing is a column, a sign or a chair's back
 STEP_PX = 2  # between the places where a line's kind is read
 SHORTEST_STRETCH_M = 0.3  # of one kind
@@ -54,6 +55,7 @@ def _with_gaps_closed(walls: Walls, marks: Marks) -> Walls:
 def _without_strays(walls: Walls, marks: Marks) -> Walls:
     """Drop doubtful lines that lead nowhere, and specks. Walls enclose rooms, and the edges of furniture do not."""
     doubtful = mean_along(marks, marks.line, walls.segments_m) < SURE_DEAD_END
+    doubtful &= walls.length_m < LONGEST_FURNITURE_M
     walls = walls[pruned(network.nodes_of(walls.segments_m), doubtful)]
     piece = network.pieces_of(walls.segments_m)
     return walls[np.bincount(piece, walls.length_m)[piece] >= SHORTEST_LOOSE_M]
