@@ -6,7 +6,7 @@ from typing import Any
 
 from wallcast.building.reading import Reading
 from wallcast.coverage.layout import Layout
-from wallcast.errors import Cancelled, WallcastError
+from wallcast.plumbing.outcomes import outcome_of, result_of
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable, read_bytes
 from wallcast.scene.building import Building
@@ -57,13 +57,5 @@ class SiteCache:
     def _once(self, step: str, key: Any, make: Callable[[], Any]) -> Any:
         latest = self._latest.get(step)
         if latest is None or latest[0] != key:
-            try:
-                latest = key, make()
-            except Cancelled:
-                raise
-            except WallcastError as error:
-                latest = key, error
-            self._latest[step] = latest
-        if isinstance(latest[1], WallcastError):
-            raise latest[1].with_traceback(None)
-        return latest[1]
+            latest = self._latest[step] = key, outcome_of(make)
+        return result_of(latest[1])

@@ -54,7 +54,7 @@ class Reading:
     drawn_frames: dict[int, Frame] = field(default_factory=dict)
 
     def over(self, picture: Picture | None) -> "Reading":
-        """Return it with the drawing's picture, if there is one, behind every floor and part."""
+        """Return this reading with the drawing's picture, if there is one, behind every floor and part."""
         backdrop = picture.backdrop.in_metres(self.frame) if picture else None
         floors = {level: replace(floor, backdrop=backdrop) for level, floor in self.floors.items()}
         parts = [part._replace(floor=replace(part.floor, backdrop=backdrop)) for part in self.parts]

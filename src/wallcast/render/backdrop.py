@@ -9,13 +9,12 @@ from PIL import Image
 from scipy.ndimage import grey_closing
 
 from wallcast.scene.frame import Frame
-from wallcast.scene.picture import Backdrop
+from wallcast.scene.picture import DARK_PAPER, Backdrop
 
 MOST_PIXELS = 1500  # across the part that is in view: as many as the widest panel has
 PALE = 0.22  # how strongly the picture shows where nothing lies over it
 INK = 0.38  # how strongly its lines show through a heatmap
 THICKEST_INK_PX = 9  # anything wider is a coloured area
-DARK_PAPER = 100  # of 255
 
 
 def draw_backdrop(axes: Axes, frame: Frame, backdrop: Backdrop) -> None:

@@ -8,6 +8,8 @@ from wallcast.scene.frame import Frame
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+DARK_PAPER = 100  # of 255: a picture whose median is darker is light lines on a dark ground
+
 
 class Backdrop(NamedTuple):
     """A picture to show behind the walls and maps, and where it lies."""
@@ -16,7 +18,7 @@ class Backdrop(NamedTuple):
     box: tuple[float, float, float, float]  # (x0, y0, x1, y1): drawing units in a Picture, and metres on a Floor
 
     def in_metres(self, frame: Frame) -> "Backdrop":
-        """Return it with its box converted from drawing units."""
+        """Return this backdrop with its box converted from drawing units to the frame's metres."""
         return self._replace(box=tuple(frame.to_metres(self.box).tolist()))
 
 

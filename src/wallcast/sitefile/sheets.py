@@ -7,7 +7,8 @@ from pathlib import Path
 from wallcast.building.reading import Reading, read
 from wallcast.building.scale.print_scale import printed_unit_m
 from wallcast.building.sources import PlanSource
-from wallcast.errors import Cancelled, NoWalls, WallcastError, checked_numbers
+from wallcast.errors import NoWalls, WallcastError, checked_numbers
+from wallcast.plumbing.outcomes import outcome_of, result_of
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.radio.materials import Materials
 from wallcast.readers.formats import read_drawing
@@ -65,16 +66,8 @@ class SheetCache:
             if len(self._sheets) > MOST_SHEETS_KEPT:
                 self._sheets.pop(next(iter(self._sheets)), None)
             drawing = self.drawing(source)
-            try:
-                reading = _read_sheet(drawing, source, materials, progress)
-            except Cancelled:
-                raise
-            except WallcastError as error:  # kept too: each wall that is traced must not have the plan read again
-                reading = error
-            self._sheets[key] = reading
-        if isinstance(reading, WallcastError):
-            raise reading.with_traceback(None)
-        return reading
+            reading = self._sheets[key] = outcome_of(lambda: _read_sheet(drawing, source, materials, progress))
+        return result_of(reading)
 
 
 def units_of(drawing: Drawing, source: PlanSource) -> str | float | None:

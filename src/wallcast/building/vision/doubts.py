@@ -14,7 +14,7 @@ SURE_LINE = 0.75  # the network's mean chance along a wall
 UNSURE_SHARE_TO_WARN = 0.3  # of the wall length; clean plans stay well under it
 OPEN_SHARE_TO_WARN = 0.1  # of the floor area
 OFF_FLOOR_M_TO_WARN = 8.0  # less cannot enclose a room
-OUTDOOR_SHARE_TO_WARN = 0.03  # likewise; less is a porch or a balcony
+OUTDOOR_SHARE_TO_WARN = 0.03  # of the floor area; less is a porch or a balcony
 
 
 def doubts_about(found: FoundFloor, marks: Marks, picture: Picture, window: Window, unit_m: float) -> list[str]:

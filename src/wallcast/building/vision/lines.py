@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from wallcast.building.segments import (
     Floats,
@@ -21,7 +20,7 @@ from wallcast.building.segments import (
 from wallcast.building.vision.network import Marks
 from wallcast.building.vision.thinning import thin_lines
 from wallcast.building.walls.network import merged
-from wallcast.building.walls.runs import Branches
+from wallcast.building.walls.runs import Branches, straight_spans
 from wallcast.scene.building import Walls
 
 LONGEST_SPUR_PX = 7  # a shorter dead end is the corner of a band, or a jamb
@@ -87,11 +86,7 @@ def _pieces(points: Floats, links: Indices) -> tuple[Indices, Indices, Indices]:
     _, nodes, starts = Branches.of(links, np.ones(len(links), bool))
     first, branch = np.flatnonzero(starts), np.cumsum(starts) - 1
     path, owner = np.insert(nodes[:, 1], first, nodes[first, 0]), np.insert(branch, first, branch[first])
-    # Each point's place in the path rides along as z, to be found again once the chains are simplified.
-    chains = shapely.linestrings(np.column_stack([points[path], np.arange(len(path))]), indices=owner)
-    kept = shapely.get_coordinates(shapely.simplify(chains, WOBBLE_PX, preserve_topology=False), include_z=True)
-    at = kept[:, 2].astype(np.int64)
-    spans = np.column_stack([at[:-1], at[1:]])[owner[at[:-1]] == owner[at[1:]]]
+    spans = straight_spans(points[path], owner, WOBBLE_PX)
     piece = np.searchsorted(spans[:, 0], np.arange(len(path)), side="right") - 1
     within = (piece >= 0) & (np.arange(len(path)) <= spans[piece, 1])
     return path[spans], path[within], piece[within]

@@ -12,8 +12,6 @@ from wallcast.scene.picture import Picture
 
 MOST_ENLARGEMENT = 2.2  # beyond this, lines are wider and softer than any that the network was shown
 MOST_ENLARGED_PIXELS = 6_000_000  # a coarse picture is enlarged no further, which bounds the time by its own area
-
-
 MOST_VIEWED_PIXELS = 10_000_000  # a picture is viewed from as many sides as fit in these, which take two seconds
 
 

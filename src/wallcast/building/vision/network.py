@@ -14,13 +14,13 @@ from scipy.ndimage import map_coordinates
 
 from wallcast.building.segments import Floats
 from wallcast.plumbing.progress import Progress, quietly
+from wallcast.scene.picture import DARK_PAPER
 
 PIXEL_M = 0.04  # the size of pixel that the network knows best
 STRIDE_PX = 32  # the network halves a tile five times, so its sides are multiples of this
 COARSE_PX = 4  # across one cell of the coarse maps
 MOST_TILE_PX = 1536  # across, without its rim: larger tiles need more memory and are no quicker
 RIM_PX = 128  # read round each tile and then thrown away, so that the network sees what lies beyond the seam
-DARK_PAPER = 100  # of 255
 
 Bytes = NDArray[np.uint8]
 

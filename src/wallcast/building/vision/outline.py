@@ -62,10 +62,8 @@ def floor_in(marks: Marks, walls: Walls) -> FoundFloor:
     outline = area_of(shapely.simplify(whole, SEAM_M / 10))
     shapely.prepare(outline)
     left_out = shapely.dwithin(outline, rooms, SEAM_M) & ~shapely.intersects(outline, shapely.point_on_surface(rooms))
-    on_floor, piece = (
-        shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M),
-        pieces_of(walls.segments_m),
-    )
+    on_floor = shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M)
+    piece = pieces_of(walls.segments_m)
     return FoundFloor(
         outline,
         walls[on_floor],

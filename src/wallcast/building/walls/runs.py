@@ -75,13 +75,22 @@ def runs_of(skeleton: Skeleton, branches: Branches, longest_joint: Floats) -> Ru
     count = np.diff(first, append=len(link))
     median_m = width_m[np.lexsort((width_m, stretch))][first + count // 2]
 
-    # Each point's position rides along as z, to be found again once the lines are simplified.
     path, owner = np.insert(nodes[:, 1], first, nodes[first, 0]), np.insert(stretch, first, stretch[first])
-    lines = shapely.linestrings(np.column_stack([skeleton.nodes[path], np.arange(len(path))]), indices=owner)
     slack_m = STRAIGHT_M + median_m * np.where(even[first], 0.02, 0.3)
-    lines = shapely.simplify(lines[is_run], slack_m[is_run], preserve_topology=False)
-    at = shapely.get_coordinates(lines, include_z=True)[:, 2].astype(np.int64)
-    at = np.stack([at[:-1], at[1:]], axis=1)[owner[at[:-1]] == owner[at[1:]]]
+    at = straight_spans(skeleton.nodes[path], owner, slack_m)
+    at = at[is_run[owner[at[:, 0]]]]
     of_link = np.full(len(skeleton.links), -1)
     of_link[link[is_run[stretch]]] = np.repeat(np.arange(len(at)), np.diff(at)[:, 0])
     return Runs(path[at], median_m[owner[at[:, 0]]], ~even[first][owner[at[:, 0]]], of_link)
+
+
+def straight_spans(points: Floats, chain: Indices, slack: float | Floats) -> Indices:
+    """Cut chains of points into straight pieces, and return the indices of each piece's first and last point.
+
+    ``chain`` numbers each point's chain, in order. ``slack`` is how far a piece may stray, for all chains or for each.
+    """
+    # Each point's index rides along as z, to be found again once the chains are simplified.
+    lines = shapely.linestrings(np.column_stack([points, np.arange(len(points))]), indices=chain)
+    kept = shapely.get_coordinates(shapely.simplify(lines, slack, preserve_topology=False), include_z=True)
+    at = kept[:, 2].astype(np.int64)
+    return np.column_stack([at[:-1], at[1:]])[chain[at[:-1]] == chain[at[1:]]]
