@@ -12,7 +12,7 @@ from wallcast.plumbing.text import decode, encoding_warnings, named_in, printabl
 from wallcast.scene.antenna import built_in_name
 from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
-from wallcast.settings.typed import typed_layers, typed_measure, typed_position, typed_window
+from wallcast.settings.typed import typed_position, typed_settings
 from wallcast.sitefile.reading import is_site_file, parse_toml
 
 LIST_VERSION = 1
@@ -109,12 +109,9 @@ def _job(path: Path, where: str, values: dict[str, Any]) -> ListedJob:
     job = ListedJob(named_in(path, values.pop("plan")), values, values.pop("name", ""), mode, values.pop("count", None))
     try:
         transmitters: list[Any] = [typed_position("tx", text) for text in _parts(values.pop("tx", ""))]
-        if "window" in values:
-            values["window"] = typed_window(values["window"])
-        if "measure" in values:
-            values["measure"] = typed_measure(values["measure"])
         if "layers" in values:
-            values["layers"] = typed_layers(_parts(values["layers"]))
+            values["layers"] = _parts(values["layers"])
+        values |= typed_settings(values)
     except WallcastError as error:
         return job._replace(settings={}, error=f"{path}: {where}: {error}")
     if place:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -36,6 +36,15 @@ MOST_WALL_STROKES = 200_000  # the wall finder would run for many minutes
 STRAY_SHARE_TO_WARN = 0.02  # of the wall length; less is a north arrow or a legend
 
 
+class Instructions(NamedTuple):
+    """What the user has said about how to read a drawing. What is None is to be worked out."""
+
+    units: str | float | None
+    layers: Mapping[str, str] | None
+    window: framing.Window | None  # the part of the sheet to use, in drawing coordinates
+    materials: Materials
+
+
 @dataclass
 class Reading:
     """How a plan was read: the floors that were found, and the choices and doubts on the way to them."""
@@ -61,18 +70,12 @@ class Reading:
         return replace(self, floors=floors, parts=parts)
 
 
-def read(
-    drawing: Drawing,
-    units: str | float | None,
-    layers: Mapping[str, str] | None,
-    window: framing.Window | None,
-    materials: Materials,
-) -> Reading:
+def read(drawing: Drawing, instructions: Instructions) -> Reading:
     """Find the scale, the layers' roles and the walls of a drawing.
 
-    ``units`` and ``layers`` are the user's settings of those names, or None to work them out. ``window`` is the part of
-    the sheet to use, in drawing coordinates. Raises NoWalls if the drawing is sound but gives no walls.
+    Raises NoWalls if the drawing is sound but gives no walls.
     """
+    units, layers, window, materials = instructions
     rules = roles.parse_rules(layers, materials)
     warnings = [*drawing.warnings, *roles.unmatched_rules(rules, {group.style.layer for group in drawing.groups})]
     groups = [framing.cut(group, window) if window else group for group in drawing.groups]

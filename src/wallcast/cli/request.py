@@ -8,7 +8,7 @@ from wallcast.errors import WallcastError
 from wallcast.plumbing.files import check_folder
 from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
-from wallcast.settings.typed import typed_layers, typed_measure, typed_position, typed_window
+from wallcast.settings.typed import typed_position, typed_settings
 
 
 class Request:
@@ -32,13 +32,7 @@ class Request:
 
     def settings(self) -> dict[str, Any]:
         """Return the site's settings that were given, as ``load_site`` takes them."""
-        settings = self.options(*SETTINGS)
-        if "layers" in settings:
-            settings["layers"] = typed_layers(settings["layers"])
-        if "window" in settings:
-            settings["window"] = typed_window(settings["window"])
-        if "measure" in settings:
-            settings["measure"] = typed_measure(settings["measure"])
+        settings = typed_settings(self.options(*SETTINGS))
         transmitters: list[Any] = [typed_position("--tx", text) for text in self["transmitters"] or ()]
         if self["table"]:
             transmitters.append(self["table"])

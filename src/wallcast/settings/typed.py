@@ -1,11 +1,13 @@
 """Read positions, windows and layer rules as people type them, on a command line or in a cell of a batch list."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from wallcast.errors import WallcastError
 
 MOST_LEVELS = 1000  # above or below the ground; a larger number is a height or a coordinate
+NUMBER_LISTS = {"window": "X0,Y0,X1,Y1", "measure": "X0,Y0,X1,Y1,METRES"}
 
 
 def typed_position(called: str, text: str) -> tuple[float, ...]:
@@ -16,14 +18,15 @@ def typed_position(called: str, text: str) -> tuple[float, ...]:
     return x, y, *map(int, level)
 
 
-def typed_window(text: str) -> list[float]:
-    """Return the corners from "X0,Y0,X1,Y1"."""
-    return _numbers("`window`", text, "X0,Y0,X1,Y1", (4,))
-
-
-def typed_measure(text: str) -> list[float]:
-    """Return two points and a length from "X0,Y0,X1,Y1,METRES"."""
-    return _numbers("`measure`", text, "X0,Y0,X1,Y1,METRES", (5,))
+def typed_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings with the texts of ``window``, ``measure`` and ``layers`` turned into their values."""
+    values = dict(settings)
+    for name, form in NUMBER_LISTS.items():
+        if name in values:
+            values[name] = _numbers(f"`{name}`", values[name], form, (len(form.split(",")),))
+    if "layers" in values:
+        values["layers"] = typed_layers(values["layers"])
+    return values
 
 
 def typed_layers(rules: Iterable[str]) -> dict[str, str]:

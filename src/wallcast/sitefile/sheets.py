@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from wallcast.building.reading import Reading, read
+from wallcast.building.reading import Instructions, Reading, read
 from wallcast.building.scale.print_scale import printed_unit_m
 from wallcast.building.sources import PlanSource
 from wallcast.errors import NoWalls, WallcastError, checked_numbers
@@ -93,12 +93,14 @@ def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, prog
         if x0 == x1 or y0 == y1:
             raise WallcastError(f"The window {x0:g},{y0:g},{x1:g},{y1:g} has no area. Give two opposite corners.")
         window = min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
-    request = drawing, units_of(drawing, source), source.layers, window, materials
+    instructions = Instructions(units_of(drawing, source), source.layers, window, materials)
     if not (drawing.picture or drawing.is_picture):
-        return read(*request)
+        return read(drawing, instructions)
     from wallcast.building.vision import choice  # a plan of lines alone should not wait for its imports
 
-    return choice.from_lines(*request) if source.trace else choice.read_lines_or_picture(*request, progress)
+    if source.trace:
+        return choice.from_lines(drawing, instructions)
+    return choice.read_lines_or_picture(drawing, instructions, progress)
 
 
 def picked(reading: Reading, number: int | None) -> Reading:

@@ -1,6 +1,5 @@
 """Read a drawing's lines or its picture, whichever holds the building."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,13 +7,11 @@ import numpy as np
 import shapely
 
 from wallcast.building.layers.roles import parse_rules, rule_for
-from wallcast.building.reading import Reading, read
+from wallcast.building.reading import Instructions, Reading, read
 from wallcast.building.segments import middles
-from wallcast.building.sheet.framing import Window
 from wallcast.building.vision.reading import find_in_picture
 from wallcast.errors import NoWalls, WallcastError
 from wallcast.plumbing.progress import Progress
-from wallcast.radio.materials import Materials
 from wallcast.scene.drawing import WALL_ROLES, Drawing
 
 IMAGES_NOT_READ = "The page also holds images, and no walls were taken from them. Trace any in wallcast serve."
@@ -26,31 +23,25 @@ SAME_WALL_M = 0.3  # a wall in the image that is this near to one among the line
 LEAST_AREA_SHARE = 0.25  # of the floor among the lines; a smaller building in an image is a key plan
 
 
-def read_lines_or_picture(
-    drawing: Drawing,
-    units: str | float | None,
-    layers: Mapping[str, str] | None,
-    window: Window | None,
-    materials: Materials,
-    progress: Progress,
-) -> Reading:
+def read_lines_or_picture(drawing: Drawing, instructions: Instructions, progress: Progress) -> Reading:
     """Read a drawing that is a picture, or that has one beside its lines."""
     if drawing.picture is None:
         raise WallcastError(f"{drawing.name}: {drawing.picture_fault}")
 
     def from_picture(units: str | float | None) -> Reading:
-        reading = find_in_picture(drawing, units, layers, window, materials, progress)
+        reading = find_in_picture(drawing, instructions._replace(units=units), progress)
         return replace(reading, warnings=[*reading.warnings, LINES_NOT_READ]) if drawing.groups else reading
 
-    wall_rules = {name: rule for name, rule in parse_rules(layers, materials).items() if rule.role in WALL_ROLES}
+    rules = parse_rules(instructions.layers, instructions.materials)
+    wall_rules = {name: rule for name, rule in rules.items() if rule.role in WALL_ROLES}
     if any(rule_for(group.style.layer, wall_rules) for group in drawing.groups):
-        return from_lines(drawing, units, layers, window, materials)
+        return from_lines(drawing, instructions)
     if drawing.is_picture:
-        return from_picture(units)
+        return from_picture(instructions.units)
     try:
-        lines = from_lines(drawing, units, layers, window, materials)
+        lines = from_lines(drawing, instructions)
     except NoWalls:
-        return from_picture(units)
+        return from_picture(instructions.units)
     with suppress(NoWalls):
         if _shows_more(pictured := from_picture(lines.scale.metres_per_unit), lines):
             doubts = [*filter(None, [lines.scale.warning]), *pictured.warnings]
@@ -58,15 +49,9 @@ def read_lines_or_picture(
     return lines
 
 
-def from_lines(
-    drawing: Drawing,
-    units: str | float | None,
-    layers: Mapping[str, str] | None,
-    window: Window | None,
-    materials: Materials,
-) -> Reading:
+def from_lines(drawing: Drawing, instructions: Instructions) -> Reading:
     """Read only the lines of a drawing that also has a picture, and keep that picture behind them."""
-    reading = read(drawing, units, layers, window, materials).over(drawing.picture)
+    reading = read(drawing, instructions).over(drawing.picture)
     return replace(reading, warnings=[*reading.warnings, IMAGES_NOT_READ])
 
 

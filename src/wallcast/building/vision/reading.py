@@ -1,7 +1,6 @@
 """Read the picture of a Drawing: its walls and floor, with the doubts that the user should hear."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from shapely.errors import GEOSException
 
 from wallcast.building import report
 from wallcast.building.layers import roles
-from wallcast.building.reading import Reading
+from wallcast.building.reading import Instructions, Reading
 from wallcast.building.scale.units import Scale, parse_units
 from wallcast.building.segments import Floats, middles
 from wallcast.building.sheet.framing import Window
@@ -25,7 +24,6 @@ from wallcast.building.vision.walls import walls_in
 from wallcast.building.walls import gaps
 from wallcast.errors import NoWalls, WallcastError
 from wallcast.plumbing.progress import Progress
-from wallcast.radio.materials import Materials
 from wallcast.scene.building import Floor, Walls
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.frame import Frame
@@ -35,18 +33,9 @@ COARSEST_PIXEL_M = 0.5  # a room is then a few pixels wide
 NARROWEST_PICTURE_M = 2.0
 
 
-def find_in_picture(
-    drawing: Drawing,
-    units: str | float | None,
-    layers: Mapping[str, str] | None,
-    window: Window | None,
-    materials: Materials,
-    progress: Progress,
-) -> Reading:
-    """Find the walls in a drawing's picture. The arguments are as for a drawing's lines, but ``units`` is needed.
-
-    Raises NoWalls if the picture shows no building.
-    """
+def find_in_picture(drawing: Drawing, instructions: Instructions, progress: Progress) -> Reading:
+    """Find the walls in a drawing's picture, whose unit must be given. Raises NoWalls if it shows no building."""
+    units, layers, window, materials = instructions
     name, picture, rules = drawing.name, drawing.picture, roles.parse_rules(layers, materials)
     assert picture is not None
     window = _within(name, picture, window)
