@@ -36,7 +36,7 @@ def outline_of(walls: Walls, piers: NDArray[np.object_]) -> tuple[shapely.MultiP
     if len(shapely.STRtree(lines).query(sample, "crosses")[0]) * len(lines) / len(sample) > MOST_CROSSINGS:
         return area_of(shapely.multilinestrings(lines).convex_hull), False
     network = shapely.union_all(lines)
-    outline = filled(union(shapely.get_parts(shapely.polygonize([network]))))
+    outline = filled(shapely.coverage_union_all(shapely.get_parts(shapely.polygonize([network]))))
     strokes = shapely.get_parts(shapely.line_merge(network))
     for gap_m in GAPS_M:
         covered = grown(outline, TOUCH_M)

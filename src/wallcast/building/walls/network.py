@@ -14,7 +14,8 @@ SAME_THICKNESS_M = 0.012
 
 def nodes_of(segments_m: Floats) -> Indices:
     """Number the segments' ends, as [segment, (first node, second node)]. Ends at one point share a number."""
-    return np.unique(segments_m.reshape(-1, 2) + 0.0, axis=0, return_inverse=True)[1].reshape(-1, 2)
+    points = np.ascontiguousarray(segments_m, np.float64).view(np.complex128)  # these sort far quicker than rows
+    return np.unique(points, return_inverse=True)[1].reshape(-1, 2)
 
 
 def free_ends(segments_m: Floats) -> Mask:

@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from wallcast.building.segments import Floats, Indices, Mask, best_in_each, components, norms
+from wallcast.building.segments import Floats, Indices, Mask, components, norms
 from wallcast.building.walls.skeleton import Skeleton
 
 SHORTEST_RUN = 0.8  # of its thickness; anything stubbier is a pier or a corner
@@ -42,14 +42,15 @@ class Branches(NamedTuple):
         pairs = passing[np.argsort(nodes.ravel()[passing], kind="stable")].reshape(-1, 2)
         branch = components(count, *(pairs // 2).T)
         loop = np.bincount(branch[pairs[:, 0] // 2], minlength=count) == np.bincount(branch, minlength=count)
-        first_pair = np.unique(branch[pairs[:, 0] // 2], return_index=True)[1]
-        pairs = np.delete(pairs, first_pair[loop[branch[pairs[first_pair, 0] // 2]]], axis=0)
+        in_loop = np.flatnonzero(loop[branch[pairs[:, 0] // 2]])
+        pairs = np.delete(pairs, in_loop[np.unique(branch[pairs[in_loop, 0] // 2], return_index=True)[1]], axis=0)
         partner = np.arange(2 * count) ^ 1
         a, b = np.concatenate([pairs, np.column_stack([partner[1::2], partner[::2]])]).T
-        first_end = best_in_each(np.repeat(branch, 2), np.isin(np.arange(2 * count), pairs).astype(np.float64))
+        unpaired = np.flatnonzero(np.bincount(pairs.ravel(), minlength=2 * count) == 0)
+        first_end = unpaired[np.unique(branch[unpaired // 2], return_index=True)[1]]
         graph = coo_array((np.ones(len(a)), (a, b)), shape=(2 * count, 2 * count))
         steps = dijkstra(graph, directed=False, indices=first_end, min_only=True).reshape(-1, 2)
-        order = np.lexsort((steps.min(axis=1), branch))
+        order = np.argsort(branch * 2 * count + steps.min(axis=1).astype(np.int64), kind="stable")
         nodes = np.where(steps[:, :1] > steps[:, 1:], nodes[:, ::-1], nodes)
         return cls(link[order], nodes[order], np.diff(branch[order], prepend=-1) != 0)
 
