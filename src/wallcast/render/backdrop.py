@@ -9,7 +9,7 @@ from PIL import Image
 from scipy.ndimage import grey_closing
 
 from wallcast.scene.frame import Frame
-from wallcast.scene.picture import DARK_PAPER, Backdrop
+from wallcast.scene.picture import Backdrop, has_dark_paper
 
 MOST_PIXELS = 1500  # across the part that is in view: as many as the widest panel has
 PALE = 0.22  # how strongly the picture shows where nothing lies over it
@@ -28,7 +28,7 @@ def draw_backdrop(axes: Axes, frame: Frame, backdrop: Backdrop) -> None:
         return
     image = _part(backdrop.jpeg, (view - box[0]) / np.ptp(box, axis=0))
     grey = np.asarray(image.convert("L"))
-    if np.median(grey) < DARK_PAPER:
+    if has_dark_paper(grey):
         image = Image.fromarray(grey := 255 - grey)
     placing: dict[str, Any] = {"extent": tuple(view.T.ravel()), "aspect": axes.get_aspect(), "interpolation": "none"}
     axes.imshow(np.asarray(image.convert("RGB").point(lambda level: 255 - PALE * (255 - level))), zorder=-1, **placing)

@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from wallcast.scene.frame import Frame
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-DARK_PAPER = 100  # of 255: a picture whose median is darker is light lines on a dark ground
+DARK_PAPER = 128  # of 255
+INK_CONTRAST = 30  # a pixel that differs by more from the paper round it is part of a line
+SAMPLE_STEP_PX, PATCH_SAMPLES = 3, 10  # paper is judged in square patches of this many samples a side
 
 
 class Backdrop(NamedTuple):
@@ -33,3 +38,21 @@ class Picture:
     def units_a_pixel(self) -> float:
         """Return the drawing units across one pixel of the image."""
         return self.backdrop.box[2] / self.image.width
+
+
+def has_dark_paper(pixels: NDArray[np.uint8]) -> bool:
+    """Return whether a grey or RGB picture is light lines on a dark ground.
+
+    Only the patches with lines count, since a sheet may lie on a dark table, or a dark screen on a white page.
+    """
+    grey = np.atleast_3d(pixels)[::SAMPLE_STEP_PX, ::SAMPLE_STEP_PX].mean(axis=2, dtype=np.float32)
+    rows, columns = (side // PATCH_SAMPLES for side in grey.shape)
+    grey = grey[: rows * PATCH_SAMPLES, : columns * PATCH_SAMPLES].reshape(rows, PATCH_SAMPLES, columns, PATCH_SAMPLES)
+    patches = grey.swapaxes(1, 2).reshape(-1, PATCH_SAMPLES**2)
+    paper = np.sort(patches, axis=1)[:, PATCH_SAMPLES**2 // 2]
+    contrast = patches - paper[:, None]
+    inked = np.abs(contrast) > INK_CONTRAST
+    lined = inked.any(axis=1)
+    if not lined.any():
+        return bool((paper < DARK_PAPER).sum() > len(paper) / 2)
+    return bool(np.median(paper[lined]) < DARK_PAPER and contrast[inked].sum() > 0)

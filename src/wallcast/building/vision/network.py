@@ -14,13 +14,14 @@ from scipy.ndimage import map_coordinates
 
 from wallcast.building.segments import Floats
 from wallcast.plumbing.progress import Progress, quietly
-from wallcast.scene.picture import DARK_PAPER
+from wallcast.scene.picture import has_dark_paper
 
 PIXEL_M = 0.04  # the size of pixel that the network knows best
 STRIDE_PX = 32  # the network halves a tile five times, so its sides are multiples of this
 COARSE_PX = 4  # across one cell of the coarse maps
 MOST_TILE_PX = 1536  # across, without its rim: larger tiles need more memory and are no quicker
 RIM_PX = 128  # read round each tile and then thrown away, so that the network sees what lies beyond the seam
+DIM_PAPER, PAPER_QUANTILE = 190, 0.95  # of 255, and of the pixels: a picture whose brightest are darker is brightened
 
 Bytes = NDArray[np.uint8]
 
@@ -58,8 +59,13 @@ class Marks:
 
 
 def on_light_paper(pixels: Bytes) -> Bytes:
-    """Return a picture as it is or, if most of it is dark, its negative. The network need then know only one kind."""
-    return 255 - pixels if np.median(pixels[::COARSE_PX, ::COARSE_PX]) < DARK_PAPER else pixels
+    """Return a picture as dark lines on bright paper, so that the network need know only that kind."""
+    if has_dark_paper(pixels):
+        pixels = 255 - pixels
+    paper = np.quantile(pixels[::COARSE_PX, ::COARSE_PX].max(axis=2), PAPER_QUANTILE)
+    if not 0 < paper < DIM_PAPER:
+        return pixels
+    return (np.arange(256) * 255 / paper).clip(0, 255).astype(np.uint8)[pixels]
 
 
 def marks_of(pixels: Bytes, pixel_m: float, views: int = 1, progress: Progress = quietly) -> Marks:
