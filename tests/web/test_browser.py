@@ -184,6 +184,18 @@ def test_a_picture_is_measured_and_its_walls_appear_to_be_mended(run, opened):
     assert building.count_walls(at(1, 7), at(17, 8)) == {"light": 1, "regular": 0}
 
 
+def test_tracing_by_hand_sets_the_found_walls_aside(run, opened):
+    picture().save("plan.png")
+    planner = opened("plan.png", "--units", "0.025")
+    planner.page.get_by_role("tab", name="Drawing").click()
+    planner.page.get_by_label("Trace by hand").check()
+    expect(planner.page.get_by_role("alert")).to_contain_text("no wall is drawn yet")
+    planner.click(at(0, 0), at(18, 0), at(18, 10), at(0, 10), at(0, 0), key="w")
+    planner.press("Escape")
+    assert save(planner)["trace"] is True
+    assert len(wallcast.load_plan("plan.toml").walls()) == 4
+
+
 def test_a_picture_is_scaled_and_traced(run, opened):
     Image.new("L", (800, 400), 200).save("plan.png")
     planner = opened("plan.png")
