@@ -13,8 +13,8 @@ ROOT = Path(__file__).resolve().parent.parent
 def main() -> None:
     """Train as the command line says."""
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("--sheets", type=int, default=2000, help="how many sheets to draw")
-    parser.add_argument("--steps", type=int, default=12_000, help="how many batches to learn from")
+    parser.add_argument("--sheets", type=int, default=2800, help="how many sheets to draw")
+    parser.add_argument("--steps", type=int, default=15_000, help="how many batches to learn from")
     parser.add_argument("--seed", type=int, default=0, help="for the first weights and the choice of crops")
     parser.add_argument("--work", type=Path, default=ROOT / "out/training", help="where sheets are kept between runs")
     parser.add_argument("--weights", type=Path, default=ROOT / "src/wallcast/building/vision/network.onnx")

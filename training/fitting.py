@@ -21,7 +21,7 @@ WARM_UP_STEPS = 60
 COOLING_SHARE = 0.65  # of the steps, over which the rates fall to nothing
 # Many small crops teach fastest. The last steps take large ones, with the statistics of normalisation fixed, as
 # whole pictures will be read.
-SMALL_CROPS, LARGE_CROPS, LARGE_SHARE = (8, 224), (4, 384), 0.15
+SMALL_CROPS, LARGE_CROPS, LARGE_SHARE = (8, 224), (4, 384), 0.26
 AVERAGING = 0.99  # the weights that are kept are a running mean, which is steadier than those of any one step
 REPORTS = 40
 

@@ -4,15 +4,15 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from training.generator.dice import Dice
+from training.generator.dice import BLACK, Dice, mixed
 
 Pixels = NDArray[np.uint8]
 
 
-def damaged(dice: Dice, picture: Pixels) -> Pixels:
+def damaged(dice: Dice, picture: Pixels, coarse_share: float) -> Pixels:
     """Return a picture with some of: few pixels, blur, sharpening, a photocopy, uneven light, noise and JPEG."""
     size, noise = picture.shape[1::-1], np.random.default_rng(dice.getrandbits(32))
-    shrink = dice.spread(1.1, 2.2) if dice.chance(0.22) else 1  # a small picture is enlarged before it is read
+    shrink = dice.spread(1.1, 2.2) if dice.chance(coarse_share) else 1  # a coarse picture is enlarged to be read
     picture = cv2.resize(picture, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
     if dice.chance(0.15):
         picture = cv2.GaussianBlur(picture, (0, 0), dice.uniform(0.4, 1.2 / shrink + 0.1))
@@ -31,6 +31,20 @@ def damaged(dice: Dice, picture: Pixels) -> Pixels:
         _, jpeg = cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, dice.randint(40, 92)])
         picture = cv2.imdecode(jpeg, cv2.IMREAD_COLOR)
     return cv2.resize(picture, size, interpolation=cv2.INTER_CUBIC)
+
+
+def on_a_table(dice: Dice, picture: Pixels) -> Pixels:
+    """Return a sheet with what lies beyond two of its sides. Crops are mirrored, so these stand for all four."""
+    (height_px, width_px), more_px = picture.shape[:2], dice.randint(40, 200)
+    table = np.empty((height_px + more_px, width_px + more_px, 3), np.uint8)
+    table[:] = dice.choice([BLACK, dice.grey(20, 200), mixed(dice.earthy(), BLACK, dice.uniform(0, 0.8)), dice.vivid()])
+    if dice.chance(0.3):
+        table = cv2.addWeighted(table, 0.8, photograph(dice, *table.shape[:2]), 0.2, 0)
+    slant_px = dice.choice([0, dice.randint(0, 35)])
+    corners = np.array([(0, 0), (width_px + slant_px, 0), (width_px, height_px), (0, height_px + slant_px)], np.int32)
+    cv2.fillPoly(table, [corners], np.median(picture[-1], axis=0).tolist(), cv2.LINE_AA)
+    table[:height_px, :width_px] = picture
+    return table
 
 
 def photograph(dice: Dice, height_px: int, width_px: int) -> Pixels:

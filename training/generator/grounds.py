@@ -38,6 +38,9 @@ def draw_grounds(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygo
             surface.fill(paths_of(yard), _ground_colour(dice, hand))
         elif dice.chance(0.5) and hand.trade != "units":
             draw_finish(dice, surface, yard, hand.note_pen)
+    for yard in polygons_of(floor.convex_hull - floor) if hand.trade in ("cad", "vector", "estate") else []:
+        if yard.area > 25 and dice.chance(0.5):
+            _yard_edges(dice, hand, surface, yard)
     for _ in range(dice.randint(2, 7) if hand.trade in ("cad", "vector") and dice.chance(0.2 + reach_m / 12) else 0):
         _plot(dice, hand, surface, floor, random_point(dice, outdoors))
     if floor.interiors or dice.chance(0.35):
@@ -53,6 +56,17 @@ def draw_grounds(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygo
 
 def _ground_colour(dice: Dice, hand: Hand) -> Colour:
     return dice.choice([mixed(LEAF_GREEN, hand.paper, dice.uniform(0.2, 0.8)), dice.grey(170, 235), dice.earthy()])
+
+
+def _yard_edges(dice: Dice, hand: Hand, surface: Surface, yard: shapely.Polygon) -> None:
+    """Draw the kerbs, steps and paths of a yard that the building partly or wholly surrounds."""
+    left, bottom, right, top = yard.bounds
+    lines = paths_of(yard) if dice.chance(0.5) else []
+    for _ in range(dice.randint(1, 4)):
+        x, y = random_point(dice, yard)
+        bed = shapely.box(x, y, dice.choice([left - 1, right + 1]), dice.choice([bottom - 1, top + 1]))
+        lines += [line for step in range(dice.pick({1: 4, 2: 1, 4: 1})) for line in paths_of(grown(bed, 0.3 * step))]
+    surface.stroke_inside(paths_of(grown(yard, 0.05)), lines, hand.furniture_pen)
 
 
 def _plot(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon, corner: np.ndarray) -> None:

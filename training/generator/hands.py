@@ -8,12 +8,12 @@ from training.generator.lettering import Lettering
 from training.generator.surface import Pen
 
 TRADES = {
-    "cad": 46,  # an architect's or engineer's print
-    "vector": 8,  # a CAD file with every line drawn alike
-    "estate": 12,  # a home or an office for sale, with coloured floors and furniture
-    "evacuation": 10,
+    "cad": 42,  # an architect's or engineer's print
+    "vector": 11,  # a CAD file with every line drawn alike
+    "estate": 13,  # a home or an office for sale, with coloured floors and furniture
+    "evacuation": 9,
     "diagram": 8,  # a single line for each wall
-    "units": 17,  # a leasing or wayfinding map, where the edges of coloured areas are the walls
+    "units": 18,  # a leasing or wayfinding map, where the edges of coloured areas are the walls
 }
 LOOKS = {
     "cad": {"solid": 3.5, "tinted": 2, "hollow": 5, "hatched": 3, "crossed": 1, "layered": 1},
@@ -74,6 +74,8 @@ def random_hand(dice: Dice) -> Hand:
     if trade == "units":
         pixel_m = dice.spread(0.038, 0.1)
     paper = dice.pick({WHITE: 10, dice.grey(225, 254): 1.5, mixed(dice.pastel(), WHITE, 0.6): 1.2})
+    if trade == "units" and dice.chance(0.13):
+        paper = dice.choice([dice.grey(25, 150), mixed(dice.vivid(), BLACK, dice.uniform(0, 0.6))])
     ink = dice.pick({BLACK: 6, dice.grey(20, 130): 3, mixed(dice.vivid(), BLACK, 0.4): 1})
     coloured = trade == "cad" and dice.chance(0.18)
     thin_px = dice.spread(0.45, 1.4)
@@ -86,6 +88,7 @@ def random_hand(dice: Dice) -> Hand:
         )
         return Pen(colour, thin_px * dice.uniform(0.75, 1.25))
 
+    massive = dice.chance({"cad": 0.13, "vector": 0.25, "diagram": 0, "units": 0}.get(trade, 0.05))  # old masonry
     wall_pen = Pen(dice.vivid() if coloured and dice.chance(0.4) else ink, thin_px)
     if trade != "vector" and dice.chance(0.5):
         wall_pen = wall_pen._replace(width_px=min(2.2, thin_px * dice.uniform(1, 2.4)))
@@ -94,11 +97,11 @@ def random_hand(dice: Dice) -> Hand:
         pixel_m=pixel_m,
         paper=paper,
         ink=ink,
-        builds=_builds(dice, trade, paper, wall_pen, pixel_m),
+        builds=_builds(dice, trade, paper, wall_pen, pixel_m, massive),
         inner_roles={
             "partition": 6,
-            "bearing": dice.choice([0.5, 2, 5]),
-            "glass": dice.choice([0, 1, 2, 3.5]) * (trade in ("cad", "vector", "estate")),
+            "bearing": dice.choice([6, 25, 80] if massive else [0.5, 2, 5]),
+            "glass": dice.choice([0, 1, 2, 3.5, 6]) * (trade in ("cad", "vector", "estate")),
         },
         door_kinds=_door_kinds(dice, trade),
         has_windows=dice.chance({"units": 0, "diagram": 0.15, "evacuation": 0.6}.get(trade, 0.92)),
@@ -107,12 +110,14 @@ def random_hand(dice: Dice) -> Hand:
         note_pen=pen(),
         lettering=Lettering.random(dice, dice.vivid() if dice.chance(0.4 if coloured else 0.08) else ink),
         text_m=pixel_m * dice.spread(5, 22) if trade in ("units", "diagram", "evacuation") else dice.spread(0.14, 0.45),
-        furnished=dice.pick({0: 2, 0.5: 1.5, 1: 7} if trade in ("cad", "vector", "estate") else {0: 5, 0.4: 1}),
+        furnished=dice.pick(
+            {0: 8 if massive else 2, 0.5: 1.5, 1: 7} if trade in ("cad", "vector", "estate") else {0: 5, 0.4: 1}
+        ),
         coloured_pens=coloured,
     )
 
 
-def _builds(dice: Dice, trade: str, paper: Colour, pen: Pen, pixel_m: float) -> dict[str, Build]:
+def _builds(dice: Dice, trade: str, paper: Colour, pen: Pen, pixel_m: float, massive: bool) -> dict[str, Build]:
     def build(thickness_m: float, look: str) -> Build:
         if look == "line":
             width_px = dice.spread(1.1, 4) if trade == "diagram" else max(0.5, pen.width_px * dice.uniform(0.6, 1.1))
@@ -124,9 +129,9 @@ def _builds(dice: Dice, trade: str, paper: Colour, pen: Pen, pixel_m: float) -> 
             fill = dice.pick({dice.grey(110, 225): 3, dice.pastel(): 1, dice.vivid(): 1})
         return Build(thickness_m, look, fill, pen)
 
-    massive = dice.chance(0.07)
-    outer = build(dice.uniform(0.55, 1.25) if massive else dice.spread(0.13, 0.55), dice.pick(LOOKS[trade]))
-    bearing_m = outer.thickness_m * dice.uniform(0.6, 1)
+    look = "hollow" if massive and dice.chance(0.3) else dice.pick(LOOKS[trade])  # the hardest to tell from a corridor
+    outer = build(dice.uniform(0.55, 1.3) if massive else dice.spread(0.13, 0.55), look)
+    bearing_m = outer.thickness_m * dice.uniform(0.8 if massive else 0.6, 1)
     partition_m = min(bearing_m, dice.spread(0.1, 0.5) if massive else dice.spread(0.07, 0.22))
     bearing, partition = outer._replace(thickness_m=bearing_m), outer._replace(thickness_m=partition_m)
     if outer.look == "line":
@@ -138,7 +143,7 @@ def _builds(dice: Dice, trade: str, paper: Colour, pen: Pen, pixel_m: float) -> 
         bearing = build(bearing_m, dice.pick(LOOKS[trade]))
     if outer.look != "line" and dice.chance(0.4):
         partition = build(partition_m, dice.pick(LOOKS[trade] | {"line": 1.2}))
-    glass = build(0, "line") if dice.chance(0.7) else build(dice.uniform(0.04, 0.1), "hollow")
+    glass = build(0, "line") if dice.chance(0.75) else build(dice.uniform(0.04, 0.1), "hollow")
     return {"outer": outer, "bearing": bearing, "partition": partition, "glass": glass}
 
 

@@ -45,7 +45,7 @@ def choose_uses(dice: Dice, rooms: list[Room]) -> None:
 
 def draw_floors(dice: Dice, hand: Hand, surface: Surface, rooms: list[Room]) -> None:
     """Colour some floors, and draw tiles or boards on some."""
-    coloured = dice.chance({"estate": 0.8, "evacuation": 0.6, "diagram": 0.4, "cad": 0.15}.get(hand.trade, 0))
+    coloured = dice.chance({"estate": 0.8, "evacuation": 0.6, "diagram": 0.4, "cad": 0.2}.get(hand.trade, 0))
     tone = dice.earthy if hand.trade == "estate" and dice.chance(0.7) else dice.pastel
     palette = [dice.pick({tone(): 6, dice.grey(170, 245): 2, dice.vivid(): 0.6}) for _ in range(dice.randint(1, 6))]
     coloured_share = dice.choice([0.3, 1, 1]) * coloured
@@ -104,7 +104,7 @@ def draw_contents(dice: Dice, hand: Hand, surface: Surface, rooms: list[Room]) -
             marks = [rectangle(*car), *cross(*car)[: dice.pick({2: 5, 1: 1, 0: 1})]]
         elif room.use == "void" and hand.trade not in ("units", "diagram"):
             hole = (length_m / 4, width_m / 4, length_m / 2, width_m / 2)
-            marks = [rectangle(*hole), *(dashed(cross(*hole), (0.4, 0.2)) if dice.chance(0.5) else cross(*hole))]
+            marks = [rectangle(*hole), *dice.choice([dashed(cross(*hole), (0.4, 0.2)), cross(*hole), []])]
         elif room.use == "parking" and hand.trade not in ("units", "diagram"):
             marks = parking_bays(dice, length_m, width_m)
         elif room.use in FURNISHINGS and dice.chance(hand.furnished):
@@ -175,9 +175,12 @@ def staircase(dice: Dice, length_m: float, width_m: float) -> tuple[list[Path], 
 def parking_bays(dice: Dice, length_m: float, width_m: float) -> list[Path]:
     """Return rows of bays that fill a rectangle, with some cars and arrows."""
     lines, bay_m, slant_m = [], dice.uniform(2.3, 2.8), dice.choice([0, 0, 0, 2])
-    boxed, taken, car = dice.chance(0.5), dice.choice([0, 0.4, 0.8]), furniture.car(dice)
+    boxed, taken, car = dice.chance(0.65), dice.choice([0, 0, 0.4, 0.8]), furniture.car(dice)
     for y in [y for start in np.arange(0, width_m, 16) for y in (start, start + 11) if y + 4 < width_m]:
         for x in np.arange(0, length_m - bay_m, bay_m):
+            if dice.chance(0.1):  # a column stands here
+                lines.append(rectangle(x + 0.9, y + 3.5, 0.7, 0.7))
+                continue
             bay = path(x, y, x + slant_m, y + 5, x + slant_m + bay_m, y + 5, x + bay_m, y, x, y)
             lines += [bay] if boxed else [bay[:2], bay[2:4]]
             lines += placed(car, (x + 0.35, y + 0.2)) if dice.chance(taken) and not slant_m else []

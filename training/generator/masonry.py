@@ -11,7 +11,16 @@ from training.generator.paths import Path, arc, cross, dashed, grown, hatching, 
 from training.generator.surface import Pen, Surface
 from training.generator.walls import Opening, Wall
 
-DOOR_SYMBOLS = {"swing": 12, "ajar": 1.5, "triangle": 1, "leaf": 1, "sliding": 1.5, "panel": 1, "folding": 0.3}
+DOOR_SYMBOLS = {
+    "swing": 12,
+    "ajar": 1.5,
+    "triangle": 1,
+    "leaf": 1,
+    "arc": 0.7,
+    "sliding": 1.5,
+    "panel": 1,
+    "folds": 0.4,
+}
 
 
 def bodies_of(walls: list[Wall]) -> dict[str, shapely.Geometry]:
@@ -79,6 +88,7 @@ def draw_openings(dice: Dice, hand: Hand, surface: Surface, walls: list[Wall]) -
         dice.choice([0, 0, 0.04, 0.06]),
         dice.pick({0: 6, 1: 1, 2: 2}),
     )
+    hinge_share = dice.choice([0.5, 0.5, 0.5, 0, -0.4])  # of the wall's thickness, from its middle towards the swing
     dashed_swing, tagged = dice.chance(0.08), dice.chance(0.12)
     panes = dice.choice([(0,), (-0.12, 0.12), (-0.5, 0, 0.5), (-0.5, -0.12, 0.12, 0.5), (-0.5, 0.5), (0.5, 0.3, 0.1)])
     tinted = hand.trade != "vector" and dice.chance(0.25)
@@ -93,7 +103,7 @@ def draw_openings(dice: Dice, hand: Hand, surface: Surface, walls: list[Wall]) -
                 surface.stroke(wall.along(lines, opening.start_m, 1 if wall.rooms[1] else -1), hand.symbol_pen)
             elif opening.kind == "door":
                 symbol = usual_door if dice.chance(0.85) else dice.pick(DOOR_SYMBOLS)
-                leaves, swings = _door(dice, symbol, opening, depth_m, leaf_m)
+                leaves, swings = _door(dice, symbol, opening, leaf_m, hinge_share * depth_m)
                 leaves += [path(0, y, opening.width_m, y) for y in (depth_m / 2, -depth_m / 2)[:threshold]]
                 leaves += [arc(opening.width_m / 2, -0.4, 0.2)] if tagged else []
                 swings = dashed(swings, (0.12, 0.08)) if dashed_swing else swings
@@ -129,28 +139,30 @@ def _window(width_m: float, depth_m: float, panes: tuple[float, ...], mullion_m:
     return lines + ([rectangle(-0.05, depth_m / 2, width_m + 0.1, sill_m)] if sill_m else [])
 
 
-def _door(dice: Dice, symbol: str, opening: Opening, depth_m: float, leaf_m: float) -> tuple[list[Path], list[Path]]:
+def _door(dice: Dice, symbol: str, opening: Opening, leaf_m: float, hinge_m: float) -> tuple[list[Path], list[Path]]:
     """Return a door's leaves and its swings. A wide one has two of each."""
     double = opening.width_m > 1.25
     width_m = opening.width_m / (1 + double)
-    open_deg = 90 if symbol == "swing" else dice.choice([30, 45, 60, 90])
+    open_deg = 90 if symbol in ("swing", "arc") else dice.choice([30, 45, 60, 90])
     leaves = placed([rectangle(0, -leaf_m, width_m, leaf_m)], (0, 0), math.radians(open_deg))
     swings = [arc(0, 0, width_m, 0, open_deg)]
     if symbol == "triangle":
         swings = [swings[0][[0, -1]]]
     elif symbol == "leaf":
         swings = []
+    elif symbol == "arc":
+        leaves = []
     elif symbol == "sliding":
-        leaves = [rectangle(-dice.uniform(0, 0.4) * width_m, dice.choice([0, -depth_m / 2]), width_m, 0.04)]
+        leaves = [rectangle(-dice.uniform(0, 0.4) * width_m, dice.choice([0, -hinge_m]), width_m, 0.04)]
         swings = [path(0.2, 0.2, 0.7, 0.2, 0.55, 0.25)] if dice.chance(0.4) else []
     elif symbol == "panel":
-        leaves, swings = [rectangle(0, -depth_m / 2 - 0.025, width_m, 0.05)], []
-    elif symbol == "folding":
+        leaves, swings = [rectangle(0, -hinge_m - 0.025, width_m, 0.05)], []
+    elif symbol == "folds":
         leaves, swings = [path(0, 0, width_m / 4, 0.3, width_m / 2, 0, 0.75 * width_m, 0.3)], []
     mirrored = dice.chance(0.5)
 
     def hung(paths: list[Path]) -> list[Path]:
-        left, right = placed(paths, (0, depth_m / 2)), placed(paths, (opening.width_m, depth_m / 2), 0, (-1, 1))
+        left, right = placed(paths, (0, hinge_m)), placed(paths, (opening.width_m, hinge_m), 0, (-1, 1))
         return left + right if double else right if mirrored else left
 
     return hung(leaves), hung(swings)

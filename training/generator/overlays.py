@@ -19,12 +19,12 @@ GREEN, RED, BLUE, YELLOW = (10, 150, 70), (220, 25, 30), (25, 90, 190), (250, 21
 def draw_overlays(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
     """Draw some of the overlays that suit the sheet's trade."""
     technical = {_grid: 0.35, _dimensions: 0.55, _ducts: 0.1, _wiring: 0.1, _overheads: 0.5, _notes: 0.35}
-    technical |= {_section_lines: 0.25, _lease_line: 0.15, _signs: 0.07, _watermark: 0.03}
+    technical |= {_section_lines: 0.3, _lease_line: 0.15, _signs: 0.07, _callouts: 0.05, _watermark: 0.03}
     chances = {
         "estate": {_dimensions: 0.3, _overheads: 0.15, _signs: 0.1, _watermark: 0.12},
-        "evacuation": {_routes: 0.95, _signs: 0.95, _notes: 0.15},
-        "diagram": {_signs: 0.4, _routes: 0.1, _overheads: 0.15, _notes: 0.1, _dimensions: 0.1},
-        "units": {_signs: 0.85, _routes: 0.1, _notes: 0.2, _watermark: 0.04},
+        "evacuation": {_routes: 0.95, _signs: 0.95, _notes: 0.15, _callouts: 0.5},
+        "diagram": {_signs: 0.4, _routes: 0.1, _overheads: 0.15, _notes: 0.1, _dimensions: 0.1, _callouts: 0.15},
+        "units": {_signs: 0.85, _routes: 0.1, _notes: 0.2, _callouts: 0.3, _watermark: 0.04},
     }.get(hand.trade, technical)
     for overlay, probability in chances.items():
         if dice.chance(probability):
@@ -156,7 +156,7 @@ def _section_lines(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Poly
     for _ in range(dice.randint(1, 3)):
         axis = dice.randint(0, 1)
         line = _crossing(dice, floor, axis, random_point(dice, floor)[1 - axis])
-        surface.stroke([line] if dice.chance(0.3) else dashed([line], _dashes(dice)), pen)
+        surface.stroke([line] if dice.chance(0.4) else dashed([line], _dashes(dice)), pen)
         for end in line:
             surface.fill(placed([path(-0.55, 0, 0, 0.55, 0.55, 0)], end, axis * math.pi / 2), pen.colour)
             surface.stroke([arc(*end, 0.36)], pen)
@@ -170,6 +170,21 @@ def _notes(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> 
         if dice.chance(0.5):
             leader = path(-1, -hand.text_m / 2, 1, -hand.text_m / 2, dice.uniform(1, 3), dice.uniform(-3, 3))
             surface.stroke(placed([leader, arc(*leader[-1], 0.05)], at, angle_rad), pen)
+
+
+def _callouts(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
+    """Draw words on plates, each with a line to the place that it speaks of."""
+    pen, height_m = hand.extra_pen(dice), hand.pixel_m * dice.spread(8, 26)
+    fill, shaded = dice.choice([WHITE, hand.paper, dice.pastel()]), dice.chance(0.3)
+    for _ in range(dice.randint(1, 4)):
+        at, width_m = random_point(dice, floor.buffer(2)), height_m * dice.uniform(3, 9)
+        plate = rounded(at[0] - width_m / 2, at[1] - height_m, width_m, 2 * height_m, dice.choice([0, height_m / 3]))
+        surface.stroke([np.array([at, at + np.array([dice.gauss(0, 4), dice.gauss(0, 4)])])], pen)
+        if shaded:
+            surface.fill([plate + np.array([1, -1]) * height_m / 5], dice.grey(120, 210))
+        surface.fill([plate], fill)
+        surface.stroke([plate], pen)
+        hand.lettering.write(surface, words(dice, 2), at, height_m, 0, 0.9 * width_m)
 
 
 def _routes(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> None:
@@ -203,14 +218,14 @@ def _signs(dice: Dice, hand: Hand, surface: Surface, floor: shapely.Polygon) -> 
         else [dice.vivid(), dice.vivid(), dice.grey(0, 130)]
     )
     size_m = hand.pixel_m * (dice.spread(18, 66) if hand.trade == "units" else dice.spread(10, 34))
-    labelled, corner_m = dice.choice([0, 0.4, 0.8]) * (hand.trade == "units"), dice.choice([0, 0, size_m / 6])
+    labelled, corner_m = dice.choice([0, 0.5, 0.9]) * (hand.trade == "units"), dice.choice([0, 0, size_m / 6])
     plate = dice.choice([dice.grey(20, 150), dice.grey(90, 160), mixed(dice.vivid(), BLACK, 0.3)])
     lettering = Lettering.random(dice, dice.choice([WHITE, BLACK]))
     for _ in range(2 + int(floor.area / size_m**2 / dice.uniform(15, 90))):
         at = random_point(dice, floor)
         draw_sign(dice, surface, at, size_m * dice.uniform(0.8, 1.2), dice.choice(colours))
         if dice.chance(labelled):
-            width_m, height_m = size_m * dice.uniform(1.2, 2.6), size_m * dice.spread(0.5, 1.8)
+            width_m, height_m = size_m * dice.uniform(1.2, 2.8), size_m * dice.spread(0.55, 2.1)
             surface.fill(
                 [rounded(at[0] - width_m / 2, at[1] - 0.3 * size_m - height_m, width_m, height_m, corner_m)], plate
             )

@@ -13,6 +13,7 @@ from training.generator.paths import grown, polygons_of, turn
 
 FAR_M = 500.0
 NARROWEST_ROOM_M = 1.2
+LARGEST_ISLAND_ROOM_M2 = 120.0
 
 
 @dataclass(eq=False)
@@ -40,6 +41,9 @@ def footprint(dice: Dice, length_m: float) -> shapely.Polygon:
         across, up = length_m * dice.uniform(0.06, 0.35), width_m * dice.spread(0.04, 0.4)
         block = shapely.box(x - across, y - up, x + across, y + up)
         shape = shape | block if dice.chance(0.3) and up < 4 else shape - block
+    if width_m > 13 and dice.chance(0.12):  # a yard between two wings
+        wing_m = dice.uniform(0.18, 0.33) * length_m
+        shape -= shapely.box(wing_m, -FAR_M, length_m - wing_m, width_m * dice.uniform(0.35, 0.65))
     if dice.chance(0.15):
         x, y = _on_edge(dice, length_m, width_m)
         wing = shapely.box(x - length_m * 0.3, y - width_m * 0.25, x + length_m * 0.3, y + width_m * 0.25)
@@ -64,12 +68,12 @@ def footprint(dice: Dice, length_m: float) -> shapely.Polygon:
 
 def divide(dice: Dice, shape: shapely.Polygon, room_m2: float, corridor_m: float) -> list[Room]:
     """Divide a building into corridors and rooms of about the given size, some of them joined into open areas."""
-    crookedness = dice.pick({0.0: 6, 0.08: 3, 0.3: 0.6})
+    crookedness = dice.pick({0.0: 6, 0.08: 3, 0.3: 1.3})
     rooms = _divided(dice, shape, room_m2, corridor_m, crookedness, corridors_left=dice.pick({0: 1, 1: 3, 2: 2}))
     rooms = _joined(dice, rooms, dice.pick({0.05: 3, 0.2: 4, 0.45: 2, 0.7: 1}))
     for room in list(rooms):
         for _ in range(min(4, int(room.shape.area / 70)) if dice.chance(0.5) else 0):
-            rooms += _islands(dice, room, room_m2)
+            rooms += _islands(dice, room, min(room_m2, LARGEST_ISLAND_ROOM_M2))
     return rooms
 
 
@@ -113,6 +117,13 @@ def _divided(
         count = max(2, round(length_m / max(2.2, room_m2 / width_m * dice.uniform(0.6, 1.2))))
         slices = _sliced(shape, angle_rad, np.linspace(low[0], high[0], count + 1)[1:-1].tolist())
         pieces, room_m2 = [piece for one in slices for piece in one], room_m2 * dice.uniform(1.2, 2.5)
+    elif width_m > 1.8 * side_m and dice.chance(0.05):  # a grid of like rooms
+        rows, columns = (
+            np.linspace(*ends, max(2, round(np.ptp(ends) / side_m)) + 1)[1:-1].tolist()
+            for ends in ((low[1], high[1]), (low[0], high[0]))
+        )
+        bands = [band for one in _sliced(shape, angle_rad, columns) for band in one]
+        return [Room([cell]) for band in bands for one in _sliced(band, angle_rad + math.pi / 2, rows) for cell in one]
     else:
         pieces = _halved(dice, shape, angle_rad, crookedness)
         room_m2 *= dice.pick({1: 6, 0.4: 1, 3: 0.8}) if room_m2 > 10 else 1

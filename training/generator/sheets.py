@@ -22,6 +22,9 @@ from training.generator.units import draw_units
 FINENESS = 3  # sheets are drawn this much larger and then shrunk, for smooth lines thinner than a pixel
 SMALLEST_PX = 384  # the largest crop that training takes
 NO_BUILDING_SHARE = 0.025
+CUT_OFF_SHARE = 0.07
+ON_A_TABLE_SHARE = 0.12
+CAR_PARK_SHARE = 0.06  # of the large technical plans
 
 
 class Sheet(NamedTuple):
@@ -74,11 +77,15 @@ def draw_sheet(seed: int) -> Sheet:
         picture = damage.photograph(dice, height_px, width_px)
     if dice.chance(0.05):
         picture = _on_dark_paper(dice, picture)
+    planes = truth.packed()
     if hand.trade != "vector":
-        picture = damage.damaged(dice, picture)
+        if dice.chance(ON_A_TABLE_SHARE):
+            picture = damage.on_a_table(dice, picture)
+            planes = np.pad(planes, [(0, more) for more in np.subtract(picture.shape, planes.shape)])
+        picture = damage.damaged(dice, picture, coarse_share=0.4 if hand.trade == "units" else 0.22)
     return Sheet(
         picture[::-1].copy(),
-        truth.packed()[::-1].copy(),
+        planes[::-1].copy(),
         hand.pixel_m,
         hand.trade,
         drawn,
@@ -92,13 +99,18 @@ def _draw_building(dice: Dice, hand: Hand, surface: Surface, truth: Truth, floor
         room_m2, corridor_m = dice.spread(6_000, 40_000) * hand.pixel_m**2, dice.spread(40, 190) * hand.pixel_m
     else:
         room_m2, corridor_m = (
-            (dice.spread(10, 45) if dice.chance(0.5 if hand.trade == "diagram" else 0.75) else dice.spread(45, 130))
-            * (1 + 2 * max(0, hand.thickest_m - 0.5)),
+            (dice.spread(9, 45) if dice.chance(0.5 if hand.trade == "diagram" else 0.72) else dice.spread(45, 170))
+            * (1 + max(0, hand.thickest_m - 0.5)),
             dice.spread(1.4, 5),
         )
-    spaces = rooms.divide(dice, floor, room_m2, corridor_m + hand.thickest_m)
+    is_car_park = hand.trade in ("cad", "vector") and floor.area > 300 and dice.chance(CAR_PARK_SHARE)
+    spaces = rooms.divide(dice, floor, floor.area * 3 if is_car_park else room_m2, corridor_m + hand.thickest_m)
+    if is_car_park:
+        spaces[0].use = "parking"
     interiors.choose_uses(dice, spaces)
     between = walls.walls_between(dice, hand, spaces)
+    if dice.chance(CUT_OFF_SHARE):
+        between = walls.cut_off(dice, between)
     truth.floor.fill(paths_of(grown(floor, hand.builds["outer"].thickness_m / 2)), 1)
     if hand.trade == "units":
         between = draw_units(dice, hand, surface, spaces, between)
@@ -124,7 +136,7 @@ def _draw_building(dice: Dice, hand: Hand, surface: Surface, truth: Truth, floor
 
 def _warp(dice: Dice, length_m: float) -> tuple[Callable[[Path], Path], bool]:
     """Return a way to lay the building on the sheet, square, skewed, turned or bent, and whether it bends lines."""
-    angle_rad = dice.pick({0: 6, dice.gauss(0, 0.02): 1.5, dice.uniform(-math.pi / 4, math.pi / 4): 2})
+    angle_rad = dice.pick({0: 6, dice.gauss(0, 0.02): 1.5, dice.uniform(-math.pi / 4, math.pi / 4): 2.6})
     matrix = np.array([[1, 0], [dice.pick({0: 9, dice.gauss(0, 0.12): 1}), 1]]) @ turn(angle_rad)
     radius_m = length_m * dice.spread(1.2, 4) if dice.chance(0.1) else None
 

@@ -1,10 +1,12 @@
 """Draw leasing and wayfinding maps, where the edge of a coloured area stands for a wall."""
 
+import numpy as np
 import shapely
 
 from training.generator.dice import BLACK, WHITE, Colour, Dice, mixed
 from training.generator.hands import Hand
-from training.generator.paths import paths_of
+from training.generator.interiors import random_point
+from training.generator.paths import paths_of, placed
 from training.generator.rooms import Room
 from training.generator.surface import Pen, Surface
 from training.generator.walls import Wall
@@ -31,6 +33,13 @@ def draw_units(dice: Dice, hand: Hand, surface: Surface, rooms: list[Room], wall
     colours: dict[Room | None, Colour] = {None: hand.paper}
     floor = shapely.union_all([room.shape.buffer(0.02) for room in rooms])
     surface.fill(paths_of(floor), mall)
+    if edge in ("darker", "ink") and dice.chance(0.4):
+        _draw_features(dice, hand, surface, [room for room in rooms if room.use == "corridor"])
+    if dice.chance(0.2):  # units that seem to stand up from the paper
+        shade, depth_m = mixed(mall, BLACK, dice.uniform(0.15, 0.5)), hand.pixel_m * dice.uniform(2, 5)
+        for room in rooms:
+            if room.use != "corridor":
+                surface.fill(placed(paths_of(room.shape), (depth_m / 2, -depth_m)), shade)
     for room in rooms:
         colours[room] = mall if room.use == "corridor" else tone() if edge == "none" else dice.choice(palette)
         if room.use != "corridor":
@@ -54,6 +63,18 @@ def draw_units(dice: Dice, hand: Hand, surface: Surface, rooms: list[Room], wall
         if _differ(one, other) or (pen and _differ(one, pen.colour)):
             seen.append(wall)
     return seen
+
+
+def _draw_features(dice: Dice, hand: Hand, surface: Surface, malls: list[Room]) -> None:
+    """Draw ponds, planters and seating in the malls: tinted blots that lack the edge of a unit."""
+    for mall in malls:
+        for _ in range(min(12, int(mall.shape.area / hand.pixel_m**2 / 4000))):
+            steps = [(dice.gauss(0, 18), dice.gauss(0, 10)) for _ in range(dice.randint(1, 4))]
+            centres = shapely.points(random_point(dice, mall.shape) + np.cumsum(steps, axis=0) * hand.pixel_m)
+            radii_m = [hand.pixel_m * dice.uniform(8, 24) for _ in steps]
+            blot = shapely.union_all(shapely.buffer(centres, radii_m)) & mall.shape.buffer(-6 * hand.pixel_m)
+            if not blot.is_empty:
+                surface.fill(paths_of(blot), dice.pastel())
 
 
 def _differ(one: Colour, other: Colour) -> bool:

@@ -97,6 +97,13 @@ def walls_between(dice: Dice, hand: Hand, rooms: list[Room]) -> list[Wall]:
     return walls
 
 
+def cut_off(dice: Dice, walls: list[Wall]) -> list[Wall]:
+    """Return the walls less those along one side, as when a picture shows only part of a building."""
+    axis, side = dice.randint(0, 1), dice.sign()
+    edge_m = max((side * wall.ends[:, axis]).max() for wall in walls)
+    return [wall for wall in walls if (side * wall.ends[:, axis]).min() < edge_m - 0.05]
+
+
 def screens(dice: Dice, hand: Hand, rooms: list[Room]) -> list[Wall]:
     """Return walls that stand free in a room or reach only part of the way across it."""
     walls = []
@@ -117,16 +124,17 @@ def screens(dice: Dice, hand: Hand, rooms: list[Room]) -> list[Wall]:
 
 def add_openings(dice: Dice, hand: Hand, rooms: list[Room], walls: list[Wall]) -> None:
     """Give each room a way in, and the outer walls windows."""
+    leaf_m = dice.uniform(0.65, 1.15)
+    margin_m = dice.choice([hand.thickest_m / 2 + 0.05, hand.builds["partition"].thickness_m / 2 + 0.01])
     for room in rooms:
         roomy = [wall for wall in walls if room in wall.rooms and wall.length_m > 1.1 + hand.thickest_m]
         weights = [_door_appeal(wall, room) for wall in roomy]
         count = dice.pick({0: 0.5, 1: 6, 2: 2, 3: 0.5}) + (room.use == "corridor")
         for wall in dice.choices(roomy, weights, k=count) if roomy and hand.door_kinds else []:
             kind = dice.pick(hand.door_kinds)
-            width_m = dice.uniform(0.68, 1.1) if dice.chance(0.8) else dice.uniform(1.3, 1.9)
+            width_m = leaf_m * dice.uniform(0.88, 1.08) if dice.chance(0.8) else dice.uniform(1.3, 2.1)
             if kind == "gap":
                 width_m = dice.uniform(2.2, 4)
-            margin_m = hand.thickest_m / 2 + 0.05
             if (free_m := wall.length_m - width_m - 2 * margin_m) > 0:
                 wall.open(Opening(kind, margin_m + free_m * dice.choice([0, 1, dice.random()]), width_m))
     width_m, pier_m, glazed = dice.spread(0.7, 3.5), dice.spread(0.25, 3), dice.pick({0: 6, 0.3: 2, 0.9: 1})
@@ -144,7 +152,8 @@ def add_openings(dice: Dice, hand: Hand, rooms: list[Room], walls: list[Wall]) -
 def _door_appeal(wall: Wall, room: Room) -> float:
     if wall.role == "outer":
         return 2 if room.use == "corridor" else 0.15
-    return 8 if any(other and other is not room and other.use == "corridor" for other in wall.rooms) else 1
+    onto_corridor = any(other and other is not room and other.use == "corridor" for other in wall.rooms)
+    return (8 if onto_corridor else 1) * (2 if wall.role == "glass" else 1)
 
 
 def _segments(paths: list[Path]) -> np.ndarray:
