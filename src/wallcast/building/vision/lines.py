@@ -23,6 +23,7 @@ from wallcast.building.walls.network import merged
 from wallcast.building.walls.runs import Branches, straight_spans
 from wallcast.scene.building import Walls
 
+FAINT, SURE = 90, 165  # of 255: a faint line counts where it continues a sure one
 LONGEST_SPUR_PX = 7  # a shorter dead end is the corner of a band, or a jamb
 WOBBLE_PX = 1.6  # a chain of pixels that strays less from a straight line is one
 JOINT_PX = 4.5  # a shorter piece between two others is a rounded corner, or one junction that thinning split
@@ -51,9 +52,9 @@ class Corners(NamedTuple):
     miss_px: Floats  # the furthest that any of a corner's lines passes from it
 
 
-def straight_lines_m(marks: Marks) -> Floats:
+def straight_lines_m(marks: Marks, faint: int = FAINT, sure: int = SURE) -> Floats:
     """Return the centre lines as segments in metres. Those that meet share an end exactly."""
-    points, links = thin_lines(marks.line)
+    points, links = thin_lines(marks.line, faint, sure)
     if not len(links := _without_spurs(points, links)):
         return np.empty((0, 4))
     ends, pixel, piece = _pieces(points, links)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 from scipy.ndimage import map_coordinates
 
 from wallcast.building.segments import Floats
@@ -45,6 +46,7 @@ class Marks:
     kinds: Bytes  # [Seen, row, column], coarse. It means something only on a centre line.
     stairs: Bytes  # coarse
     floor: Bytes  # coarse: indoors
+    grey: Bytes  # the picture that the network was shown
 
     @property
     def size_m(self) -> Floats:
@@ -85,7 +87,9 @@ def marks_of(pixels: Bytes, pixel_m: float, views: int = 1, progress: Progress =
             kept[:] = part[:, above // step :, before // step :][:, : kept.shape[1], : kept.shape[2]]
     line, body = fine[:, :rows, :columns]
     coarse = coarse[:, : math.ceil(rows / COARSE_PX), : math.ceil(columns / COARSE_PX)]
-    return Marks(pixel_m, line, body, coarse[: len(Seen)], *coarse[len(Seen) :])
+    stairs, floor = coarse[len(Seen) :]
+    grey = np.asarray(Image.fromarray(pixels).convert("L"))[:rows, :columns]
+    return Marks(pixel_m, line, body, coarse[: len(Seen)], stairs, floor, grey)
 
 
 def _mean_of_views(session: Any, tile: Bytes, views: int) -> list[Bytes]:

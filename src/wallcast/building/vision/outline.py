@@ -133,7 +133,7 @@ def _seen_floor(marks: Marks) -> shapely.MultiPolygon:
 def _with_enough_walls(floor: shapely.MultiPolygon, walls: Walls) -> shapely.MultiPolygon:
     """Return the pieces of floor that are large enough, and have enough walls, to be a building."""
     areas = polygons_in(floor)
-    area, wall = shapely.STRtree(walls.lines).query(areas, "dwithin", ON_FLOOR_M)
+    area, wall = shapely.STRtree(shapely.points(middles(walls.segments_m))).query(areas, "dwithin", ON_FLOOR_M)
     wall_m, area_m2 = np.bincount(area, walls.length_m[wall], len(areas)), shapely.area(areas)
     return area_of(areas[(area_m2 > SMALLEST_FLOOR_M2) & (wall_m > LEAST_WALL_A_SIDE * np.sqrt(area_m2))])
 

@@ -6,14 +6,16 @@ from numpy.typing import NDArray
 from wallcast.building.segments import Floats, Indices, Mask, components
 from wallcast.building.vision.network import Bytes
 
-FAINT, SURE = 90, 165  # of 255: a faint line counts where it continues a sure one
 # The eight neighbours as (row, column), clockwise from the one above.
 _AROUND = ((-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1))
 
 
-def thin_lines(line: Bytes) -> tuple[Floats, Indices]:
-    """Return the middles of the pixels along the lines as [pixel, (x, y)], and the pairs of them that touch."""
-    mask = np.pad(line > FAINT, 1)
+def thin_lines(line: Bytes, faint: int, sure: int) -> tuple[Floats, Indices]:
+    """Return the middles of the pixels along the lines as [pixel, (x, y)], and the pairs of them that touch.
+
+    A line whose chance is over ``faint`` counts where it continues one over ``sure``. Both are of 255.
+    """
+    mask = np.pad(line > faint, 1)
     width, flat = mask.shape[1], mask.ravel()
     pixels = _thinned(flat, np.array([row * width + column for row, column in _AROUND]))
     right, down = flat[pixels + 1], flat[pixels + width]
@@ -28,8 +30,8 @@ def thin_lines(line: Bytes) -> tuple[Floats, Indices]:
     )
     rows, columns = np.array(np.divmod(pixels, width)) - 1
     piece = components(len(pixels), *links.T)
-    sure = np.isin(piece, piece[line[rows, columns] > SURE])
-    return np.column_stack([columns, rows]) + 0.5, links[sure[links[:, 0]]]
+    kept = np.isin(piece, piece[line[rows, columns] > sure])
+    return np.column_stack([columns, rows]) + 0.5, links[kept[links[:, 0]]]
 
 
 def _thinned(flat: Mask, steps: Indices) -> Indices:

@@ -6,9 +6,11 @@ import numpy as np
 import shapely
 
 from wallcast.building.segments import Floats, Indices, as_lines, distinct, pruned
+from wallcast.building.vision.fading import with_faded_stretches
 from wallcast.building.vision.lines import straight_lines_m
 from wallcast.building.vision.measuring import mean_along, thickness_m
 from wallcast.building.vision.network import Marks, Seen
+from wallcast.building.vision.partitions import with_faint_partitions
 from wallcast.building.walls import gaps, network
 from wallcast.scene.building import WALL, Walls
 from wallcast.scene.shapes import polygons_in
@@ -28,10 +30,10 @@ def walls_in(marks: Marks) -> Walls:
     """Return the walls, in metres from the picture's corner. Their kinds are of Seen, and all are light."""
     walls = Walls.of(_without_rings(straight_lines_m(marks), marks.pixel_m), 0)
     if len(walls):
-        walls = _without_strays(_with_gaps_closed(walls, marks), marks)
+        walls = _without_strays(_with_gaps_closed(with_faded_stretches(walls, marks), marks), marks)
     if not len(walls):
         return walls
-    walls = network.merged(_with_kinds(walls, marks))
+    walls = network.merged(_with_kinds(with_faint_partitions(walls, marks), marks))
     return replace(walls, thickness_m=np.where(walls.kind == WALL, thickness_m(marks, walls.segments_m), 0))
 
 

@@ -41,12 +41,12 @@ class Gaps(NamedTuple):
     in_line: NDArray[np.bool_]  # it ends at another free end
 
 
-def gaps_ahead(walls: Walls) -> Gaps:
+def gaps_ahead(walls: Walls, widest_m: float = WIDEST_FACADE_GAP_M) -> Gaps:
     """Return the gap ahead of each free end that points at another wall."""
     segments_m, thickness_m = walls.segments_m, walls.thickness_m
     source, side = np.nonzero(network.free_ends(segments_m))
     start, ahead = segments_m.reshape(-1, 2, 2)[source, side], directions(segments_m)[source] * (2 * side - 1)[:, None]
-    rays = as_lines(np.hstack([start, start + WIDEST_FACADE_GAP_M * ahead]))
+    rays = as_lines(np.hstack([start, start + widest_m * ahead]))
     slack_m = thickness_m[source] / 2 + 0.12
     ray, target = shapely.STRtree(walls.lines).query(rays, "dwithin", slack_m)
     ray, target = ray[source[ray] != target], target[source[ray] != target]
