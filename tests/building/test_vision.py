@@ -42,7 +42,7 @@ def marks(lines, body=None, door=None):
     kinds[Seen.DOOR] = painted(door or nothing, 4)
     kinds[Seen.WALL] = 255 - kinds[Seen.DOOR]
     body = painted(body or nothing)
-    return Marks(MARK_M, painted(lines.buffer(1.5 * MARK_M)), body, kinds, kinds[2], kinds[2])
+    return Marks(MARK_M, painted(lines.buffer(1.5 * MARK_M)), body, kinds, kinds[2], kinds[2], 255 - body)
 
 
 ROOMS = shapely.union_all([shapely.box(2.51, 3, 9.5, 9.03).exterior, shapely.LineString([(6, 3), (6, 9.03)])])
@@ -65,7 +65,7 @@ def test_a_round_wall_stays_round_and_closed():
 @pytest.mark.parametrize("seed", range(5))
 def test_thinning_neither_joins_nor_breaks_nor_opens(seed):
     blobs = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(90, 90)), 2.5) > 0
-    points, links = thin_lines(255 * blobs.astype(np.uint8))
+    points, links = thin_lines(255 * blobs.astype(np.uint8), 127, 127)
     thin = np.zeros_like(blobs)
     thin[tuple(points[:, ::-1].astype(int).T)] = True
     pieces, holes = (
@@ -86,13 +86,35 @@ def test_thickness_and_a_door_are_measured():
     assert walls.thickness_m[~inner] == pytest.approx([0.4] * 6, abs=0.015)
 
 
+@pytest.mark.parametrize(("drawn_through", "length_m"), [(True, 2 * 6.99 + 3 * 6.03), (False, 2 * 6.99 + 3 * 6.03 - 4)])
+def test_a_wall_that_fades_goes_on_where_the_picture_draws_it(drawn_through, length_m):
+    seen = ROOMS - shapely.box(9, 4, 10, 8)
+    body = (ROOMS if drawn_through else seen).buffer(0.1)
+    assert walls_in(marks(seen, body)).length_m.sum() == pytest.approx(length_m, abs=0.3)
+
+
+@pytest.mark.parametrize(("end_m", "has_door", "added_m"), [(6, True, 3.49), (6, False, 0), (5.6, True, 3.49)])
+def test_a_faint_line_from_wall_to_wall_is_a_partition_if_it_has_a_door(end_m, has_door, added_m):
+    sure = marks(ROOMS, door=shapely.box(3, 5.5, 3.9, 6.5) if has_door else None)
+    faint = marks(shapely.LineString([(2.51, 6), (end_m, 6)])).line // 4
+    walls = walls_in(replace(sure, line=np.maximum(sure.line, faint)))
+    assert walls.length_m.sum() == pytest.approx(ROOMS.length + added_m, abs=0.1)
+
+
+def test_a_faint_line_that_ends_in_the_open_is_no_partition():
+    sure = marks(hall := shapely.box(1, 3, 11, 9).exterior, door=shapely.box(3, 5.5, 3.9, 6.5))
+    faint = marks(shapely.LineString([(1, 6), (7, 6)])).line // 4
+    walls = walls_in(replace(sure, line=np.maximum(sure.line, faint)))
+    assert walls.length_m.sum() == pytest.approx(hall.length, abs=0.1)
+
+
 def test_tiles_leave_no_seam(monkeypatch):
     pixels = np.asarray(picture(0.04, hollow=True).convert("RGB"))
     whole = marks_of(pixels, 0.04)
     monkeypatch.setattr(network, "MOST_TILE_PX", 224)
     tiled = marks_of(pixels, 0.04)
     assert tiled.line.shape == pixels.shape[:2]
-    assert ((tiled.line > 127) != (whole.line > 127)).sum() < 0.02 * (whole.line > 127).sum()
+    assert (np.abs(tiled.line.astype(int) - whole.line) > 64).sum() < 0.02 * (whole.line > 127).sum()
 
 
 def read(tmp_path, image, units=PIXEL_M, **options):
@@ -112,6 +134,7 @@ LOOKS = {
     "framed": lambda: picture(framed=True),
     "blueprint": lambda: ImageOps.colorize(picture(hollow=True), "white", "#143c82"),
     "photocopy": photocopy,
+    "underexposed": lambda: picture().point(lambda level: 15 + level // 4),
 }
 
 
@@ -125,6 +148,12 @@ def test_the_building_is_found_and_nothing_else(tmp_path, look):
     doors = sorted(wall.geometry.centroid.x for wall in building.walls() if wall.kind == "door")
     assert doors == pytest.approx([at(x + DOOR_M / 2, 4)[0] for x in DOORS_X], abs=0.15 / PIXEL_M)
     assert ["found in a picture" in warning for warning in building.warnings] == [True]
+
+
+@pytest.mark.parametrize(("look", "surround"), [("framed", "#3c2d23"), ("hollow", "black"), ("blueprint", "white")])
+def test_what_lies_round_the_sheet_is_not_its_paper(tmp_path, look, surround):
+    image = ImageOps.expand(LOOKS[look]().convert("RGB"), 300, surround)
+    assert_is_the_building(read(tmp_path, image), lambda x, y: np.add(at(x, y), 300))
 
 
 @pytest.mark.parametrize("pixel_m", [0.008, 0.048])
@@ -222,7 +251,7 @@ def test_real_pictures():
     for plan in json.loads(Path(SHARED, "pictures/manifest.json").read_text(encoding="utf-8"))["plans"]:
         building = load_plan(SHARED / "pictures" / plan["file"], plan["metres_per_unit"])
         right[plan["file"]] = [sum(building.count_walls(p["a"], p["b"]).values()) == p["walls"] for p in plan["probes"]]
-    assert np.concatenate(list(right.values())).mean() >= 0.89  # a little under the figure in docs/measurements.md
+    assert np.concatenate(list(right.values())).mean() >= 0.93  # a little under the figure in docs/measurements.md
     assert min(map(np.mean, right.values())) >= 0.7
 
 
