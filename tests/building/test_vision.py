@@ -260,3 +260,10 @@ def test_walls_that_lead_off_the_floor_are_counted():
     seen = replace(marks(ROOMS | spur), floor=painted(shapely.box(2.51, 3, 9.5, 9.03), 4))
     found = floor_in(seen, walls_in(seen))
     assert (found.outline.area, found.off_floor_m) == pytest.approx((6.99 * 6.03, spur.length), rel=0.05)
+
+
+def test_a_patch_of_floor_that_a_wall_only_passes_is_left_out():
+    passing = shapely.LineString([(1, 4), (1, 11.7), (11.7, 11.7)])
+    floor = shapely.box(1, 0.5, 11, 4) | shapely.box(7.3, 7, 11.8, 11.5)
+    seen = replace(marks(shapely.box(1, 0.5, 11, 4).exterior | passing), floor=painted(floor, 4))
+    assert floor_in(seen, walls_in(seen)).outline.area == pytest.approx(10 * 3.5, rel=0.05)

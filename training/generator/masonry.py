@@ -19,7 +19,7 @@ DOOR_SYMBOLS = {
     "arc": 0.7,
     "sliding": 1.5,
     "panel": 1,
-    "folds": 0.4,
+    "folding": 0.4,
 }
 
 
@@ -157,7 +157,7 @@ def _door(dice: Dice, symbol: str, opening: Opening, leaf_m: float, hinge_m: flo
         swings = [path(0.2, 0.2, 0.7, 0.2, 0.55, 0.25)] if dice.chance(0.4) else []
     elif symbol == "panel":
         leaves, swings = [rectangle(0, -hinge_m - 0.025, width_m, 0.05)], []
-    elif symbol == "folds":
+    elif symbol == "folding":
         leaves, swings = [path(0, 0, width_m / 4, 0.3, width_m / 2, 0, 0.75 * width_m, 0.3)], []
     mirrored = dice.chance(0.5)
 

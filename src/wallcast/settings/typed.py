@@ -25,11 +25,11 @@ def typed_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
         if name in values:
             values[name] = _numbers(f"`{name}`", values[name], form, (len(form.split(",")),))
     if "layers" in values:
-        values["layers"] = typed_layers(values["layers"])
+        values["layers"] = _layer_rules(values["layers"])
     return values
 
 
-def typed_layers(rules: Iterable[str]) -> dict[str, str]:
+def _layer_rules(rules: Iterable[str]) -> dict[str, str]:
     """Return {name: role} from texts of the form "NAME=ROLE"."""
     layers = {}
     for rule in rules:

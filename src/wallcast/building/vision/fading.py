@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from wallcast.building.segments import Floats, Mask, directions, left_of
+from wallcast.building.vision.measuring import places_along
 from wallcast.building.vision.network import Marks
 from wallcast.building.walls import gaps
 from wallcast.scene.building import WALL, Walls
@@ -35,9 +36,11 @@ def _drawn_on(marks: Marks, gaps_m: Floats) -> Mask:
 
 
 def _cross_sections(marks: Marks, segments_m: Floats) -> Floats:
-    """Return the greys across segments as [segment, place, pixel], each with a mean of 0 and a norm of 1 or none."""
-    shares = (np.arange(PLACES)[:, None] + 0.5) / PLACES
-    places_m = segments_m[:, None, :2] + shares * (segments_m[:, 2:] - segments_m[:, :2])[:, None]
+    """Return the picture's greys across each segment, as [segment, place, pixel].
+
+    Each section is scaled so that the dot product of two is their correlation. One of blank paper is all zeros.
+    """
+    places_m = places_along(segments_m, PLACES)
     across_m = left_of(directions(segments_m))[:, None, None] * ACROSS_PX[:, None] * marks.pixel_m
     greys = uniform_filter1d(marks.chance(marks.grey, places_m[:, :, None] + across_m), 3)  # forgives a pixel's drift
     greys -= greys.mean(axis=2, keepdims=True)

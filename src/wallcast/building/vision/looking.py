@@ -16,7 +16,11 @@ MOST_VIEWED_PIXELS = 10_000_000  # a picture is viewed from as many sides as fit
 
 
 def look(picture: Picture, window: Window, unit_m: float, progress: Progress = quietly, most_views: int = 4) -> Marks:
-    """Return the network's marks on a part of the picture, with x and y from that part's lower left corner."""
+    """Return the network's marks on a part of the picture, with x and y from that part's lower left corner.
+
+    ``unit_m`` is the metres in one drawing unit. A small picture is read up to ``most_views`` times, each turned
+    another way, and the marks are averaged.
+    """
     x0, y0, x1, y1 = window
     own_m, area_m2 = unit_m * picture.units_a_pixel, (x1 - x0) * (y1 - y0) * unit_m**2
     # A coarse picture is met half way: its signs and lettering are large in metres, and must not become rooms.

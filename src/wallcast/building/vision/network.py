@@ -22,7 +22,8 @@ STRIDE_PX = 32  # the network halves a tile five times, so its sides are multipl
 COARSE_PX = 4  # across one cell of the coarse maps
 MOST_TILE_PX = 1536  # across, without its rim: larger tiles need more memory and are no quicker
 RIM_PX = 128  # read round each tile and then thrown away, so that the network sees what lies beyond the seam
-DIM_PAPER, PAPER_QUANTILE = 190, 0.95  # of 255, and of the pixels: a picture whose brightest are darker is brightened
+PAPER_QUANTILE = 0.95  # the paper is as bright as this quantile of the pixels
+DIM_PAPER = 190  # of 255: darker paper is brightened to white
 
 Bytes = NDArray[np.uint8]
 

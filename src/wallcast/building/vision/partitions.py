@@ -33,6 +33,8 @@ def with_faint_partitions(walls: Walls, marks: Marks) -> Walls:
     faint = faint[faint.length_m > SHORTEST_M]
     faint = faint[mean_along(marks, marks.line, faint.segments_m) > LEAST_CHANCE]
     faint = faint[_has_door(marks, faint.segments_m)]
+    if not len(faint):
+        return walls
     ahead, reaches = _gaps_to_walls(walls, faint)
     faint = faint[np.bincount(ahead.source[reaches] - len(walls), minlength=len(faint)) == 2]
     return gaps.bridged(Walls.joined([walls, faint]), *_gaps_to_walls(walls, faint), WALL) if len(faint) else walls
