@@ -84,6 +84,18 @@ class Dimension(NamedTuple):
     text: str
 
 
+class Text(NamedTuple):
+    """Words on the drawing, such as a room's label or a plan's title. Lengths are in the drawing's units."""
+
+    words: str  # on one line
+    x: float  # of their middle
+    y: float
+    height: float  # of a letter; 0 for a name that the file gives to an area
+    width: float = 0.0
+    angle_rad: float = 0.0  # in which they run
+    level: int | None = None
+
+
 class Unreadable(NamedTuple):
     """A kind of thing on one layer that could not be read, and may have held walls."""
 
@@ -112,6 +124,7 @@ class Drawing:
     enclosed: dict[int, bool] = field(default_factory=dict)  # whether each stored outline is the true one
     storeys_m: dict[int, float] = field(default_factory=dict)  # floor to floor, where the file says
     dimensions: list[Dimension] = field(default_factory=list)
+    texts: list[Text] = field(default_factory=list)  # those that show, without the dimensions' own
     skipped: Counter[str] = field(default_factory=Counter)  # things left out that cannot be walls
     unreadable: Counter[Unreadable] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)

@@ -64,6 +64,16 @@ def _dimension(layout: Any, given: Fields) -> Any:
     return _with_same_fields("DIMENSION", "dimtype angle geometry defpoint2 defpoint3 text", layout, given | renamed)
 
 
+def _text(layout: Any, given: Fields) -> Any:
+    """Add a line of text. An insert's attribute becomes one too, since it has a place of its own."""
+    return _with_same_fields("TEXT", "text insert align_point height rotation width halign valign", layout, given)
+
+
+def _paragraph(layout: Any, given: Fields) -> Any:
+    attributes = {key: given[key] for key in ("insert", "char_height", "attachment_point", "text_direction")}
+    return layout.add_mtext(given["raw_text"], attributes | {"width": given["rect_width"]})
+
+
 _INSERT = "name insert xscale yscale zscale rotation column_count row_count column_spacing row_spacing"
 BUILDERS: dict[str, Callable[[Any, Fields], Any]] = {
     "LINE": partial(_with_same_fields, "LINE", "start end"),
@@ -72,8 +82,9 @@ BUILDERS: dict[str, Callable[[Any, Fields], Any]] = {
     "INSERT": partial(_with_same_fields, "INSERT", _INSERT),
     "MINSERT": partial(_with_same_fields, "INSERT", _INSERT),
     "POINT": partial(_with_same_fields, "POINT", "location"),
-    "TEXT": partial(_with_same_fields, "TEXT", "text"),
-    "MTEXT": lambda layout, given: layout.add_mtext(given["raw_text"]),
+    "TEXT": _text,
+    "ATTRIB": _text,
+    "MTEXT": _paragraph,
     "SOLID": lambda layout, given: layout.add_solid(given["points"]),
     "TRACE": lambda layout, given: layout.add_trace(given["points"]),
     "3DFACE": lambda layout, given: layout.add_3dface(given["points"]),

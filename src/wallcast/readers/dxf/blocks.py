@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from wallcast.errors import WallcastError
 from wallcast.plumbing import limits
 from wallcast.plumbing.text import printable
 from wallcast.readers.dxf.shapes import SHAPE_READERS
+from wallcast.readers.dxf.texts import TEXT_KINDS, PlacedText, text_of
 from wallcast.scene.drawing import Dimension, Unreadable
 from wallcast.scene.shapes import geometries
 
@@ -51,6 +53,7 @@ class BlockContents:
     fills: dict[Pen, NDArray[np.object_]] = field(default_factory=dict)
     inserts: list[Inserts] = field(default_factory=list)
     dimensions: list[Dimension] = field(default_factory=list)
+    texts: dict[Pen, list[PlacedText]] = field(default_factory=lambda: defaultdict(list))
     notes: Counter[str] = field(default_factory=Counter)  # annotations that were skipped, by kind
     unreadable: Counter[Unreadable] = field(default_factory=Counter)
     # These four include everything that is nested in the block.
@@ -112,11 +115,13 @@ class BlockReader:
                         shape.broken_loops
                     )
                 elif kind == "INSERT":
+                    pending += entity.attribs
                     self._insert(entity, pen, contents, placed)
                 elif kind in NOTES:
                     contents.notes[kind] += 1
                     lines[pen] += []  # so that a layer of nothing but notes is listed
                     contents.dimensions += _dimension(entity) if kind == "DIMENSION" else []
+                    contents.texts[pen] += _text(entity) if kind in TEXT_KINDS else []
                 else:
                     pending += _simple_parts(entity, pen, contents)
             except WallcastError:
@@ -221,6 +226,13 @@ def _clip(entity: Any) -> shapely.Polygon | None:
         return None
     corners = [(vertex.x, vertex.y) for vertex in xclip.get_block_clipping_path().vertices]
     return shapely.MultiPoint(corners).envelope if len(corners) == 2 else shapely.Polygon(corners).buffer(0)
+
+
+def _text(entity: Any) -> list[PlacedText]:
+    """Return a text as a list of one, or an empty list if it is blank or damaged. It holds no wall either way."""
+    with suppress(ArithmeticError, LookupError, TypeError, ValueError):
+        return [text for text in text_of(entity) if _in_range(text.points)]
+    return []
 
 
 def _dimension(entity: Any) -> list[Dimension]:

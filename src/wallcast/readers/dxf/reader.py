@@ -1,7 +1,9 @@
 """Read a DXF file's model space, with every block placed."""
 
+import cmath
 from collections import defaultdict
 from functools import cache, partial
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,11 +16,13 @@ from numpy.typing import NDArray
 from wallcast.plumbing.text import printable
 from wallcast.readers.dxf.blocks import BlockContents, BlockReader, Pen, transformed
 from wallcast.readers.dxf.file import decoded_name, open_document
-from wallcast.scene.drawing import Block, Drawing, Group, Style
+from wallcast.readers.dxf.texts import PlacedText
+from wallcast.scene.drawing import Block, Drawing, Group, Style, Text
 from wallcast.scene.shapes import geometries, polygons_in, segments_of
 
 INCH_M = 0.0254
 FEET_AND_INCHES = (3, 4)  # values of $LUNITS that show lengths so, which works only if the unit is an inch
+MOST_TEXTS = 200_000  # a block that is copied without end must not fill the memory with its text
 DASH_LENGTH_CODE = 49  # the tag of one element in a linetype's pattern; a negative length is a gap
 
 
@@ -124,6 +128,9 @@ class _Placer:
             if inherited.clip is not None:
                 placed = polygons_in(shapely.intersection(shapely.make_valid(placed), inherited.clip))
             self._fills[self._style(pen, inherited)].append(placed)
+        for pen, texts in contents.texts.items():
+            if texts and not self._style(pen, inherited).hidden:
+                self._place_texts(texts, matrices, inherited.clip)
         for item, count in (+contents.unreadable).items():
             if not (style := self._style(Pen(item.layer, "BYLAYER"), inherited)).hidden:
                 self._drawing.unreadable[item._replace(layer=style.layer)] += count * len(matrices)
@@ -148,6 +155,15 @@ class _Placer:
                     matrix[None],
                     inner._replace(clip=window if inherited.clip is None else window & inherited.clip),
                 )
+
+    def _place_texts(self, texts: list[PlacedText], matrices: NDArray[np.float64], clip: shapely.Geometry | None) -> None:
+        """Add a copy of each text for each of [copy, 4, 4], up to the most that a drawing may hold."""
+        room = max(0, MOST_TEXTS - len(self._drawing.texts))
+        points = transformed(np.concatenate([text.points for text in texts]), matrices[: room // len(texts)])
+        for text, (middle, end, top) in zip(cycle(texts), (points[..., :2] @ (1, 1j)).reshape(-1, 3).tolist()):
+            if clip is None or shapely.contains_xy(clip, middle.real, middle.imag):
+                size = abs(top - middle), 2 * abs(end - middle), cmath.phase(end - middle)
+                self._drawing.texts.append(Text(self._decoded(text.words), middle.real, middle.imag, *size))
 
 
 def _scales(matrices: NDArray[np.float64]) -> NDArray[np.float64]:

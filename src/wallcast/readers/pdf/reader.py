@@ -16,6 +16,7 @@ from wallcast.readers.pdf.dimensions import PageText, dimensions_of
 from wallcast.readers.pdf.ink import groups_of
 from wallcast.readers.pdf.objects import PageObject, box_of, objects_of, own_matrix, text_of
 from wallcast.readers.pdf.picture import picture_of
+from wallcast.readers.pdf.texts import texts_of
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.shapes import geometries
 
@@ -71,6 +72,7 @@ def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
     numbers = [label for label in labels if re.fullmatch(r"\d[\d\W]*(mm|cm|m|ft)?", label.text)]
     drawing.dimensions = dimensions_of(numbers[:MOST_LABELS], segments, fills)
     drawing.scale_notes = [note for label in labels for note in re.findall(r"\b1 ?: ?\d{2,4}\b", label.text)]
+    drawing.texts = texts_of(labels)
     drawing.skipped["texts"] = len(labels)
     long = np.hypot(*(segments[:, 2:] - segments[:, :2]).T) > np.sqrt(images.area) / STROKES_ACROSS_SCAN
     on_images = shapely.contains_xy(images, *((segments[long, :2] + segments[long, 2:]) / 2).T).sum()
