@@ -1,5 +1,6 @@
 """Say what was understood of a drawing, what is doubtful, and why nothing was found."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
@@ -10,10 +11,12 @@ from wallcast.building.walls.tagging import GuessedMaterial
 from wallcast.errors import NoWalls
 from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
 from wallcast.readers import vocabulary
-from wallcast.scene.building import Floor
+from wallcast.scene.building import DOOR, Floor, Walls
 from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Drawing, Role
 
 UNKNOWN_SHARE_TO_WARN = 0.25  # of the wall length; a guess at less hardly moves the map
+STRAY_SHARE_TO_WARN = 0.02  # of the wall length; less is a north arrow or a legend
+OWN_WALLS = 0.9  # guessed walls must be this like a building, or they are the wiring over a missing plan
 NOT_ENCLOSED = "enclose no floor, so the covered share is of the area round them. Are outer walls missing?"
 
 
@@ -46,37 +49,76 @@ def layer_reports(verdicts: list[LayerVerdict]) -> list[LayerReport]:
 
 
 def unreadable_warnings(drawing: Drawing, verdicts: list[LayerVerdict]) -> list[str]:
-    """Return a warning for each kind of unreadable thing that may have held walls."""
+    """Return one warning for all the unreadable things that may have held walls, or none."""
     wall_layers = {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
     layers_of: dict[str, Counter[str]] = defaultdict(Counter)
     for item, count in drawing.unreadable.items():
-        if item.opaque or item.layer in wall_layers:
-            layers_of[item.what][f'"{item.layer}"'] += count
-    return [
-        f"Walls may be missing: the drawing has {what} ({layers.total():,}, on layer {', '.join(list(layers)[:3])}). "
-        "If they hold walls, bind, explode or redraw them in the CAD program."
-        for what, layers in layers_of.items()
-    ]
+        named = (vocabulary.meaning(item.layer), vocabulary.meaning(" ".join(re.findall('"(.*)"', item.what))))
+        is_harmless = any(one.role is Role.IGNORE for one in named)  # such as a missing block of furniture
+        if not is_harmless if item.opaque else item.layer in wall_layers:
+            layers_of[item.what][item.layer] += count
+    things = [f"{what} ({layers.total():,}, on layer {_quoted(layers, 3)})" for what, layers in layers_of.items()]
+    listed = "; ".join(things[:3]) + (f"; and {len(things) - 3} more kinds" if len(things) > 3 else "")
+    remedy = "If they hold walls, bind, explode or redraw them in the CAD program."
+    return [f"Walls may be missing: the drawing has {listed}. {remedy}"] if things else []
 
 
-def floor_warnings(
-    floors: dict[int, Floor], found: dict[int, FoundWalls], verdicts: list[LayerVerdict], stored: Collection[int]
-) -> list[str]:
-    """Warn of walls that enclose no floor, whose material was guessed, or that have no level.
+def floor_warnings(floors: dict[int, Floor], verdicts: list[LayerVerdict], stored: Collection[int]) -> list[str]:
+    """Warn of walls that enclose no floor, or that have no level.
 
     ``stored`` are the levels whose outline comes from the file, and so needs no warning.
     """
     warnings = []
     if open_levels := [str(level) for level, floor in floors.items() if not floor.enclosed and level not in stored]:
-        where = f" on level {', '.join(open_levels)}" if len(found) > 1 else ""
+        where = f" on level {', '.join(open_levels)}" if len(floors) > 1 else ""
         warnings.append(f"The walls{where} {NOT_ENCLOSED}")
-    guessed = max(one.guessed for one in found.values())
-    if guessed.share > UNKNOWN_SHARE_TO_WARN:
-        warnings.append(guessed_material(guessed, " on one level" if len(found) > 1 else "", "NAME"))
     levels = {group.style.level for group in groups_in(verdicts, *WALL_ROLES)}
     if None in levels and levels - {None, 0}:
         warnings.append('Some walls have no "level" and were put on level 0.')
     return warnings
+
+
+def material_warnings(found: dict[int, FoundWalls]) -> list[str]:
+    """Warn if the material of many walls was guessed."""
+    guessed = max(one.guessed for one in found.values())
+    where = " on one level" if len(found) > 1 else ""
+    return [guessed_material(guessed, where, "NAME")] if guessed.share > UNKNOWN_SHARE_TO_WARN else []
+
+
+def guessed_layers(layers: list[str]) -> str:
+    """Return the warning that no name says which layers hold the walls."""
+    return f"Walls were taken from layer {_quoted(layers)} by how it looks. Check walls.png, or use `layers`."
+
+
+def stray_warnings(strays: Walls, floor: Floor) -> list[str]:
+    """Warn of walls that lie away from the building, unless they are too few, or have no door where it has some."""
+    stray_m, lacks_doors = strays.length_m.sum(), (floor.walls.kind == DOOR).any() and (strays.kind != DOOR).all()
+    if stray_m <= STRAY_SHARE_TO_WARN * floor.walls.length_m.sum() or lacks_doors:
+        return []
+    return [f"{stray_m:,.0f} m of walls away from the building were left out. Check walls.png."]
+
+
+def outdoors_notice(labels: Collection[str]) -> list[str]:
+    """Say which spaces were left out of the floor for their labels."""
+    said = (
+        f"The spaces labelled {_quoted(labels)} are not counted as floor. To cover one, give it a zone with a target."
+    )
+    return [said] if labels else []
+
+
+def _quoted(names: Collection[str], most: int = 4) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(f'"{name}"' for name in distinct[:most]) + (" and more" if len(distinct) > most else "")
+
+
+def refuse_if_walls_are_referenced(drawing: Drawing, guessed: list[str], likeness: float) -> None:
+    """Refuse a drawing that lacks a file to which it refers, if its own lines only make doubtful walls."""
+    if drawing.references and (not likeness or (guessed and likeness < OWN_WALLS)):
+        names = _quoted([reference.name for reference in drawing.references])
+        raise NoWalls(
+            f"{drawing.name}: its walls seem to be in the external reference {names}, which is missing. Put that file "
+            "beside this one, or bind it in the CAD program. If the walls are here, name their layers with `layers`."
+        )
 
 
 def guessed_material(guessed: GuessedMaterial, where: str, layer: str) -> str:

@@ -59,6 +59,14 @@ def middles(segments: Floats) -> Floats:
     return (segments[:, :2] + segments[:, 2:]) / 2
 
 
+def points_along(segments: Floats, step: float) -> tuple[Indices, Floats]:
+    """Spread points evenly along each segment, at least one and at most ``step`` apart. Return whose each is too."""
+    counts = np.maximum(np.ceil(lengths(segments) / step), 1).astype(np.int64)
+    segment = np.repeat(np.arange(len(segments)), counts)
+    share = (np.arange(len(segment)) - (np.cumsum(counts) - counts)[segment] + 0.5) / counts[segment]
+    return segment, segments[segment, :2] + share[:, None] * (segments[:, 2:] - segments[:, :2])[segment]
+
+
 def as_lines(segments: Floats) -> NDArray[np.object_]:
     """Return a shapely line for each segment."""
     return shapely.linestrings(segments.reshape(-1, 2, 2))

@@ -22,3 +22,6 @@ class PlanSource:
     anchor: Sequence[float] | None = None  # a point that lies above the other floors' anchors
     offset_m: Sequence[float] | None = None  # a shift from where it is drawn, or from its anchor
     height_m: float | None = None  # up to the next floor
+    turn_deg: float | None = None  # anticlockwise, from how it is drawn to how it stands
+    stack: bool = True  # the storeys on a sheet are stacked, and a position in one's drawing is on that storey
+    is_found_page: bool = False  # its title, and not the user, made this page a floor

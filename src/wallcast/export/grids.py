@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -73,8 +74,8 @@ def _geotiff(maps: MapSet, level: int) -> bytes:
     grid, shown, frame = maps.assessment.layout.grid, maps.assessment.layout.shown(level), maps.frame_of(level)
     x_m, y_m = grid.centres_m
     west, north = frame.to_drawing((x_m[0] - grid.pitch_m / 2, y_m[-1] + grid.pitch_m / 2))
-    width, height = (grid.pitch_m / axis_m for axis_m in frame.axis_m)
-    transform = rasterio.Affine(width, 0, west, 0, -height, north)
+    across, down = replace(frame, origin=(0, 0)).to_drawing([(grid.pitch_m, 0), (0, -grid.pitch_m)])
+    transform = rasterio.Affine(across[0], down[0], west, across[1], down[1], north)
     shape = {"width": grid.columns, "height": grid.rows, "count": len(maps.grids), "dtype": "float32", "nodata": np.nan}
     with rasterio.MemoryFile() as memory, warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)

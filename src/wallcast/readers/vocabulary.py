@@ -1,7 +1,7 @@
 """What the name of a layer or block says, in the languages and CAD standards that drawings use.
 
-A name is cut into lower-case words without accents. An entry matches a whole word; ``*`` stands for any letters.
-Chinese, Japanese and Korean entries match anywhere, since those names have no spaces.
+A name is cut into lower-case words without accents. An entry matches a whole word; ``*`` stands for any letters,
+and ``_`` for the space in a phrase. Chinese, Japanese and Korean entries match anywhere, since those names have no spaces.
 """
 
 import re
@@ -63,8 +63,8 @@ NOT_WALLS = {
         found* fndn footing* footer* ftg stem pile piles fundament* fondat* fondaz* fundac* ciment cimient*
         cimentac* zapata* sapata* semelle* funder* фундамент* 基础 基礎""",
     "services": """
-        lights lighting lite ltg lamp* sconce* elec* elektr* eletr* power powr outlet* socket* switch* wiring
-        cable* hvac duct* pipe* piping plumb* sprink* alarm* mech* *leucht* beleucht* lueftung heiz* eclairage
+        lights lighting* lite ltg lamp* sconce* elec* elektr* eletr* power powr outlet* socket* switch* wiring
+        cable* cctv diffuser* hvac duct* pipe* piping plumb* sprink* alarm* mech* *leucht* beleucht* lueftung heiz* eclairage
         luminai* luminar* ilumin* illumin* tubul* tuberi* свет* электр* вентил* труб* 灯 电气 電気 强电 弱电 暖通
         给排水 喷淋 照明 設備""",
     "demolition": "demo demol* abbruch* abriss* rueckbau* sloop* derribo* демонтаж* снос* 拆 撤去 解体",
@@ -82,13 +82,19 @@ NOT_WALLS = {
         moveis arred* meubil* meubel* meble nabytek inventar* мебел* оборуд* 家具 家俱 什器 柜 设备 가구""",
 }
 VOID = "void voids atrium atrio luftraum* deckenoeffnung* vide tremie* vacio vazio vuoto 吹抜 吹き抜け 中庭 挑空"
+STAIRS = """
+stair* strs escalator* *treppe* stiege* escalier* escalera* escala escales escada* scala trap trappe* trapp trappa
+trapphus porras* schod* merdiven* lepcso* stepenic* лестн* сход* 楼梯 樓梯 階段 계단
+"""
+LIFTS = """
+elevator* lift lifts evtr aufzug* fahrstuhl* ascens* elevador* hiss hissi heis winda vytah* asansor* лифт* ліфт* 电梯
+電梯 エレベータ 엘리베이터 승강기
+"""
 COLUMNS = "columns"
 ROOM_TOPICS = ("stairs or lifts", "sanitary fittings")  # where they name an area, it is a room
 # These are no walls unless the name says so too: "stair walls", "floor 1 walls".
 OTHER_THINGS = {
-    "stairs or lifts": """
-        stair* strs step steps tread* ramp* elevator* lift lifts evtr escalator* *treppe* aufzug* escalier*
-        ascens* escalera* escada* scala scale trap trappe* trappen schod* лестн* лифт* 楼梯 樓梯 階段 계단""",
+    "stairs or lifts": f"{STAIRS} {LIFTS} step steps tread* ramp* scale",
     "sanitary fittings": """
         sanit* san toilet* wc sink* bath* basin* fixt* pfix tptn lavab* louca* сантех* 洁具 卫生 衛生""",
     "grids": """
@@ -110,7 +116,7 @@ OTHER_THINGS = {
         frame border* sheet* viewport* vport* rahmen *kopf cadre cartouche cajetin* carimbo selo рамк* штамп* 图框
         図枠""",
     "finishes": "insul* finish* daemm* damm* isol* aislam* утеплит* 保温",
-    "routes": "path paths pathway* route* routing",
+    "routes": "path paths pathway* route* routing arrow* driveway* lane lanes signage guideboard*",
 }
 
 # ISO 13567 element codes, after the agent's letters: CI/SfB (2x walls, 31 and 32 openings) and Uniclass.
@@ -123,6 +129,7 @@ _SERVICES = re.compile(r"^[emp]-(?!wall|door|glaz)[a-z]{4}\b|\bwall light\b")
 _LAST_SPACED_LETTER = 0x1000  # Latin, Greek and Cyrillic lie below this code point; Chinese, Japanese and Korean above
 _XREF_PREFIX = re.compile(r"^.*(?:\$\d+\$|\|)")
 _UNACCENTED = str.maketrans({"ß": "ss", "æ": "ae", "ø": "o", "ł": "l", "ı": "i", "đ": "d"})
+_WILDCARDS = str.maketrans({"*": "[^ ]*", "_": " ?"})
 _WORD = re.compile(r"[A-ZА-ЯЁ]+(?![a-zа-яё])|[A-ZА-ЯЁ]?[^\W\d_A-ZА-ЯЁ]+")
 
 
@@ -147,7 +154,7 @@ def _pattern(entries: str) -> re.Pattern[str]:
     """Compile one of the word lists above into a pattern that finds any of its entries."""
     words = _without_accents(entries).split()
     return re.compile(
-        "|".join(w if ord(w[0]) > _LAST_SPACED_LETTER else rf"\b{w.replace('*', '[^ ]*')}\b" for w in words)
+        "|".join(w if ord(w[0]) > _LAST_SPACED_LETTER else rf"\b{w.translate(_WILDCARDS)}\b" for w in words)
     )
 
 
@@ -160,6 +167,24 @@ def _words(name: str) -> str:
 def _topic(topics: dict[str, str], words: str) -> str:
     """Return the first topic that has an entry among the words, or "" if none has."""
     return next((topic for topic, entries in topics.items() if _pattern(entries).search(words)), "")
+
+
+def plain(text: str) -> str:
+    """Return a text in lower case, without accents, and closed up if it was written l e t t e r  b y  l e t t e r."""
+    text = _without_accents(text).lower().translate(_UNACCENTED)
+    if len(pieces := text.split()) > 2 and sum(len(piece) == 1 for piece in pieces) > 0.7 * len(pieces):
+        text = " ".join(word.replace(" ", "") for word in re.split(r"\s{2,}", text))
+    return " ".join(text.split())
+
+
+def says(entries: str, text: str) -> bool:
+    """Return whether a text holds one of the entries of a word list."""
+    return bool(_pattern(entries).search(" ".join(re.findall(r"[^\W\d_]+", plain(text)))))
+
+
+def name_says(entries: str, name: str) -> bool:
+    """Return whether the name of a layer or block holds one of the entries of a word list."""
+    return bool(_pattern(entries).search(_words(name)))
 
 
 def suggests_void(name: str) -> bool:

@@ -16,8 +16,11 @@ from wallcast.errors import WallcastError, checked_numbers
 from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Mesh, Stretch, to_steps
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.radio.physics import Physics
-from wallcast.scene.frame import Frame
+from wallcast.scene.doubts import Doubt
+from wallcast.scene.frame import Frame, Pose
 from wallcast.scene.picture import Backdrop
+from wallcast.scene.rooms import Room, Signs, Space
+from wallcast.scene.sheet import Level, Sheet
 from wallcast.settings.site import SETTINGS, default_of
 
 KINDS = ("wall", "door", "window")
@@ -25,8 +28,10 @@ WALL, DOOR, WINDOW = range(3)
 STOREY_M = default_of("storey_m")
 
 
-def ground_of(levels: Collection[int]) -> int:
-    """Return the level of a device or a wall edit that names none: 0, or else the lowest."""
+def ground_of(levels: Collection[int], sheet: Sheet) -> int:
+    """Return the level of a device or a wall edit that names none: the one in whose drawing it is, 0, or the lowest."""
+    if in_place := [level for level, drawn in sheet.storeys.items() if drawn.pose == Pose()]:
+        return 0 if 0 in in_place else min(in_place)
     return 0 if 0 in levels else min(levels, default=0)
 
 
@@ -98,13 +103,28 @@ class Floor:
     stairwells: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, but in use
     height_m: float | None = None  # up to the next floor, if it is not the building's usual storey
     backdrop: Backdrop | None = None  # the picture that it was read from or traced over
+    signs: Signs = field(default_factory=Signs)
+    rooms: tuple[Space, ...] = ()  # they fill its area; none until the walls and voids are final
+    doubts: tuple[Doubt, ...] = ()
 
-    def moved(self, shift_m: NDArray[np.float64]) -> "Floor":
-        """Return the floor shifted by (x, y)."""
-        outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], shift_m.__add__)
-        walls = replace(self.walls, segments_m=self.walls.segments_m + np.tile(shift_m, 2))
-        backdrop = self.backdrop and self.backdrop._replace(box=tuple(np.tile(shift_m, 2) + self.backdrop.box))
-        return replace(self, walls=walls, outline=outline, voids=voids, stairwells=stairwells, backdrop=backdrop)
+    def posed(self, pose: Pose) -> "Floor":
+        """Return the floor turned and shifted. A backdrop cannot be turned, and is then left behind."""
+        outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], pose.applied)
+        walls = replace(self.walls, segments_m=pose.applied(self.walls.segments_m))
+        rooms = tuple(room._replace(area=shapely.transform(room.area, pose.applied)) for room in self.rooms)
+        backdrop = self.backdrop if pose.turn == 1 else None
+        backdrop = backdrop and backdrop._replace(box=tuple(pose.applied(backdrop.box)))
+        signs, doubts = self.signs.posed(pose), tuple(doubt.posed(pose) for doubt in self.doubts)
+        return Floor(walls, outline, self.enclosed, voids, stairwells, self.height_m, backdrop, signs, rooms, doubts)
+
+    def space_at(self, point_m: NDArray[np.float64]) -> Space | None:
+        """Return the room that holds a point, or None where there is no floor."""
+        found = self._room_index.query(shapely.Point(point_m), "intersects")
+        return self.rooms[found.min()] if len(found) else None
+
+    @cached_property
+    def _room_index(self) -> shapely.STRtree:
+        return shapely.STRtree([room.area for room in self.rooms])
 
     @cached_property
     def area(self) -> shapely.Geometry:
@@ -192,7 +212,8 @@ class Wall(NamedTuple):
 class Building:
     """The walls and floors that were found in a plan. Get one from :func:`wallcast.load_plan`, or ``site.building``.
 
-    Its public members are ``levels``, ``metres_per_unit``, ``warnings``, ``walls``, ``area_m2`` and ``count_walls``.
+    Its public members are ``levels``, ``metres_per_unit``, ``confidence``, ``warnings``, ``walls``, ``area_m2``,
+    ``count_walls``, ``rooms`` and ``room_at``.
 
     Example:
         >>> wallcast.load_plan("floorplans/school.geojson").levels
@@ -207,7 +228,10 @@ class Building:
         warnings: Sequence[str] = (),
         storey_m: float = STOREY_M,
         physics: Physics | None = None,
+        sheet: Sheet | None = None,
+        doubted: bool = False,
     ) -> None:
+        self.sheet, self._doubted = sheet or Sheet(), doubted
         self.name, self.frame, self._warnings = name, frame, tuple(warnings)
         self.storey_m = SETTINGS["storey_m"].checked(storey_m)
         self.physics = physics or Physics()  # of its site file, for predict
@@ -232,6 +256,11 @@ class Building:
     def warnings(self) -> tuple[str, ...]:
         """The doubtful guesses made in reading the plan. Show them beside any result."""
         return self._warnings
+
+    @property
+    def confidence(self) -> str:
+        """Either "sure", or "check" if the plan may have been misread. The warnings then say what is in doubt."""
+        return "check" if self._doubted else "sure"
 
     def walls(self, level: int | None = None) -> list[Wall]:
         """Return the walls, doors and windows of one floor.
@@ -283,9 +312,56 @@ class Building:
         """
         from wallcast.kernel.points import crossed  # numba is slow to import, and reading a plan does not need it
 
+        (a, b), level = self.located([a, b], level)
         walls = self._chosen_floor(level).walls
         hit = crossed(walls.mesh, self.to_steps(a), self.to_steps(b), Stretch())
         return dict.fromkeys(self.material_names, 0) | Counter(walls.material[hit].tolist())
+
+    def rooms(self, level: int | None = None) -> list[Room]:
+        """Return the rooms of one floor. Corridors and halls are rooms too, so that together they cover the floor.
+
+        Args:
+            level: The floor's number. By default the lowest.
+
+        Example:
+            >>> building = wallcast.load_plan("floorplans/office.dxf")
+            >>> round(sum(room.area_m2 for room in building.rooms()) - building.area_m2())
+            0
+        """
+        level = self.levels[0] if level is None else level
+        return [self._room(space, level) for space in self.floor(level).rooms]
+
+    def room_at(self, position: Sequence[float], level: int | None = None) -> Room | None:
+        """Return the room at a position, or None where there is no floor.
+
+        Args:
+            position: (x, y) in the drawing's own coordinates.
+            level: The floor's number. By default the lowest, or the storey in whose drawing the position lies.
+
+        Returns:
+            A value with ``level``, ``name`` (all of its label), ``kind``, ``area_m2`` and ``geometry`` (a shapely
+            polygon in the drawing's own coordinates).
+
+        Example:
+            >>> wallcast.load_plan("floorplans/office.dxf").room_at((4000, 12000)).level
+            0
+        """
+        (position,), level = self.located([position], level)
+        level = self.levels[0] if level is None else level
+        space = self.floor(level).space_at(self.frame.to_metres(position))
+        return space and self._room(space, level)
+
+    def _room(self, space: Space, level: int) -> Room:
+        return Room(
+            level, space.name, space.kind, space.area.area, shapely.transform(space.area, self.frame.to_drawing)
+        )
+
+    def located(
+        self, positions: Sequence[Sequence[float]], level: Level
+    ) -> tuple[list[tuple[float, ...]], Level | int]:
+        """Move positions that lie in another storey's drawing to that place on that storey, and give its level."""
+        checked = [checked_numbers("the position", position, "X,Y") for position in positions]
+        return self.sheet.located(self.frame, checked, level)
 
     def _chosen_floor(self, level: int | None) -> Floor:
         return self.floor(self.levels[0] if level is None else level)
@@ -322,7 +398,7 @@ class Building:
     @property
     def ground_level(self) -> int:
         """Return the level of a device that names none."""
-        return ground_of(self.floors)
+        return ground_of(self.floors, self.sheet)
 
     def floor(self, level: int) -> Floor:
         """Return one floor, or refuse a level that the building does not have."""

@@ -57,6 +57,7 @@ class Style(NamedTuple):
     thickness_m: float = 0.0  # 0 unless a property gives it
     height_m: float = math.inf  # finite only for a low wall
     exact_material: str = ""  # the name of a material with a loss of its own
+    z: float = 0.0  # the height at which it is drawn, where a drawing has much line work at several
     finished_kind: str = ""  # "wall", "door" or "window" for lines that are centre lines already
 
 
@@ -94,6 +95,8 @@ class Text(NamedTuple):
     width: float = 0.0
     angle_rad: float = 0.0  # in which they run
     level: int | None = None
+    hidden: bool = False  # its layer is off or frozen
+    z: float = 0.0
 
 
 class Unreadable(NamedTuple):
@@ -102,6 +105,15 @@ class Unreadable(NamedTuple):
     layer: str
     what: str  # a plural for a message, such as "missing blocks"
     opaque: bool = False  # it may hold anything, whatever its layer is for
+
+
+class Reference(NamedTuple):
+    """Another file that a drawing shows within itself: an xref."""
+
+    name: str  # its path as the drawing's author had it
+    layer: str  # that it was inserted on
+    matrices: NDArray[np.float64]  # [copy, 4, 4], for row vectors
+    clip: shapely.Geometry | None = None
 
 
 @dataclass
@@ -113,7 +125,6 @@ class Drawing:
     header_unit_m: float | None = None  # the unit that the file claims, which may be wrong
     stated_unit_m: float | None = None  # the unit that the format guarantees
     paper_unit_m: float | None = None  # the unit on the paper of a printed sheet, whose scale may be anything
-    scale_notes: list[str] = field(default_factory=list)  # such as "1:100", written on that sheet
     picture: Picture | None = None
     picture_fault: str = ""  # why the file's picture could not be opened, with the remedy
     is_picture: bool = False  # any lines on it are only notes
@@ -124,7 +135,9 @@ class Drawing:
     enclosed: dict[int, bool] = field(default_factory=dict)  # whether each stored outline is the true one
     storeys_m: dict[int, float] = field(default_factory=dict)  # floor to floor, where the file says
     dimensions: list[Dimension] = field(default_factory=list)
-    texts: list[Text] = field(default_factory=list)  # those that show, without the dimensions' own
+    texts: list[Text] = field(default_factory=list)  # without those of the dimensions
+    references: list[Reference] = field(default_factory=list)  # those that have not been loaded
+    other_pages: dict[int, list[Text]] = field(default_factory=dict)  # the texts of each, if no page was asked for
     skipped: Counter[str] = field(default_factory=Counter)  # things left out that cannot be walls
     unreadable: Counter[Unreadable] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)

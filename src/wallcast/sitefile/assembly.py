@@ -15,6 +15,7 @@ from wallcast.scene.scene import Scene
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.names import named_entries
 from wallcast.sitefile.physics import physics_of
+from wallcast.sitefile.positions import in_place
 from wallcast.sitefile.schema import SiteFile, TransmitterEntry
 from wallcast.sitefile.zones import zone_areas_of
 
@@ -36,6 +37,7 @@ def check(site_file: SiteFile, mention: bool = False) -> None:
 
 def scene_of(site_file: SiteFile, building: Building) -> Scene:
     """Return the site in its building, without its survey correction."""
+    site_file = in_place(site_file, building.sheet, building.frame)
     ground, top = building.ground_level, building.levels[-1]
     transmitters = [
         replace(transmitter_of(site_file, entry, ground), name=name)

@@ -8,9 +8,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wallcast.building.floors.slabs import with_slabs_opened
 from wallcast.building.floors.stacking import stacked
 from wallcast.building.reading import Reading
 from wallcast.building.report import NOT_ENCLOSED, possible_voids
+from wallcast.building.rooms.division import with_rooms
 from wallcast.building.scale.units import Scale, parse_units
 from wallcast.building.sources import PlanSource
 from wallcast.building.walls.edits import Edit, edited
@@ -19,12 +21,14 @@ from wallcast.kernel.lattice import REACH_M
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable
 from wallcast.radio.materials import Materials
-from wallcast.scene.building import DOOR, WINDOW, Building, Floor, ground_of
+from wallcast.scene.building import DOOR, STOREY_M, WINDOW, Building, Floor, ground_of
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import area_of
 from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.pages import storey_pages, unread_pages
 from wallcast.sitefile.physics import materials_of, physics_of
+from wallcast.sitefile.positions import in_place
 from wallcast.sitefile.schema import AreaEntry, SiteFile
 from wallcast.sitefile.sheets import SheetCache, picked, sources_of, units_of
 
@@ -40,21 +44,38 @@ def read_plan(site_file: SiteFile, sheets: SheetCache, progress: Progress = quie
     """Read the site's drawings, and apply what the site file says about their walls and floors."""
     sources, materials = sources_of(site_file), materials_of(site_file)
     try:
-        readings = []
-        for done, source in enumerate(sources):
-            name = printable(source.path.name)
-            progress(f"Reading {name}", done / len(sources))
-            sheets.drawing(source)
-            finding = _finding(progress, name, done, len(sources))
-            finding("", 0)
-            readings.append(picked(sheets.sheet(source, materials, finding), source.part))
-        reading = stacked(sources, readings) if site_file.floors else readings[0]
+        reading = _read_sources(sources, bool(site_file.floors), sheets, materials, progress)
     except NoWalls:
         if site_file.floors or not site_file.edits:
             raise
-        return _with_voids(_traced(sheets.drawing(sources[0]), sources[0], site_file, materials), site_file)
-    reading = _with_opening_materials(reading, site_file, materials)
-    return _with_voids(_with_edits(reading, site_file, materials), site_file)
+        reading = _traced(sheets.drawing(sources[0]), sources[0], site_file, materials)
+    else:
+        site_file = in_place(site_file, reading.sheet, reading.frame)
+        reading = _with_edits(_with_opening_materials(reading, site_file, materials), site_file, materials)
+    reading = _with_voids(reading, site_file)
+    floors = {level: floor if floor.rooms else with_rooms(floor) for level, floor in reading.floors.items()}
+    return replace(reading, floors=with_slabs_opened(floors))
+
+
+def _read_sources(
+    sources: list[PlanSource], are_floors: bool, sheets: SheetCache, materials: Materials, progress: Progress
+) -> Reading:
+    """Return one reading of all the sources. A single one may stand for several, if it is a PDF with a storey a page."""
+    progress(f"Reading {printable(sources[0].path.name)}", 0)
+    pages, notice = ([], "") if are_floors else storey_pages(sources[0], sheets.drawing(sources[0]))
+    readings: list[Reading] = []
+    for done, source in enumerate(sources := pages or sources):
+        name = printable(source.path.name)
+        progress(f"Reading {name}", done / len(sources))
+        drawing, finding = sheets.drawing(source), _finding(progress, name, done, len(sources))
+        finding("", 0)
+        reading = picked(sheets.sheet(source, materials, finding), source)
+        unread = unread_pages(drawing)
+        readings.append(replace(reading, doubts=[*unread, *reading.doubts]) if unread else reading)
+    if not (are_floors or pages):
+        return readings[0]
+    reading = stacked(sources, readings)
+    return replace(reading, notices=[*filter(None, [notice]), *reading.notices])
 
 
 def _finding(progress: Progress, name: str, done: int, count: int) -> Progress:
@@ -65,9 +86,8 @@ def _finding(progress: Progress, name: str, done: int, count: int) -> Progress:
 def building_of(reading: Reading, site_file: SiteFile, file_warnings: Sequence[str] = ()) -> Building:
     """Return the building that was read. ``file_warnings`` are those about the site file itself."""
     warnings, physics = [*file_warnings, *reading.warnings], physics_of(site_file)
-    return Building(
-        reading.name, reading.frame, reading.floors, warnings, **site_file.given("storey_m"), physics=physics
-    )
+    storey_m, doubted = site_file.storey_m or STOREY_M, bool(reading.all_doubts)
+    return Building(reading.name, reading.frame, reading.floors, warnings, storey_m, physics, reading.sheet, doubted)
 
 
 def polygon_of(name: str, entry: AreaEntry, frame: Frame, floors: Mapping[int, Floor]) -> shapely.Geometry:
@@ -128,7 +148,7 @@ def _with_edits(reading: Reading, site_file: SiteFile, materials: Materials) -> 
         material = entry.material or usual.get(entry.kind or "wall")
         material = material and checked_choice(f"The material of {name}", material, materials.wall_names)
         height_m = entry.height_m and checked_number(f"The height_m of {name}", entry.height_m, 0.01, 100)
-        level = ground_of(reading.floors) if entry.level is None else entry.level
+        level = ground_of(reading.floors, reading.sheet) if entry.level is None else entry.level
         edits.append(Edit(entry.action, line_m, level, material, entry.kind, height_m))
     floors, warnings = edited(reading.floors, edits)
     if not floors:
@@ -136,12 +156,12 @@ def _with_edits(reading: Reading, site_file: SiteFile, materials: Materials) -> 
     source_m = {level: reading.source_m.get(level, np.empty((0, 4))) for level in floors}
     # What the edits have mended needs no warning.
     mended = all(floor.enclosed for floor in floors.values())
-    kept = [warning for warning in reading.warnings if not (mended and NOT_ENCLOSED in warning)]
-    return replace(reading, floors=floors, source_m=source_m, warnings=kept + doubts + warnings)
+    kept = [warning for warning in reading.doubts if not (mended and NOT_ENCLOSED in warning)]
+    return replace(reading, floors=floors, source_m=source_m, doubts=kept + doubts + warnings)
 
 
 def _with_voids(reading: Reading, site_file: SiteFile) -> Reading:
-    floors, warnings = dict(reading.floors), list(reading.warnings)
+    floors, warnings = dict(reading.floors), list(reading.doubts)
     for number, void in enumerate(site_file.voids, 1):
         name, key = f"Void {number}", "stairwells" if void.stairs else "voids"
         areas = on_floors(polygon_of(name, void, reading.frame, floors), void, floors)
@@ -151,10 +171,13 @@ def _with_voids(reading: Reading, site_file: SiteFile) -> Reading:
                 "coordinates."
             )
         for level, area in areas.items():
-            floors[level] = replace(floors[level], **{key: shapely.union(getattr(floors[level], key), area)})
+            floors[level] = replace(floors[level], **{key: shapely.union(getattr(floors[level], key), area)}, rooms=())
     if len(floors) > 1:
         lowest = min(floors)  # stands on the ground, also where one drawing serves every floor
-        floors[lowest] = replace(floors[lowest], voids=shapely.MultiPolygon(), stairwells=shapely.MultiPolygon())
+        rooms = floors[lowest].rooms if floors[lowest].voids.is_empty else ()
+        floors[lowest] = replace(
+            floors[lowest], voids=shapely.MultiPolygon(), stairwells=shapely.MultiPolygon(), rooms=rooms
+        )
         if not site_file.voids:
             warnings += possible_voids(reading.layers)
-    return replace(reading, floors=floors, warnings=warnings)
+    return replace(reading, floors=floors, doubts=warnings)

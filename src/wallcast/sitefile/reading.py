@@ -37,6 +37,8 @@ def read_site_file(path: Path) -> tuple[SiteFile, list[str]]:
         setattr(table, key, str(named_in(path, getattr(table, key))))
     if version == 1 and _is_traced(site_file):
         site_file.trace = True
+    if version == 1 and site_file.stack is None:
+        site_file.stack = False  # its positions are on the sheet as it is drawn
     return site_file, encoding_warnings(printable(path.name), data)
 
 

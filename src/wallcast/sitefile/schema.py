@@ -58,6 +58,7 @@ class FloorEntry(_Sheet):
     level: Level
     anchor: Point | None = None
     offset_m: Point | None = None
+    turn_deg: float | None = None
     height_m: float | None = None
 
 

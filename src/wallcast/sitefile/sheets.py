@@ -4,8 +4,11 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from wallcast.building.reading import Instructions, Reading, read
+from wallcast.building import report
+from wallcast.building.from_lines import read
+from wallcast.building.reading import Instructions, Reading
 from wallcast.building.scale.print_scale import printed_unit_m
+from wallcast.building.sheet.storeys import as_building, as_one_floor
 from wallcast.building.sources import PlanSource
 from wallcast.errors import NoWalls, WallcastError, checked_numbers
 from wallcast.plumbing.outcomes import outcome_of, result_of
@@ -24,6 +27,7 @@ def sources_of(site_file: SiteFile) -> list[PlanSource]:
     whole = PlanSource(
         Path(site_file.plan or ""),
         **{name: getattr(site_file, name) for name in (*SCALE_KEYS, "layers", "window", "part", "page", "trace")},
+        stack=site_file.stack is not False,
     )
     return [
         PlanSource(
@@ -38,6 +42,8 @@ def sources_of(site_file: SiteFile) -> list[PlanSource]:
             anchor=floor.anchor,
             offset_m=floor.offset_m,
             height_m=floor.height_m,
+            turn_deg=floor.turn_deg,
+            stack=whole.stack,
         )
         for floor in site_file.floors
     ] or [whole]
@@ -59,9 +65,8 @@ class SheetCache:
     def sheet(self, source: PlanSource, materials: Materials, progress: Progress = quietly) -> Reading:
         """Return the walls on the source's sheet, with all its parts."""
         scale = source.units, source.scale, source.measure
-        key = repr(
-            (source.path, source.page, scale, source.layers, source.window, source.trace, list(materials.chosen))
-        )
+        choices = source.layers, source.window, source.trace, source.stack
+        key = repr((source.path, source.page, scale, choices, list(materials.chosen)))
         if (reading := self._sheets.get(key)) is None:
             if len(self._sheets) > MOST_SHEETS_KEPT:
                 self._sheets.pop(next(iter(self._sheets)), None)
@@ -93,7 +98,7 @@ def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, prog
         if x0 == x1 or y0 == y1:
             raise WallcastError(f"The window {x0:g},{y0:g},{x1:g},{y1:g} has no area. Give two opposite corners.")
         window = min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
-    instructions = Instructions(units_of(drawing, source), source.layers, window, materials)
+    instructions = Instructions(units_of(drawing, source), source.layers, window, materials, source.stack)
     if not (drawing.picture or drawing.is_picture):
         return read(drawing, instructions)
     from wallcast.building.vision import choice  # a plan of lines alone should not wait for its imports
@@ -103,17 +108,22 @@ def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, prog
     return choice.read_lines_or_picture(drawing, instructions, progress)
 
 
-def picked(reading: Reading, number: int | None) -> Reading:
-    """Return one part of the sheet; or all of it, with a warning if it holds several drawings."""
-    count = len(reading.parts)
-    if number is None:
-        several = (
-            f"The sheet holds {count} separate drawings, all taken as one floor. If they are floors or sections, pick "
-            "one with `part` (walls.png numbers them) or `window`, or stack them in a site file."
-        )
-        return replace(reading, warnings=[*reading.warnings, several]) if count > 1 else reading
+def picked(reading: Reading, source: PlanSource) -> Reading:
+    """Return the part of the sheet that the source names or, if it names none, the building that the sheet shows."""
+    if source.part is None and len(reading.parts) < 2 and not any(part.outdoors for part in reading.parts):
+        return reading
+    if source.part is None:
+        is_sorted_out = source.stack and len(reading.parts) > 1
+        if is_sorted_out and source.level is None:
+            return as_building(reading)
+        # A sheet that stands for one floor may still have sections on it.
+        sorted_out = as_building(reading) if is_sorted_out else None
+        return sorted_out if sorted_out and len(sorted_out.floors) == 1 else as_one_floor(reading)
     for part in reading.parts:
-        if part.number == number:
-            return replace(reading, floors={0: part.floor}, parts=[part])
-    remedy = f"Choose from 1 to {count}, as numbered in walls.png." if count else "This plan has levels, not parts."
-    raise WallcastError(f"{reading.name}: there is no part {number!r}. {remedy}")
+        if part.number == source.part:
+            notices = [*reading.notices, *report.outdoors_notice(part.outdoors)]
+            return replace(reading, floors={0: part.floor}, parts=[part], notices=notices)
+    numbers = [part.number for part in reading.parts]
+    choices = f"1 to {len(numbers)}" if numbers[-1:] == [len(numbers)] else ", ".join(map(str, numbers))
+    remedy = f"Choose from {choices}, as numbered in walls.png." if numbers else "This plan has levels, not parts."
+    raise WallcastError(f"{reading.name}: there is no part {source.part!r}. {remedy}")

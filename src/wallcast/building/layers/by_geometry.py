@@ -24,6 +24,7 @@ LEAST_PURITY, PLAIN_PURITY = 0.25, 0.65
 # What a layer must add to the walls so far: little, unless those are named and it is not plainly walls.
 LEAST_ADDED, LEAST_ADDED_TO_NAMED, LEAST_SPILT = 0.12, 0.6, 0.05
 TOUCH_M = 0.5  # more walls of the same building come at least this near to the known ones
+LIKE_WALLS = "its lines look like walls"
 LEVEL_SPACING_M = 50_000  # floors are laid side by side to be measured, so that their lines do not pair up
 
 
@@ -36,39 +37,28 @@ class _CandidateLayer(NamedTuple):
     purity: float  # the share of its line work that looks like walls
 
 
-def roles_by_geometry(verdicts: list[LayerVerdict]) -> tuple[list[LayerVerdict], list[str]]:
-    """Decide every verdict that has no role yet. Return all verdicts, and warnings about the guesses.
-
-    The groups must be in metres.
-    """
-    guess_rooms = not groups_in(verdicts, *WALL_ROLES)
-    verdicts = [_as_room(verdict, guess_rooms) for verdict in verdicts]
+def roles_by_geometry(verdicts: list[LayerVerdict]) -> list[LayerVerdict]:
+    """Decide every verdict that has no role yet. The groups must be in metres."""
+    verdicts = with_outlined_rooms(verdicts)
     unknown: dict[str, list[Group]] = defaultdict(list)
     for group in groups_in(verdicts, None):
         unknown[group.style.layer].append(group)
-    taken, doubted = _choose(unknown, _faces(groups_in(verdicts, *WALL_ROLES) if unknown else []))
-    warnings = [
-        f'Layer "{layer}" looks like walls but was left out. If it is, name all the wall layers with `layers`.'
-        for layer in doubted
-    ]
-    if taken:
-        names = ", ".join(f'"{layer}"' for layer in taken)
-        warnings.insert(0, f"Walls were taken from layer {names} by geometry alone. Check walls.png, or use `layers`.")
+    taken = _choose(unknown, _faces(groups_in(verdicts, *WALL_ROLES) if unknown else []))
 
     def decided(group: Group) -> LayerVerdict:
         if group.style.layer in taken:
-            return LayerVerdict(group, Role.WALL, "its lines look like walls", mixed=True)
+            return LayerVerdict(group, Role.WALL, LIKE_WALLS, mixed=True)
         return LayerVerdict(group, Role.IGNORE, "neither its name nor its lines suggest more walls", mixed=True)
 
-    return [verdict if verdict.role else decided(verdict.group) for verdict in verdicts], warnings
+    return [verdict if verdict.role else decided(verdict.group) for verdict in verdicts]
 
 
-def _choose(unknown: dict[str, list[Group]], walls: Floats) -> tuple[list[str], list[str]]:
-    """Return the layers to add to the known ``walls``, best first, and those that only just failed."""
+def _choose(unknown: dict[str, list[Group]], walls: Floats) -> list[str]:
+    """Return the layers to add to the known ``walls``, best first."""
     walls_m, named = float(lengths(walls).sum()), bool(len(walls))
     drawn_m = {layer: sum(group.length for group in groups) for layer, groups in unknown.items()}
     candidates = [_judged(layer, unknown[layer], m) for layer, m in drawn_m.items() if m > LEAST_ADDED * walls_m]
-    taken, doubted = [], []
+    taken = []
     for layer, lines_m, worth_m, purity in sorted(candidates, key=lambda one: -one.worth_m.sum() * one.purity):
         new = 1 - beside(lines_m, walls, THICKEST_WALL_M / 3).cover(len(lines_m)) / lengths(lines_m)
         adds_m = float(worth_m @ new)
@@ -81,9 +71,7 @@ def _choose(unknown: dict[str, list[Group]], walls: Floats) -> tuple[list[str], 
         if adds_m > walls_m or (touches and enough):
             taken.append(layer)
             walls, walls_m = stack([walls, lines_m]), walls_m + adds_m
-        else:
-            doubted.append(layer)
-    return taken, doubted
+    return taken
 
 
 def _faces(groups_m: list[Group]) -> Floats:
@@ -113,8 +101,13 @@ def _judged(layer: str, groups_m: list[Group], drawn_m: float) -> _CandidateLaye
     return _CandidateLayer(layer, long, worth_m, worth_m.sum() / max(drawn_m / 2, lengths(faces).sum()))
 
 
+def with_outlined_rooms(verdicts: list[LayerVerdict]) -> list[LayerVerdict]:
+    """Give outlined areas of a room's size the role of rooms, if they are said to be walls or nothing else is."""
+    guess = not groups_in(verdicts, *WALL_ROLES)
+    return [_as_room(verdict, guess) for verdict in verdicts]
+
+
 def _as_room(verdict: LayerVerdict, guess: bool) -> LayerVerdict:
-    """Give outlined areas of a room's size the role of rooms, if they are said to be walls or ``guess`` is set."""
     group = verdict.group
     wide = ~is_thin(group.fills)
     outlined = np.isclose(shapely.length(group.fills).sum(), lengths(group.segments).sum(), rtol=0.01)

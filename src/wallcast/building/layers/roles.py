@@ -19,7 +19,7 @@ from wallcast.readers import vocabulary
 from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Group, Role
 
 USER_ROLES = (Role.LIGHT, Role.REGULAR, Role.WALL, Role.DOOR, Role.WINDOW, *OPENING_ROLES, Role.IGNORE)
-BY_RULE = "your rule"
+BY_RULE, BY_NAME = "your rule", "its name means"
 SYMBOL_SIZE_M = 4.5  # a larger block is a part of the plan, not a piece of furniture or a door
 QUARTER_SLACK_RAD = math.radians(10)  # a door drawn fully open swings this near to a quarter circle
 DASHED_TO_SOLID = 4  # a wall layer with this many times more dashed line than solid is just drawn that way
@@ -125,7 +125,7 @@ def roles_by_name(groups: list[Group], rules: Mapping[str, LayerRule], exact: Co
             return LayerVerdict(
                 group, Role.IGNORE, "it is not among the wall layers you named", mixed=named.role is None
             )
-        return LayerVerdict(group, named.role, f"its name means {named.reason}")
+        return LayerVerdict(group, named.role, f"{BY_NAME} {named.reason}")
 
     def with_exact_material(verdict: LayerVerdict) -> LayerVerdict:
         style = verdict.group.style

@@ -4,10 +4,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.segments import clusters, middles
 from wallcast.building.walls.solid import Rim, shrunk
 from wallcast.scene.building import DOOR, Walls
-from wallcast.scene.shapes import area_of, filled, grown, polygons_in, union
+from wallcast.scene.shapes import area_of, filled, geometries, grown, polygons_in, union
 
 GAPS_M = (1.3, 2.6, 5.0, 12.0)  # a door, a double door, a corridor's end, an open side
 DEEPER_THAN_WIDE = 1.3  # behind a gap lies a room; in a shallower recess, the outdoors
@@ -22,37 +23,58 @@ TOUCH_M = 0.05  # a line this near to an area's edge is on it
 FUSE_M = 2e-4  # areas are grown by this so that rounding leaves no crack between them
 ON_FLOOR_M = 0.3  # a wall this near to the outline is one of the floor's own
 BUILDING_SHARE = 0.15  # of the largest enclosed area; a smaller one is a shed or a shaft, not a building
+UNLIKELY_FLOOR = 0.35  # by the network
+OPENEST_ROOM = 0.35  # the share of a labelled room's edge that may have no wall
 MOST_WALLS_IN_A_YARD = 3  # a space with more loose walls in it is indoors
 MOST_DOORS_ON_A_STREET = 4  # a space with more doors on it is a corridor
 
 
-def outline_of(walls: Walls, piers: NDArray[np.object_]) -> tuple[shapely.MultiPolygon, bool]:
+def is_tangled(walls: Walls) -> bool:
+    """Return whether the walls cross each other far more often than those of any building."""
+    sample = walls.lines[:: len(walls) // SAMPLED_WALLS + 1]
+    return len(shapely.STRtree(walls.lines).query(sample, "crosses")[0]) * len(walls) > MOST_CROSSINGS * len(sample)
+
+
+def outline_of(
+    walls: Walls, piers: NDArray[np.object_], evidence: Evidence | None = None
+) -> tuple[shapely.MultiPolygon, bool]:
     """Return the outline through the outer walls' centre lines, and whether the walls really enclose it.
 
-    ``piers`` are the middles of columns, which may make up a facade.
+    ``piers`` are the areas of columns, which may make up a facade.
     """
     lines, doors = walls.lines, walls.lines[walls.kind == DOOR]
-    sample = lines[:: len(lines) // SAMPLED_WALLS + 1]
-    if len(shapely.STRtree(lines).query(sample, "crosses")[0]) * len(lines) / len(sample) > MOST_CROSSINGS:
+    if is_tangled(walls):
         return area_of(shapely.multilinestrings(lines).convex_hull), False
     network = shapely.union_all(lines)
     outline = filled(shapely.coverage_union_all(shapely.get_parts(shapely.polygonize([network]))))
     strokes = shapely.get_parts(shapely.line_merge(network))
+    evidence, yards = evidence or Evidence(), geometries([])
     for gap_m in GAPS_M:
         covered = grown(outline, TOUCH_M)
         shapely.prepare(covered)
         strokes, piers = (shapes[~shapely.contains(covered, shapes)] for shapes in (strokes, piers))
         if gap_m > GAPS_M[1] and len(strokes) > MOST_LOOSE_WALLS:
             break
-        if len(rooms := _behind_gaps(outline, strokes, piers, doors, gap_m)):
+        if gap_m == GAPS_M[2] and evidence.named_outdoors(geometries([network.convex_hull])).any():
+            # What is open to a yard by more than a door's width is part of that yard.
+            spaces = _gained(outline, np.concatenate([strokes, piers]), GAPS_M[-1])
+            yards = spaces[evidence.named_outdoors(spaces) & ~evidence.named_indoors(spaces)]
+        rooms = _behind_gaps(outline, strokes, piers, doors, gap_m, evidence)
+        if len(rooms := np.delete(rooms, shapely.STRtree(yards).query(shapely.point_on_surface(rooms), "within")[0])):
             outline = filled(grown(union(grown(np.concatenate([polygons_in(outline), rooms]), FUSE_M)), -FUSE_M))
-    outline = area_of(shapely.simplify(_without_slivers(outline), FUSE_M))
+    outline = area_of(shapely.simplify(without_slivers(outline), FUSE_M))
     shapely.prepare(outline)
     enclosed = shapely.dwithin(outline, shapely.points(middles(walls.segments_m)), ON_FLOOR_M)
     if walls.length_m @ enclosed >= LEAST_ENCLOSED_SHARE * walls.length_m.sum():
         return outline, True
     hull = network.convex_hull
-    return shapely.multipolygons([hull if _without_slivers(hull).area else grown(hull, MARGIN_M)]), False
+    return shapely.multipolygons([hull if without_slivers(hull).area else grown(hull, MARGIN_M)]), False
+
+
+def _gained(outline: shapely.MultiPolygon, loose: NDArray[np.object_], gap_m: float) -> NDArray[np.object_]:
+    """Return the areas outside the outline that are shut in once gaps up to ``gap_m`` are bridged."""
+    spread = filled(union(grown(np.concatenate([polygons_in(outline), loose]), gap_m / 2)))
+    return polygons_in(without_slivers(shapely.difference(shrunk(spread, gap_m / 2), outline)))
 
 
 def _behind_gaps(
@@ -61,11 +83,10 @@ def _behind_gaps(
     piers: NDArray[np.object_],
     doors: NDArray[np.object_],
     gap_m: float,
+    evidence: Evidence,
 ) -> NDArray[np.object_]:
     """Return the floor areas that are gained by bridging gaps up to ``gap_m`` between the ``loose`` walls."""
-    areas = polygons_in(outline)
-    spread = filled(union(grown(np.concatenate([areas, loose, piers]), gap_m / 2)))
-    gained = polygons_in(_without_slivers(shapely.difference(shrunk(spread, gap_m / 2), outline)))
+    areas, gained = polygons_in(outline), _gained(outline, np.concatenate([loose, piers]), gap_m)
     if not len(gained):
         return gained
     rim = Rim.of(gained)
@@ -87,10 +108,16 @@ def _behind_gaps(
     )
     door_count = np.bincount(shapely.STRtree(doors).query(gained, "dwithin", TOUCH_M)[0], minlength=len(gained))
     corridor = door_count > MOST_DOORS_ON_A_STREET
-    return gained[deep & (has_walls | (((neighbours < 2) | corridor) & (gap_m < GAPS_M[-1])))]
+    like_room = deep & (has_walls | (((neighbours < 2) | corridor) & (gap_m < GAPS_M[-1])))
+    open_share = rim.share(~walled)
+    if gap_m > GAPS_M[1]:  # a gap wider than any door needs more than its shape
+        like_room &= evidence.floor_chance(gained) > UNLIKELY_FLOOR
+        like_room &= ~(evidence.unnamed(gained) & (inner_walls == 0) & evidence.labels_rooms_of(outline))
+    named = evidence.named_indoors(gained)
+    return gained[(like_room & (named | ~evidence.named_outdoors(gained))) | (named & (open_share < OPENEST_ROOM))]
 
 
-def _without_slivers(shape: shapely.Geometry) -> shapely.MultiPolygon:
+def without_slivers(shape: shapely.Geometry) -> shapely.MultiPolygon:
     """Return the area without the parts that are too narrow to be floor."""
     thick = union(grown(polygons_in(shrunk(shape, NARROWEST_FLOOR_M / 2)), NARROWEST_FLOOR_M / 2 + FUSE_M))
     return area_of(thick if thick.is_empty else shapely.intersection(thick, shape))

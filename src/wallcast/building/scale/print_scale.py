@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from wallcast.building.scale import lettering
 from wallcast.building.scale.units import (
     DOOR_M,
     UNITS_M,
@@ -25,6 +27,7 @@ SNAP = 0.015  # a measured scale this near a standard one is that one
 AGREE = 0.08  # dimensions further apart than this contradict each other
 USUAL_DOOR_M = 0.85  # the width of an ordinary leaf
 DOOR_SPREAD = 0.2  # of the usual leaf between buildings, as a natural logarithm
+SURE_DIMENSIONS, MOST_RIVALS = 4, 3
 LEAST_DOORS = 3  # fewer arcs of one size may be anything
 NOTE_SLACK = 0.25  # a scale noted on the sheet is believed if it makes the doors this near to usual, as a logarithm
 DOUBT = 0.35  # a scale that is given is questioned if the drawing is this far from it, as a logarithm
@@ -53,43 +56,72 @@ def choose_print_scale(
     that may draw doors.
     """
     clues, door = shape_clues(walls), _usual_radius(door_radii(symbols))
-    noted_m = [printed_unit_m(drawing, note) for note in drawing.scale_notes if int(note.split(":")[1])]
 
     def misfit(unit_m: float) -> float:
         return sum(clue.misfit(unit_m) for clue in clues)
 
-    options = []  # the surest first
-    measured, count, spread = _by_dimensions(drawing)
-    for unit_m in sorted(measured, key=misfit):
-        if not door or DOOR_M[0] < door * unit_m < DOOR_M[1] or len(measured) == 1:
-            standard_m = min((paper_m * n for n in USUAL_SCALES + OTHER_SCALES), key=lambda m: _log_distance(m, unit_m))
-            doubt = f", which differ by {spread:.0%}" if spread > 2 * SNAP else ""
-            options.append(
-                (standard_m if _log_distance(standard_m, unit_m) < SNAP else unit_m, f"{count} dimensions{doubt}")
-            )
-    if door:
-        options += [
-            (m, "the scale on the sheet and the doors")
-            for m in noted_m
-            if _log_distance(door * m, USUAL_DOOR_M) < NOTE_SLACK
-        ]
-        usual_m = [paper_m * n for n in USUAL_SCALES if _log_distance(door * paper_m * n, USUAL_DOOR_M) < DOOR_SPREAD]
-        unit_m = usual_m[0] if usual_m else USUAL_DOOR_M / door
-        options.append((unit_m, f"door swings alone, taken as {door * unit_m:.2f} m wide, which may be a fifth off"))
-    best = next((option for option in options if misfit(option[0]) < WORST_MISFIT), None)
-    found = f"1:{best[0] / paper_m:.4g}, from {best[1]}" if best else ""
+    def scale_of(unit_m: float, source: str, in_doubt: bool) -> Scale:
+        found = f"1:{unit_m / paper_m:.4g}, from {source}"
+        return Scale(unit_m, found, f"The scale was taken as {found}. Confirm or correct it with `scale`.", in_doubt)
+
+    options = [scale_of(*option) for option in _options(drawing, paper_m, door, misfit)]
+    best = next((one for one in options if misfit(one.metres_per_unit or 0) < WORST_MISFIT or not one.in_doubt), None)
     if units is not None:
         given_m = parse_units(units)
-        doubted = best and _log_distance(given_m, best[0]) > DOUBT
-        warning = f"The scale given is 1:{given_m / paper_m:.4g}, but the page suggests {found}." if doubted else ""
-        return Scale(given_m, f"as given: 1:{given_m / paper_m:.4g}", warning)
-    if best is None:
-        note = f"The sheet says {drawing.scale_notes[0]}, which holds if it was not resized. " if noted_m else ""
-        raise WallcastError(
-            f"{drawing.name}: the scale of the page is unclear, as no dimensions or door swings show it. {note}Give "
-            "it, as in `scale='1:100'`, or the metres in one point with `units`, or measure a length in wallcast serve."
-        )
-    return Scale(best[0], found, f"The scale was taken as {found}. Confirm or correct it with `scale`.")
+        reason = f"as given: 1:{given_m / paper_m:.4g}"
+        if best and _log_distance(given_m, best.metres_per_unit or 0) > DOUBT:
+            return Scale(
+                given_m,
+                reason,
+                f"The scale given is 1:{given_m / paper_m:.4g}, but the page suggests {best.reason}.",
+                True,
+            )
+        return Scale(given_m, reason)
+    noted = lettering.noted_ratios(drawing.texts)
+    if best is not None:
+        return best
+    rivals = [*options, *(scale_of(paper_m * ratio, "the scale on the sheet", True) for ratio in noted)]
+    note = f"The sheet says 1:{noted[0]:g}, which holds if it was not resized. " if noted else ""
+    refusal = (
+        f"{drawing.name}: the scale of the page is unclear, as no dimensions or door swings show it. {note}Give "
+        "it, as in `scale='1:100'`, or the metres in one point with `units`, or measure a length in wallcast serve."
+    )
+    return Scale(None, "", "", True, tuple(rivals[:MOST_RIVALS]), refusal)
+
+
+def _options(
+    drawing: Drawing, paper_m: float, door: float, misfit: Callable[[float], float]
+) -> Iterator[tuple[float, str, bool]]:
+    """Yield the units that the sheet suggests, the surest first, each with its source and whether it is in doubt."""
+    noted_m = [paper_m * ratio for ratio in lettering.noted_ratios(drawing.texts)]
+
+    def suits_doors(unit_m: float) -> bool:
+        return DOOR_M[0] < door * unit_m < DOOR_M[1]
+
+    def standard(unit_m: float) -> float:
+        usual_m = [*noted_m, *(paper_m * ratio for ratio in USUAL_SCALES + OTHER_SCALES)]
+        nearest_m = min(usual_m, key=lambda other_m: _log_distance(other_m, unit_m))
+        return nearest_m if _log_distance(nearest_m, unit_m) < SNAP else unit_m
+
+    measured, count, spread = _by_dimensions(drawing)
+    if not measured:
+        measured, count = lettering.by_rows(drawing.texts)
+    for rank, unit_m in enumerate(sorted(measured, key=lambda unit_m: (not suits_doors(unit_m), misfit(unit_m)))):
+        differ = f", which differ by {spread:.0%}" if spread > 2 * SNAP else ""
+        proven = count >= SURE_DIMENSIONS and not differ and (len(measured) == 1 or suits_doors(unit_m))
+        if suits_doors(unit_m) or not (door and rank):
+            yield standard(unit_m), f"{count} dimensions{differ}", not proven
+    bars_m = lettering.by_scale_bars(drawing.texts)
+    for unit_m in noted_m:
+        if any(_log_distance(unit_m, bar_m) < AGREE for bar_m in bars_m) and (not door or suits_doors(unit_m)):
+            yield unit_m, "the scale on the sheet and its scale bar", False
+    yield from ((standard(unit_m), "the scale bar", True) for unit_m in bars_m if not door or suits_doors(unit_m))
+    if door:
+        believed_m = [unit_m for unit_m in noted_m if _log_distance(door * unit_m, USUAL_DOOR_M) < NOTE_SLACK]
+        yield from ((unit_m, "the scale on the sheet and the doors", len(believed_m) > 1) for unit_m in believed_m)
+        usual_m = [paper_m * n for n in USUAL_SCALES if _log_distance(door * paper_m * n, USUAL_DOOR_M) < DOOR_SPREAD]
+        unit_m = usual_m[0] if usual_m else USUAL_DOOR_M / door
+        yield unit_m, f"door swings alone, taken as {door * unit_m:.2f} m wide, which may be a third off", True
 
 
 def _log_distance(a: float, b: float) -> float:

@@ -39,6 +39,9 @@ class Scale(NamedTuple):
     metres_per_unit: float | None  # None for longitude and latitude
     reason: str
     warning: str = ""
+    in_doubt: bool = False  # otherwise the warning only informs
+    rivals: tuple["Scale", ...] = ()  # to be tried too, the likeliest first
+    refusal: str = ""  # what to say unless the building that one of the rivals gives proves it right
 
     @property
     def text(self) -> str:
@@ -80,8 +83,8 @@ def parse_units(units: str | float) -> float:
 def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, symbols: Floats) -> Scale:
     """Return the unit as given in ``units``, or else the one that best fits the header and what is drawn.
 
-    ``walls`` are the lines most likely to be walls, and ``symbols`` those that may draw doors. A drawing whose unit is
-    unclear is refused.
+    ``walls`` are the lines most likely to be walls, and ``symbols`` those that may draw doors. An unclear unit comes
+    with rivals and a refusal.
     """
     given_m = None if units is None else parse_units(units)
     if drawing.geographic:
@@ -91,7 +94,8 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
         return Scale(drawing.stated_unit_m, "the file's coordinate system says so")
     header_m = drawing.header_unit_m
     dimension_clues, dimension_units = _dimension_clues(drawing.dimensions)
-    clues = [*dimension_clues, *_door_clues(symbols), *_eighths_clues(walls), *shape_clues(walls)]
+    door_clues = _door_clues(symbols)
+    clues = [*dimension_clues, *door_clues, *_eighths_clues(walls), *shape_clues(walls)]
     candidates = {float(f"{unit_m:.6g}") for unit_m in (*UNITS_M.values(), *dimension_units, header_m or 1.0)}
 
     def misfit(unit_m: float) -> float:
@@ -109,20 +113,29 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
     if given_m is not None:
         doubted = misfit(given_m) - misfit(best) > SURE_ODDS and misfit(best) < WORST_MISFIT
         doubt = f"In {unit_name(given_m)} the plan has {story(given_m)}. Is its unit {unit_name(best)}?"
-        return Scale(given_m, "as given", doubt if doubted else "")
+        return Scale(given_m, "as given", doubt if doubted else "", doubted)
     lead = odds_against(second) - odds_against(best)
     unfounded = best in RARE and best != header_m and not any(clue.firm for clue in clues)  # pixels would fit as well
-    if lead < CLEAR_ODDS or odds_against(best) > WORST_MISFIT or unfounded:
-        raise WallcastError(
-            f"{drawing.name}: the unit of the drawing is unclear. In {unit_name(best)} it has {story(best)}; "
-            f"in {unit_name(second)}, {story(second)}. Give the unit, or the metres in one unit, for example: "
-            f"`units={unit_name(best).removesuffix(' m')!r}`"
-        )
     header = f"the file itself suggests {unit_name(header_m)}" if header_m else "the file names no unit"
-    reason = f"that gives {story(best)}; {header}"
-    doubtful = lead < SURE_ODDS or header_m not in (None, best)
-    warning = f"The unit was taken as {unit_name(best)}: {reason}. Confirm or correct it with `units`."
-    return Scale(best, reason, warning if doubtful else "")
+
+    def scale_of(unit_m: float, in_doubt: bool) -> Scale:
+        reason = f"that gives {story(unit_m)}; {header}"
+        warning = f"The unit was taken as {unit_name(unit_m)}: {reason}. Confirm or correct it with `units`."
+        return Scale(unit_m, reason, warning if in_doubt or header_m not in (None, unit_m) else "", in_doubt)
+
+    unclear = lead < CLEAR_ODDS or odds_against(best) > WORST_MISFIT or unfounded
+    if not unclear and lead >= SURE_ODDS:
+        return scale_of(best, False)
+    # Furniture can mislead the clue from sizes, so a unit that suits the doors is always worth a try.
+    by_doors = [unit_m for unit_m in UNITS_M.values() if any(clue.misfit(unit_m) == 0 for clue in door_clues)]
+    rivals = dict.fromkeys([*by_doors, *([best, second] if unclear else [second])])
+    refusal = (
+        f"{drawing.name}: the unit of the drawing is unclear. In {unit_name(best)} it has {story(best)}; "
+        f"in {unit_name(second)}, {story(second)}. Give the unit, or the metres in one unit, for example: "
+        f"`units={unit_name(best).removesuffix(' m')!r}`"
+    )
+    others = tuple(scale_of(unit_m, True) for unit_m in rivals if unclear or unit_m != best)
+    return scale_of(best, True)._replace(rivals=others, refusal=refusal if unclear else "")
 
 
 def _measures(measures: list[tuple[float, tuple[float, float], str]], firm: bool) -> UnitClue:

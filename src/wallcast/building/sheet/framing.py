@@ -9,7 +9,7 @@ from wallcast.building.scale.units import Scale
 from wallcast.building.segments import Floats, as_lines, components, lengths, middles, norms, stack
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import REACH_M
-from wallcast.scene.drawing import Drawing, Group
+from wallcast.scene.drawing import Drawing, Group, Text
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import polygons_in, segments_of
 
@@ -97,5 +97,24 @@ def in_metres(group: Group, frame: Frame) -> Group:
     )
     fills = shapely.transform(group.fills, frame.to_metres)
     return Group(
-        group.style._replace(blocks=blocks), frame.to_metres(group.segments), fills, frame.to_metres(group.points)
+        group.style._replace(blocks=blocks, z=group.style.z * frame.axis_m[0]),
+        frame.to_metres(group.segments),
+        fills,
+        frame.to_metres(group.points),
     )
+
+
+def texts_within(texts: list[Text], window: Window | None) -> list[Text]:
+    """Return the texts whose middle lies in the window, or all of them if there is none."""
+    if window is None:
+        return texts
+    return [text for text in texts if window[0] <= text.x <= window[2] and window[1] <= text.y <= window[3]]
+
+
+def texts_in_metres(texts: list[Text], frame: Frame) -> list[Text]:
+    """Convert texts, with their sizes, from drawing coordinates to the frame's metres."""
+    places_m, unit_m = frame.to_metres([(text.x, text.y) for text in texts]).tolist(), frame.axis_m[0]
+    return [
+        text._replace(x=x, y=y, z=text.z * unit_m, height=text.height * unit_m, width=text.width * unit_m)
+        for text, (x, y) in zip(texts, places_m, strict=True)
+    ]

@@ -1,18 +1,23 @@
 """Tell apart the separate drawings on one sheet: floors side by side, sections, stray marks."""
 
 from dataclasses import replace
+from itertools import count
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.optimize import linear_sum_assignment
 
 from wallcast.building.segments import Floats, Indices, components
 from wallcast.building.walls.network import pieces_of
-from wallcast.scene.building import Floor, Walls
-from wallcast.scene.shapes import area_of, polygons_in
+from wallcast.scene.building import DOOR, Floor, Walls
+from wallcast.scene.rooms import Signs
+from wallcast.scene.shapes import area_of, polygons_in, union
 
 SMALLEST_PART = 0.08  # of the largest part's area; anything smaller belongs to its nearest neighbour, or is a stray
 ANNEX_GAP_M = 8.0  # a shed or a loose wall this near to a part belongs to it
+SEVERAL_DOORS = 3
 TOUCH_M = 0.5  # a wall this near to an area is joined to it
 
 
@@ -21,6 +26,44 @@ class Part(NamedTuple):
 
     number: int
     floor: Floor
+    outdoors: tuple[str, ...] = ()  # the labels of the spaces that were left out of its floor
+    title: str = ""
+    taken_for: str = ""  # such as "level 1" or "a section", once the sheet has been sorted out
+
+
+def joined_floor(floors: list[Floor]) -> Floor:
+    """Return drawings that lie apart as one floor."""
+    if len(floors) == 1:
+        return floors[0]
+    outline, voids, stairwells = (
+        union([getattr(floor, name) for floor in floors]) for name in ("outline", "voids", "stairwells")
+    )
+    return replace(
+        floors[0],
+        walls=Walls.joined([floor.walls for floor in floors]),
+        outline=outline,
+        voids=voids,
+        stairwells=stairwells,
+        signs=Signs.joined([floor.signs for floor in floors]),
+        rooms=tuple(room for floor in floors for room in floor.rooms),
+        doubts=tuple(doubt for floor in floors for doubt in floor.doubts),
+    )
+
+
+def numbered_as(parts: list[Part], plain: list[Part]) -> list[Part]:
+    """Give the parts the numbers that they have in the ``plain`` reading, by names and geometry alone.
+
+    Site files store those numbers, so they must not depend on the network. A part that only it finds comes last.
+    """
+    own, others = (shapely.convex_hull([part.floor.outline for part in some]) for some in (parts, plain))
+    shared_m2 = shapely.area(shapely.intersection(own[:, None], others))
+    matches = zip(*linear_sum_assignment(shared_m2, maximize=True), strict=True)
+    numbers, further = {i: plain[j].number for i, j in matches if shared_m2[i, j] > 0}, count(len(plain) + 1)
+    if len(parts) == 1 and not numbers:
+        return parts
+    return sorted(
+        (part._replace(number=numbers.get(i) or next(further)) for i, part in enumerate(parts)), key=itemgetter(0)
+    )
 
 
 def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
@@ -35,7 +78,7 @@ def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
     order = np.argsort(wing, kind="stable")
     areas = shapely.multipolygons(areas[order], indices=wing[order])
     large = shapely.area(areas) >= SMALLEST_PART * shapely.area(areas).max()
-    cores = shapely.STRtree(areas[large][_row_by_row(shapely.bounds(areas[large]))])
+    cores = shapely.STRtree(areas[large][row_by_row(shapely.bounds(areas[large]))])
 
     def owners(shapes: np.ndarray) -> Indices:
         owner = np.full(len(shapes), -1)
@@ -49,14 +92,26 @@ def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
     np.maximum.at(piece_owner, piece, wall_owner)
     np.maximum.at(piece_owner, piece[wall], area_owner[wing[area]])
     wall_owner = np.where(wall_owner < 0, piece_owner[piece], wall_owner)
-    floors = [
-        replace(floor, walls=floor.walls[wall_owner == i], outline=area_of(areas[area_owner == i]))
-        for i in range(len(cores))
-    ]
+    area_owner[_is_box(areas, large, floor)] = -1
+    floors = [_only(floor, floor.walls[wall_owner == i], area_of(areas[area_owner == i])) for i in range(len(cores))]
     return [Part(number, part) for number, part in enumerate(floors, 1)], floor.walls[wall_owner < 0]
 
 
-def _row_by_row(bounds: Floats) -> Indices:
+def _only(floor: Floor, walls: Walls, outline: shapely.MultiPolygon) -> Floor:
+    """Return one drawing of a sheet, with the openings in its own slab."""
+    voids, stairwells = (area_of(area & outline.envelope) for area in (floor.voids, floor.stairwells))
+    return replace(floor, walls=walls, outline=outline, voids=voids, stairwells=stairwells, rooms=())
+
+
+def _is_box(areas: np.ndarray, large: np.ndarray, floor: Floor) -> np.ndarray:
+    """Return which small areas have no door near a plan that has several: a legend's boxes, and not its sheds."""
+    doors = shapely.STRtree(floor.walls.lines[floor.walls.kind == DOOR])
+    has_door = np.isin(np.arange(len(areas)), doors.query(areas, "dwithin", TOUCH_M)[0])
+    within_plan = shapely.intersects(areas, shapely.union_all(shapely.convex_hull(areas[large])))
+    return ~large & ~has_door & ~within_plan & (len(doors) > SEVERAL_DOORS)
+
+
+def row_by_row(bounds: Floats) -> Indices:
     """Return the order of some bounding boxes in rows from the top, each row from the left."""
     row, bottom = np.zeros(len(bounds), np.int64), np.inf
     rows = 0

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from wallcast.building.from_lines import read
 from wallcast.building.layers.roles import parse_rules, rule_for
-from wallcast.building.reading import Instructions, Reading, read
+from wallcast.building.reading import Instructions, Reading
 from wallcast.building.segments import middles
 from wallcast.building.vision.reading import find_in_picture
 from wallcast.errors import NoWalls, WallcastError
@@ -30,7 +31,7 @@ def read_lines_or_picture(drawing: Drawing, instructions: Instructions, progress
 
     def from_picture(units: str | float | None) -> Reading:
         reading = find_in_picture(drawing, instructions._replace(units=units), progress)
-        return replace(reading, warnings=[*reading.warnings, LINES_NOT_READ]) if drawing.groups else reading
+        return replace(reading, doubts=[*reading.doubts, LINES_NOT_READ]) if drawing.groups else reading
 
     rules = parse_rules(instructions.layers, instructions.materials)
     wall_rules = {name: rule for name, rule in rules.items() if rule.role in WALL_ROLES}
@@ -44,15 +45,15 @@ def read_lines_or_picture(drawing: Drawing, instructions: Instructions, progress
         return from_picture(instructions.units)
     with suppress(NoWalls):
         if _shows_more(pictured := from_picture(lines.scale.metres_per_unit), lines):
-            doubts = [*filter(None, [lines.scale.warning]), *pictured.warnings]
-            return replace(pictured, scale=lines.scale, warnings=doubts)
+            doubts = [*filter(None, [lines.scale.warning]), *pictured.doubts]
+            return replace(pictured, scale=lines.scale, doubts=doubts)
     return lines
 
 
 def from_lines(drawing: Drawing, instructions: Instructions) -> Reading:
     """Read only the lines of a drawing that also has a picture, and keep that picture behind them."""
     reading = read(drawing, instructions).over(drawing.picture)
-    return replace(reading, warnings=[*reading.warnings, IMAGES_NOT_READ])
+    return replace(reading, doubts=[*reading.doubts, IMAGES_NOT_READ])
 
 
 def _shows_more(pictured: Reading, lines: Reading) -> bool:

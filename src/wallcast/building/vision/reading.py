@@ -19,6 +19,7 @@ from wallcast.building.vision.doubts import doubts_about
 from wallcast.building.vision.layers import PICTURE_LAYERS, SINGLE, with_layer_rules
 from wallcast.building.vision.looking import look
 from wallcast.building.vision.network import Seen
+from wallcast.building.vision.opinion import stairs_in
 from wallcast.building.vision.outline import floor_in
 from wallcast.building.vision.walls import walls_in
 from wallcast.building.walls import gaps
@@ -26,8 +27,10 @@ from wallcast.errors import NoWalls, WallcastError
 from wallcast.plumbing.progress import Progress
 from wallcast.scene.building import Floor, Walls
 from wallcast.scene.drawing import Drawing
-from wallcast.scene.frame import Frame
+from wallcast.scene.frame import Frame, Pose
 from wallcast.scene.picture import Picture
+from wallcast.scene.rooms import Signs
+from wallcast.scene.shapes import union
 
 COARSEST_PIXEL_M = 0.5  # a room is then a few pixels wide
 NARROWEST_PICTURE_M = 2.0
@@ -35,7 +38,7 @@ NARROWEST_PICTURE_M = 2.0
 
 def find_in_picture(drawing: Drawing, instructions: Instructions, progress: Progress) -> Reading:
     """Find the walls in a drawing's picture, whose unit must be given. Raises NoWalls if it shows no building."""
-    units, layers, window, materials = instructions
+    units, layers, window, materials, _ = instructions
     name, picture, rules = drawing.name, drawing.picture, roles.parse_rules(layers, materials)
     assert picture is not None
     window = _within(name, picture, window)
@@ -62,7 +65,8 @@ def find_in_picture(drawing: Drawing, instructions: Instructions, progress: Prog
     if not len(walls):
         raise WallcastError(f"{name}: the layer rules leave no wall. Take some out of `layers`.")
     frame = Frame.near((window[0] + window[2]) / 2, (window[1] + window[3]) / 2, unit_m)
-    floor = Floor(walls, outline).moved(frame.to_metres(window[:2]))
+    floor = Floor(walls, outline, signs=Signs(flights=union(stairs_in(marks))))
+    floor = floor.posed(Pose(1, complex(*frame.to_metres(window[:2]))))
     parts, _ = parts_of(floor)
     warnings = [
         *drawing.warnings,

@@ -50,6 +50,11 @@ def paired_m(segments_m: Floats) -> Floats:
 
 def in_patterns(segments_m: Floats) -> Mask:
     """Return which segments are among evenly spaced parallel lines: treads, or paving that runs both ways."""
+    return np.logical_or(*treads_and_paving(segments_m))
+
+
+def treads_and_paving(segments_m: Floats) -> tuple[Mask, Mask]:
+    """Return which segments are spaced as the treads of stairs are, and which as the joints of paving."""
     long = np.flatnonzero(lengths(segments_m) >= SHORTEST_TREAD_M)
     lines = segments_m[long]
     # One sense for all, by an odd angle that no building's walls follow, so that "next" means the same side.
@@ -90,7 +95,8 @@ def in_patterns(segments_m: Floats) -> Mask:
     reach = 4 * TILE_PITCH_M * directions(lines[tiles])
     joints = beside(segments_m, lines[tiles] + np.hstack([-reach, reach]), TWIN_M / 3, sine=0.03).own
     joints = joints[lengths(segments_m)[joints] < TILE_PITCH_M]
-    return np.isin(np.arange(len(segments_m)), np.concatenate([long[found], long[tiles], joints]))
+    every = np.arange(len(segments_m))
+    return np.isin(every, long[found]), np.isin(every, np.concatenate([long[tiles], joints]))
 
 
 def in_axes(segments_m: Floats) -> Mask:

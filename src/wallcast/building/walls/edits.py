@@ -10,11 +10,12 @@ import numpy as np
 import shapely
 
 from wallcast.building.report import NOT_ENCLOSED
-from wallcast.building.rooms.outline import outline_of
+from wallcast.building.rooms.outline import outline_of, without_slivers
 from wallcast.building.segments import Floats, as_lines, cross, directions, dot, lengths, stack
 from wallcast.building.walls.drawn import with_drawn_wall
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.scene.building import KINDS, Floor, Walls
+from wallcast.scene.doubts import Doubt
 from wallcast.scene.shapes import area_of, geometries
 
 ALONG_M = 0.06  # a wall this near to the line of a "delete" or "retag" edit is the one that it means
@@ -57,7 +58,8 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
             else:
                 walls = Walls.joined([rest, _labelled(meant, edit)])
         if len(walls):
-            result[level] = _outlined(floor, walls, stack(added_m), stack(deleted_m))
+            doubts = _unanswered(floor.doubts, stack(edit.line_m[None] for edit in level_edits))
+            result[level] = replace(_outlined(floor, walls, stack(added_m), stack(deleted_m)), rooms=(), doubts=doubts)
             if not result[level].enclosed:
                 warnings.append(f"The edited walls on level {level} {NOT_ENCLOSED}")
     if unmatched:
@@ -65,6 +67,16 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
             f"{unmatched} wall edits match no wall, as the drawing or its reading has changed. Check the walls."
         )
     return dict(sorted(result.items())), warnings
+
+
+def _unanswered(doubts: tuple[Doubt, ...], edited_m: Floats) -> tuple[Doubt, ...]:
+    """Return the doubts without the rings in which the user has made an edit, and so has looked."""
+    lines, kept = shapely.multilinestrings(as_lines(edited_m)), []
+    for doubt in doubts:
+        looked_at = shapely.dwithin(lines, shapely.points(doubt.rings_m[:, :2]), doubt.rings_m[:, 2])
+        if not (looked_at.any() and looked_at.all()):
+            kept.append(doubt._replace(rings_m=doubt.rings_m[~looked_at]))
+    return tuple(kept)
 
 
 def _labelled(walls: Walls, edit: Edit) -> Walls:
@@ -107,5 +119,11 @@ def _outlined(floor: Floor, walls: Walls, added_m: Floats, deleted_m: Floats) ->
         return replace(floor, walls=walls)
     outline, enclosed = outline_of(walls, geometries([]))
     if floor.enclosed and not opened:
-        outline, enclosed = area_of(floor.outline.union(outline)) if enclosed else floor.outline, True
+        outline, enclosed = _with_new_floor(floor, outline) if enclosed else floor.outline, True
     return replace(floor, walls=walls, outline=outline, enclosed=enclosed)
+
+
+def _with_new_floor(floor: Floor, outline: shapely.MultiPolygon) -> shapely.MultiPolygon:
+    """Return the floor with what its edited walls enclose, but for the yards that its old walls enclosed already."""
+    before, enclosed = outline_of(floor.walls, geometries([]))
+    return area_of(floor.outline.union(outline - without_slivers(before - floor.outline) if enclosed else outline))

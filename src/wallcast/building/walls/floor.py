@@ -9,15 +9,18 @@ import shapely
 from numpy.typing import NDArray
 
 from wallcast.building.layers.roles import LayerVerdict, groups_in
+from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.rooms.outline import outline_of
 from wallcast.building.segments import holds, lengths, middles, pruned, stack
+from wallcast.building.vision.network import Seen
+from wallcast.building.vision.opinion import Opinion
 from wallcast.building.walls import clutter, gaps, network, openings, solid, tagging
 from wallcast.building.walls.centrelines import centre_lines
 from wallcast.building.walls.linework import LineWork, line_work, openings_in_slab
 from wallcast.building.walls.strays import without_strays
 from wallcast.building.walls.thick import with_thick_walls
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.scene.building import DOOR, KINDS, WINDOW, Floor, Walls
+from wallcast.scene.building import DOOR, KINDS, WALL, WINDOW, Floor, Walls
 from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Role
 from wallcast.scene.shapes import geometries, polygons_in
 
@@ -34,9 +37,10 @@ class FoundWalls:
     enclosed: bool = True
     guessed: tagging.GuessedMaterial = field(default_factory=tagging.GuessedMaterial)
     left_out_m: dict[str, float] = field(default_factory=dict)
+    is_mapped: bool = False  # the file itself gives the outline
 
 
-def find_floor(verdicts: list[LayerVerdict]) -> tuple[Floor, FoundWalls]:
+def find_floor(verdicts: list[LayerVerdict], evidence: Evidence) -> tuple[Floor, FoundWalls]:
     """Return one level's Floor, and what was found in the line work of its tallest walls.
 
     The groups must be in metres.
@@ -51,16 +55,17 @@ def find_floor(verdicts: list[LayerVerdict]) -> tuple[Floor, FoundWalls]:
     tallest_m = max(
         (height_m for height_m, some in by_height.items() if groups_in(some, *WALL_ROLES)), default=math.inf
     )
-    found = _from_line_work(line_work(by_height.pop(math.inf, []) + by_height.pop(tallest_m, [])), True)
+    found = _from_line_work(line_work(by_height.pop(math.inf, []) + by_height.pop(tallest_m, [])), evidence)
     tiers = {tallest_m: found} | {
-        height_m: _from_line_work(line_work(some), False) for height_m, some in by_height.items()
+        height_m: _from_line_work(line_work(some), None) for height_m, some in by_height.items()
     }
     drawn = [replace(one.walls, height_m=np.full(len(one.walls), height_m)) for height_m, one in tiers.items()]
     walls = Walls.joined([*given, *drawn])
     outline, enclosed = found.outline, found.enclosed
     if len(walls) and (any(map(len, given)) or outline.is_empty):
-        outline, enclosed = outline_of(walls, geometries([]))
-    return Floor(walls, outline, enclosed, *(openings_in_slab(verdicts, role) for role in OPENING_ROLES)), found
+        outline, enclosed = outline_of(walls, geometries([]), evidence)
+    voids, stairwells = (openings_in_slab(verdicts, role) for role in OPENING_ROLES)
+    return Floor(walls, outline, enclosed, voids, stairwells, signs=evidence.signs), found
 
 
 def _as_given(verdict: LayerVerdict) -> Walls:
@@ -72,8 +77,8 @@ def _as_given(verdict: LayerVerdict) -> Walls:
     return Walls.of(segments_m, style.thickness_m, material, KINDS.index(kind), style.height_m)
 
 
-def _from_line_work(work: LineWork, outlined: bool) -> FoundWalls:
-    """Find the centre lines, openings and materials in some line work, and if ``outlined`` its outline too."""
+def _from_line_work(work: LineWork, evidence: Evidence | None) -> FoundWalls:
+    """Find the centre lines, openings and materials in some line work, and given ``evidence`` its outline too."""
     nothing, strokes = FoundWalls(Walls.joined([]), shapely.MultiPolygon()), stack([work.sure, work.mixed])
     if not (len(strokes) or len(work.fills)):
         return nothing
@@ -89,20 +94,30 @@ def _from_line_work(work: LineWork, outlined: bool) -> FoundWalls:
     leaf = (walls.kind == DOOR) | ((walls.kind == WINDOW) & (walls.length_m < SHORTEST_SCREEN_M))
     walls = walls[pruned(network.nodes_of(walls.segments_m), leaf & ~holds(body, middles(walls.segments_m)))]
     walls = gaps.with_doorways_closed(walls, work.door_symbols)
+    if evidence and evidence.opinion:
+        walls = _with_seen_gaps_closed(walls, evidence.opinion)
     before_m = walls.length_m.sum()
     if len(work.mixed) and len(walls):
         sure_m = stack([work.sure, work.mixed[clutter.in_room_outlines(work.mixed)]])
-        walls = _without_hooks(without_strays(walls, sure_m))
+        walls = _without_hooks(without_strays(walls, sure_m, evidence or Evidence()))
     if not len(walls):
         return nothing
     left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}
     outline, enclosed = work.footprint, True
-    if outlined and outline.is_empty:
-        outline, enclosed = outline_of(walls, _piers(body, walls))
+    if evidence and outline.is_empty:
+        outline, enclosed = outline_of(walls, _piers(body, walls), evidence)
         walls = gaps.with_facade_closed(walls, outline) if enclosed else walls
     walls, guessed = tagging.with_materials(walls, work.faces)
     left_out_m["doorways with no door drawn, left open"] = gaps.open_doorways_m(walls)
-    return FoundWalls(network.merged(walls), outline, enclosed, guessed, left_out_m)
+    return FoundWalls(network.merged(walls), outline, enclosed, guessed, left_out_m, not work.footprint.is_empty)
+
+
+def _with_seen_gaps_closed(walls: Walls, opinion: Opinion) -> Walls:
+    """Close the gaps through which the network sees a wall, door or window run on, drawn on some other layer."""
+    for kind in (WINDOW, DOOR, WALL):
+        ahead = gaps.gaps_ahead(walls)
+        walls = gaps.bridged(walls, ahead, opinion.sees(ahead.segments_m, Seen(kind)), kind)
+    return walls
 
 
 def _without_hooks(walls: Walls) -> Walls:
@@ -113,7 +128,7 @@ def _without_hooks(walls: Walls) -> Walls:
 
 
 def _piers(body: shapely.Geometry, walls: Walls) -> NDArray[np.object_]:
-    """Return the middles of piers and columns too stocky to have a centre line. A facade may be made of them."""
+    """Return the piers and columns too stocky to have a centre line. A facade may be made of them."""
     pieces = polygons_in(body)
     pieces = np.delete(pieces, shapely.STRtree(walls.lines).query(pieces, "intersects")[0])
-    return shapely.centroid(pieces)
+    return pieces

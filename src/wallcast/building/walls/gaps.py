@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from wallcast.building.segments import (
+    PARALLEL_SINE,
     Floats,
     Indices,
     as_lines,
@@ -66,7 +67,17 @@ def gaps_ahead(walls: Walls, widest_m: float = WIDEST_FACADE_GAP_M) -> Gaps:
     ray, target, way, point = ray[best], target[best], way[best], point[best, way[best]]
     in_line = (way > 0) & network.free_ends(segments_m)[target, np.maximum(way - 1, 0)]
     clear_m = norms(point - start[ray]) - np.where(in_line, 0, thickness_m[target] / 2)
-    return Gaps(np.hstack([start[ray], point]), source[ray], target, clear_m, in_line)
+    gaps_m = np.hstack([start[ray], point])
+    # A short end that is bent aside points across the room, and not at where its wall goes on.
+    steady = (lengths(gaps_m) < np.maximum(2 * walls.length_m[source[ray]], 2 * NARROWEST_DOORWAY_M)) | _is_square(
+        ahead[ray], directions(segments_m)[target]
+    )
+    return Gaps(*(column[steady] for column in (gaps_m, source[ray], target, clear_m, in_line)))  # type: ignore[arg-type]
+
+
+def _is_square(a: Floats, b: Floats) -> NDArray[np.bool_]:
+    """Return which pairs of directions are parallel or at right angles."""
+    return np.abs(cross(a, b) * dot(a, b)) < PARALLEL_SINE
 
 
 def bridged(walls: Walls, gaps: Gaps, chosen: NDArray[np.bool_], kind: int) -> Walls:
@@ -133,6 +144,7 @@ def _between_corners(walls: Walls, rim: shapely.Geometry) -> Floats:
     away_m, corner = cKDTree(corners).query(ends.reshape(-1, 2, 2))
     spans = corners[corner].reshape(-1, 4)
     good = (away_m < ON_OUTLINE_M).all(axis=1) & (lengths(spans) > shapely.length(bare))  # and so it is straight
+    good &= _is_square(directions(walls.segments_m)[corner // 2], directions(spans)[:, None]).any(axis=1)  # no diagonal
     good[tree.query(shapely.points(middles(spans)), "dwithin", ON_OUTLINE_M)[0]] = False  # a wall runs beside it
     return spans[good]
 

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.rooms.outline import outline_of
 from wallcast.building.segments import Floats, Mask, as_lines, components, cross, directions, extents, holds, middles
 from wallcast.building.walls import network
@@ -14,38 +15,43 @@ SMALLEST_ISLAND_M = 4.0  # a smaller group of walls that touches no other is fur
 WALL_PER_DOOR_M = 25.0  # round a large room
 WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
 SHORTEST_PARTITION_M = 1.8
+BLANK_PAPER = 0.4  # with a lower chance of floor from the network, the space round a plan is no hall
 PAPER_ASPECT = (1.35, 1.56)  # ISO and US drawing sheets, with their margins
 FACADE_DEPTH_M = 1.0
 
 
-def without_strays(walls: Walls, sure_m: Floats) -> Walls:
+def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
     """Drop the sheet's frame, lone lines and loose things. ``sure_m`` are lines known to be walls."""
     sure = np.zeros(len(walls), bool)
     places, reach_m = shapely.points(middles(walls.segments_m)), walls.thickness_m / 2 + 0.05
     sure[shapely.STRtree(as_lines(sure_m)).query(places, "dwithin", reach_m)[0]] = True
-    unframed = ~_frame(walls, sure)
+    unframed = ~_frame(walls, sure, evidence)
     walls, sure = walls[unframed], sure[unframed]
     kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
     return walls[kept][~_islands(walls[kept], sure[kept])]
 
 
-def _frame(walls: Walls, sure: Mask) -> Mask:
+def _frame(walls: Walls, sure: Mask, evidence: Evidence) -> Mask:
     """Return which walls are the sheet's frame: an upright rectangle with no opening, well outside all the rest."""
     piece = network.pieces_of(walls.segments_m)
     frame = piece == extents(walls.segments_m, piece).argmax()
-    if frame.all() or (sure | (walls.kind != WALL))[frame].any():
+    if frame.all() or (walls.kind == DOOR)[frame].any():
         return np.zeros(len(walls), bool)
     box = shapely.multilinestrings(walls.lines[frame]).envelope
     inside = holds(box.buffer(-FACADE_DEPTH_M), middles(walls.segments_m))
     on_edge = frame & ~holds(box.buffer(-0.1), middles(walls.segments_m))
     edge_m, plans_m = walls.length_m @ on_edge, walls.length_m @ (~frame & inside)
-    if not 0.95 * box.length < edge_m < 1.05 * box.length or plans_m < walls.length_m @ (frame & ~on_edge):
+    has_doors = bool((walls.kind[inside] == DOOR).any())
+    margin = box - shapely.multilinestrings(walls.lines[~frame]).convex_hull
+    if has_doors and plans_m > edge_m and evidence.floor_chance(geometries([margin]))[0] < BLANK_PAPER:
+        return frame
+    is_rectangle = 0.95 * box.length < edge_m < 1.05 * box.length
+    if not is_rectangle or (sure | (walls.kind != WALL))[frame].any() or plans_m < walls.length_m @ (frame & ~on_edge):
         return np.zeros(len(walls), bool)
     # An open-plan floor is a rectangle round a free-standing core too, but seldom the shape of a sheet of paper.
     short_m, long_m = np.sort(np.diff(np.reshape(box.bounds, (2, 2)), axis=0)[0])
     like_paper = PAPER_ASPECT[0] < long_m / short_m < PAPER_ASPECT[1]
     one_line = walls.length_m @ (on_edge & (walls.thickness_m == 0)) > edge_m / 2
-    has_doors = bool((walls.kind[inside] == DOOR).any())
     enough_m = edge_m * (0.4 if one_line and like_paper else 0.8 if one_line or (like_paper and has_doors) else np.inf)
     return frame & (plans_m > enough_m)
 

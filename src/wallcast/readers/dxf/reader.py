@@ -129,8 +129,8 @@ class _Placer:
                 placed = polygons_in(shapely.intersection(shapely.make_valid(placed), inherited.clip))
             self._fills[self._style(pen, inherited)].append(placed)
         for pen, texts in contents.texts.items():
-            if texts and not self._style(pen, inherited).hidden:
-                self._place_texts(texts, matrices, inherited.clip)
+            if texts:
+                self._place_texts(texts, matrices, inherited.clip, self._style(pen, inherited).hidden)
         for item, count in (+contents.unreadable).items():
             if not (style := self._style(Pen(item.layer, "BYLAYER"), inherited)).hidden:
                 self._drawing.unreadable[item._replace(layer=style.layer)] += count * len(matrices)
@@ -156,14 +156,18 @@ class _Placer:
                     inner._replace(clip=window if inherited.clip is None else window & inherited.clip),
                 )
 
-    def _place_texts(self, texts: list[PlacedText], matrices: NDArray[np.float64], clip: shapely.Geometry | None) -> None:
+    def _place_texts(
+        self, texts: list[PlacedText], matrices: NDArray[np.float64], clip: shapely.Geometry | None, hidden: bool
+    ) -> None:
         """Add a copy of each text for each of [copy, 4, 4], up to the most that a drawing may hold."""
         room = max(0, MOST_TEXTS - len(self._drawing.texts))
         points = transformed(np.concatenate([text.points for text in texts]), matrices[: room // len(texts)])
         for text, (middle, end, top) in zip(cycle(texts), (points[..., :2] @ (1, 1j)).reshape(-1, 3).tolist()):
             if clip is None or shapely.contains_xy(clip, middle.real, middle.imag):
                 size = abs(top - middle), 2 * abs(end - middle), cmath.phase(end - middle)
-                self._drawing.texts.append(Text(self._decoded(text.words), middle.real, middle.imag, *size))
+                self._drawing.texts.append(
+                    Text(self._decoded(text.words), middle.real, middle.imag, *size, hidden=hidden)
+                )
 
 
 def _scales(matrices: NDArray[np.float64]) -> NDArray[np.float64]:

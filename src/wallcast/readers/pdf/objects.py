@@ -51,8 +51,8 @@ class Paint(NamedTuple):
     opaque: bool
 
 
-def objects_of(page: pypdfium2.PdfPage) -> list[PageObject]:
-    """Return everything that the page draws, in the order of painting."""
+def objects_of(page: pypdfium2.PdfPage, only: int | None = None) -> list[PageObject]:
+    """Return everything that the page draws, or ``only`` the objects of one kind, in the order of painting."""
     left, bottom, right, top = page.get_bbox()
     matrix = {
         0: PdfMatrix(1, 0, 0, 1, -left, -bottom),
@@ -61,18 +61,22 @@ def objects_of(page: pypdfium2.PdfPage) -> list[PageObject]:
         270: PdfMatrix(0, 1, -1, 0, top, -left),
     }[page.get_rotation()]
     handles = [raw.FPDFPage_GetObject(page, i) for i in range(raw.FPDFPage_CountObjects(page))]
-    return list(_walk(handles, PageObject(None, 0, matrix, "", 0, shapely.box(0, 0, *page.get_size()))))
+    return list(_walk(handles, PageObject(None, 0, matrix, "", 0, shapely.box(0, 0, *page.get_size())), only))
 
 
-def _walk(handles: list[Any], parent: PageObject) -> Iterator[PageObject]:
+def _walk(handles: list[Any], parent: PageObject, only: int | None) -> Iterator[PageObject]:
     """Yield the objects of a page or form, with each inner form replaced by its own objects."""
     clips: dict[tuple[int | None, ...], shapely.Geometry] = {}
     for number, handle in enumerate(handles, 1):
-        kind, layer = raw.FPDFPageObj_GetType(handle), _layer(handle) or parent.layer
-        item = PageObject(handle, kind, parent.matrix, layer, parent.form, _clip(handle, parent, clips))
+        kind = raw.FPDFPageObj_GetType(handle)
+        if only is not None and kind not in (only, raw.FPDF_PAGEOBJ_FORM):
+            continue
+        item = PageObject(
+            handle, kind, parent.matrix, _layer(handle) or parent.layer, parent.form, _clip(handle, parent, clips)
+        )
         if kind == raw.FPDF_PAGEOBJ_FORM:
             inner = [raw.FPDFFormObj_GetObject(handle, i) for i in range(raw.FPDFFormObj_CountObjects(handle))]
-            yield from _walk(inner, item._replace(matrix=own_matrix(item), form=parent.form or number))
+            yield from _walk(inner, item._replace(matrix=own_matrix(item), form=parent.form or number), only)
         else:
             yield item
 

@@ -17,7 +17,7 @@ from wallcast.readers.pdf.ink import groups_of
 from wallcast.readers.pdf.objects import PageObject, box_of, objects_of, own_matrix, text_of
 from wallcast.readers.pdf.picture import picture_of
 from wallcast.readers.pdf.texts import texts_of
-from wallcast.scene.drawing import Drawing
+from wallcast.scene.drawing import Drawing, Text
 from wallcast.scene.shapes import geometries
 
 POINT_M = 0.0254 / 72
@@ -26,6 +26,7 @@ SCAN_SHARE = 0.25  # of the page; images that cover more may be the plan itself
 MOST_STROKES_ON_SCAN = 150  # a frame, stamps and mark-ups; more make it a drawing over a picture
 STROKES_ACROSS_SCAN = 50  # a stroke shorter than the images' width over this is lettering that was drawn as lines
 MOST_LABELS = 500  # that are paired with lines; each takes a pass over them all
+MOST_PAGES, MOST_TITLES = 60, 200  # that are searched for the titles of storeys, and the texts kept of each
 MOST_FORMS = 300  # that are tested for being switched off; each takes a rendering
 TEST_PIXELS = 400  # across such a rendering, which need only show whether anything is drawn
 TAIL_BYTES = 65536  # searched for the end marker, which padding may follow
@@ -55,8 +56,10 @@ def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
     """Return the Drawing on one page of a PDF, by default the first. ``name`` is the file's name for messages."""
     drawing = Drawing(name, paper_unit_m=POINT_M)
     with _page(name, data, number) as (page, count):
-        if number is None and count > 1:
-            drawing.warnings.append(f"The PDF has {count} pages, and page 1 was read. Pick another with `page`.")
+        if number is None:
+            drawing.other_pages = {
+                index + 1: _titles_on(page.pdf[index]) if index < MOST_PAGES else [] for index in range(1, count)
+            }
         if _has_broken_stream(data):
             drawing.warnings.append("The PDF is damaged, so walls may be missing. Check walls.png, or get it again.")
         items, texts = objects_of(page), page.get_textpage()
@@ -71,13 +74,18 @@ def read_pdf(name: str, data: bytes, number: int | None) -> Drawing:
     fills = np.concatenate([geometries([]), *(group.fills for group in shown)])
     numbers = [label for label in labels if re.fullmatch(r"\d[\d\W]*(mm|cm|m|ft)?", label.text)]
     drawing.dimensions = dimensions_of(numbers[:MOST_LABELS], segments, fills)
-    drawing.scale_notes = [note for label in labels for note in re.findall(r"\b1 ?: ?\d{2,4}\b", label.text)]
     drawing.texts = texts_of(labels)
     drawing.skipped["texts"] = len(labels)
     long = np.hypot(*(segments[:, 2:] - segments[:, :2]).T) > np.sqrt(images.area) / STROKES_ACROSS_SCAN
     on_images = shapely.contains_xy(images, *((segments[long, :2] + segments[long, 2:]) / 2).T).sum()
     drawing.is_picture = bool(images.area > SCAN_SHARE * page_area and on_images < MOST_STROKES_ON_SCAN)
     return drawing
+
+
+def _titles_on(page: pypdfium2.PdfPage) -> list[Text]:
+    """Return a page's largest texts, among which its title is."""
+    items, characters = objects_of(page, only=raw.FPDF_PAGEOBJ_TEXT), page.get_textpage()
+    return sorted(texts_of([_label(item, characters) for item in items]), key=lambda text: -text.height)[:MOST_TITLES]
 
 
 def _has_broken_stream(data: bytes) -> bool:

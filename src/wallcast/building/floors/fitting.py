@@ -1,0 +1,96 @@
+"""Find the turn and shift that put one storey's drawing over another's."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from wallcast.building.segments import Floats, directions, lengths, points_along
+from wallcast.scene.building import Floor
+from wallcast.scene.frame import Pose
+from wallcast.scene.shapes import filled
+
+VOTE_M = 0.05  # shifts this close together are the same vote
+CORNERS = 300  # the ends of this many walls of each floor vote; enough for the true shift to outvote chance
+SHIFTS_TRIED = 12  # for each turn
+STEP_M, SAME_WALL_M = 0.2, 0.25  # outer walls grow thinner upwards, so their centre lines are not quite the same
+MOST_POINTS = 3000
+TURN_COST, STAIRS_WORTH, OVERHANG_COST = 0.08, 0.15, 0.3  # against a share of the walls that coincide
+SQUARE_RAD = np.radians(0.5)  # a smaller turn is none
+
+
+class Fit(NamedTuple):
+    """The best place for a floor over another, and how well it fits there."""
+
+    pose: Pose
+    facade: float  # the share of the smaller floor's outer walls that have a wall of the other over or under them
+    walls: float  # the share of walls that coincide, of whichever floor has more
+    stairs: bool  # flights of the two lie above each other
+
+
+def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Fit:
+    """Return how to shift ``floor``, and turn it unless ``turn`` is given, so that it stands on the one ``below``."""
+    own_m, others_m = (points_along(one.walls.segments_m, STEP_M)[1] for one in (floor, below))
+    tree, sample_m = cKDTree(others_m), own_m[:: len(own_m) // MOST_POINTS + 1]
+    own_footprint = filled(floor.outline)
+    footprint, smaller_m2 = filled(below.outline), min(floor.outline.area, below.outline.area)
+
+    def stairs_meet(pose: Pose) -> bool:
+        flights = shapely.transform(floor.signs.flights, pose.applied)
+        return bool((flights & below.signs.flights).area > 0.3 * min(flights.area, below.signs.flights.area))
+
+    def worth(pose: Pose) -> float:
+        overlap_m2 = (shapely.transform(own_footprint, pose.applied) & footprint).area
+        share = _share_near(tree, pose.applied(sample_m)) + OVERHANG_COST * min(overlap_m2 / max(smaller_m2, 1e-9), 1)
+        return share + STAIRS_WORTH * stairs_meet(pose) - TURN_COST * (pose.turn != 1)
+
+    turns = _turns(floor, below) if turn is None else [turn]
+    pose = max((pose for one in turns for pose in _voted(floor, below, one)), key=worth)
+    own_tree = cKDTree(pose.applied(own_m))
+    if floor.outline.area <= below.outline.area:
+        facade = _share_near(tree, pose.applied(_facade_m(floor, own_m)))
+    else:
+        facade = _share_near(own_tree, _facade_m(below, others_m))
+    return Fit(
+        pose, facade, min(_share_near(tree, pose.applied(own_m)), _share_near(own_tree, others_m)), stairs_meet(pose)
+    )
+
+
+def _share_near(tree: cKDTree, points_m: Floats) -> float:
+    return float((tree.query(points_m, distance_upper_bound=SAME_WALL_M)[0] < np.inf).sum() / max(len(points_m), 1))
+
+
+def _facade_m(floor: Floor, points_m: Floats) -> Floats:
+    """Return those of the points on a floor's walls that lie on its outer edge."""
+    shapely.prepare(rim := filled(floor.outline).boundary)
+    return points_m[shapely.dwithin(rim, shapely.points(points_m), SAME_WALL_M)]
+
+
+def _turns(floor: Floor, below: Floor) -> list[complex]:
+    """Return no turn, the quarter turns, and those that bring the two floors' main directions together."""
+    turn = _main_direction(below) / _main_direction(floor)
+    is_square = abs(np.angle(turn**4)) < 4 * SQUARE_RAD
+    return [base * quarter for base in ([1] if is_square else [1, turn]) for quarter in (1, 1j, -1, -1j)]
+
+
+def _main_direction(floor: Floor) -> complex:
+    """Return the direction, but for quarter turns, in which most of the walls run."""
+    segments_m = floor.walls.segments_m
+    ways, weight = (directions(segments_m) @ (1, 1j)) ** 4, lengths(segments_m) ** 2
+    degree = np.rint(np.angle(ways, deg=True) / 4).astype(np.int64) % 90
+    usual = np.abs(np.angle(ways / np.exp(4j * np.radians(np.bincount(degree, weight).argmax())))) < 8 * SQUARE_RAD
+    return complex(np.exp(1j * np.angle(ways[usual] @ weight[usual]) / 4))
+
+
+def _voted(floor: Floor, below: Floor, turn: complex) -> list[Pose]:
+    """Return the likeliest poses with this turn. Every pair of wall ends votes for the shift that would join them."""
+    own, others = (
+        np.unique(one.walls[np.argsort(-one.walls.length_m)[:CORNERS]].segments_m.reshape(-1, 2) @ (1, 1j))
+        for one in (floor, below)
+    )
+    shifts_m = (others[:, None] - own * turn).ravel()
+    cells = np.rint(shifts_m.real / VOTE_M).astype(np.int64) * 2**32 + np.rint(shifts_m.imag / VOTE_M).astype(np.int64)
+    names, votes = np.unique(cells, return_counts=True)
+    winners = (shifts_m[cells == name] for name in names[np.argsort(-votes, kind="stable")[:SHIFTS_TRIED]])
+    return [Pose(complex(turn), complex(np.median(some.real), np.median(some.imag))) for some in winners]

@@ -1,0 +1,104 @@
+"""Judge how much a reading is like a building, and find the places where it is not."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from wallcast.building.rooms.evidence import Evidence
+from wallcast.building.segments import Floats, Mask, clusters, holds, lengths, middles, norms, points_along
+from wallcast.building.vision.opinion import SEEN
+from wallcast.building.walls.solid import is_narrow
+from wallcast.scene.building import Floor
+from wallcast.scene.doubts import Doubt
+from wallcast.scene.shapes import filled, geometries, grown, segments_of
+
+AT_WALL_M = 0.6  # from a hinge, or a centre line of the network's, to the wall's own centre line
+USABLE_M = 1.0  # the width of a room that one can stand in
+LEAST_SIGNS = 3  # fewer doors or labels prove nothing
+LABELS_A_ROOM = 1.5  # an open plan has several labels, and a label several lines
+STEP_M = 0.5
+BESIDE_FLOOR_M = 1.5  # what lies further from a floor's hull belongs to something else on the sheet
+ONE_PLACE_M, SMALLEST_RING_M, MOST_RINGS = 2.0, 1.2, 12
+RINGED = "at the rings in walls.png"
+
+# For each test: the share below which the user should look, and what to look for.
+DOUBTS = {
+    "closed": (0.93, f"No wall was found along the floor's edge {RINGED}. Check the edge, and draw any missing wall."),
+    "usable": (0.8, f"The walls make rooms too narrow to use {RINGED}. Check for furniture that was taken for walls."),
+    "doors": (0.8, f"Doors stand at no wall {RINGED}. Check for missing walls, and name their layer with `layers`."),
+    "labels": (0.9, f"Rooms are labelled where no floor was found, {RINGED}. Check for missing walls."),
+    "parted": (0.55, f"Several labelled rooms run together {RINGED}. Check for missing walls."),
+    "seen": (0.93, f"The walls {RINGED} do not look like walls. Check them, and name the wall layers with `layers`."),
+    "found": (0.92, f"There seem to be more walls {RINGED}. Check, and name the wall layers with `layers`."),
+}
+
+
+class Test(NamedTuple):
+    """How well a reading passes one test, and where it fails."""
+
+    share: float  # from 0 to 1
+    failures_m: Floats  # [place, (x, y)]
+
+
+def likeness(floor: Floor, evidence: Evidence) -> float:
+    """Return how like a building a floor with its rooms is, from 0 to 1. One bad failure outweighs several slight."""
+    shares = np.array([test.share for _, test in _tests(floor, evidence, lambda points_m: points_m)])
+    return float(np.exp(np.log(0.05 + 0.95 * shares).mean()))
+
+
+def doubts_about(floor: Floor, evidence: Evidence, walled: shapely.Geometry) -> list[Doubt]:
+    """Return a doubt for each test that a floor fails. ``walled`` is its outline before yards were taken out."""
+    around = grown(walled.convex_hull, BESIDE_FLOOR_M)
+    tests = dict(_tests(floor, evidence, lambda points_m: points_m[holds(around, points_m)], walled))
+    return [
+        Doubt(warning, rings_round(tests[name].failures_m))
+        for name, (least, warning) in DOUBTS.items()
+        if name in tests and tests[name].share < least and (floor.enclosed or name != "closed")
+    ]
+
+
+def rings_round(points_m: Floats) -> Floats:
+    """Return circles (x, y, radius) round the largest groups of points that lie close together."""
+    group = clusters(shapely.points(points_m), ONE_PLACE_M)
+    rings_m = []
+    for one in np.argsort(-np.bincount(group), kind="stable")[:MOST_RINGS]:
+        own_m = points_m[group == one]
+        centre_m = (own_m.min(axis=0) + own_m.max(axis=0)) / 2
+        rings_m.append((*centre_m, norms(own_m - centre_m).max() + SMALLEST_RING_M))
+    return np.array(rings_m).reshape(-1, 3)
+
+
+def near_walls(floor: Floor, points_m: Floats) -> Mask:
+    """Return which points lie at one of the floor's walls."""
+    return np.isin(np.arange(len(points_m)), floor.wall_index.query(shapely.points(points_m), "dwithin", AT_WALL_M)[0])
+
+
+def _test(passed: Mask, places_m: Floats, weights: Floats | None = None) -> Test:
+    return Test(float(np.average(passed, weights=weights)) if len(passed) else 0.0, places_m[~passed])
+
+
+def _tests(
+    floor: Floor, evidence: Evidence, own: Callable[[Floats], Floats], walled: shapely.Geometry | None = None
+) -> Iterator[tuple[str, Test]]:
+    """Yield each test that the evidence allows, with its name. ``own`` picks the places that concern this floor."""
+    rooms, walled = geometries([room.area for room in floor.rooms]), floor.outline if walled is None else walled
+    centres_m = shapely.get_coordinates(shapely.point_on_surface(rooms))
+    rim_m = segments_of(filled(walled))
+    rim_m = points_along(rim_m[lengths(rim_m) > STEP_M / 10], STEP_M)[1]
+    yield "closed", _test(near_walls(floor, rim_m) & floor.enclosed, rim_m)
+    yield "usable", _test(~is_narrow(rooms, USABLE_M), centres_m, np.sqrt(shapely.area(rooms)))
+    if len(hinges_m := own(evidence.signs.hinges)) >= LEAST_SIGNS:
+        yield "doors", _test(near_walls(floor, hinges_m), hinges_m)
+    if len(labels_m := own(evidence.room_labels_m)) >= LEAST_SIGNS:
+        yield "labels", _test(holds(walled, labels_m), labels_m)
+        count = np.bincount(shapely.STRtree(shapely.points(labels_m)).query(rooms, "contains")[0], minlength=len(rooms))
+        yield "parted", Test(min(1.0, LABELS_A_ROOM * (count > 0).sum() / max(count.sum(), 1)), centres_m[count > 2])
+    if (opinion := evidence.opinion) is not None:
+        walls = floor.walls
+        yield "seen", _test(opinion.support(walls.segments_m) > SEEN / 2, middles(walls.segments_m), walls.length_m)
+        if len(seen_m := own(opinion.wall_points_m)):
+            yield "found", _test(near_walls(floor, seen_m), seen_m)
+        if len(seen_m := own(opinion.floor_points_m)):
+            yield "floor", _test(holds(walled, seen_m), seen_m)

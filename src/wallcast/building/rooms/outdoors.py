@@ -1,0 +1,77 @@
+"""Take out of a floor what its walls enclose but is not floor: courtyards, terraces, porches and marked voids."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.building.rooms import labels
+from wallcast.building.rooms.division import cells_of, doorways_of, meanings_of, share_covered, texts_in
+from wallcast.building.rooms.labels import OUTDOORS, VOID
+from wallcast.building.rooms.outline import without_slivers
+from wallcast.building.segments import Mask, middles, stack
+from wallcast.scene.building import DOOR, Floor
+from wallcast.scene.drawing import Text
+from wallcast.scene.rooms import CORRIDOR, ROOM_KINDS, STAIRWAY
+from wallcast.scene.shapes import area_of, polygons_in, union
+
+ROOM_M2 = 6.0  # smaller spaces often go without a label
+LABELLED_SHARE, LEAST_LABELS = 0.6, 4  # a plan labels its rooms if it has so many labels, in this share of them
+YARD_M2 = 20.0  # a smaller space with no label and no way in is a shaft or a cupboard
+NARROWEST_YARD_M = 2.2
+ON_EDGE_M = 0.15
+MOST_OUTDOORS = 0.8  # of the outline; if more would go, the labels were misread
+
+
+class Outdoors(NamedTuple):
+    """A floor without its outdoor spaces, and which those were."""
+
+    floor: Floor
+    named: list[str]  # the labels of those that say so
+    guessed: NDArray[np.object_]  # the areas that only lack a label and a door
+
+
+def without_outdoors(floor: Floor) -> Outdoors:
+    """Take out the spaces that their label or layer calls outdoors or a void, and yards that have no way in."""
+    signs = floor.signs
+    if not signs.texts and signs.outdoors.is_empty:
+        return Outdoors(floor, [], np.empty(0, object))
+    cells = cells_of(floor.walls, floor.outline)
+    texts = texts_in(cells, signs)
+    meanings = [meanings_of(some) for some in texts]
+    # A yard may have a path or steps in it, but no room.
+    lived_in = np.array([bool(said & set(ROOM_KINDS) - {CORRIDOR, STAIRWAY}) for said in meanings], bool)
+    outdoors, void = (np.array([word in said for said in meanings], bool) & ~lived_in for word in (OUTDOORS, VOID))
+    void &= ~outdoors & np.array([not said & set(ROOM_KINDS) for said in meanings], bool)
+    guessed = _unlabelled_yards(floor, cells, texts)
+    gone = union(np.concatenate([cells[outdoors | guessed], polygons_in(signs.outdoors)]))
+    outline = floor.outline if gone.is_empty else without_slivers(floor.outline - gone)
+    if outline.area < (1 - MOST_OUTDOORS) * floor.outline.area:
+        return Outdoors(floor, [], np.empty(0, object))
+    voids = union([floor.voids, *cells[void]]) if void.any() else floor.voids
+    named = [text.words for cell in np.flatnonzero(outdoors | void) for text in texts[cell] if _is_outdoors(text)]
+    return Outdoors(replace(floor, outline=area_of(outline), voids=voids), named, cells[guessed])
+
+
+def _is_outdoors(text: Text) -> bool:
+    return labels.meaning_of(text.words) in (OUTDOORS, VOID)
+
+
+def _unlabelled_yards(floor: Floor, cells: NDArray[np.object_], texts: list[list[Text]]) -> Mask:
+    """Return the wide spaces with no label, stairs or door, in a plan that labels its rooms."""
+    area_m2 = shapely.area(cells)
+    labelled = np.array([any(map(_could_label, some)) for some in texts], bool)
+    if labelled.sum() < LEAST_LABELS or labelled[area_m2 > ROOM_M2].sum() < LABELLED_SHARE * (area_m2 > ROOM_M2).sum():
+        return np.zeros(len(cells), bool)
+    ways_in = middles(stack([floor.walls.segments_m[floor.walls.kind == DOOR], doorways_of(floor.walls)]))
+    entered = np.isin(
+        np.arange(len(cells)), shapely.STRtree(shapely.points(ways_in)).query(cells, "dwithin", ON_EDGE_M)[0]
+    )
+    wide = (area_m2 > YARD_M2) & (2 * area_m2 > NARROWEST_YARD_M * shapely.length(cells))
+    return wide & ~labelled & ~entered & (share_covered(cells, floor.signs.flights) < 0.05)
+
+
+def _could_label(text: Text) -> bool:
+    return bool(labels.is_name(text.words) or labels.is_number(text.words) or labels.stated_area_m2(text.words))
