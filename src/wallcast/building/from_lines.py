@@ -14,6 +14,7 @@ from wallcast.building.layers import roles
 from wallcast.building.layers.roles import LayerVerdict, groups_in
 from wallcast.building.reading import Instructions, Reading
 from wallcast.building.rooms.finishing import finished
+from wallcast.building.rooms.modelled import with_modelled_outline
 from wallcast.building.scale import weighing
 from wallcast.building.scale.print_scale import choose_print_scale
 from wallcast.building.scale.units import Scale, choose_scale
@@ -123,6 +124,8 @@ def _reading(drawing: Drawing, chosen: _AtScale, uses_stored_outlines: bool) -> 
     """Return the Reading of the best attempt, with its floors finished and, on a sheet, told apart."""
     scale, frame, texts, best, plain, far_lines, storeys_m = chosen
     verdicts, floors = best.verdicts, dict(best.floors)
+    for level in floors.keys() & drawing.floor_areas.keys() if uses_stored_outlines else ():
+        floors[level] = with_modelled_outline(floors[level], drawing.floor_areas[level], frame, level == min(floors))
     doubts = [
         *report.unreadable_warnings(drawing, verdicts),
         *report.floor_warnings(floors, verdicts, drawing.outlines),

@@ -44,7 +44,7 @@ class Test(NamedTuple):
 
 def likeness(floor: Floor, evidence: Evidence) -> float:
     """Return how like a building a floor with its rooms is, from 0 to 1. One bad failure outweighs several slight."""
-    shares = np.array([test.share for _, test in _tests(floor, evidence, lambda points_m: points_m)])
+    shares = np.array([test.share for _, test in _tests(floor, evidence, _all)])
     return float(np.exp(np.log(0.05 + 0.95 * shares).mean()))
 
 
@@ -75,6 +75,10 @@ def near_walls(floor: Floor, points_m: Floats) -> Mask:
     return np.isin(np.arange(len(points_m)), floor.wall_index.query(shapely.points(points_m), "dwithin", AT_WALL_M)[0])
 
 
+def _all(points_m: Floats) -> Floats:
+    return points_m
+
+
 def _test(passed: Mask, places_m: Floats, weights: Floats | None = None) -> Test:
     return Test(float(np.average(passed, weights=weights)) if len(passed) else 0.0, places_m[~passed])
 
@@ -91,7 +95,10 @@ def _tests(
     yield "usable", _test(~is_narrow(rooms, USABLE_M), centres_m, np.sqrt(shapely.area(rooms)))
     if len(hinges_m := own(evidence.signs.hinges)) >= LEAST_SIGNS:
         yield "doors", _test(near_walls(floor, hinges_m), hinges_m)
-    if len(labels_m := own(evidence.room_labels_m)) >= LEAST_SIGNS:
+    labels_m = own(evidence.room_labels_m)
+    if own is not _all:  # a legend names rooms too
+        labels_m = labels_m[shapely.dwithin(walled, shapely.points(labels_m), 2 * BESIDE_FLOOR_M)]
+    if len(labels_m) >= LEAST_SIGNS:
         yield "labels", _test(holds(walled, labels_m), labels_m)
         count = np.bincount(shapely.STRtree(shapely.points(labels_m)).query(rooms, "contains")[0], minlength=len(rooms))
         yield "parted", Test(min(1.0, LABELS_A_ROOM * (count > 0).sum() / max(count.sum(), 1)), centres_m[count > 2])

@@ -137,7 +137,13 @@ def format_of(path: Path) -> DrawingFormat | None:
 
 
 def read_drawing(path: Path, page: int | None = None) -> "Drawing":
-    """Read a plan in any format. ``page`` counts from 1, and is only for a format that has pages."""
+    """Read a plan in any format, with the files that it refers to. ``page`` counts from 1, if the format has pages."""
+    from wallcast.readers.references import with_references  # not at the top: `wallcast --help` lists this table
+
+    return with_references(_read_file(path, page), path, _read_file)
+
+
+def _read_file(path: Path, page: int | None = None) -> "Drawing":
     found = format_of(path)
     if page is not None and not (found and found.has_pages):
         raise WallcastError(f"{path}: only a {format_names(lambda row: row.has_pages)} has pages. Leave out `page`.")

@@ -1,7 +1,8 @@
 """What the name of a layer or block says, in the languages and CAD standards that drawings use.
 
 A name is cut into lower-case words without accents. An entry matches a whole word; ``*`` stands for any letters,
-and ``_`` for the space in a phrase. Chinese, Japanese and Korean entries match anywhere, since those names have no spaces.
+and ``_`` for the space in a phrase. Chinese, Japanese and Korean entries match anywhere, since those names have no
+spaces.
 """
 
 import re
@@ -64,9 +65,9 @@ NOT_WALLS = {
         cimentac* zapata* sapata* semelle* funder* фундамент* 基础 基礎""",
     "services": """
         lights lighting* lite ltg lamp* sconce* elec* elektr* eletr* power powr outlet* socket* switch* wiring
-        cable* cctv diffuser* hvac duct* pipe* piping plumb* sprink* alarm* mech* *leucht* beleucht* lueftung heiz* eclairage
+        cable* hvac duct* pipe* piping plumb* sprink* alarm* mech* *leucht* beleucht* lueftung heiz* eclairage
         luminai* luminar* ilumin* illumin* tubul* tuberi* свет* электр* вентил* труб* 灯 电气 電気 强电 弱电 暖通
-        给排水 喷淋 照明 設備""",
+        cctv diffuser* 给排水 喷淋 照明 設備""",
     "demolition": "demo demol* abbruch* abriss* rueckbau* sloop* derribo* демонтаж* снос* 拆 撤去 解体",
     "low walls or railings": """
         low parapet* retaining knee dwarf rail* *rail *railing hral balustr* fence* fenc gelaender* gelander*

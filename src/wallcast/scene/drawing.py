@@ -107,13 +107,20 @@ class Unreadable(NamedTuple):
     opaque: bool = False  # it may hold anything, whatever its layer is for
 
 
+class FloorAreas(NamedTuple):
+    """What a building model says of where one floor is."""
+
+    indoors: shapely.Geometry  # its spaces
+    outdoors: shapely.Geometry  # the spaces that are marked as external
+    slabs: shapely.Geometry  # which may reach out to terraces too
+
+
 class Reference(NamedTuple):
     """Another file that a drawing shows within itself: an xref."""
 
     name: str  # its path as the drawing's author had it
     layer: str  # that it was inserted on
     matrices: NDArray[np.float64]  # [copy, 4, 4], for row vectors
-    clip: shapely.Geometry | None = None
 
 
 @dataclass
@@ -133,6 +140,7 @@ class Drawing:
     frame: Frame | None = None  # stored in a file that wallcast wrote
     outlines: dict[int, shapely.MultiPolygon] = field(default_factory=dict)  # by level, stored in such a file
     enclosed: dict[int, bool] = field(default_factory=dict)  # whether each stored outline is the true one
+    floor_areas: dict[int, FloorAreas] = field(default_factory=dict)  # by level, from a building model
     storeys_m: dict[int, float] = field(default_factory=dict)  # floor to floor, where the file says
     dimensions: list[Dimension] = field(default_factory=list)
     texts: list[Text] = field(default_factory=list)  # without those of the dimensions

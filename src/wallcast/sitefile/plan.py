@@ -60,7 +60,7 @@ def read_plan(site_file: SiteFile, sheets: SheetCache, progress: Progress = quie
 def _read_sources(
     sources: list[PlanSource], are_floors: bool, sheets: SheetCache, materials: Materials, progress: Progress
 ) -> Reading:
-    """Return one reading of all the sources. A single one may stand for several, if it is a PDF with a storey a page."""
+    """Return one reading of all the sources. A PDF with a storey a page stands for several."""
     progress(f"Reading {printable(sources[0].path.name)}", 0)
     pages, notice = ([], "") if are_floors else storey_pages(sources[0], sheets.drawing(sources[0]))
     readings: list[Reading] = []

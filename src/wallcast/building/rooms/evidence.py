@@ -27,8 +27,9 @@ class Evidence:
 
     @cached_property
     def room_labels_m(self) -> Floats:
-        """Return the places of the labels that name a room of a known sort."""
-        return shapely.get_coordinates(self._places(*ROOM_KINDS).geometries)
+        """Return the places of the labels that show, and name a room of a known sort."""
+        wanted = [labels.meaning_of(text.words) in ROOM_KINDS and not text.hidden for text in self.signs.texts]
+        return self.signs.text_points[np.array(wanted, bool)]
 
     def labels_rooms_of(self, area: shapely.Geometry) -> bool:
         """Return whether an area of floor has so many room labels that a space without one stands out."""
@@ -43,11 +44,8 @@ class Evidence:
         return _holding(areas, self._places(labels.OUTDOORS))
 
     def unnamed(self, areas: NDArray[np.object_]) -> Mask:
-        """Return which areas hold no text that could name a room."""
-        named = np.array(
-            [labels.is_name(text.words) or labels.is_number(text.words) for text in self.signs.texts], bool
-        )
-        return ~_holding(areas, shapely.STRtree(shapely.points(self.signs.text_points[named])))
+        """Return which areas hold the label of no room or corridor."""
+        return ~_holding(areas, self._places(*ROOM_KINDS))
 
     def floor_chance(self, areas: NDArray[np.object_]) -> Floats:
         """Return the network's mean chance of floor in each area, or one half if it was not asked."""

@@ -112,9 +112,14 @@ def _behind_gaps(
     open_share = rim.share(~walled)
     if gap_m > GAPS_M[1]:  # a gap wider than any door needs more than its shape
         like_room &= evidence.floor_chance(gained) > UNLIKELY_FLOOR
-        like_room &= ~(evidence.unnamed(gained) & (inner_walls == 0) & evidence.labels_rooms_of(outline))
+        like_room &= ~(
+            evidence.unnamed(gained) & (inner_walls <= MOST_WALLS_IN_A_YARD) & evidence.labels_rooms_of(outline)
+        )
     named = evidence.named_indoors(gained)
-    return gained[(like_room & (named | ~evidence.named_outdoors(gained))) | (named & (open_share < OPENEST_ROOM))]
+    return gained[
+        (like_room & (named | ~evidence.named_outdoors(gained)))
+        | (named & (open_share < OPENEST_ROOM) & (neighbours < 2))
+    ]
 
 
 def without_slivers(shape: shapely.Geometry) -> shapely.MultiPolygon:

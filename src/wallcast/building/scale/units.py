@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wallcast.building.rooms.labels import stated_area_m2
 from wallcast.building.segments import Floats, cross, directions, dot, left_of, lengths
 from wallcast.building.walls.swings import find_arcs
 from wallcast.errors import WallcastError, checked_number
@@ -128,7 +129,8 @@ def choose_scale(drawing: Drawing, units: str | float | None, walls: Floats, sym
         return scale_of(best, False)
     # Furniture can mislead the clue from sizes, so a unit that suits the doors is always worth a try.
     by_doors = [unit_m for unit_m in UNITS_M.values() if any(clue.misfit(unit_m) == 0 for clue in door_clues)]
-    rivals = dict.fromkeys([*by_doors, *([best, second] if unclear else [second])])
+    states_areas = any(stated_area_m2(text.words) for text in drawing.texts)  # or else nothing could prove a unit
+    rivals = dict.fromkeys([*by_doors, *([best, second] if states_areas else [])])
     refusal = (
         f"{drawing.name}: the unit of the drawing is unclear. In {unit_name(best)} it has {story(best)}; "
         f"in {unit_name(second)}, {story(second)}. Give the unit, or the metres in one unit, for example: "

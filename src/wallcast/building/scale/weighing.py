@@ -8,7 +8,7 @@ import numpy as np
 from wallcast.building.judge import LEAST_SIGNS, near_walls
 from wallcast.building.rooms.division import texts_in
 from wallcast.building.rooms.labels import stated_area_m2
-from wallcast.building.scale.units import Scale
+from wallcast.building.scale.units import Scale, unit_name
 from wallcast.scene.building import WALL, Floor
 from wallcast.scene.shapes import geometries
 
@@ -72,4 +72,11 @@ def by_stated_areas(scale: Scale, factor: float, paper_m: float) -> Scale:
 
 def confirmed(scale: Scale, weight: Weight, is_printed: bool) -> Scale:
     """Return the scale without its doubt, if the building proves it. Doors tell units apart, but no printed scales."""
-    return scale._replace(in_doubt=is_printed and not weight.by_areas, rivals=(), refusal="")
+    if is_printed:
+        return scale._replace(in_doubt=not weight.by_areas)
+    proof = "rooms as large as their labels say" if weight.by_areas else f"{weight.doors} doors of a door's size"
+    reason = f"that gives {proof}; {scale.reason.rpartition('; ')[2]}"
+    warning = (
+        f"The unit was taken as {unit_name(scale.metres_per_unit or 0)}: {reason}. Confirm or correct it with `units`."
+    )
+    return Scale(scale.metres_per_unit, reason, warning)

@@ -55,5 +55,7 @@ def by_height(
 
 def notice(storeys_m: dict[int, float]) -> list[str]:
     """Say that heights were taken for storeys, if they were."""
-    said = f"The walls are drawn at {len(storeys_m)} heights, which were taken as storeys. If they are one, turn off `stack`."
+    said = (
+        f"The walls are drawn at {len(storeys_m)} heights, each taken as a storey. If they are one, turn off `stack`."
+    )
     return [said] if storeys_m else []

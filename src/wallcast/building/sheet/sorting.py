@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from scipy.optimize import linear_sum_assignment
 
+from wallcast.building.judge import near_walls
 from wallcast.building.rooms import labels
 from wallcast.building.sheet.parts import Part
 from wallcast.building.sheet.titles import PLAN, Title, level_mark_m, title_of
@@ -33,7 +34,7 @@ def views_of(parts: list[Part], texts: list[Text]) -> list[View]:
     """Return what each part shows. At least one is a plan."""
     shown = [text for text in texts if not text.hidden]
     titled = [(text, title) for text in shown if (title := title_of(text.words))]
-    doors = [len(part.floor.signs.hinges) for part in parts]
+    doors = [int(near_walls(part.floor, part.floor.signs.hinges).sum()) for part in parts]
     views = []
     for part, door_count, found in zip(parts, doors, _titles_of(parts, titled), strict=True):
         words, title = found or ("", Title(PLAN))

@@ -42,6 +42,10 @@ class Opinion:
             chance[on] = np.maximum(chance[on], marks.chance(values, points_m[on] - corner_m))
         return chance
 
+    def mean_along(self, name: str | Seen, segments_m: Floats) -> Floats:
+        """Return the mean of one of the network's maps along each segment."""
+        return self.chance(name, places_along(segments_m).reshape(-1, 2)).reshape(-1, PLACES).mean(axis=1)
+
     def of_wall(self, points_m: Floats, across: Floats) -> Floats:
         """Return the chance that a line through each point draws a wall. ``across`` is square to that line."""
         aside_m = np.array(ASIDE_PX)[:, None, None] * self.patches[0][1].pixel_m * across
@@ -57,8 +61,7 @@ class Opinion:
 
     def sees(self, segments_m: Floats, kind: Seen) -> NDArray[np.bool_]:
         """Return along which segments the network is sure of a centre line, and mostly of this kind."""
-        places_m = places_along(segments_m)
-        kinds = np.array([self.chance(one, places_m.reshape(-1, 2)).reshape(-1, PLACES).mean(axis=1) for one in Seen])
+        kinds = np.array([self.mean_along(one, segments_m) for one in Seen])
         return (self.support(segments_m) > SURE) & (kinds.argmax(axis=0) == kind)
 
     @cached_property

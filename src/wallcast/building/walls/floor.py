@@ -25,6 +25,7 @@ from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Role
 from wallcast.scene.shapes import geometries, polygons_in
 
 JAMB_MARK_M = 0.15
+WIDEST_PIER_M = 3.0
 SHORTEST_SCREEN_M = 1.5  # shorter glazing that ends in mid-air is a casement standing open
 
 
@@ -130,5 +131,5 @@ def _without_hooks(walls: Walls) -> Walls:
 def _piers(body: shapely.Geometry, walls: Walls) -> NDArray[np.object_]:
     """Return the piers and columns too stocky to have a centre line. A facade may be made of them."""
     pieces = polygons_in(body)
-    pieces = np.delete(pieces, shapely.STRtree(walls.lines).query(pieces, "intersects")[0])
-    return pieces
+    pieces = pieces[shapely.length(shapely.envelope(pieces)) < 4 * WIDEST_PIER_M]
+    return np.delete(pieces, shapely.STRtree(walls.lines).query(pieces, "intersects")[0])

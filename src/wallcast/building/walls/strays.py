@@ -12,6 +12,7 @@ from wallcast.scene.building import DOOR, WALL, Walls
 from wallcast.scene.shapes import geometries
 
 SMALLEST_ISLAND_M = 4.0  # a smaller group of walls that touches no other is furniture
+LONGEST_COUNTER_M, SURE_ISLAND = 8.0, 0.8
 WALL_PER_DOOR_M = 25.0  # round a large room
 WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
 SHORTEST_PARTITION_M = 1.8
@@ -28,7 +29,8 @@ def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
     unframed = ~_frame(walls, sure, evidence)
     walls, sure = walls[unframed], sure[unframed]
     kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
-    return walls[kept][~_islands(walls[kept], sure[kept])]
+    walls, sure = walls[kept], sure[kept]
+    return walls[~(_islands(walls, sure) | _doubted_islands(walls, sure, evidence))]
 
 
 def _frame(walls: Walls, sure: Mask, evidence: Evidence) -> Mask:
@@ -95,6 +97,16 @@ def _ended_on(walls: Walls, single: Mask, double: Mask) -> Mask:
     partitions = np.bincount(stroke, (alone & (np.abs(cross(ending[nodes], along[:, None])) > 0.5)).sum(axis=1))
     leads_nowhere = np.bincount(stroke, (degree[nodes] == 1).any(axis=1)) > 0
     return single & (stroke_m < WALL_PER_PARTITION_M * partitions[stroke]) & ~leads_nowhere[stroke]
+
+
+def _doubted_islands(walls: Walls, sure: Mask, evidence: Evidence) -> Mask:
+    """Return which walls stand free, without a door, and leave the network unsure: the backs of sofas and counters."""
+    if evidence.opinion is None or not len(walls):
+        return np.zeros(len(walls), bool)
+    piece = network.pieces_of(walls.segments_m)
+    length_m, vouched = np.bincount(piece, walls.length_m), np.bincount(piece, sure | (walls.kind != WALL)) > 0
+    chance = np.bincount(piece, walls.length_m * evidence.opinion.mean_along("line", walls.segments_m)) / length_m
+    return ((length_m < min(LONGEST_COUNTER_M, length_m.max() / 4)) & ~vouched & (chance < SURE_ISLAND))[piece]
 
 
 def _islands(walls: Walls, sure: Mask) -> Mask:

@@ -85,7 +85,7 @@ class _DxfCopy:
             self.document.layers.add_entry(layer)
 
     def _add_blocks(self, entities: list[Any]) -> None:
-        """Define the blocks. An empty one may be external, so it is left out and reported where it is inserted."""
+        """Define the blocks. An empty one is taken for an external reference to the file of its name."""
         owners = {(self._source.entity_placement(entity.handle) or (0, None))[1] for entity in entities}
         self._blocks, self._names = {}, {}
         for block in raw.decode_write_blocks(self._path):
@@ -95,6 +95,8 @@ class _DxfCopy:
                 self._blocks[handle] = self._space(MODEL_SPACE if "MODEL" in name.upper() else PAPER_SPACE)
             elif handle in owners:
                 self._blocks[handle] = self.document.blocks.new(name, block["base_point"])
+            elif not name.startswith(("*", "_")):
+                self.document.add_xref_def(f"{block['name']}.dwg", name)
         self._inserted = {row[0]: row[2] for row in raw.decode_insert_write_properties(self._path)}
 
     def _space(self, mode: int) -> Any:

@@ -54,6 +54,7 @@ class BlockContents:
     inserts: list[Inserts] = field(default_factory=list)
     dimensions: list[Dimension] = field(default_factory=list)
     texts: dict[Pen, list[PlacedText]] = field(default_factory=lambda: defaultdict(list))
+    references: list[tuple[Pen, str, NDArray[np.float64]]] = field(default_factory=list)  # each with its matrix
     notes: Counter[str] = field(default_factory=Counter)  # annotations that were skipped, by kind
     unreadable: Counter[Unreadable] = field(default_factory=Counter)
     # These four include everything that is nested in the block.
@@ -142,10 +143,12 @@ class BlockReader:
     def _insert(self, entity: Any, pen: Pen, contents: BlockContents, placed: dict[Any, list[Any]]) -> None:
         """Add an INSERT's matrices to ``placed``, one for each copy in its grid, or note that its block is missing."""
         layout = entity.block()
-        if layout is None or (layout.block.is_xref and not len(layout)):
-            name = layout.block.dxf.get("xref_path", "") if layout is not None else ""
-            what = "missing blocks" if layout is None else "external references that are not bound"
-            contents.unreadable[Unreadable(pen.layer, f'{what} ("{printable(name or entity.dxf.name)}")', True)] += 1
+        if layout is None:
+            contents.unreadable[Unreadable(pen.layer, f'missing blocks ("{printable(entity.dxf.name)}")', True)] += 1
+            return
+        if layout.block.is_xref and not len(layout):
+            name = printable(layout.block.dxf.get("xref_path", "") or entity.dxf.name)
+            contents.references.append((pen, name, np.array(list(entity.matrix44().rows()))))
             return
         block, dxf = self.contents(layout), entity.dxf
         columns = max(1, dxf.column_count) if dxf.column_spacing else 1

@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 from wallcast.plumbing.text import printable
 from wallcast.readers.dxf.blocks import BlockContents, BlockReader, Pen, transformed
 from wallcast.readers.dxf.file import decoded_name, open_document
+from wallcast.readers.dxf.heights import by_height, feet_of, main_heights
 from wallcast.readers.dxf.texts import PlacedText
-from wallcast.scene.drawing import Block, Drawing, Group, Style, Text
+from wallcast.scene.drawing import Block, Drawing, Reference, Style, Text
 from wallcast.scene.shapes import geometries, polygons_in, segments_of
 
 INCH_M = 0.0254
 FEET_AND_INCHES = (3, 4)  # values of $LUNITS that show lengths so, which works only if the unit is an inch
+MOST_STRAY_LINES = 12
 MOST_TEXTS = 200_000  # a block that is copied without end must not fill the memory with its text
 DASH_LENGTH_CODE = 49  # the tag of one element in a linetype's pattern; a negative length is a gap
 
@@ -51,18 +53,27 @@ def read_dxf(path: Path) -> Drawing:
 
 
 def drawing_of(name: str, document: DxfDocument, warnings: list[str]) -> Drawing:
-    """Return the Drawing in a document's model space or, if that is empty, in its fullest paper layout."""
+    """Return the Drawing in a document's model space or, if that holds no plan, in its fullest paper layout."""
     drawing = Drawing(name, header_unit_m=_header_unit_m(document), warnings=warnings)
     blocks = BlockReader(drawing.name)
     # By its block, since the model's layout may have any name.
     model = blocks.contents(document.blocks.get("*Model_Space"))
-    if not model.lines:
+    if _holds_no_plan(model):
         sheets = [blocks.contents(layout) for layout in document.blocks if layout.is_any_paperspace]
-        if fullest := max((sheet for sheet in sheets if sheet.lines), key=lambda sheet: sheet.lines, default=None):
+        if (fullest := max(sheets, key=lambda sheet: sheet.lines, default=model)).lines > model.lines:
+            state = "has only a few stray lines" if model.lines else "is empty"
+            warnings.append(f"The model space {state}, so a paper layout was read. Check the scale.")
             model = fullest
-            warnings.append("The model space is empty, so a paper layout was read. Check the scale.")
     _Placer(document, drawing).run(model)
     return drawing
+
+
+def _holds_no_plan(model: BlockContents) -> bool:
+    """Return whether a model space has nothing but a few lines that enclose nothing."""
+    if model.references or (model.lines and (model.lines > MOST_STRAY_LINES or model.inserts or model.fills)):
+        return False
+    ends = np.concatenate([np.empty((0, 2, 3)), *model.segments.values()])[..., :2]
+    return shapely.polygonize([shapely.union_all(shapely.linestrings(ends))]).is_empty
 
 
 def _header_unit_m(document: DxfDocument) -> float | None:
@@ -96,10 +107,11 @@ class _Placer:
     def run(self, model: BlockContents) -> None:
         """Add to the Drawing everything that the outermost block holds."""
         self._place(model, np.eye(4)[None], _Inherited())
+        segments = {style: np.concatenate(parts) for style, parts in self._segments.items()}
+        heights = main_heights(list(segments.values()))
         for style in self._segments | self._fills:
-            segments = np.concatenate([np.empty((0, 4)), *self._segments.pop(style, [])])
             fills = np.concatenate([geometries([]), *self._fills.pop(style, [])])
-            self._drawing.groups.append(Group(style, segments, fills))
+            self._drawing.groups += by_height(style, segments.pop(style, np.empty((0, 5))), fills, heights)
 
     def _resolve(self, pen: Pen, inherited: _Inherited) -> tuple[_Layer, str]:
         """Return the layer and linetype that a pen draws with. Within a block, layer "0" means the insert's layer."""
@@ -117,12 +129,12 @@ class _Placer:
     def _place(self, contents: BlockContents, matrices: NDArray[np.float64], inherited: _Inherited) -> None:
         """Place one copy of a block for each of [copy, 4, 4], and then the blocks that it inserts."""
         for pen, ends in contents.segments.items():
-            segments = transformed(ends.reshape(-1, 3), matrices)[..., :2].reshape(-1, 4)
+            placed = transformed(ends.reshape(-1, 3), matrices).reshape(-1, 2, 3)
+            segments, z = placed[..., :2].reshape(-1, 4), feet_of(placed)
             if inherited.clip is not None:
-                segments = segments_of(
-                    shapely.intersection(shapely.linestrings(segments.reshape(-1, 2, 2)), inherited.clip)
-                )
-            self._segments[self._style(pen, inherited)].append(segments)
+                segments = segments_of(shapely.intersection(shapely.linestrings(placed[..., :2]), inherited.clip))
+                z = np.full(len(segments), z.min(initial=matrices[0, 3, 2]))
+            self._segments[self._style(pen, inherited)].append(np.column_stack([segments, z]))
         for pen, fills in contents.fills.items():
             placed = _placed(fills, matrices)
             if inherited.clip is not None:
@@ -135,6 +147,9 @@ class _Placer:
             if not (style := self._style(Pen(item.layer, "BYLAYER"), inherited)).hidden:
                 self._drawing.unreadable[item._replace(layer=style.layer)] += count * len(matrices)
         self._drawing.skipped.update({kind: count * len(matrices) for kind, count in contents.notes.items()})
+        for pen, name, own in contents.references:
+            if not (style := self._style(pen, inherited)).hidden:
+                self._drawing.references.append(Reference(name, style.layer, own @ matrices))
         scale = float(_scales(matrices[:1])[0])
         self._drawing.dimensions += [d._replace(length=d.length * scale) for d in contents.dimensions]
         for pen, block, own, clip in contents.inserts:
@@ -162,11 +177,12 @@ class _Placer:
         """Add a copy of each text for each of [copy, 4, 4], up to the most that a drawing may hold."""
         room = max(0, MOST_TEXTS - len(self._drawing.texts))
         points = transformed(np.concatenate([text.points for text in texts]), matrices[: room // len(texts)])
-        for text, (middle, end, top) in zip(cycle(texts), (points[..., :2] @ (1, 1j)).reshape(-1, 3).tolist()):
+        places, heights = (points[..., :2] @ (1, 1j)).reshape(-1, 3).tolist(), points[:, ::3, 2].ravel().tolist()
+        for text, (middle, end, top), z in zip(cycle(texts), places, heights):
             if clip is None or shapely.contains_xy(clip, middle.real, middle.imag):
                 size = abs(top - middle), 2 * abs(end - middle), cmath.phase(end - middle)
                 self._drawing.texts.append(
-                    Text(self._decoded(text.words), middle.real, middle.imag, *size, hidden=hidden)
+                    Text(self._decoded(text.words), middle.real, middle.imag, *size, hidden=hidden, z=z)
                 )
 
 

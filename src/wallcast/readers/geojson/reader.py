@@ -15,7 +15,7 @@ from wallcast.plumbing import limits
 from wallcast.plumbing.text import decode, encoding_warnings, printable, read_bytes
 from wallcast.readers.geojson import tags
 from wallcast.readers.geojson.crs import settle_coordinates
-from wallcast.scene.drawing import OPENING_ROLES, Drawing, Group, Role, Style
+from wallcast.scene.drawing import OPENING_ROLES, Drawing, Group, Role, Style, Text
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import area_of, geometries, polygons_in, segments_of
 
@@ -25,6 +25,7 @@ UNIT_RANGE_M = (1e-9, 1e9)  # a saved unit outside what `units` accepts is damag
 STOREY_RANGE_M = (1, 100)  # a saved floor height outside this is in some other unit
 _DIMENSIONS = {"Point": 0, "LineString": 1, "Polygon": 2}
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError)
+_LABELLED_ROLES = (Role.ROOM, Role.SPACE, None)
 _AREA_ROLES = (Role.ROOM, Role.SPACE, Role.FLOOR, *OPENING_ROLES)
 
 
@@ -110,6 +111,13 @@ def read_texts(name: str, texts: list[GeoJsonText]) -> Drawing:
                 shape = shapely.make_valid(shapely.Polygon(shape.coords))  # converters write closed ways as lines
             for level in _levels(drawing, where, properties, style, text):
                 shapes[style._replace(level=level)].append(shape)
+                if (
+                    dimensions != 1
+                    and style.role in _LABELLED_ROLES
+                    and (label := tags.label_of(properties))
+                    and not shape.is_empty
+                ):
+                    drawing.texts.append(Text(label, *shape.point_on_surface().coords[0], 0, level=level))
                 line_count += shapely.get_num_coordinates(shape)
         if line_count > limits.LINES:
             raise WallcastError(f"{name}: there are over {limits.LINES:,} lines, the limit. Export one building.")

@@ -15,6 +15,8 @@ Properties = Mapping[str, Any]
 _LAYER_KEYS = ("layer", "layer_name", "layername", "cad_layer")
 _CLASS_KEYS = ("type", "category", "class", "kind", "element", "use_type", "featuretype")
 _LEVEL_KEYS = ("level", "floor", "storey", "story", "ordinal", "z_order", "floor_number", "vertical_order")
+_NAME_KEYS = ("room_name", "roomname", "label", "text")
+_TELLING_USES = ("stair", "elevator", "escalator", "restroom", "toilet", "corridor", "mechanical", "electrical")
 _MATERIAL_KEYS = ("material", "wall_type", "wall:material", "wall:type", "wall", "walltype")
 _THICKNESS_KEYS = {"thickness_m": 1.0, "thickness_cm": 0.01, "thickness_mm": 0.001, "thickness": 1.0, "width": 1.0}
 _THICKEST_M = 4.5  # a larger value is in some other unit, so it is not used
@@ -48,6 +50,15 @@ def _first(properties: Properties, keys: tuple[str, ...]) -> str:
     """Return as text the value of the first of the keys that has a plain one, or "" if none has."""
     values = (properties.get(key) for key in keys)
     return printable(next((str(value) for value in values if isinstance(value, str | int | float)), ""))
+
+
+def label_of(properties: Properties) -> str:
+    """Return what names an area: its name and number, and its use if that tells a kind of room."""
+    name = properties.get("name")
+    name = next(iter(name.values()), "") if isinstance(name, dict) else name  # IMDF gives one for each language
+    use = _first(properties, ("room", "category", "amenity", "use_type")).replace("_", " ")
+    words = _first({"name": name}, ("name",)) or _first(properties, _NAME_KEYS), _first(properties, ("ref",))
+    return " ".join(filter(None, (*words, use if use.lower().startswith(_TELLING_USES) else "")))
 
 
 def levels_of(properties: Properties) -> list[int] | None:

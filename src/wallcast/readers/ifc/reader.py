@@ -21,8 +21,8 @@ from wallcast.plumbing.text import printable
 from wallcast.readers.ifc.solids import Solid, solids_of, with_parts
 from wallcast.readers.ifc.storeys import HEADROOM_M, floors_of
 from wallcast.readers.vocabulary import material_in
-from wallcast.scene.drawing import Drawing, Group, Role, Style, Unreadable
-from wallcast.scene.shapes import filled, geometries, grown, polygons_in, segments_of
+from wallcast.scene.drawing import Drawing, FloorAreas, Group, Role, Style, Text, Unreadable
+from wallcast.scene.shapes import filled, geometries, grown, polygons_in, segments_of, union
 
 # These three are heights above a floor.
 KERB_M = 0.3  # anything lower is a kerb, or the top of a wall below
@@ -60,6 +60,13 @@ def read_ifc(name: str, data: bytes) -> Drawing:
         shapes = elements.plan(floor.z_m)
         if level > min(floors):
             shapes |= elements.holes(floor.z_m, shapely.union_all([one for some in shapes.values() for one in some]))
+        spaces = elements.spaces(floor.z_m)
+        drawing.texts += [
+            Text(name, *area.point_on_surface().coords[0], 0, level=level) for name, area, _ in spaces if name
+        ]
+        if outline := elements.outline(floor.z_m, spaces):
+            drawing.floor_areas[level] = outline
+        shapes |= elements.stairs(floor.z_m)
         for style, some in shapes.items():
             lines = geometries([shape for shape in some if isinstance(shape, shapely.LineString)])
             drawing.groups.append(Group(style._replace(level=level), segments_of(lines), polygons_in(geometries(some))))
@@ -127,6 +134,11 @@ def _opening_axis(area: shapely.Geometry, wall: shapely.Geometry) -> shapely.Lin
     return max(axes, key=lambda axis: (round(max(map(wall.boundary.distance, axis.boundary.geoms)), 2), axis.length))
 
 
+def _carries(slab: Solid, z_m: float) -> bool:
+    """Return whether a slab's top is at a floor's height."""
+    return abs(slab.top_m - z_m) < SLAB_SLACK_M
+
+
 class _Elements:
     """The walls, openings, columns, slabs and stairs of a model, with their shapes."""
 
@@ -136,7 +148,8 @@ class _Elements:
 
         self.walls, self._slabs = of("IfcWall", "IfcCurtainWall"), of("IfcSlab", "IfcRoof")
         self._columns, self._stairs = of("IfcColumn"), of("IfcStair", "IfcStairFlight", "IfcRamp")
-        wholes = [*self.walls, *self._slabs, *self._columns, *self._stairs, *of("IfcOpeningElement")]
+        self._spaces = of("IfcSpace")
+        wholes = [*self._spaces, *self.walls, *self._slabs, *self._columns, *self._stairs, *of("IfcOpeningElement")]
         self._solids = solids_of(model, (part for whole in wholes for part in with_parts(whole)))
         # Where a door or window has an opening, that shape serves and is far simpler.
         self._without_opening = [
@@ -199,6 +212,32 @@ class _Elements:
                 shapes[style] = [one for one in shapes[style] if (one & beside_full).area < LINING_SHARE * one.area]
         return {style: some for style, some in shapes.items() if any(not one.is_empty for one in some)}
 
+    def spaces(self, z_m: float) -> list[tuple[str, shapely.Geometry, bool]]:
+        """Return the name and area of each space on the floor at height ``z_m``, and whether it is indoors."""
+        found = []
+        for space in self._spaces:
+            solid = self._solids.get(space.id())
+            if solid and abs(solid.bottom_m - z_m) < SIGHT_M[0] and solid.footprint.area:
+                name = printable(" ".join(dict.fromkeys(filter(None, (space.LongName, space.Name)))))
+                said = getattr(space, "InteriorOrExteriorSpace", None), getattr(space, "PredefinedType", None)
+                found.append((name, solid.footprint, "EXTERNAL" not in said))
+        return found
+
+    def outline(self, z_m: float, spaces: list[tuple[str, shapely.Geometry, bool]]) -> FloorAreas | None:
+        """Return where the model's slabs and spaces say that the floor at height ``z_m`` is, or None."""
+        indoors, outdoors = (
+            union([area for _, area, inside in spaces if inside is wanted]) for wanted in (True, False)
+        )
+        slabs = union([solid.footprint for slab in self._slabs for solid in self.solids(slab) if _carries(solid, z_m)])
+        return FloorAreas(indoors, outdoors, slabs) if indoors.area or outdoors.area or slabs.area else None
+
+    def stairs(self, z_m: float) -> dict[Style, list[shapely.Geometry]]:
+        """Return the stairs that lead from or to the floor at height ``z_m``."""
+        reach_m = z_m - STAIR_REACH_M, z_m + STAIR_REACH_M
+        flights = [stair for stair in self._stairs if not stair.is_a("IfcRamp") and self._area(stair, *reach_m).area]
+        hulls = [shapely.union_all([solid.footprint for solid in self.solids(stair)]).convex_hull for stair in flights]
+        return {Style("Stairs", role=Role.IGNORE): hulls} if hulls else {}
+
     def _height_m(self, wall: Any, area: shapely.Geometry, z_m: float) -> float:
         """Return a low wall's height above the floor, or infinity if it reaches the ceiling or the roof."""
         top_m = max(solid.top_m for solid in self.solids(wall))
@@ -215,7 +254,7 @@ class _Elements:
         slabs, cut_m = [], (z_m - SLAB_CUT_REACH_M, z_m + SLAB_CUT_REACH_M)
         for slab in self._slabs:
             for solid in self.solids(slab):
-                if abs(solid.top_m - z_m) < SLAB_SLACK_M:
+                if _carries(solid, z_m):
                     cuts = [self._area(v.RelatedOpeningElement, *cut_m) for v in slab.HasOpenings]
                     slabs.append(solid.footprint.difference(shapely.union_all(cuts)))
         covered = grown(shapely.union_all([walls, *slabs]), NARROWEST_HOLE_M / 2)

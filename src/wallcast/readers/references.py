@@ -1,0 +1,88 @@
+"""Load the external references of a CAD drawing from the files that lie beside it."""
+
+import cmath
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from wallcast.errors import WallcastError
+from wallcast.plumbing import limits
+from wallcast.plumbing.text import located, printable
+from wallcast.scene.drawing import Drawing, Group, Reference, Text, Unreadable
+
+SUFFIXES = (".dxf", ".dwg")  # a reference keeps its old suffix when all the files are converted
+MOST_DEPTH = 8
+
+
+def with_references(
+    drawing: Drawing, path: Path, read: Callable[[Path], Drawing], open_files: tuple[Path, ...] = ()
+) -> Drawing:
+    """Add to a drawing each file that it refers to. Those that are not to be had stay in its ``references``."""
+    open_files, pending, drawing.references = (*open_files, located(path).resolve()), drawing.references, []
+    loaded: dict[Path, Drawing] = {}
+    for reference in pending:
+        found = _beside(path, reference.name)
+        if found is None or len(open_files) > MOST_DEPTH:
+            what = f'external references that are not beside it ("{reference.name}")'
+            drawing.unreadable[Unreadable(reference.layer, what, True)] += len(reference.matrices)
+            drawing.references.append(reference)
+        elif found.resolve() not in open_files:  # CAD programs break a circle of references too
+            if found not in loaded:
+                loaded[found] = with_references(read(found), found, read, open_files)
+            _add(drawing, loaded[found], reference, printable(found.stem))
+    return drawing
+
+
+def _beside(path: Path, name: str) -> Path | None:
+    """Return the referenced file if it is in the drawing's folder, or at its relative path below that, in any case."""
+    wanted, home = PureWindowsPath(name), located(path).parent
+    below = [] if wanted.anchor or ".." in wanted.parts else [home.joinpath(*wanted.parts[:-1])]
+    for folder in filter(Path.is_dir, [*below, home]):
+        files = {file.name.casefold(): file for file in folder.iterdir() if file.is_file()}
+        for suffix in sorted(SUFFIXES, key=lambda one: one != wanted.suffix.lower()):
+            if file := files.get(f"{wanted.stem}{suffix}".casefold()):
+                return file
+    return None
+
+
+def _add(drawing: Drawing, other: Drawing, reference: Reference, prefix: str) -> None:
+    """Place the other drawing's contents, with its layers named as a CAD program would."""
+    lines = sum(len(group.segments) for group in drawing.groups)
+    if lines + len(reference.matrices) * sum(len(group.segments) for group in other.groups) > limits.LINES:
+        raise WallcastError(
+            f"{drawing.name}: with its external references it has over {limits.LINES:,} lines. Detach some of them."
+        )
+    for matrix in reference.matrices:
+        drawing.groups += [_placed_group(group, matrix, prefix) for group in other.groups]
+        drawing.texts += [_placed_text(text, matrix) for text in other.texts]
+        drawing.dimensions += [one._replace(length=one.length * _factor(matrix)) for one in other.dimensions]
+    drawing.unreadable += other.unreadable
+    drawing.skipped += other.skipped
+    drawing.references += other.references
+    drawing.warnings += [f"In the reference {prefix}: {warning}" for warning in other.warnings]
+
+
+def _factor(matrix: NDArray[np.float64]) -> float:
+    return float(np.linalg.norm(matrix[:2, :2], axis=1).max())
+
+
+def _placed_group(group: Group, matrix: NDArray[np.float64], prefix: str) -> Group:
+    def placed(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        return (points.reshape(-1, 2) @ matrix[:2, :2] + matrix[3, :2]).reshape(points.shape)
+
+    style, factor = group.style, _factor(matrix)
+    blocks = tuple(block._replace(size=block.size * factor, width=block.width * factor) for block in style.blocks)
+    layer = style.layer if style.layer == "0" else f"{prefix}|{style.layer}"
+    style = style._replace(layer=layer, blocks=blocks, z=float(style.z * matrix[2, 2] + matrix[3, 2]))
+    return replace(group, style=style, segments=placed(group.segments), fills=shapely.transform(group.fills, placed))
+
+
+def _placed_text(text: Text, matrix: NDArray[np.float64]) -> Text:
+    (x, y), factor = ((text.x, text.y) @ matrix[:2, :2] + matrix[3, :2]).tolist(), _factor(matrix)
+    angle_rad = text.angle_rad + cmath.phase(complex(*matrix[0, :2]))
+    z = float(text.z * matrix[2, 2] + matrix[3, 2])
+    return text._replace(x=x, y=y, z=z, height=text.height * factor, width=text.width * factor, angle_rad=angle_rad)
