@@ -15,14 +15,18 @@ from wallcast.building.layers.roles import BY_NAME, LayerVerdict, groups_in
 from wallcast.building.rooms.division import with_rooms
 from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.rooms.signs import signs_of
+from wallcast.building.segments import stack
 from wallcast.building.vision.opinion import Opinion
+from wallcast.building.walls.clutter import treads_and_paving
 from wallcast.building.walls.floor import FoundWalls, find_floor
+from wallcast.building.walls.linework import DRAWN_WALLS
 from wallcast.errors import WallcastError
 from wallcast.scene.building import Floor
 from wallcast.scene.drawing import WALL_ROLES, Role, Text
 
 CONVINCING = 0.85  # named layers that give this likeness to a building need no second opinion
 POOR = 0.6  # below this, even a layer that is named for windows is tried as walls
+MANY_TREADS = 20
 FAIR_LEAD = 0.005  # by which a later choice must beat an earlier
 
 
@@ -43,15 +47,15 @@ class Attempt:
         return list(dict.fromkeys(verdict.group.style.layer for verdict in guessed))
 
 
-def best_attempt(name: str, named: list[LayerVerdict], texts: list[Text], ask: bool) -> tuple[Attempt, Attempt]:
+def best_attempt(name: str, named: list[LayerVerdict], texts: list[Text]) -> tuple[Attempt, Attempt]:
     """Return the best attempt, and the plain one that goes by names and geometry alone.
 
-    ``named`` has the roles that names give, in metres. The network is asked only where the layers are unclear, unless
-    ``ask`` is set.
+    ``named`` has the roles that names give, in metres. The network is asked only where the layers are unclear.
     """
     by_geometry = roles_by_geometry(named)
     is_drawn = len({v.group.style.level for v in named}) == 1 and not any(v.group.style.finished_kind for v in named)
-    is_clear = not (ask or any(verdict.mixed and verdict.role in WALL_ROLES for verdict in by_geometry))
+    suspected = _with_impure_layers_mixed(named) if is_drawn else named
+    is_clear = not any(verdict.mixed and verdict.role in WALL_ROLES for verdict in (*by_geometry, *suspected))
     if is_clear or not is_drawn:
         plain = _attempt(name, by_geometry, texts, None)
         if not is_drawn or plain.likeness > CONVINCING or not groups_in(named, None, Role.WINDOW):
@@ -62,7 +66,7 @@ def best_attempt(name: str, named: list[LayerVerdict], texts: list[Text], ask: b
     def by_network(verdicts: list[LayerVerdict]) -> list[LayerVerdict]:
         return by_opinion.without_clutter(by_opinion.roles_by_opinion(verdicts, opinion), opinion)
 
-    choices = [by_geometry, by_network(named)]
+    choices = [by_geometry, by_network(suspected)]
     with ThreadPoolExecutor(os.cpu_count()) as pool:  # GEOS and Qhull release the GIL
         attempts = list(pool.map(lambda verdicts: _attempt(name, verdicts, texts, opinion), choices))
     if max(attempt.likeness for attempt in attempts) < POOR and (reopened := _with_windows_undecided(named)):
@@ -71,6 +75,16 @@ def best_attempt(name: str, named: list[LayerVerdict], texts: list[Text], ask: b
     for attempt in attempts[1:]:
         best = attempt if attempt.likeness > best.likeness + FAIR_LEAD else best
     return best, attempts[0]
+
+
+def _with_impure_layers_mixed(named: list[LayerVerdict]) -> list[LayerVerdict]:
+    """Mark as mixed each layer that is named for walls but holds stairs, and so may hold railings and marks too."""
+    lines_m = defaultdict(list)
+    for verdict in named:
+        if verdict.role in DRAWN_WALLS and not verdict.mixed and not verdict.group.style.role:
+            lines_m[verdict.group.style.layer].append(verdict.group.segments)
+    impure = {layer for layer, parts in lines_m.items() if treads_and_paving(stack(parts))[0].sum() > MANY_TREADS}
+    return [v._replace(mixed=True) if v.role in DRAWN_WALLS and v.group.style.layer in impure else v for v in named]
 
 
 def _with_windows_undecided(named: list[LayerVerdict]) -> list[LayerVerdict]:

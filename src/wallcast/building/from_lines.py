@@ -86,14 +86,14 @@ def read(drawing: Drawing, instructions: Instructions) -> Reading:
     return replace(reading, doubts=[*doubts, *reading.doubts], notices=[*unknown, *reading.notices])
 
 
-def _at_scale(drawing: Drawing, lines: _Lines, scale: Scale, stacks: bool, ask: bool = False) -> _AtScale:
-    """Read the lines at one scale. With ``ask``, the network gives its opinion however clear the layers are."""
+def _at_scale(drawing: Drawing, lines: _Lines, scale: Scale, stacks: bool) -> _AtScale:
+    """Read the lines at one scale."""
     frame, bounds = framing.frame_plan(drawing, scale, lines.likely, lines.possible)
     cut = [v._replace(group=framing.in_metres(framing.cut(v.group, bounds), frame)) for v in lines.verdicts]
     texts = framing.texts_in_metres(framing.texts_within(lines.texts, bounds), frame)
     far_lines = len(_lines(lines.verdicts, *WALL_ROLES, None)) - len(_lines(cut, *WALL_ROLES, None))
     cut, texts, storeys_m = heights.by_height(cut, texts) if stacks else (cut, texts, {})
-    best, plain = best_attempt(drawing.name, roles.with_symbols(cut), texts, ask)
+    best, plain = best_attempt(drawing.name, roles.with_symbols(cut), texts)
     return _AtScale(scale, frame, texts, best, plain, far_lines, storeys_m)
 
 

@@ -1,5 +1,6 @@
 """Judge how much a reading is like a building, and find the places where it is not."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -20,7 +21,8 @@ LEAST_SIGNS = 3  # fewer doors or labels prove nothing
 LABELS_A_ROOM = 1.5  # an open plan has several labels, and a label several lines
 STEP_M = 0.5
 BESIDE_FLOOR_M = 1.5  # what lies further from a floor's hull belongs to something else on the sheet
-ONE_PLACE_M, SMALLEST_RING_M, MOST_RINGS = 2.0, 1.2, 12
+LABEL_REACH_M = 4.0  # from a floor to the middle of a room that it lacks
+ONE_PLACE_M, SMALLEST_RING_M, WIDEST_RING_M, MOST_RINGS = 2.0, 0.8, 8.0, 8
 RINGED = "at the rings in walls.png"
 
 # For each test: the share below which the user should look, and what to look for.
@@ -44,8 +46,7 @@ class Test(NamedTuple):
 
 def likeness(floor: Floor, evidence: Evidence) -> float:
     """Return how like a building a floor with its rooms is, from 0 to 1. One bad failure outweighs several slight."""
-    shares = np.array([test.share for _, test in _tests(floor, evidence, _all)])
-    return float(np.exp(np.log(0.05 + 0.95 * shares).mean()))
+    return math.exp(np.mean([math.log(0.05 + 0.95 * test.share) for _, test in _tests(floor, evidence, _all)]))
 
 
 def doubts_about(floor: Floor, evidence: Evidence, walled: shapely.Geometry) -> list[Doubt]:
@@ -61,7 +62,9 @@ def doubts_about(floor: Floor, evidence: Evidence, walled: shapely.Geometry) -> 
 
 def rings_round(points_m: Floats) -> Floats:
     """Return circles (x, y, radius) round the largest groups of points that lie close together."""
-    group = clusters(shapely.points(points_m), ONE_PLACE_M)
+    squares = np.floor((points_m - points_m.min(axis=0, initial=np.inf)) / WIDEST_RING_M) @ (1, 1j)
+    near = clusters(shapely.points(points_m), ONE_PLACE_M)
+    group = np.unique(np.unique(squares, return_inverse=True)[1] * len(points_m) + near, return_inverse=True)[1]
     rings_m = []
     for one in np.argsort(-np.bincount(group), kind="stable")[:MOST_RINGS]:
         own_m = points_m[group == one]
@@ -95,9 +98,7 @@ def _tests(
     yield "usable", _test(~is_narrow(rooms, USABLE_M), centres_m, np.sqrt(shapely.area(rooms)))
     if len(hinges_m := own(evidence.signs.hinges)) >= LEAST_SIGNS:
         yield "doors", _test(near_walls(floor, hinges_m), hinges_m)
-    labels_m = own(evidence.room_labels_m)
-    if own is not _all:  # a legend names rooms too
-        labels_m = labels_m[shapely.dwithin(walled, shapely.points(labels_m), 2 * BESIDE_FLOOR_M)]
+    labels_m = evidence.labels_beside_m(walled, LABEL_REACH_M if own is not _all else math.inf)
     if len(labels_m) >= LEAST_SIGNS:
         yield "labels", _test(holds(walled, labels_m), labels_m)
         count = np.bincount(shapely.STRtree(shapely.points(labels_m)).query(rooms, "contains")[0], minlength=len(rooms))

@@ -91,7 +91,7 @@ LIFTS = """
 elevator* lift lifts evtr aufzug* fahrstuhl* ascens* elevador* hiss hissi heis winda vytah* asansor* лифт* ліфт* 电梯
 電梯 エレベータ 엘리베이터 승강기
 """
-COLUMNS = "columns"
+COLUMNS, FLOORS = "columns", "floors, ceilings or roofs"
 ROOM_TOPICS = ("stairs or lifts", "sanitary fittings")  # where they name an area, it is a room
 # These are no walls unless the name says so too: "stair walls", "floor 1 walls".
 OTHER_THINGS = {
@@ -105,7 +105,7 @@ OTHER_THINGS = {
         col cols colu column* pillar* stuetze* stutze* poteau* pilar* pilastr* kolom* slup* sloup* колонн* 柱 기둥""",
     "beams": """
         beam* joist* truss* girder* unterzug* traeger* poutre* viga* trave travi balk* балк* 梁""",
-    "floors, ceilings or roofs": """
+    FLOORS: """
         slab* flor flooring ceiling* clng roof* tile* tiling paving* pavement* carpet* void* decke* dach* boden*
         fliesen* dalle* plafond* toit* carrel* losa* forjado* techo* cubierta* paviment* laje* forro* cobertura*
         telhado* solai* tetto vloer* dak strop* потол* кровл* плит* перекрыт* 天花 吊顶 屋面 屋顶 铺装 地面 楼板
@@ -226,7 +226,7 @@ def meaning(name: str) -> NameMeaning:
     other = _topic(OTHER_THINGS, main)
     # Not "floor" among other words, which may be "first floor".
     if re.fullmatch(r"(floors? ?|openings? ?)+", main) and "floor" in main:
-        other = "floors, ceilings or roofs"
+        other = FLOORS
     if (door or window or (opening and not other)) and not (
         wall and re.search(r"\b(and|und|et|y|with)\b|[&+]", name.lower())
     ):

@@ -5,11 +5,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from wallcast.building.rooms.labels import DOWN, UP
+from wallcast.building.segments import middles
 from wallcast.building.sheet.titles import TOP
 from wallcast.readers.vocabulary import says
-from wallcast.scene.building import Floor
+from wallcast.scene.building import DOOR, Floor
 
 LEAST_RISE_M = 2.0
 HIGHEST_NUMBERED = 200
@@ -21,6 +23,13 @@ class Storey(NamedTuple):
     place: float | None  # as its title gives it
     height_m: float | None = None  # as its level marks give it
     way: int = 0  # by the words at its stairs: -1 if they only lead up from it, 1 if only down
+    is_entered: bool = False  # it has a door in its outer wall
+
+
+def storey_of(floor: Floor, place: float | None, height_m: float | None) -> Storey:
+    """Return what a floor's own drawing adds to its title's ``place`` and its level marks."""
+    doors = shapely.points(middles(floor.walls.segments_m[floor.walls.kind == DOOR]))
+    return Storey(place, height_m, way_of(floor), bool(shapely.dwithin(floor.outline.boundary, doors, 0.1).any()))
 
 
 def way_of(floor: Floor) -> int:
@@ -40,6 +49,8 @@ def levels_of(storeys: Sequence[Storey]) -> tuple[list[int], bool]:
     order = list(range(len(storeys)))
     if any(storey.way > 0 for storey in storeys):  # some drawings say "up" on every floor
         order.sort(key=lambda index: storeys[index].way)
+    elif len(storeys) == 2:  # a house is entered on its lower floor
+        order.sort(key=lambda index: not storeys[index].is_entered)
     known = [place for index in order if (place := places[index]) is not None]
     if len(known) > 1 and known == sorted(known, reverse=True):
         order.reverse()

@@ -12,6 +12,7 @@ from wallcast.building.vision.opinion import Opinion
 from wallcast.scene.rooms import CORRIDOR, ROOM_KINDS, Signs
 
 LEAST_LABELS = 4  # a plan with fewer room labels does not label its rooms
+LABEL_SIZE = 0.9  # of the usual label's height: smaller words are notes
 SAMPLES_ACROSS = 8  # the network is asked at this many points squared
 
 
@@ -31,6 +32,17 @@ class Evidence:
         wanted = [labels.meaning_of(text.words) in ROOM_KINDS and not text.hidden for text in self.signs.texts]
         return self.signs.text_points[np.array(wanted, bool)]
 
+    def labels_beside_m(self, area: shapely.Geometry, reach_m: float) -> Floats:
+        """Return the places of the room labels in an area or near it, without those outside that repeat one within.
+
+        Such a repeat is a legend's.
+        """
+        texts = [text for text in self.signs.texts if labels.meaning_of(text.words) in ROOM_KINDS and not text.hidden]
+        inside = holds(area, self.room_labels_m)
+        within = {text.words for text, is_inside in zip(texts, inside, strict=True) if is_inside}
+        new = np.array([text.words not in within for text in texts], bool)
+        return self.room_labels_m[inside | (new & shapely.dwithin(area, shapely.points(self.room_labels_m), reach_m))]
+
     def labels_rooms_of(self, area: shapely.Geometry) -> bool:
         """Return whether an area of floor has so many room labels that a space without one stands out."""
         return bool(holds(area, self.room_labels_m).sum() >= LEAST_LABELS)
@@ -44,8 +56,12 @@ class Evidence:
         return _holding(areas, self._places(labels.OUTDOORS))
 
     def unnamed(self, areas: NDArray[np.object_]) -> Mask:
-        """Return which areas hold the label of no room or corridor."""
-        return ~_holding(areas, self._places(*ROOM_KINDS))
+        """Return which areas hold no label of a room or corridor, nor any word as large as those labels."""
+        known = [text.height for text in self.signs.texts if labels.meaning_of(text.words) in ROOM_KINDS]
+        least_m = LABEL_SIZE * np.median(known or [0])
+        alike = np.array([labels.is_name(text.words) and text.height >= least_m for text in self.signs.texts], bool)
+        others = shapely.STRtree(shapely.points(self.signs.text_points[alike]))
+        return ~(_holding(areas, self._places(*ROOM_KINDS)) | _holding(areas, others))
 
     def floor_chance(self, areas: NDArray[np.object_]) -> Floats:
         """Return the network's mean chance of floor in each area, or one half if it was not asked."""

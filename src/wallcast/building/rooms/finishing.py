@@ -22,8 +22,8 @@ SHAFT_SLACK_M = 0.6  # from a lift's symbol to a wall that is its shaft's
 SMALLEST_CAR_M2, SQUARE_SHARE = 1.5, 0.9  # a smaller or a rounder symbol is only a pictogram
 COURTYARD_M2, COURTYARD_WIDTH_M = 60.0, 3.0
 YARD = (
-    f"The space {judge.RINGED} has no label and no door, and was taken for outdoors. If it is a room, draw its door "
-    "or label it."
+    f"The space {judge.RINGED} has no label, and no door or no outer wall, so it was taken for outdoors. If it is a "
+    "room, label it in the drawing or give it a zone with a target."
 )
 COURTYARD = (
     f"The large space {judge.RINGED} has no label and rooms all round it, and was taken for floor. If it is a "

@@ -15,11 +15,12 @@ OUTDOORS, VOID = "outdoors", "void"  # what a label may say besides a room's kin
 
 _ROOMS = """
 *room *rooms rm office* kitchen* living dining lounge* hall lobby foyer reception* storage store stor closet pantry
-laundry garage study library lab labs laborator* class* lecture meeting conference ward clinic shop studio workshop
+laundry garag* study library lab labs laborator* class* lecture meeting conference ward clinic shop studio workshop
 gym* canteen cafe* restaurant* auditorium stage suite bed utility warehouse nursery kindergarten winter_garden
 *raum *zimmer *buro *buero kuche kueche wohnen essen schlafen *lager *saal *halle diele keller kind eltern
 salle* bureau* chambre* cuisine sejour salon* atelier* accueil reserve cellier rangement local amphi*
 sala salas aula* oficina* despacho* cocina comedor dormitori* habitaci* recamara* estar almacen* deposito bodega
+salao cochera morgue surgery
 ambiente* tienda menjador cuina despatx quarto* cozinha escritorio* jantar copa loja servico consultori* recep*
 camera cucina soggiorno ufficio uffici stanza ripostiglio pranzo letto magazzino *kamer keuken kantoor berging
 *rum *rom kontor kok kokken stue *vaerelse vaerksted *huone keittio toimisto pokoj* kuchnia kuchyn* biuro kancelar*

@@ -12,16 +12,18 @@ from wallcast.building.rooms.division import cells_of, doorways_of, meanings_of,
 from wallcast.building.rooms.labels import OUTDOORS, VOID
 from wallcast.building.rooms.outline import without_slivers
 from wallcast.building.segments import Mask, middles, stack
-from wallcast.scene.building import DOOR, Floor
+from wallcast.scene.building import DOOR, WALL, Floor
 from wallcast.scene.drawing import Text
 from wallcast.scene.rooms import CORRIDOR, ROOM_KINDS, STAIRWAY
-from wallcast.scene.shapes import area_of, polygons_in, union
+from wallcast.scene.shapes import area_of, filled, polygons_in, union
 
 ROOM_M2 = 6.0  # smaller spaces often go without a label
 LABELLED_SHARE, LEAST_LABELS = 0.6, 4  # a plan labels its rooms if it has so many labels, in this share of them
 YARD_M2 = 20.0  # a smaller space with no label and no way in is a shaft or a cupboard
 NARROWEST_YARD_M = 2.2
 ON_EDGE_M = 0.15
+FEW_SINGLE = 0.3  # with more of its walls in single lines, that is just how a plan draws them
+OPEN_SHARE = 0.8
 MOST_OUTDOORS = 0.8  # of the outline; if more would go, the labels were misread
 
 
@@ -30,14 +32,12 @@ class Outdoors(NamedTuple):
 
     floor: Floor
     named: list[str]  # the labels of those that say so
-    guessed: NDArray[np.object_]  # the areas that only lack a label and a door
+    guessed: NDArray[np.object_]  # the areas that have no label, and either no door or no outer wall
 
 
 def without_outdoors(floor: Floor) -> Outdoors:
     """Take out the spaces that their label or layer calls outdoors or a void, and yards that have no way in."""
     signs = floor.signs
-    if not signs.texts and signs.outdoors.is_empty:
-        return Outdoors(floor, [], np.empty(0, object))
     cells = cells_of(floor.walls, floor.outline)
     texts = texts_in(cells, signs)
     meanings = [meanings_of(some) for some in texts]
@@ -45,7 +45,9 @@ def without_outdoors(floor: Floor) -> Outdoors:
     lived_in = np.array([bool(said & set(ROOM_KINDS) - {CORRIDOR, STAIRWAY}) for said in meanings], bool)
     outdoors, void = (np.array([word in said for said in meanings], bool) & ~lived_in for word in (OUTDOORS, VOID))
     void &= ~outdoors & np.array([not said & set(ROOM_KINDS) for said in meanings], bool)
-    guessed = _unlabelled_yards(floor, cells, texts)
+    guessed = _unlabelled_yards(floor, cells, texts) | (
+        _edged_by_a_line(floor, cells) & ~np.array([*map(bool, meanings)], bool)
+    )
     gone = union(np.concatenate([cells[outdoors | guessed], polygons_in(signs.outdoors)]))
     outline = floor.outline if gone.is_empty else without_slivers(floor.outline - gone)
     if outline.area < (1 - MOST_OUTDOORS) * floor.outline.area:
@@ -71,6 +73,26 @@ def _unlabelled_yards(floor: Floor, cells: NDArray[np.object_], texts: list[list
     )
     wide = (area_m2 > YARD_M2) & (2 * area_m2 > NARROWEST_YARD_M * shapely.length(cells))
     return wide & ~labelled & ~entered & (share_covered(cells, floor.signs.flights) < 0.05)
+
+
+def _edged_by_a_line(floor: Floor, cells: NDArray[np.object_]) -> Mask:
+    """Return the spaces that a mere line parts from outdoors, and a thick wall from a building with thick walls."""
+    walls, rim = floor.walls, filled(floor.outline).boundary
+    shapely.prepare(rim)
+    places = shapely.points(middles(walls.segments_m))
+    single, outer = (walls.kind == WALL) & (walls.thickness_m == 0), shapely.dwithin(rim, places, ON_EDGE_M)
+    if (
+        walls.length_m @ single > FEW_SINGLE * walls.length_m.sum()
+        or walls.length_m @ (single & outer) > rim.length / 2
+    ):
+        return np.zeros(len(cells), bool)
+    cell, wall = shapely.STRtree(places).query(shapely.boundary(cells), "dwithin", ON_EDGE_M / 3)
+    line_m, outer_m, inner_line_m, inner_m = (
+        np.bincount(cell, (walls.length_m * chosen)[wall], len(cells))
+        for chosen in (single & outer, outer, single & ~outer, ~outer)
+    )
+    is_open = (line_m > OPEN_SHARE * outer_m) & (outer_m > shapely.length(cells) / 3) & (inner_line_m < inner_m / 4)
+    return is_open & (shapely.area(cells) > ROOM_M2) & (shapely.area(cells) < floor.outline.area / 2)
 
 
 def _could_label(text: Text) -> bool:

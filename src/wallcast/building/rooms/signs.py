@@ -68,7 +68,7 @@ def _named(verdicts: list[LayerVerdict], entries: str) -> list[Group]:
 
 def _may_hold_stairs(group: Group) -> bool:
     """Return whether a layer that holds no walls may yet hold stairs, as one named for floors or steps does."""
-    return vocabulary.meaning(group.style.layer).reason in ("stairs or lifts", "floors, ceilings or roofs")
+    return vocabulary.meaning(group.style.layer).reason in ("stairs or lifts", vocabulary.FLOORS)
 
 
 def _lines(groups: list[Group]) -> Floats:

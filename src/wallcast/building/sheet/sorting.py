@@ -16,7 +16,7 @@ from wallcast.scene.rooms import ROOM_KINDS
 
 TITLE_REACH_M, TITLE_REACH_SHARE = 6.0, 0.6  # from a drawing to its title, and more by this share of its size
 ASIDE_COST = 2.0  # a title lies over or under its drawing, and seldom beside it
-LEAST_DOORS = 2  # swings that prove a plan
+LEAST_DOORS = 2  # more swings than this prove a plan
 UNKNOWN = "no plan, as it has no doors"
 STOREY_APART_M = 2.0
 
@@ -38,7 +38,7 @@ def views_of(parts: list[Part], texts: list[Text]) -> list[View]:
     views = []
     for part, door_count, found in zip(parts, doors, _titles_of(parts, titled), strict=True):
         words, title = found or ("", Title(PLAN))
-        if door_count < LEAST_DOORS and _has_storey_lines(part.floor, titled, shown):
+        if door_count <= LEAST_DOORS and _has_storey_lines(part.floor, titled, shown):
             words, title = "", Title("a section")
         elif door_count > LEAST_DOORS and title.kind in ("a section", "an elevation", "a legend"):
             words, title = "", Title(PLAN)  # the title is that of a neighbour with no walls, or of a line of cut

@@ -8,7 +8,7 @@ import shapely
 
 from wallcast.building import report
 from wallcast.building.floors.fitting import Fit, fit_of
-from wallcast.building.floors.order import Storey, levels_of, way_of
+from wallcast.building.floors.order import levels_of, storey_of, way_of
 from wallcast.building.reading import Reading
 from wallcast.building.segments import holds, middles
 from wallcast.building.sheet.parts import Part, joined_floor, row_by_row
@@ -33,7 +33,7 @@ def as_building(reading: Reading) -> Reading:
         return as_one_floor(reading)
     stack, beside, others = _sorted_out(views)
     levels, is_guess = (
-        levels_of([Storey(v.place, v.height_m, way_of(v.part.floor)) for v in stack]) if stack[1:] else ([0], False)
+        levels_of([storey_of(v.part.floor, v.place, v.height_m) for v in stack]) if stack[1:] else ([0], False)
     )
     storeys = dict(sorted(zip(levels, stack, strict=True), key=lambda pair: pair[0]))
     poses, loose = _poses(storeys)

@@ -106,8 +106,8 @@ def _from_line_work(work: LineWork, evidence: Evidence | None) -> FoundWalls:
     left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}
     outline, enclosed = work.footprint, True
     if evidence and outline.is_empty:
-        outline, enclosed = outline_of(walls, _piers(body, walls), evidence)
-        walls = gaps.with_facade_closed(walls, outline) if enclosed else walls
+        outline, enclosed = outline_of(gaps.with_drawn_gaps_spanned(walls, work.others), _piers(body, walls), evidence)
+        walls = gaps.with_facade_closed(walls, outline, work.others) if enclosed else walls
     walls, guessed = tagging.with_materials(walls, work.faces)
     left_out_m["doorways with no door drawn, left open"] = gaps.open_doorways_m(walls)
     return FoundWalls(network.merged(walls), outline, enclosed, guessed, left_out_m, not work.footprint.is_empty)

@@ -13,6 +13,7 @@ from wallcast.building.segments import (
     Floats,
     Indices,
     as_lines,
+    beside,
     best_in_each,
     cross,
     directions,
@@ -20,13 +21,15 @@ from wallcast.building.segments import (
     lengths,
     middles,
     norms,
+    stack,
 )
 from wallcast.building.walls import network
 from wallcast.scene.building import DOOR, WALL, WINDOW, Walls
-from wallcast.scene.shapes import polygons_in
+from wallcast.scene.shapes import polygons_in, segments_of
 
 WIDEST_DOOR_M = 3.0
 WIDEST_FACADE_GAP_M = 6.0
+DRAWN_SHARE = 0.7
 SLIP_M = 0.25  # a smaller gap between walls is a slip of the pen: no one walks through it
 ON_OUTLINE_M = 0.35  # the outline bridges a gap in a straight line, and the wall may bend
 NARROWEST_DOORWAY_M = 0.55  # a narrower gap in a straight wall is where a column or a joint was drawn
@@ -118,11 +121,35 @@ def with_doorways_closed(walls: Walls, door_lines_m: Floats) -> Walls:
     )
 
 
-def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon) -> Walls:
-    """Close each gap in an outer wall with a window, whether or not one is drawn."""
+def with_drawn_gaps_spanned(walls: Walls, drawn_m: Floats) -> Walls:
+    """Span each gap along which one of the ``drawn_m`` lines runs, as glazing on some other layer does."""
+    gaps = gaps_ahead(walls)
+    covered_m = beside(gaps.segments_m, drawn_m, ON_OUTLINE_M).cover(len(gaps.source))
+    return bridged(walls, gaps, covered_m > DRAWN_SHARE * lengths(gaps.segments_m), WINDOW)
+
+
+def with_facade_closed(walls: Walls, outline: shapely.MultiPolygon, drawn_m: Floats) -> Walls:
+    """Close each gap in an outer wall with a window. A wide one needs a line along it, among the ``drawn_m``."""
     rim = shapely.multilinestrings(shapely.get_exterior_ring(polygons_in(outline)))
     walls = with_facade_gaps_glazed(walls, rim)
-    return Walls.joined([walls, Walls.of(_between_corners(walls, rim), 0, kind=WINDOW)])
+    walls = Walls.joined([walls, Walls.of(_between_corners(walls, rim), 0, kind=WINDOW)])
+    return Walls.joined([walls, Walls.of(_glazed_fronts(walls, rim, drawn_m), 0, kind=WINDOW)])
+
+
+def _glazed_fronts(walls: Walls, rim: shapely.Geometry, drawn_m: Floats) -> Floats:
+    """Return the long stretches of the floor's edge that have no wall but some other line, each tied to the walls."""
+    sides_m = segments_of(shapely.simplify(_bare(walls, rim), SLIP_M))
+    sides_m = sides_m[lengths(sides_m) > WIDEST_DOOR_M]
+    sides_m = sides_m[beside(sides_m, drawn_m, ON_OUTLINE_M).cover(len(sides_m)) > DRAWN_SHARE * lengths(sides_m)]
+    ends = shapely.points(sides_m.reshape(-1, 2))
+    end, wall = shapely.STRtree(walls.lines).query_nearest(ends, WIDEST_DOOR_M / 2, all_matches=False)
+    return stack([sides_m, segments_of(shapely.shortest_line(ends[end], walls.lines[wall]))])
+
+
+def _bare(walls: Walls, rim: shapely.Geometry) -> NDArray[np.object_]:
+    """Return the stretches of the floor's edge along which no wall runs."""
+    near = walls.lines[shapely.STRtree(walls.lines).query(rim, "dwithin", SLIP_M)]
+    return shapely.get_parts(shapely.line_merge(rim - shapely.union_all(shapely.buffer(near, SLIP_M / 2, quad_segs=2))))
 
 
 def with_facade_gaps_glazed(walls: Walls, rim: shapely.Geometry) -> Walls:
@@ -135,9 +162,7 @@ def with_facade_gaps_glazed(walls: Walls, rim: shapely.Geometry) -> Walls:
 
 def _between_corners(walls: Walls, rim: shapely.Geometry) -> Floats:
     """Return lines across the facade gaps that no wall points across, such as a garage's whole front."""
-    tree = shapely.STRtree(walls.lines)
-    near = shapely.union_all(shapely.buffer(walls.lines[tree.query(rim, "dwithin", SLIP_M)], SLIP_M / 2, quad_segs=2))
-    bare = shapely.get_parts(shapely.line_merge(rim.difference(near)))
+    tree, bare = shapely.STRtree(walls.lines), _bare(walls, rim)
     bare = bare[(shapely.length(bare) > NARROWEST_DOORWAY_M) & (shapely.length(bare) < WIDEST_FACADE_GAP_M)]
     ends = np.hstack([shapely.get_coordinates(shapely.get_point(bare, at)) for at in (0, -1)])
     corners = walls.segments_m.reshape(-1, 2)

@@ -35,6 +35,7 @@ class LineWork:
     doors: Floats  # leaves as they are when shut
     door_symbols: Floats  # any line that draws a door
     glazing: Floats
+    others: Floats  # the lines on layers of unknown use, or named for floors
     door_points: Floats
     window_points: Floats
     faces: dict[str, Floats]  # by material, the lines of walls whose layer or properties tell it
@@ -80,11 +81,17 @@ def line_work(verdicts: list[LayerVerdict]) -> LineWork:
         doors=bars,
         door_symbols=stack([doors, shut, opened]),
         glazing=glazing,
+        others=stack([symbols[0], _lines([v for v in verdicts if _is_floor_layer(v)], Role.IGNORE)]),
         door_points=_points(verdicts, Role.DOOR),
         window_points=_points(verdicts, Role.WINDOW),
         faces=_faces(verdicts),
         left_out_m=left_out_m,
     )
+
+
+def _is_floor_layer(verdict: LayerVerdict) -> bool:
+    style = verdict.group.style
+    return not (style.hidden or style.dashed) and vocabulary.meaning(style.layer).reason == vocabulary.FLOORS
 
 
 def _lines(verdicts: list[LayerVerdict], *roles: Role) -> Floats:

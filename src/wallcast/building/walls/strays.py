@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from wallcast.building.rooms.evidence import Evidence
+from wallcast.building.rooms.division import cells_of
+from wallcast.building.rooms.evidence import LEAST_LABELS, Evidence
 from wallcast.building.rooms.outline import outline_of
 from wallcast.building.segments import Floats, Mask, as_lines, components, cross, directions, extents, holds, middles
 from wallcast.building.walls import network
@@ -13,6 +14,7 @@ from wallcast.scene.shapes import geometries
 
 SMALLEST_ISLAND_M = 4.0  # a smaller group of walls that touches no other is furniture
 LONGEST_COUNTER_M, SURE_ISLAND = 8.0, 0.8
+LARGEST_OUTLYING_ROOM_M2 = 100.0  # a larger space with a label in it is the sheet
 WALL_PER_DOOR_M = 25.0  # round a large room
 WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
 SHORTEST_PARTITION_M = 1.8
@@ -29,8 +31,26 @@ def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
     unframed = ~_frame(walls, sure, evidence)
     walls, sure = walls[unframed], sure[unframed]
     kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
+    kept |= _round_labelled_rooms(walls, kept, evidence)
     walls, sure = walls[kept], sure[kept]
     return walls[~(_islands(walls, sure) | _doubted_islands(walls, sure, evidence))]
+
+
+def _round_labelled_rooms(walls: Walls, kept: Mask, evidence: Evidence) -> Mask:
+    """Return the walls of the labelled rooms that the ``kept`` walls would leave outdoors."""
+    if kept.all() or not kept.any() or len(evidence.room_labels_m) < LEAST_LABELS:
+        return kept
+    hull = shapely.multilinestrings(walls.lines[kept]).convex_hull
+    outside = shapely.points(evidence.room_labels_m[~holds(hull, evidence.room_labels_m)])
+    if not len(outside):
+        return kept
+    cells = cells_of(walls, shapely.multilinestrings(walls.lines).convex_hull)
+    rooms = cells[np.unique(shapely.STRtree(outside).query(cells, "contains")[0])]
+    rooms = rooms[shapely.area(rooms) < LARGEST_OUTLYING_ROOM_M2]
+    round_rooms = shapely.STRtree(shapely.points(middles(walls.segments_m))).query(
+        shapely.boundary(rooms), "dwithin", 0.05
+    )
+    return np.isin(np.arange(len(walls)), round_rooms[1])
 
 
 def _frame(walls: Walls, sure: Mask, evidence: Evidence) -> Mask:
