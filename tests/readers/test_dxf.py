@@ -277,7 +277,7 @@ def test_floors_and_a_section_within_a_sheet_frame_on_layer_0(tmp_path, faces):
     )
     draw(space, shapely.GeometryCollection([shapely.box(-8, -26, 64, 25), shapely.box(46, -26, 64, -20)]), "0")
     path = saved(document, tmp_path)
-    assert "3 separate drawings" in " ".join(wallcast.load_plan(path).warnings)
+    assert "3 separate drawings" in " ".join(wallcast.load_plan(path, stack=False).warnings)
     floor = wallcast.predict(wallcast.load_plan(path, part=2), [wallcast.Transmitter(31, 1)])[0]
     assert (floor.x[0], floor.inside.sum() / 16) == pytest.approx((30.125, 26 * 17), rel=0.005)
 

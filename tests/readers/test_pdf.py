@@ -145,7 +145,7 @@ def test_a_scan_too_coarse_to_read_is_refused_and_can_be_traced(run, tmp_path):
 
 def test_an_image_beside_the_lines_is_mentioned(tmp_path):
     path = pdf(tmp_path / "a.pdf", f"{at_scale(PLAN)} q 200 0 0 300 620 20 cm /Scan Do Q")
-    assert "no walls were taken from them" in load_plan(path).warnings[-1]
+    assert "no walls were taken from them" in " ".join(load_plan(path).warnings)
 
 
 def test_a_damaged_stream_is_reported(tmp_path):

@@ -10,12 +10,11 @@ from typing import Any
 from wallcast.api import edits
 from wallcast.api.cache import SiteCache
 from wallcast.api.overrides import overridden
-from wallcast.api.plans import checked_path
+from wallcast.api.plans import checked_paths, site_file_of
 from wallcast.errors import Cancelled, WallcastError
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable
 from wallcast.sitefile.assembly import check
-from wallcast.sitefile.reading import read_site_file
 from wallcast.sitefile.schema import SiteFile
 
 
@@ -36,12 +35,12 @@ class Draft:
         cls, path: Any, settings: Mapping[str, Any], progress: Progress = quietly, cache: SiteCache | None = None
     ) -> "Draft":
         """Open a plan or a site file, with settings over it. A setting that is None is left as the file has it."""
-        path = checked_path(path)
-        site_file, warnings = read_site_file(path)
-        inputs = tuple(Path(name).absolute() for name in (path, *site_file.files))
-        draft = cls(site_file, cache or SiteCache(), inputs, tuple(warnings))
+        paths, cache = checked_paths(path), cache or SiteCache()
+        site_file, warnings = site_file_of(paths, cache.sheets)
+        inputs = tuple(Path(name).absolute() for name in (str(paths[0]), *site_file.files))
+        draft = cls(site_file, cache, inputs, tuple(warnings))
         given = {name: value for name, value in settings.items() if value is not None}
-        with errors_named(path, *edits.tables_among(given.get("transmitters"))):
+        with errors_named(*paths, *edits.tables_among(given.get("transmitters"))):
             return draft.with_settings(given, progress)
 
     @property

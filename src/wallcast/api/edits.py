@@ -32,7 +32,10 @@ def entry_of(thing: Any) -> tuple[str, Any]:
         return "donors", DonorEntry.model_validate(stated_fields(thing) | {"name": str(thing.name) or None})
     if isinstance(thing, Zone):
         keys = {name: value for name, value in vars(thing).items() if value is not None and value is not False}
-        keys |= {"polygon": [list(corner) for corner in thing.polygon], "name": str(thing.name) or None}
+        keys |= {
+            "polygon": thing.polygon and [list(corner) for corner in thing.polygon],
+            "name": str(thing.name) or None,
+        }
         return "zones", ZoneEntry.model_validate(keys | {"levels": list(thing.levels or ()) or None})
     raise WallcastError(f"{thing!r} cannot be added to a site. Give a Transmitter, Repeater, DonorAntenna or Zone.")
 

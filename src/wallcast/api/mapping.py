@@ -14,6 +14,7 @@ from wallcast.coverage.assessment import assess
 from wallcast.coverage.floor_maps import FloorMaps
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.coverage.prediction import FloorCoverage
+from wallcast.coverage.rooms import room_coverage
 from wallcast.coverage.verdict import verdict
 from wallcast.errors import WallcastError, checked_choice
 from wallcast.export.formats import chosen_formats, files_in
@@ -130,7 +131,8 @@ class Coverage(Result):
     def record_for(self, kinds: Sequence[str]) -> Record:
         """Return what ``to_dict`` would if these kinds of map had been asked for."""
         record, network, layout = coverage_record(self.assessment), self.assessment.network, self.assessment.layout
-        record |= {"warnings": self.warnings_for(kinds), "figures": {}}
+        record |= {"warnings": self.warnings_for(kinds), "figures": {}, "confidence": self.site.building.confidence}
+        record["rooms"] = [room._asdict() for room in room_coverage(self.assessment)]
         for kind in kinds:
             cells = [self.grid(kind, level)[layout.counted(level)] for level in self]
             for row, values in zip(record["levels"], cells, strict=True):

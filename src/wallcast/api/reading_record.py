@@ -8,6 +8,7 @@ from wallcast.building.reading import Reading
 from wallcast.building.scale.units import UNITS_M, unit_name
 from wallcast.scene.building import KINDS
 from wallcast.scene.drawing import Role
+from wallcast.scene.rooms import Space
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.writing import site_text
 
@@ -52,11 +53,32 @@ def reading_record(reading: Reading) -> dict[str, Any]:
         bounds = reading.frame.to_drawing(floor.outline.bounds).round(reading.frame.decimals(0.01))
         return {"area_m2": round(floor.outline.area, 1), "segments": len(floor.walls), "bounds": bounds.tolist()}
 
+    def room_record(level: int, room: Space) -> dict[str, Any]:
+        x, y = (
+            reading.frame.to_drawing(room.area.point_on_surface().coords[0])
+            .round(reading.frame.decimals(0.01))
+            .tolist()
+        )
+        return {
+            "name": room.name,
+            "kind": room.kind,
+            "level": level,
+            "area_m2": round(room.area.area, 1),
+            "x": x,
+            "y": y,
+        }
+
     return {
         "metres_per_unit": reading.scale.metres_per_unit,
         "scale_reason": reading.scale.reason,
+        "confidence": reading.confidence,
+        "doubts": reading.all_doubts,
+        "rooms": [room_record(level, room) for level, floor in reading.floors.items() for room in floor.rooms],
         "levels": [{"level": level, **extent(floor)} for level, floor in reading.floors.items()],
-        "parts": [{"part": part.number, **extent(part.floor)} for part in reading.parts],
+        "parts": [
+            {"part": part.number, "title": part.title, "taken_for": part.taken_for, **extent(part.floor)}
+            for part in reading.parts
+        ],
         "layers": [
             {
                 "name": row.name,

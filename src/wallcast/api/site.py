@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from wallcast.api import edits, saving
 from wallcast.api.cache import SiteCache
 from wallcast.api.draft import Draft, errors_named
-from wallcast.api.plans import checked_path
+from wallcast.api.plans import Plans, checked_path, checked_paths
 from wallcast.api.reading_record import guesses_text, reading_record
 from wallcast.api.result import Result
 from wallcast.coverage.network import Network
@@ -31,12 +31,13 @@ GUESSES_FILE = "site.toml"
 
 
 def load_site(
-    path: str | os.PathLike[str], *, progress: Progress | None = None, cancel: Cancel | None = None, **settings: Any
+    path: Plans, *, progress: Progress | None = None, cancel: Cancel | None = None, **settings: Any
 ) -> "Site":
     """Read a plan or a site file, and find its walls.
 
     Args:
-        path: A plan, such as a DXF or PDF file (docs/reading-drawings.md lists the formats), or a site file.
+        path: A plan, such as a DXF or PDF file (docs/reading-drawings.md lists the formats), or a site file; or a
+            list of plans, each of which is one storey.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the call raises ``Cancelled`` after its current step.
         **settings: As :meth:`Site.with_settings` takes them. They win over the site file. None leaves one as it is.
@@ -52,7 +53,7 @@ def load_site(
 def opened_site(path: Any, settings: dict[str, Any], progress: Progress, cache: SiteCache | None = None) -> "Site":
     """Do the work of :func:`load_site`. The jobs of a batch pass a ``cache`` that holds their plan already."""
     draft = Draft.opened(path, settings, progress, cache)
-    with errors_named(Path(path)):
+    with errors_named(*checked_paths(path)):
         return Site(draft, progress)
 
 

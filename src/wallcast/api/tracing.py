@@ -39,7 +39,8 @@ def trace_path(site: Site, start: str | Transmitter | Sequence[float] | None, en
     traced = []
     for transmitter in _transmitters(site, start):
         usual_level = building.ground_level if start is None else transmitter.level
-        spot = Spot(receiver["x"], receiver["y"], receiver.get("level", usual_level))
+        ((x, y),), level = building.located([(receiver["x"], receiver["y"])], receiver.get("level"))
+        spot = Spot(x, y, usual_level if level is None else level)
         traced.append((transmitter, spot, trace(building, physics, transmitter, (spot.x, spot.y), spot.level)))
     return PathLoss(site, *max(traced, key=lambda one: one[2].received_dbm))
 
@@ -53,7 +54,7 @@ def _transmitters(site: Site, start: str | Transmitter | Sequence[float] | None)
         names = ", ".join(radiator.name for radiator in radiators) or "none"
         raise WallcastError(f"start is {start!r}. Give a position, or one of the devices that radiate: {names}.")
     _, entry = edits.entry_of(edits.transmitter_at(start, "start"))
-    transmitter = site.usual_transmitter(entry)
+    transmitter = site.building.in_place(site.usual_transmitter(entry))
     if transmitter in site.transmitters:
         return [transmitter]
     return [replace(transmitter, name="The transmitter")]  # a namesake must not get the site's survey correction

@@ -20,7 +20,7 @@ from wallcast.building.scale.print_scale import choose_print_scale
 from wallcast.building.scale.units import Scale, choose_scale
 from wallcast.building.segments import Floats, lengths, stack, strokes_of
 from wallcast.building.sheet import framing, heights
-from wallcast.building.sheet.parts import joined_floor, numbered_as, parts_of
+from wallcast.building.sheet.parts import Part, joined_floor, numbered_as, parts_of
 from wallcast.errors import WallcastError
 from wallcast.radio.materials import FLOOR
 from wallcast.scene.drawing import WALL_ROLES, Drawing, Role, Text
@@ -83,7 +83,7 @@ def read(drawing: Drawing, instructions: Instructions) -> Reading:
         raise report.no_walls(drawing, chosen.best.verdicts, [*doubts, chosen.scale.warning], window is not None)
     reading = _reading(drawing, chosen, uses_stored_outlines=window is None)  # those are of the whole floor
     unknown = report.unknown_materials(verdicts, materials) if drawing.frame else []
-    return replace(reading, doubts=[*doubts, *reading.doubts], notices=[*unknown, *reading.notices])
+    return replace(reading, doubts=[*doubts, *reading.doubts], notices=[*drawing.notices, *unknown, *reading.notices])
 
 
 def _at_scale(drawing: Drawing, lines: _Lines, scale: Scale, stacks: bool) -> _AtScale:
@@ -147,7 +147,7 @@ def _reading(drawing: Drawing, chosen: _AtScale, uses_stored_outlines: bool) -> 
             outline = shapely.transform(drawing.outlines[level], frame.to_metres)
             floors[level] = replace(floors[level], outline=outline, enclosed=drawing.enclosed[level])
     has_levels = any(verdict.group.style.level is not None for verdict in verdicts)
-    parts, outdoors = [], []
+    parts, outdoors = list[Part](), list[str]()
     if drawing.geographic or drawing.stated_unit_m or drawing.finished or has_levels:
         for level, floor in floors.items():
             is_mapped = drawing.finished or level in drawing.outlines or best.found[level].is_mapped

@@ -56,6 +56,11 @@ class Reading:
         return list(dict.fromkeys([*self.doubts, *placed]))
 
     @property
+    def confidence(self) -> str:
+        """Return "check" if there is any doubt, and otherwise "sure"."""
+        return "check" if self.all_doubts else "sure"
+
+    @property
     def warnings(self) -> list[str]:
         """Return all that the user should hear, the doubts first."""
         return list(dict.fromkeys([*self.all_doubts, *self.notices]))

@@ -87,7 +87,7 @@ def material_warnings(found: dict[int, FoundWalls]) -> list[str]:
 
 def guessed_layers(layers: list[str]) -> str:
     """Return the warning that no name says which layers hold the walls."""
-    return f"Walls were taken from layer {_quoted(layers)} by how it looks. Check walls.png, or use `layers`."
+    return f"Walls were taken from layer {_quoted(layers)} by geometry, not by name. Check walls.png, or use `layers`."
 
 
 def stray_warnings(strays: Walls, floor: Floor) -> list[str]:

@@ -41,7 +41,7 @@ def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
     columns = {
         "transmitter": _NAME._replace(required=len(scene.transmitters) > 1),
         **position_columns(building.metres_per_unit),
-        "level": LEVEL._replace(required=len(building.levels) > 1),
+        "level": LEVEL._replace(required=len(building.levels) > 1 and not building.sheet.storeys),
         "height_m": column_of(SETTINGS["height_m"]),
         "rssi_dbm": Column(f"{_RSSI} dbm leveldbm", times(dbm=1, db=1), needs_levels),
     }
@@ -57,6 +57,8 @@ def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
             unknown_names.setdefault(name, row.number)
             continue
         height_m, rssi_dbm = values.get("height_m", scene.physics.receiver_height_m), values.get("rssi_dbm", np.nan)
+        if building.sheet.storeys:
+            ((values["x"], values["y"]),), level = building.located([(values["x"], values["y"])], level)
         if problem := _problem(scene, level, height_m, rssi_dbm):
             raise WallcastError(f"{path}: row {row.number} has {problem}")
         used.append(index)

@@ -54,6 +54,7 @@ def _command(name: str, summary: str, *parameters: Parameter) -> None:
 
 _PLAN_HELP, _POSITION = f"A {format_names()} plan, or a site file.", "X,Y[,LEVEL]"
 _PLAN = argument("plan", Path, "PLAN", _PLAN_HELP)
+_PLANS = argument("plan", list[Path], "PLAN...", f"{_PLAN_HELP} Several plans are the storeys of one building.")
 _OPTIONAL_PLAN = argument("plan", Path, "[PLAN]", _PLAN_HELP, required=False)
 _JSON = option("as_json", bool, "--json", None, "Print one JSON object and nothing else.")
 _OUTPUT = [*flags("folder"), _JSON]
@@ -70,24 +71,30 @@ _CORRECTION = option(
 _TYPICAL_PATH = flags("light_walls", "regular_walls", "floors")
 
 _command(
-    "walls", "Show what was read: scale, layer roles, walls, what was skipped.", _PLAN, *_OUTPUT, *flags("reading")
+    "walls", "Show what was read: scale, layer roles, walls, what was skipped.", _PLANS, *_OUTPUT, *flags("reading")
 )
 _command(
     "path",
     "Follow one path, wall by wall and dB by dB.",
-    _PLAN,
+    _PLANS,
     option("start", str, "--from", _POSITION, "The transmitter, or the name of one in the site file.", required=True),
     option("end", str, "--to", _POSITION, "The receiver.", required=True),
     _JSON,
     *flags("reading", "radio", "aim", "model", "target"),
 )
 _command(
-    "map", "Draw heatmaps and give the covered share.", _PLAN, *_OUTPUT, *_SITE, *flags("kinds", "formats"), _CORRECTION
+    "map",
+    "Draw heatmaps and give the covered share.",
+    _PLANS,
+    *_OUTPUT,
+    *_SITE,
+    *flags("kinds", "formats"),
+    _CORRECTION,
 )
 _command(
     "place",
     "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed.",
-    _PLAN,
+    _PLANS,
     *_OUTPUT,
     *_SITE,
     *flags("kinds", "formats", "stations", "count", "time_limit_s"),
@@ -112,7 +119,7 @@ _command(
 _command(
     "calibrate",
     "Fit the model to a survey, and write a site file that the other commands use.",
-    _PLAN,
+    _PLANS,
     option("survey", Path, "--survey", "CSV", "The measured signal levels.", required=True),
     option("test", Path, "--test", "CSV", "Rows to predict, into test.csv."),
     *_TRANSMITTERS,

@@ -11,6 +11,8 @@ from wallcast.coverage.assumptions import assumptions
 from wallcast.export.formats import chosen_formats
 from wallcast.report import tables
 
+MOST_ROOMS = 8
+
 
 def run(request: Request) -> int:
     """Run the command, and return its exit status."""
@@ -35,10 +37,11 @@ def checked_output(request: Request) -> Path:
 def coverage_lines(coverage: "wallcast.Coverage", record: dict[str, Any]) -> list[str]:
     """Return the verdict, the tables and the assumptions."""
     first = tables.level_table(record), tables.target_table(record), tables.hole_table(record)
+    rooms = tables.room_table(record, MOST_ROOMS)
     return [
         coverage.headline(),
         "",
-        *terminal.tables(*first, *tables.figure_tables(record), tables.device_table(record)),
+        *terminal.tables(*first, rooms, *tables.figure_tables(record), tables.device_table(record)),
         *tables.noise_rise_lines(record),
         *assumptions(coverage.site.scene, *record["figures"]),
     ]

@@ -3,6 +3,7 @@
 import math
 
 from wallcast.coverage.assessment import Assessment
+from wallcast.scene.building import Building
 
 
 def percent_text(percent: float) -> str:
@@ -24,4 +25,13 @@ def verdict(assessment: Assessment) -> str:
     outcome = f"The target of {scene.goal.coverage_percent:g}% is {'met' if assessment.met else 'missed'}."
     if len(layout.targets) > 1:
         outcome = f"{sum(assessment.targets_met)} of its {len(layout.targets)} targets are met."
+    if assessment.met and scene.building.confidence != "sure":
+        outcome += " That holds only if the drawing was read right: see the warnings."
     return f"{percent_text(assessment.covered_percent)} of the {area} {what}. {outcome}"
+
+
+def confidence_text(building: Building) -> str:
+    """Say in a sentence how far the reading of the drawing can be trusted."""
+    if building.confidence == "sure":
+        return "Confidence: sure. No test of the reading found a fault."
+    return "Confidence: check. The drawing may have been misread: see the warnings, and the rings in walls.png."

@@ -10,6 +10,7 @@ from wallcast.kernel.lattice import STEPS_PER_M, to_steps
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.readers.geojson.reader import WALLS_FORMAT_VERSION
 from wallcast.scene.building import KINDS, STOREY_M, Building
+from wallcast.scene.rooms import LIFT, ORDINARY, STAIRWAY, Space
 from wallcast.scene.shapes import area_of
 
 TYPE_AT_MHZ = 1800
@@ -36,6 +37,11 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
     def drawn_area(area: shapely.Geometry) -> Any:
         return shapely.geometry.mapping(shapely.transform(area, in_drawing))
 
+    def room_record(room: Space) -> dict[str, Any]:
+        at = in_drawing(shapely.get_coordinates(room.area.point_on_surface()))[0].tolist()
+        own_area = {"area": drawn_area(room.area)} if room.kind in (STAIRWAY, LIFT) else {}  # it may have no walls
+        return {"name": room.name, "kind": room.kind, "at": at, **own_area}
+
     features, floors = [], []
     for level, floor in building.floors.items():
         walls, segments = floor.walls, in_drawing(floor.walls.segments_m)
@@ -59,11 +65,13 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
             | ({"height_m": floor.height_m or building.storey_m} if own_height else {})
             | ({} if floor.enclosed else {"enclosed": False})
             | {"outline": drawn_area(floor.outline)}
+            | {"rooms": [room_record(room) for room in floor.rooms if room.name or room.kind != ORDINARY]}
         )
     stored = {
         "version": WALLS_FORMAT_VERSION,
         "metres_per_unit": frame.metres_per_unit,
         "origin": frame.origin,
+        "confidence": building.confidence,
         "warnings": building.warnings,
         "floors": floors,
     }

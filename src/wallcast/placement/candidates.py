@@ -81,11 +81,14 @@ def around(scene: Scene, spots: Sequence[Spot], reach_m: float, each: int, seed:
 def allowed(scene: Scene, points_m: NDArray[np.float64], level: int) -> tuple[list[Spot], Ints]:
     """Return the points where a device may stand, as spots, and their indices.
 
-    They are rounded as they will be written, so that the saved site file gives the same map.
+    None is in a lift, though a site's own mounting points may be. They are rounded as they will be written, so that
+    the saved site file gives the same map.
     """
     frame = scene.building.frame
     points = frame.to_drawing(points_m).round(frame.decimals(WRITTEN_TO_M)) + 0.0
-    kept = np.flatnonzero(_free(scene, frame.to_metres(points), level, WALL_CLEARANCE_M))
+    points_m = frame.to_metres(points)
+    in_lift = shapely.intersects_xy(scene.building.floor(level).lift_shafts, points_m)
+    kept = np.flatnonzero(_free(scene, points_m, level, WALL_CLEARANCE_M) & ~in_lift)
     return [Spot(x, y, level) for x, y in points[kept].tolist()], kept
 
 

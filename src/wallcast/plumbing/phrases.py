@@ -11,3 +11,8 @@ def counted(count: int, noun: str) -> str:
 def first_few(names: Sequence[str], most: int) -> str:
     """List at most so many names, as in "A, B and more"."""
     return ", ".join(names[:most]) + (" and more" if len(names) > most else "")
+
+
+def shortened(text: str, most: int) -> str:
+    """Return a text cut to at most so many letters, with dots at its end if any were lost."""
+    return text if len(text) <= most else f"{text[: most - 3].rstrip()}..."

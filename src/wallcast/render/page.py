@@ -30,35 +30,56 @@ class Page:
     """A figure with room for some panels. Each shows ``bounds_m`` in the drawing's own coordinates."""
 
     def __init__(
-        self, frame: Frame, bounds_m: Sequence[float], panels: int, notes: Sequence[str], doubts: Sequence[str]
+        self,
+        frame: Frame,
+        bounds_m: Sequence[float],
+        panels: int,
+        notes: Sequence[str],
+        doubts: Sequence[str],
+        overview_m: Sequence[float] | None = None,
     ) -> None:
-        x0, y0, x1, y1 = bounds_m
-        pad_m = 0.04 * max(x1 - x0, y1 - y0)
-        x0, y0, x1, y1 = x0 - pad_m, y0 - 2 * pad_m, x1 + pad_m, y1 + pad_m
-        aspect = (y1 - y0) / (x1 - x0)
+        """With ``overview_m``, one more panel with those bounds stands over the others, as ``overview``."""
+        aspect = _aspect(bounds_m)
+        whole_in = WIDTH_IN - 2 * MARGIN_IN
+        overview_in = (
+            0.0 if overview_m is None else min((whole_in - TICKS_IN) * _aspect(overview_m), 0.65 * TALLEST_PANEL_IN)
+        )
+        top_in = HEADING_IN + (overview_in and CAPTION_IN + overview_in + 0.25)
         columns = 1 if panels == 1 or (aspect < 0.7 and panels < 4) else 2 if panels < 9 else 3
         rows = math.ceil(panels / columns)
-        slot_in = (WIDTH_IN - 2 * MARGIN_IN) / columns
+        slot_in = whole_in / columns
         height_in = min((slot_in - TICKS_IN) * aspect, TALLEST_PANEL_IN if rows == 1 else 0.65 * TALLEST_PANEL_IN)
         lines = [(line, MUTED) for note in notes for line in textwrap.wrap(note, NOTE_CHARACTERS)]
         for doubt in doubts:
             lines += [(line, WARNING) for line in textwrap.wrap(f"Warning: {in_plain_words(doubt)}", NOTE_CHARACTERS)]
         self._notes_in = MARGIN_IN + LINE_IN * len(lines)
         row_in = CAPTION_IN + height_in + 0.25
-        self._height_in = HEADING_IN + rows * row_in + LEGEND_IN + self._notes_in
+        self._height_in = top_in + rows * row_in + LEGEND_IN + self._notes_in
         self.figure = Figure((WIDTH_IN, self._height_in), min(DPI, 30_000 / self._height_in))
         for i, (line, colour) in enumerate(lines):
             self._text(MARGIN_IN, self._notes_in - LINE_IN * (i + 1), line, size=7.5, color=colour)
-        self.panels = []
-        for i in range(panels):
-            left_in = MARGIN_IN + i % columns * slot_in + TICKS_IN + (slot_in - TICKS_IN - height_in / aspect) / 2
-            bottom_in = self._height_in - HEADING_IN - (i // columns + 1) * row_in + 0.25
-            axes = self._axes(left_in, bottom_in, height_in / aspect, height_in)
-            across, up = frame.to_drawing([(x0, y0), (x1, y1)]).T.tolist()
-            axes.set(xlim=across, ylim=up, autoscale_on=False)
-            self._border(axes, Bbox.from_bounds(left_in, bottom_in, height_in / aspect, height_in))
-            _scale_bar(axes, frame, x0 + pad_m, y0 + 0.7 * pad_m, x1 - x0)
-            self.panels.append(axes)
+        if overview_m is not None:
+            self.overview = self._panel(
+                frame, overview_m, (MARGIN_IN, self._height_in - top_in + 0.25, whole_in, overview_in)
+            )
+        corners_in = (
+            (MARGIN_IN + i % columns * slot_in, self._height_in - top_in - (i // columns + 1) * row_in + 0.25)
+            for i in range(panels)
+        )
+        self.panels = [self._panel(frame, bounds_m, (*corner_in, slot_in, height_in)) for corner_in in corners_in]
+
+    def _panel(self, frame: Frame, bounds_m: Sequence[float], slot_in: tuple[float, float, float, float]) -> Axes:
+        """Add a panel in the middle of a slot (left, bottom, width, height), with its ticks and its scale bar."""
+        (x0, y0, x1, y1), pad_m = _padded(bounds_m)
+        left_in, bottom_in, room_in, height_in = slot_in
+        width_in = height_in / _aspect(bounds_m)
+        left_in += TICKS_IN + (room_in - TICKS_IN - width_in) / 2
+        axes = self._axes(left_in, bottom_in, width_in, height_in)
+        across, up = frame.to_drawing([(x0, y0), (x1, y1)]).T.tolist()
+        axes.set(xlim=across, ylim=up, autoscale_on=False)
+        self._border(axes, Bbox.from_bounds(left_in, bottom_in, width_in, height_in))
+        _scale_bar(axes, frame, x0 + pad_m, y0 + 0.7 * pad_m, x1 - x0)
+        return axes
 
     def _axes(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
         box = (left_in / WIDTH_IN, bottom_in / self._height_in, width_in / WIDTH_IN, height_in / self._height_in)
@@ -126,6 +147,18 @@ class Page:
         if marked is not None:
             x = float(np.interp(marked, (low, high), (x0, x1)))
             self._strokes([(x, y0, x, y0 + BAR_IN)], TARGET, 2)
+
+
+def _padded(bounds_m: Sequence[float]) -> tuple[tuple[float, float, float, float], float]:
+    """Return the bounds with a margin, which is twice as wide at the bottom for the scale bar, and that margin."""
+    x0, y0, x1, y1 = bounds_m
+    pad_m = 0.04 * max(x1 - x0, y1 - y0)
+    return (x0 - pad_m, y0 - 2 * pad_m, x1 + pad_m, y1 + pad_m), pad_m
+
+
+def _aspect(bounds_m: Sequence[float]) -> float:
+    (x0, y0, x1, y1), _ = _padded(bounds_m)
+    return (y1 - y0) / (x1 - x0)
 
 
 def _ticks(

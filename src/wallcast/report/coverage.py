@@ -11,7 +11,7 @@ from wallcast import __version__
 from wallcast.building.reading import Reading
 from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.assumptions import assumptions, radio_text
-from wallcast.coverage.verdict import verdict
+from wallcast.coverage.verdict import confidence_text, verdict
 from wallcast.propagation.budget import directions
 from wallcast.render.charts import distribution_png
 from wallcast.report import tables
@@ -19,6 +19,7 @@ from wallcast.report.document import Document
 from wallcast.scene.drawing import Role
 from wallcast.settings.mentions import in_plain_words
 
+MOST_ROOMS = 200  # of a building with more, only those that fall short are listed
 MOST_BUDGETS = 4  # each takes a third of a page
 
 
@@ -52,6 +53,8 @@ def report_html(
     )
     for table in tables.figure_tables(record):
         page.table(*table)
+    page.heading("Rooms")
+    page.table(*tables.room_table(record, MOST_ROOMS if len(record["rooms"]) > MOST_ROOMS else None))
     page.heading("Equipment")
     page.table(*tables.device_table(record))
     page.table(("Transmitter", "Settings"), [(one.name, radio_text(one)) for one in scene.transmitters], "<<")
@@ -62,7 +65,7 @@ def report_html(
         *assumptions(scene, *record["figures"]), "Only the direct path is modelled. Confirm the plan with a survey."
     )
     page.heading("How the drawing was read")
-    page.text(reading.scale.text)
+    page.text(confidence_text(scene.building), reading.scale.text)
     layers = [
         (row.name, str(row.role), f"{row.length_m:,.0f}", row.reason)
         for row in reading.layers

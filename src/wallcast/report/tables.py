@@ -5,9 +5,11 @@ from typing import Any
 
 from wallcast.coverage.kinds import MAP_KINDS
 from wallcast.coverage.verdict import percent_text
+from wallcast.plumbing.phrases import shortened
 
 TextTable = tuple[Sequence[str], Sequence[Sequence[str]], str]  # the header, the rows, and < or > for each column
 
+LONGEST_NAME = 40  # of a room, in a table
 BUDGET_LINES = {
     "power_dbm": "Transmitter power (dBm)",
     "transmitter_cable_db": "- Cable loss (dB)",
@@ -57,6 +59,28 @@ def target_table(record: dict[str, Any]) -> TextTable:
         for row in record["targets"]
     ]
     return ("Target", "Wanted", "Covered", ""), rows if len(rows) > 1 else [], "<>><"
+
+
+def room_table(record: dict[str, Any], most: int | None = None) -> TextTable:
+    """List every room or, given ``most``, those few that fall short of the building's share by the most area."""
+    rooms, title = [room for room in record["rooms"] if not room["ignored"]], "Room"
+    if most is not None:
+        short = [room for room in rooms if room["covered_percent"] < record["targets"][0]["wanted_percent"]]
+        rooms = sorted(short, key=lambda room: room["area_m2"] * (room["covered_percent"] - 100))[:most]
+        title = (
+            f"Rooms that fall short ({len(rooms)} of {len(short)})" if len(short) > most else "Rooms that fall short"
+        )
+    rows = [
+        (
+            shortened(room["name"], LONGEST_NAME) or f"At {room['x']:.10g},{room['y']:.10g}",
+            room["kind"],
+            str(room["level"]),
+            f"{room['area_m2']:,.1f}",
+            percent_text(room["covered_percent"]),
+        )
+        for room in rooms
+    ]
+    return (title, "Kind", "Level", "Area (m2)", "Covered"), rows, "<<>>>"
 
 
 def hole_table(record: dict[str, Any]) -> TextTable:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,9 +19,12 @@ from wallcast.radio.physics import Physics
 from wallcast.scene.doubts import Doubt
 from wallcast.scene.frame import Frame, Pose
 from wallcast.scene.picture import Backdrop
-from wallcast.scene.rooms import Room, Signs, Space
+from wallcast.scene.rooms import LIFT, Room, Signs, Space
 from wallcast.scene.sheet import Level, Sheet
 from wallcast.settings.site import SETTINGS, default_of
+
+if TYPE_CHECKING:
+    from wallcast.scene.devices import Transmitter
 
 KINDS = ("wall", "door", "window")
 WALL, DOOR, WINDOW = range(3)
@@ -132,6 +135,11 @@ class Floor:
         return self.outline if self.voids.is_empty else shapely.difference(self.outline, self.voids)
 
     @cached_property
+    def lift_shafts(self) -> shapely.Geometry:
+        """Return the area of the rooms that are lifts."""
+        return shapely.union_all([room.area for room in self.rooms if room.kind == LIFT])
+
+    @cached_property
     def openings(self) -> shapely.Geometry:
         """Return where this floor has no slab."""
         return shapely.union(self.voids, self.stairwells)
@@ -229,9 +237,9 @@ class Building:
         storey_m: float = STOREY_M,
         physics: Physics | None = None,
         sheet: Sheet | None = None,
-        doubted: bool = False,
+        confidence: str = "sure",
     ) -> None:
-        self.sheet, self._doubted = sheet or Sheet(), doubted
+        self.sheet, self._confidence = sheet or Sheet(), confidence
         self.name, self.frame, self._warnings = name, frame, tuple(warnings)
         self.storey_m = SETTINGS["storey_m"].checked(storey_m)
         self.physics = physics or Physics()  # of its site file, for predict
@@ -260,7 +268,7 @@ class Building:
     @property
     def confidence(self) -> str:
         """Either "sure", or "check" if the plan may have been misread. The warnings then say what is in doubt."""
-        return "check" if self._doubted else "sure"
+        return self._confidence
 
     def walls(self, level: int | None = None) -> list[Wall]:
         """Return the walls, doors and windows of one floor.
@@ -362,6 +370,11 @@ class Building:
         """Move positions that lie in another storey's drawing to that place on that storey, and give its level."""
         checked = [checked_numbers("the position", position, "X,Y") for position in positions]
         return self.sheet.located(self.frame, checked, level)
+
+    def in_place(self, device: "Transmitter") -> "Transmitter":
+        """Return a device, moved to its place on a storey if its position is in that storey's own drawing."""
+        ((x, y),), level = self.located([(device.x, device.y)], device.level)
+        return device if (x, y) == (device.x, device.y) else replace(device, x=x, y=y, level=level)
 
     def _chosen_floor(self, level: int | None) -> Floor:
         return self.floor(self.levels[0] if level is None else level)

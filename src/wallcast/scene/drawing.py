@@ -98,6 +98,12 @@ class Text(NamedTuple):
     hidden: bool = False  # its layer is off or frozen
     z: float = 0.0
 
+    @classmethod
+    def naming(cls, words: str, shape: shapely.Geometry, level: int | None) -> "Text":
+        """Make the text by which a file names an area or a point."""
+        point = shape.point_on_surface()
+        return cls(words, point.x, point.y, 0, level=level)
+
 
 class Unreadable(NamedTuple):
     """A kind of thing on one layer that could not be read, and may have held walls."""
@@ -148,7 +154,8 @@ class Drawing:
     other_pages: dict[int, list[Text]] = field(default_factory=dict)  # the texts of each, if no page was asked for
     skipped: Counter[str] = field(default_factory=Counter)  # things left out that cannot be walls
     unreadable: Counter[Unreadable] = field(default_factory=Counter)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # each puts the reading in doubt
+    notices: list[str] = field(default_factory=list)  # warnings that do not
 
     @property
     def finished(self) -> bool:

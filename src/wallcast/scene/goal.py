@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from wallcast.errors import WallcastError, checked_number, checked_numbers
+from wallcast.errors import WallcastError, checked_choice, checked_number, checked_numbers
 from wallcast.radio.link import fade_margin_db
+from wallcast.scene.rooms import ROOM_KINDS
 from wallcast.settings.site import SETTINGS, check_settings_in, default_of
 
 
@@ -29,6 +30,8 @@ class Zone:
     Args:
         polygon: Its corners as (x, y) in the drawing's own coordinates, or a shapely Polygon.
         name: What results call it. A site names it Zone 1, Zone 2 and so on if it has none.
+        room: In place of a polygon: every room whose name holds these words, in any case. ``*`` stands for any letters.
+        kind: In place of a polygon: every room of this kind, such as "stairs". With ``room``, both must hold.
         levels: The floors that it is on. By default all.
         ignore: Leave it out of every figure.
         no_units: Mount no new device in it.
@@ -39,11 +42,15 @@ class Zone:
         >>> corners = [(20000, 0), (24000, 0), (24000, 6800), (20000, 6800)]
         >>> wallcast.Zone(corners, name="Stairs", coverage_percent=99).has_target
         True
+        >>> wallcast.Zone(kind="toilet", ignore=True).kind
+        'toilet'
     """
 
-    polygon: Any
+    polygon: Any = None
     name: str = ""
     _: KW_ONLY
+    room: str | None = None
+    kind: str | None = None
     levels: Sequence[int] | None = None
     ignore: bool = False
     no_units: bool = False
@@ -52,9 +59,15 @@ class Zone:
 
     def __post_init__(self) -> None:
         called = f'zone "{self.name}"' if self.name else "the zone"
-        vars(self).update(
-            polygon=_corners(called, self.polygon), ignore=bool(self.ignore), no_units=bool(self.no_units)
-        )
+        vars(self).update(ignore=bool(self.ignore), no_units=bool(self.no_units))
+        if (self.polygon is None) == (self.room is None and self.kind is None):
+            raise WallcastError(f"Say where {called} is: give either a polygon, or a room or a kind of room.")
+        if self.polygon is not None:
+            vars(self)["polygon"] = _corners(called, self.polygon)
+        if self.room is not None and not (isinstance(self.room, str) and self.room.strip()):
+            raise WallcastError(f"The room of {called} is {self.room!r}. Give words of a room's name, as text.")
+        if self.kind is not None:
+            vars(self)["kind"] = checked_choice(f"The kind of {called}", self.kind, ROOM_KINDS)
         if self.levels is not None:
             vars(self)["levels"] = _levels(called, self.levels)
         for name in ("target_dbm", "coverage_percent"):

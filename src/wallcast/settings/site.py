@@ -46,7 +46,7 @@ _DECLARED = (
     Setting("part", int, "Use", "Use this drawing of the sheet, as walls.png numbers it.",
             flag="--part", group="reading", each=_FLOORS),
     Setting("stack", bool, "Stack storeys", "Stack the storeys that one file draws apart, and leave out its sections.",
-            default=True, flag="--stack", group="reading"),
+            default=True, flag="--stack/--no-stack", group="reading"),
     Setting("layers", dict[str, str], "Layers", _LAYER_ROLES,
             flag="--layer", metavar="NAME=ROLE", group="reading", each=_FLOORS),
     Setting("storey_m", float, "Storey height", "The height from one floor to the next.",

@@ -16,7 +16,7 @@ def storey_pages(source: PlanSource, drawing: Drawing) -> tuple[list[PlanSource]
         return [], ""
     pages: dict[float, tuple[int, str]] = {}
     for page, texts in {1: drawing.texts, **drawing.other_pages}.items():
-        if found := _storey_on(texts):
+        if found := storey_on(texts):
             pages.setdefault(found[0], (page, found[1]))  # later pages of a storey show its wiring or its ceiling
     if len(pages) < 2:
         return [], ""
@@ -31,7 +31,7 @@ def storey_pages(source: PlanSource, drawing: Drawing) -> tuple[list[PlanSource]
     )
 
 
-def _storey_on(texts: list[Text]) -> tuple[float, str] | None:
+def storey_on(texts: list[Text]) -> tuple[float, str] | None:
     """Return the place and title of the one storey that a page's largest titles name, or None."""
     titled = [
         (text, title)

@@ -86,14 +86,19 @@ def _finding(progress: Progress, name: str, done: int, count: int) -> Progress:
 def building_of(reading: Reading, site_file: SiteFile, file_warnings: Sequence[str] = ()) -> Building:
     """Return the building that was read. ``file_warnings`` are those about the site file itself."""
     warnings, physics = [*file_warnings, *reading.warnings], physics_of(site_file)
-    storey_m, doubted = site_file.storey_m or STOREY_M, bool(reading.all_doubts)
-    return Building(reading.name, reading.frame, reading.floors, warnings, storey_m, physics, reading.sheet, doubted)
+    storey_m, confidence = site_file.storey_m or STOREY_M, reading.confidence
+    return Building(reading.name, reading.frame, reading.floors, warnings, storey_m, physics, reading.sheet, confidence)
+
+
+def check_levels(name: str, entry: AreaEntry, floors: Mapping[int, Floor]) -> None:
+    """Refuse a zone or a void that is on a level that the building does not have."""
+    if unknown := set(entry.levels or ()) - floors.keys():
+        raise WallcastError(f"{name} is on level {min(unknown)}. Choose from the levels {', '.join(map(str, floors))}.")
 
 
 def polygon_of(name: str, entry: AreaEntry, frame: Frame, floors: Mapping[int, Floor]) -> shapely.Geometry:
-    """Return a zone's or a void's polygon in metres, or refuse it for a level that the building does not have."""
-    if unknown := set(entry.levels or ()) - floors.keys():
-        raise WallcastError(f"{name} is on level {min(unknown)}. Choose from the levels {', '.join(map(str, floors))}.")
+    """Return a zone's or a void's polygon in metres."""
+    check_levels(name, entry, floors)
     return area_of(shapely.make_valid(shapely.Polygon(frame.to_metres(entry.polygon))))
 
 

@@ -14,6 +14,7 @@ VERSION = 2
 UNSAVED = ""  # the value of ``correction`` while the survey correction is only in memory
 Level = Annotated[int, Field(ge=-MOST_LEVELS, le=MOST_LEVELS)]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
+Polygon = Annotated[list[Point], Field(min_length=3)]
 TwoPoints = Annotated[list[float], Field(min_length=4, max_length=4)]
 
 
@@ -63,17 +64,20 @@ class FloorEntry(_Sheet):
 
 
 class AreaEntry(Section):
-    polygon: Annotated[list[Point], Field(min_length=3)]
     levels: list[Level] | None = None  # None for all
 
 
 class VoidEntry(AreaEntry):
+    polygon: Polygon
     stairs: bool = False
 
 
 class ZoneEntry(AreaEntry):
     """One [[zones]] entry."""
 
+    polygon: Polygon | None = None
+    room: str | None = None
+    kind: str | None = None
     name: str | None = None
     ignore: bool | None = None
     no_units: bool | None = None

@@ -1,14 +1,18 @@
 """Lay a site file's zones on its building."""
 
+import difflib
 import math
+import re
 
 import shapely
 
 from wallcast.errors import WallcastError
+from wallcast.readers.vocabulary import plain
 from wallcast.scene.building import Building
 from wallcast.scene.goal import Zone, ZoneArea
+from wallcast.scene.shapes import union
 from wallcast.sitefile.names import named_entries
-from wallcast.sitefile.plan import on_floors, polygon_of
+from wallcast.sitefile.plan import check_levels, on_floors, polygon_of
 from wallcast.sitefile.schema import SiteFile, ZoneEntry
 
 IN_OUTER_WALL_M = 0.3  # a zone that reaches no deeper into the outline was drawn against the facade from outside
@@ -29,6 +33,9 @@ def _laid(entry: ZoneEntry, name: str, building: Building) -> tuple[ZoneArea, st
     keys["name"] = name
     zone = Zone(**keys)
     subject = f'The zone "{zone.name}"'
+    if zone.polygon is None:
+        check_levels(subject, entry, building.floors)
+        return ZoneArea(zone, _of_rooms(subject, zone, building), outdoors=False), ""
     polygon = polygon_of(subject, entry, building.frame, building.floors)
     areas = on_floors(polygon, entry, building.floors)
     share = max(area.area for area in areas.values()) / polygon.area if polygon.area else 0.0
@@ -61,3 +68,24 @@ def _laid(entry: ZoneEntry, name: str, building: Building) -> tuple[ZoneArea, st
         f"{subject} lies beside the floor. It is judged there{where}, and does not count towards the building's share."
     )
     return ZoneArea(zone, dict.fromkeys(levels, polygon), outdoors=True), warning
+
+
+def _of_rooms(subject: str, zone: Zone, building: Building) -> dict[int, shapely.Geometry]:
+    """Return, by level, the rooms that a zone names. Refuse one that names none."""
+    words = ".*".join(map(re.escape, plain(zone.room or "*").split("*")))
+    # Whole words, so that "room 1" is not room 12. Chinese and Japanese have no spaces to part them.
+    named = re.compile(rf"(?<![a-z\dа-я]){words}(?![a-z\dа-я])")
+    rooms = {level: building.floor(level).rooms for level in zone.levels or building.levels}
+    areas = {
+        level: union([room.area for room in some if named.search(plain(room.name)) and zone.kind in (None, room.kind)])
+        for level, some in rooms.items()
+    }
+    if all(area.is_empty for area in areas.values()):
+        names = sorted({room.name for some in rooms.values() for room in some} - {""})
+        close = difflib.get_close_matches(zone.room or "", names, 1)
+        wanted = " and ".join(
+            f'the {key} "{value}"' for key, value in (("name", zone.room), ("kind", zone.kind)) if value
+        )
+        hint = f'Is it "{close[0]}"?' if close else "wallcast walls lists the rooms; or give a polygon."
+        raise WallcastError(f"{subject} asks for rooms with {wanted}, and none was found. {hint}")
+    return areas

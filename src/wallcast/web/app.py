@@ -86,7 +86,7 @@ def create_app(workspace: Workspace, port: int) -> Any:
 
     @app.get("/api/site")
     def opened() -> Any:
-        site_file = workspace.draft.site_file
+        site_file = views.as_shown(workspace.draft)
         about = {"name": sources_of(site_file)[0].path.name, "file": str(workspace.path)}
         return about | {"settings": _plain(site_file), "choices": fields.choices(site_file)}
 

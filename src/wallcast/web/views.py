@@ -17,6 +17,7 @@ from wallcast.api.records import coverage_record
 from wallcast.api.site import Site
 from wallcast.api.tracing import trace_path
 from wallcast.building.segments import lengths, stack
+from wallcast.building.sheet.parts import Part
 from wallcast.coverage.assumptions import assumptions
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.errors import WallcastError
@@ -27,6 +28,8 @@ from wallcast.scene.frame import Frame
 from wallcast.scene.picture import Backdrop
 from wallcast.scene.shapes import polygons_in, segments_of
 from wallcast.sitefile.physics import materials_of
+from wallcast.sitefile.positions import in_place
+from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.sheets import sources_of
 from wallcast.web.wording import with_controls
 
@@ -34,6 +37,19 @@ MOST_LINES = 250_000  # of the source, the longest; a browser draws no more in g
 STRAY_SHARE = 0.002  # of the source's points on each side, which must not set the view
 SHADES, HOLE_BIT = 127, np.uint8(128)  # a cell is one byte: its shade, and a top bit for a hole
 MOST_PIXELS = 2000  # across; a finer grid is thinned for drawing only
+
+
+def as_shown(draft: Draft) -> SiteFile:
+    """Return the site file with each position where the page shows it, which is in the lowest storey's drawing."""
+    site_file = draft.site_file
+    has_positions = (
+        site_file.transmitters or site_file.donors or site_file.zones or site_file.edits or site_file.mounting_points
+    )
+    if has_positions and site_file.stack is not False:
+        with suppress(WallcastError):  # the plan's own view tells of it
+            reading = draft.cache.reading(site_file)
+            return in_place(site_file, reading.sheet, reading.frame)
+    return site_file
 
 
 def plan_view(draft: Draft) -> dict[str, Any]:
@@ -52,12 +68,13 @@ def plan_view(draft: Draft) -> dict[str, Any]:
         layers = {name: {"name": name, "role": "", "reason": ""} for name in names}
         if not site_file.floors:
             sheet = sheets.sheet(source, materials)
-            centres = [part.floor.outline.representative_point().coords[0] for part in sheet.parts]
-            view["parts"] = sheet.frame.to_drawing(centres).tolist() if len(centres) > 1 else []
+            view["parts"] = [_part_view(sheet.frame, part) for part in sheet.parts if len(sheet.parts) > 1]
     try:
         reading, building = draft.cache.reading(site_file), draft.cache.building(site_file, draft.file_warnings)
     except WallcastError as error:
         return view | {"error": with_controls(str(error)), "layers": list(layers.values())}
+    taken_for = {part.number: part.taken_for for part in reading.parts}
+    view["parts"] = [part | {"taken_for": taken_for.get(part["number"], "")} for part in view["parts"]]
     used: dict[str, dict[str, Any]] = {}
     for row in reading.layers:  # a layer may have several rows, and the first is the one that matters
         used.setdefault(row.name, {"name": row.name, "role": row.role, "reason": row.reason})
@@ -68,8 +85,14 @@ def plan_view(draft: Draft) -> dict[str, Any]:
         "axis_m": building.frame.axis_m,
         "decimals": building.frame.decimals(0.01),
         "ground": building.ground_level,
+        "confidence": building.confidence,
+        "stacked": bool(building.sheet.storeys),
         "warnings": [with_controls(warning) for warning in (*building.warnings, *draft.set_aside)],
     }
+
+
+def _part_view(frame: Frame, part: Part) -> dict[str, Any]:
+    return {"number": part.number, "at": frame.to_drawing(part.floor.outline.representative_point().coords[0]).tolist()}
 
 
 def _floor_view(building: Building, level: int) -> dict[str, Any]:
@@ -83,6 +106,11 @@ def _floor_view(building: Building, level: int) -> dict[str, Any]:
         ],
         "area": _rings(frame, floor.area),
         "openings": _rings(frame, floor.openings),
+        "doubts": [
+            {"at": frame.to_drawing((x_m, y_m)).tolist(), "radius_m": radius_m}
+            for doubt in floor.doubts
+            for x_m, y_m, radius_m in doubt.rings_m.tolist()
+        ],
     }
 
 
@@ -94,8 +122,7 @@ def source_view(draft: Draft, level: int) -> dict[str, Any]:
     """Return the drawing's own lines by layer, as float32 from an origin."""
     by_layer = defaultdict(list)
     with suppress(WallcastError):
-        if draft.site_file.floors:
-            reading = draft.cache.reading(draft.site_file)
+        if (reading := draft.cache.reading(draft.site_file)).drawn_frames or draft.site_file.floors:
             by_layer[""].append(reading.frame.to_drawing(reading.source_m.get(level, np.empty((0, 4)))))
     with suppress(WallcastError):
         groups = [] if by_layer else draft.cache.sheets.drawing(sources_of(draft.site_file)[0]).groups
@@ -134,6 +161,10 @@ def map_view(site: Site, level: int, kind: str) -> bytes:
     coverage = Coverage(site)  # not map_coverage, since a site with no transmitter yet is no error here
     header = coverage_record(coverage.assessment) | {
         "verdict": coverage.headline(),
+        "zone_rings": [  # of the zones that name rooms, which the page cannot work out
+            [] if zone.polygon or level not in areas else _rings(site.building.frame, areas[level])
+            for zone, areas, _ in site.scene.goal.zones
+        ],
         "assumptions": assumptions(site.scene, kind),
         "warnings": [with_controls(warning) for warning in coverage.warnings_for([kind])],
     }

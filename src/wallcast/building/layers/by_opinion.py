@@ -12,6 +12,7 @@ from wallcast.building.layers.roles import LayerVerdict, groups_in
 from wallcast.building.segments import Floats, Mask, lengths, points_along, stack, strokes_of
 from wallcast.building.vision.network import Seen
 from wallcast.building.vision.opinion import SEEN, STEP_M, Opinion, opinion_of
+from wallcast.building.walls import clutter
 from wallcast.building.walls.linework import DRAWN_WALLS
 from wallcast.building.walls.solid import is_thin
 from wallcast.building.walls.swings import find_swings, in_leaves
@@ -95,6 +96,7 @@ def without_clutter(verdicts: list[LayerVerdict], opinion: Opinion) -> list[Laye
             kept.append(verdict)
             continue
         lines = _drawing_walls(group.segments, opinion) & ~_in_doors(group.segments)
+        lines &= ~clutter.in_patterns(group.segments)  # now, since the few treads that the network keeps are no pattern
         fills = _fill_support(group, opinion) > CLUTTER
         kept.append(verdict._replace(group=replace(group, segments=group.segments[lines], fills=group.fills[fills])))
         rest = replace(group, segments=group.segments[~lines], fills=group.fills[~fills])

@@ -116,7 +116,7 @@ def stated_area_m2(words: str) -> float | None:
 
 def name_from(texts: Sequence[Text]) -> str:
     """Return a room's name from all the texts in it: its labels from the top down, each with the room's number."""
-    names = [text for text in texts if is_name(text.words)]
+    names = [text for text in texts if is_name(text.words) or not text.height]
     known = [text for text in names if meaning_of(text.words)]
     least_height = SMALL_PRINT * max((text.height for text in known or names), default=0)
     names = [text for text in names if text.height >= least_height]

@@ -29,6 +29,7 @@ class Part(NamedTuple):
     outdoors: tuple[str, ...] = ()  # the labels of the spaces that were left out of its floor
     title: str = ""
     taken_for: str = ""  # such as "level 1" or "a section", once the sheet has been sorted out
+    is_used: bool = True
 
 
 def joined_floor(floors: list[Floor]) -> Floor:

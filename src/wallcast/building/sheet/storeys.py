@@ -47,7 +47,7 @@ def as_building(reading: Reading) -> Reading:
     parts = [
         *(view.part._replace(taken_for=f"level {level}") for level, view in storeys.items()),
         *(view.part._replace(taken_for=BESIDE) for view in beside),
-        *(view.part._replace(taken_for=view.kind) for view in others),
+        *(view.part._replace(taken_for=view.kind, is_used=False) for view in others),
     ]
     doubts, notices = _warnings(storeys, beside, others, is_guess, loose)
     outdoors = [label for view in (*stack, *beside) for label in view.part.outdoors]
@@ -80,7 +80,7 @@ def _sorted_out(views: list[View]) -> tuple[list[View], list[View], list[View]]:
     plans.sort(
         key=lambda v: (v.kind != PLAN, v.place is None, -len(v.part.floor.signs.hinges), -v.part.floor.outline.area)
     )
-    stack, beside = plans[:1], []
+    stack, beside = plans[:1], list[View]()
     for view in plans[1:]:
         fits = [fit_of(view.part.floor, storey.part.floor) for storey in stack]
         if any(_is_copy(view, storey, fit) for storey, fit in zip(stack, fits, strict=True)):
@@ -156,7 +156,7 @@ def _warnings(
     storeys: dict[int, View], beside: list[View], others: list[View], is_guess: bool, loose: list[int]
 ) -> tuple[list[str], list[str]]:
     """Return the doubts and the notices about how the sheet was taken."""
-    doubts, notices = [], []
+    doubts, notices = list[str](), list[str]()
     if len(storeys) > 1:
         order = ", ".join(f"{_called(view.part)} as level {level}" for level, view in storeys.items())
         guess = " Their order is a guess, from the stairs and the reading order." if is_guess else ""

@@ -100,7 +100,7 @@ def _from_line_work(work: LineWork, evidence: Evidence | None) -> FoundWalls:
     before_m = walls.length_m.sum()
     if len(work.mixed) and len(walls):
         sure_m = stack([work.sure, work.mixed[clutter.in_room_outlines(work.mixed)]])
-        walls = _without_hooks(without_strays(walls, sure_m, evidence or Evidence()))
+        walls = _without_hooks(without_strays(walls, sure_m, work.others, evidence or Evidence()))
     if not len(walls):
         return nothing
     left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}

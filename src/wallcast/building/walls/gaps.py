@@ -75,7 +75,7 @@ def gaps_ahead(walls: Walls, widest_m: float = WIDEST_FACADE_GAP_M) -> Gaps:
     steady = (lengths(gaps_m) < np.maximum(2 * walls.length_m[source[ray]], 2 * NARROWEST_DOORWAY_M)) | _is_square(
         ahead[ray], directions(segments_m)[target]
     )
-    return Gaps(*(column[steady] for column in (gaps_m, source[ray], target, clear_m, in_line)))  # type: ignore[arg-type]
+    return Gaps(*(column[steady] for column in (gaps_m, source[ray], target, clear_m, in_line)))
 
 
 def _is_square(a: Floats, b: Floats) -> NDArray[np.bool_]:

@@ -6,14 +6,25 @@ import shapely
 from wallcast.building.rooms.division import cells_of
 from wallcast.building.rooms.evidence import LEAST_LABELS, Evidence
 from wallcast.building.rooms.outline import outline_of
-from wallcast.building.segments import Floats, Mask, as_lines, components, cross, directions, extents, holds, middles
+from wallcast.building.segments import (
+    Floats,
+    Mask,
+    as_lines,
+    beside,
+    components,
+    cross,
+    directions,
+    extents,
+    holds,
+    middles,
+)
 from wallcast.building.walls import network
 from wallcast.building.walls.solid import NARROWEST_ROOM_M
 from wallcast.scene.building import DOOR, WALL, Walls
 from wallcast.scene.shapes import geometries
 
 SMALLEST_ISLAND_M = 4.0  # a smaller group of walls that touches no other is furniture
-LONGEST_COUNTER_M, SURE_ISLAND = 8.0, 0.8
+LONGEST_COUNTER_M, SEAT_M, SURE_ISLAND = 8.0, 0.7, 0.8
 LARGEST_OUTLYING_ROOM_M2 = 100.0  # a larger space with a label in it is the sheet
 WALL_PER_DOOR_M = 25.0  # round a large room
 WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
@@ -23,8 +34,8 @@ PAPER_ASPECT = (1.35, 1.56)  # ISO and US drawing sheets, with their margins
 FACADE_DEPTH_M = 1.0
 
 
-def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
-    """Drop the sheet's frame, lone lines and loose things. ``sure_m`` are lines known to be walls."""
+def without_strays(walls: Walls, sure_m: Floats, others_m: Floats, evidence: Evidence) -> Walls:
+    """Drop the sheet's frame, lone lines and loose things. ``sure_m`` are known wall lines, and ``others_m`` none."""
     sure = np.zeros(len(walls), bool)
     places, reach_m = shapely.points(middles(walls.segments_m)), walls.thickness_m / 2 + 0.05
     sure[shapely.STRtree(as_lines(sure_m)).query(places, "dwithin", reach_m)[0]] = True
@@ -33,7 +44,7 @@ def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
     kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
     kept |= _round_labelled_rooms(walls, kept, evidence)
     walls, sure = walls[kept], sure[kept]
-    return walls[~(_islands(walls, sure) | _doubted_islands(walls, sure, evidence))]
+    return walls[~(_islands(walls, sure) | _doubted_islands(walls, sure, others_m, evidence))]
 
 
 def _round_labelled_rooms(walls: Walls, kept: Mask, evidence: Evidence) -> Mask:
@@ -119,14 +130,16 @@ def _ended_on(walls: Walls, single: Mask, double: Mask) -> Mask:
     return single & (stroke_m < WALL_PER_PARTITION_M * partitions[stroke]) & ~leads_nowhere[stroke]
 
 
-def _doubted_islands(walls: Walls, sure: Mask, evidence: Evidence) -> Mask:
-    """Return which walls stand free, without a door, and leave the network unsure: the backs of sofas and counters."""
+def _doubted_islands(walls: Walls, sure: Mask, others_m: Floats, evidence: Evidence) -> Mask:
+    """Return which walls stand free, have other lines along them, and leave the network unsure: the backs of sofas."""
     if evidence.opinion is None or not len(walls):
         return np.zeros(len(walls), bool)
     piece = network.pieces_of(walls.segments_m)
     length_m, vouched = np.bincount(piece, walls.length_m), np.bincount(piece, sure | (walls.kind != WALL)) > 0
     chance = np.bincount(piece, walls.length_m * evidence.opinion.mean_along("line", walls.segments_m)) / length_m
-    return ((length_m < min(LONGEST_COUNTER_M, length_m.max() / 4)) & ~vouched & (chance < SURE_ISLAND))[piece]
+    small = (length_m < min(LONGEST_COUNTER_M, length_m.max() / 4)) & ~vouched & (chance < SURE_ISLAND)
+    flanked_m = beside(walls.segments_m, others_m, SEAT_M).cover(len(walls)) if small.any() else walls.length_m
+    return (small & (np.bincount(piece, flanked_m) > length_m / 2))[piece]
 
 
 def _islands(walls: Walls, sure: Mask) -> Mask:

@@ -129,10 +129,10 @@ class _Placer:
     def _place(self, contents: BlockContents, matrices: NDArray[np.float64], inherited: _Inherited) -> None:
         """Place one copy of a block for each of [copy, 4, 4], and then the blocks that it inserts."""
         for pen, ends in contents.segments.items():
-            placed = transformed(ends.reshape(-1, 3), matrices).reshape(-1, 2, 3)
-            segments, z = placed[..., :2].reshape(-1, 4), feet_of(placed)
+            points = transformed(ends.reshape(-1, 3), matrices).reshape(-1, 2, 3)
+            segments, z = points[..., :2].reshape(-1, 4), feet_of(points)
             if inherited.clip is not None:
-                segments = segments_of(shapely.intersection(shapely.linestrings(placed[..., :2]), inherited.clip))
+                segments = segments_of(shapely.intersection(shapely.linestrings(points[..., :2]), inherited.clip))
                 z = np.full(len(segments), z.min(initial=matrices[0, 3, 2]))
             self._segments[self._style(pen, inherited)].append(np.column_stack([segments, z]))
         for pen, fills in contents.fills.items():

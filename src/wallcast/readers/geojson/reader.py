@@ -117,7 +117,7 @@ def read_texts(name: str, texts: list[GeoJsonText]) -> Drawing:
                     and (label := tags.label_of(properties))
                     and not shape.is_empty
                 ):
-                    drawing.texts.append(Text(label, *shape.point_on_surface().coords[0], 0, level=level))
+                    drawing.texts.append(Text.naming(label, shape, level))
                 line_count += shapely.get_num_coordinates(shape)
         if line_count > limits.LINES:
             raise WallcastError(f"{name}: there are over {limits.LINES:,} lines, the limit. Export one building.")
@@ -204,13 +204,16 @@ def _restore_saved_frame(drawing: Drawing, stored: Any) -> None:
             raise ValueError("not a unit")
         drawing.frame = Frame((x, y), None if unit_m is None else float(unit_m))
         drawing.stated_unit_m, drawing.geographic = drawing.frame.metres_per_unit, unit_m is None
-        drawing.warnings += [printable(warning) for warning in stored["warnings"]]
+        said = drawing.notices if stored.get("confidence") == "sure" else drawing.warnings
+        said += [printable(warning) for warning in stored["warnings"]]
         for floor in stored["floors"]:
             level = int(floor["level"])
             if floor.get("height_m") is not None:
                 drawing.storeys_m[level] = checked_number(
                     f"{drawing.name}: a floor's height_m", floor["height_m"], *STOREY_RANGE_M
                 )
+            for room in floor.get("rooms", ()):
+                _restore_room(drawing, level, room)
             walls = [group for group in drawing.groups if group.style.level == level and group.style.finished_kind]
             points = [group.segments.reshape(-1, 2) for group in walls]
             bounds = shapely.multipoints(np.concatenate([np.empty((0, 2)), *points])).bounds
@@ -224,3 +227,13 @@ def _restore_saved_frame(drawing: Drawing, stored: Any) -> None:
         raise WallcastError(
             f'{drawing.name}: its "wallcast" member is damaged. Delete the member and give the unit with `units`.'
         ) from None
+
+
+def _restore_room(drawing: Drawing, level: int, room: Any) -> None:
+    """Add the signs from which a stored room gets its name and kind again."""
+    if room["name"]:
+        drawing.texts.append(Text.naming(printable(room["name"]), shapely.Point(_points([room["at"]])[0]), level))
+    if "area" in room:
+        areas = polygons_in(geometries([shape for _, shape in _parts(room["area"])]))
+        style = Style(printable(room["kind"]), level, role=Role.IGNORE)
+        drawing.groups.append(Group(style, np.empty((0, 4)), areas))

@@ -61,9 +61,7 @@ def read_ifc(name: str, data: bytes) -> Drawing:
         if level > min(floors):
             shapes |= elements.holes(floor.z_m, shapely.union_all([one for some in shapes.values() for one in some]))
         spaces = elements.spaces(floor.z_m)
-        drawing.texts += [
-            Text(name, *area.point_on_surface().coords[0], 0, level=level) for name, area, _ in spaces if name
-        ]
+        drawing.texts += [Text.naming(name, area, level) for name, area, _ in spaces if name]
         if outline := elements.outline(floor.z_m, spaces):
             drawing.floor_areas[level] = outline
         shapes |= elements.stairs(floor.z_m)

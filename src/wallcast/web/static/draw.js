@@ -1,9 +1,10 @@
 // Paints three stacked canvases: the map, the plan, and what moves under the pointer.
 
 import { byId } from "./dom.js";
-import { azimuth, devices, floor, hasPattern, state, worked, zonesHere } from "./state.js";
+import { azimuth, devices, floor, hasPattern, ringsOf, state, worked, zonesHere } from "./state.js";
 import { mapping, pixelsPerMetre, projector, size } from "./view.js";
 
+const DOUBT = "#e6007e";
 const INK = "#1c2430";
 const ACCENT = "#0b63c5";
 const LINK = "#e6007e";
@@ -120,7 +121,14 @@ export function drawPlan() {
   for (const walls of Map.groupBy(floor()?.walls ?? [], (wall) => wallStyle(wall)[0]).values()) {
     stroke(pen, pathOf(walls.map(endsOf)), ...wallStyle(walls[0]).slice(1));
   }
-  for (const [i, point] of (state.plan?.parts ?? []).entries()) label(pen, `Part ${i + 1}`, ...projector()(point));
+  for (const { at, radius_m } of floor()?.doubts ?? []) {
+    const ring = new Path2D();
+    ring.arc(...projector()(at), radius_m * pixelsPerMetre(), 0, 2 * Math.PI);
+    stroke(pen, ring, DOUBT, 2.5);
+  }
+  for (const { number, at, taken_for } of state.plan?.stacked ? [] : (state.plan?.parts ?? [])) {
+    label(pen, `Part ${number}${taken_for ? `: ${taken_for}` : ""}`, ...projector()(at));
+  }
   if (pixelsPerMetre()) drawScaleBar(pen);
 }
 
@@ -159,7 +167,9 @@ function drawDevice(pen, { list, index, entry, level }) {
 }
 
 function drawZone(pen, { index, entry }) {
-  const path = pathOf([entry.polygon], true);
+  const rings = ringsOf({ index, entry });
+  if (!rings.length) return;
+  const path = pathOf(rings, true);
   const chosen = state.selected?.list === "zones" && state.selected.index === index;
   if (entry.ignore || entry.coverage_percent !== undefined || entry.target_dbm !== undefined) {
     // It wins over the earlier zones, so their veils must not hide its holes.
@@ -168,7 +178,7 @@ function drawZone(pen, { index, entry }) {
   }
   Object.assign(pen, { fillStyle: entry.ignore ? "#e4e4e4dd" : entry.no_units ? "#b0002030" : "#00d0ff28" }).fill(path);
   stroke(pen, path, chosen ? ACCENT : entry.no_units ? "#b00020" : "#fff", chosen ? 3 : 1.6, [6, 4]);
-  const [x, y] = entry.polygon.map(projector()).reduce((best, point) => (point[0] + point[1] < best[0] + best[1] ? point : best));
+  const [x, y] = rings.flat().map(projector()).reduce((best, point) => (point[0] + point[1] < best[0] + best[1] ? point : best));
   label(pen, entry.name, x + 6, y + 16);
 }
 

@@ -147,7 +147,7 @@ function layerRow({ name, role, reason }) {
 function drawingTab() {
   const { settings, plan } = state;
   const pens = [["regular", "Regular wall"], ["light", "Light wall"], [":door", "Door"], [":window", "Window"], ...plan.materials.slice(2)];
-  const parts = [["", "The whole sheet"], ...plan.parts.map((_, i) => [i + 1, `Part ${i + 1}`])];
+  const parts = [["", "The whole sheet"], ...plan.parts.map(({ number, taken_for }) => [number, `Part ${number}${taken_for ? `: ${taken_for}` : ""}`])];
   const measured = typeof settings.units === "number" ? [[settings.units, `${settings.units} m`]] : [];
   const count = settings.edits.length;
   return [
@@ -156,6 +156,8 @@ function drawingTab() {
     plan.has_picture && !settings.floors.length && siteField("trace"),
     count > 0 && el("div", { className: "row" }, button(`Drop the ${count} wall edit${count > 1 ? "s" : ""}`, () => setter(settings, "edits")([]))),
     heading("Sheet"),
+    plan.confidence === "check" && note("The drawing may have been misread. See the warnings, and the pink rings on the plan.", "warning"),
+    (plan.parts.length > 0 || plan.stacked || settings.stack === false) && !settings.part && siteField("stack"),
     !plan.geographic && field("One unit is", select([["", settings.measure ? "As measured" : "Automatic"], ...UNITS, ...measured], settings.units, (value) => setSetting("units", Number(value) || value))),
     note(plan.scale),
     plan.has_pages && siteField("page"),

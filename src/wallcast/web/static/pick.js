@@ -1,7 +1,7 @@
 // What lies under the pointer, and where a drawn point snaps to. Distances are in pixels.
 
 import { endsOf, knobOf } from "./draw.js";
-import { devices, floor, hasPattern, selectedEntry, state, zonesHere } from "./state.js";
+import { devices, floor, hasPattern, ringsOf, selectedEntry, state, zonesHere } from "./state.js";
 import { mapping, projector, toDrawing } from "./view.js";
 
 const DEVICE_REACH = 13;
@@ -48,7 +48,7 @@ export function thingAt(pixel) {
   const here = devices().filter((one) => one.level === state.level);
   const device = nearest(here, (one) => distance(project([one.entry.x, one.entry.y]), pixel), DEVICE_REACH);
   const wall = !device && wallAt(pixel, WALL_REACH);
-  return { device, wall, zone: zonesHere().findLast((zone) => within([zone.entry.polygon], toDrawing(pixel))) };
+  return { device, wall, zone: zonesHere().findLast((zone) => within(ringsOf(zone), toDrawing(pixel))) };
 }
 
 function sourceCorner(pixel) {

@@ -86,6 +86,9 @@ export const zonesHere = () =>
     .map((entry, index) => ({ list: "zones", index, entry }))
     .filter(({ entry }) => entry.levels?.includes(state.level) ?? true);
 
+// A zone that names rooms has no polygon, and the server says where it is.
+export const ringsOf = ({ index, entry }) => (entry.polygon ? [entry.polygon] : (state.map?.zone_rings[index] ?? []));
+
 // With the site's usual values filled in, once the server has answered.
 export const worked = (entry) => state.map?.units.find((device) => device.name === entry.name) ?? {};
 export const azimuth = (entry) => entry.azimuth_deg ?? state.settings.azimuth_deg ?? 0;
