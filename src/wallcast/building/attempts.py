@@ -3,7 +3,7 @@
 import os
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy.spatial import QhullError
 from shapely.errors import GEOSException
@@ -26,8 +26,11 @@ from wallcast.scene.drawing import WALL_ROLES, Role, Text
 
 CONVINCING = 0.85  # named layers that give this likeness to a building need no second opinion
 POOR = 0.6  # below this, even a layer that is named for windows is tried as walls
+CLOSE = 0.05  # the judge cannot tell apart two readings whose likeness differs by less
+SAME_AREA = 0.12
+MOST_KEPT = 0.85  # of the wall lines; if the network keeps more, it has lost no wall that matters
 MANY_TREADS = 20
-FAIR_LEAD = 0.005  # by which a later choice must beat an earlier
+FAIR_LEAD = 0.005  # less is noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,11 @@ class Attempt:
     found: dict[int, FoundWalls]
     evidence: dict[int, Evidence]
     likeness: float
+    is_contested: bool = False  # another choice, with quite another floor, is about as good
+
+    @property
+    def area_m2(self) -> float:
+        return sum(floor.outline.area for floor in self.floors.values())
 
     @property
     def guessed_layers(self) -> list[str]:
@@ -63,18 +71,35 @@ def best_attempt(name: str, named: list[LayerVerdict], texts: list[Text]) -> tup
     if (opinion := by_opinion.opinion_on(named)) is None:
         return (plain := _attempt(name, by_geometry, texts, None)), plain
 
-    def by_network(verdicts: list[LayerVerdict]) -> list[LayerVerdict]:
-        return by_opinion.without_clutter(by_opinion.roles_by_opinion(verdicts, opinion), opinion)
-
-    choices = [by_geometry, by_network(suspected)]
+    layers = by_opinion.roles_by_opinion(suspected, opinion)
+    cleared = by_opinion.without_clutter(layers, opinion)
+    choices = [(by_geometry, 0.0), (cleared, FAIR_LEAD)]
+    if _wall_layers(layers) != _wall_layers(by_geometry) and _wall_lines_m(cleared) < MOST_KEPT * _wall_lines_m(layers):
+        choices.append((layers, CLOSE))  # the network loses long plain walls, so try its layers whole too
     with ThreadPoolExecutor(os.cpu_count()) as pool:  # GEOS and Qhull release the GIL
-        attempts = list(pool.map(lambda verdicts: _attempt(name, verdicts, texts, opinion), choices))
-    if max(attempt.likeness for attempt in attempts) < POOR and (reopened := _with_windows_undecided(named)):
-        attempts.append(_attempt(name, by_network(reopened), texts, opinion))
-    best = attempts[0]
-    for attempt in attempts[1:]:
-        best = attempt if attempt.likeness > best.likeness + FAIR_LEAD else best
-    return best, attempts[0]
+        tried = list(pool.map(lambda choice: (_attempt(name, choice[0], texts, opinion), choice[1]), choices))
+    if max(attempt.likeness for attempt, _ in tried) < POOR and (reopened := _with_windows_undecided(named)):
+        verdicts = by_opinion.without_clutter(by_opinion.roles_by_opinion(reopened, opinion), opinion)
+        tried.append((_attempt(name, verdicts, texts, opinion), FAIR_LEAD))
+    return _winner(tried), tried[0][0]
+
+
+def _winner(tried: list[tuple[Attempt, float]]) -> Attempt:
+    """Return the best attempt. Each comes with the lead by which it must beat those before it."""
+    best = tried[0][0]
+    for attempt, lead in tried[1:]:
+        best = attempt if attempt.likeness > best.likeness + lead else best
+    close = [other for other, _ in tried if other.likeness > best.likeness - CLOSE]
+    is_contested = any(abs(other.area_m2 - best.area_m2) > SAME_AREA * best.area_m2 for other in close)
+    return replace(best, is_contested=is_contested)
+
+
+def _wall_layers(verdicts: list[LayerVerdict]) -> set[str]:
+    return {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
+
+
+def _wall_lines_m(verdicts: list[LayerVerdict]) -> float:
+    return sum(group.length for group in groups_in(verdicts, *WALL_ROLES))
 
 
 def _with_impure_layers_mixed(named: list[LayerVerdict]) -> list[LayerVerdict]:

@@ -134,7 +134,7 @@ def _reading(drawing: Drawing, chosen: _AtScale, uses_stored_outlines: bool) -> 
     notices = [*report.material_warnings(best.found), *heights.notice(storeys_m)]
     (doubts if scale.in_doubt else notices).insert(0, scale.warning)
     if best.guessed_layers:
-        checked = all(evidence.opinion for evidence in best.evidence.values())
+        checked = all(evidence.opinion for evidence in best.evidence.values()) and not best.is_contested
         (notices if checked else doubts).append(report.guessed_layers(best.guessed_layers))
     skipped = Counter(drawing.skipped) + Counter({"stray lines far from the plan": far_lines})
     for item, count in drawing.unreadable.items():
@@ -146,24 +146,24 @@ def _reading(drawing: Drawing, chosen: _AtScale, uses_stored_outlines: bool) -> 
         if uses_stored_outlines and level in drawing.outlines:
             outline = shapely.transform(drawing.outlines[level], frame.to_metres)
             floors[level] = replace(floors[level], outline=outline, enclosed=drawing.enclosed[level])
+    source_m = {level: _visible_lines([v for v in verdicts if (v.group.style.level or 0) == level]) for level in floors}
     has_levels = any(verdict.group.style.level is not None for verdict in verdicts)
     parts, outdoors = list[Part](), list[str]()
     if drawing.geographic or drawing.stated_unit_m or drawing.finished or has_levels:
         for level, floor in floors.items():
             is_mapped = drawing.finished or level in drawing.outlines or best.found[level].is_mapped
-            floors[level], named = finished(floor, best.evidence[level], is_mapped)
+            floors[level], named = finished(floor, best.evidence[level], source_m[level], is_mapped)
             outdoors += named
     else:
         parts, strays = parts_of(floors[0])
-        if plain is not best and plain.floors:
+        if plain.verdicts is not best.verdicts and plain.floors:
             parts = numbered_as(parts, parts_of(plain.floors[0])[0])
         doubts += report.stray_warnings(strays, floors[0])
         skipped["metres of stray walls away from the building"] = round(strays.length_m.sum())
         for index, part in enumerate(parts):
-            floor, named = finished(part.floor, best.evidence[0], best.found[0].is_mapped)
+            floor, named = finished(part.floor, best.evidence[0], source_m[0], best.found[0].is_mapped)
             parts[index] = part._replace(floor=floor, outdoors=tuple(named))
         floors[0] = joined_floor([part.floor for part in parts])
-    source_m = {level: _visible_lines([v for v in verdicts if (v.group.style.level or 0) == level]) for level in floors}
     doubts, notices = [*filter(None, doubts)], [*filter(None, notices), *report.outdoors_notice(outdoors)]
     layers = report.layer_reports(verdicts)
     return Reading(

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from wallcast.building.rooms.evidence import Evidence
-from wallcast.building.segments import Floats, Mask, clusters, holds, lengths, middles, norms, points_along
+from wallcast.building.segments import Floats, Mask, beside, clusters, holds, lengths, middles, norms, points_along
 from wallcast.building.vision.opinion import SEEN
 from wallcast.building.walls.solid import is_narrow
 from wallcast.scene.building import Floor
@@ -23,18 +23,19 @@ STEP_M = 0.5
 BESIDE_FLOOR_M = 1.5  # what lies further from a floor's hull belongs to something else on the sheet
 LABEL_REACH_M = 4.0  # from a floor to the middle of a room that it lacks
 ONE_PLACE_M, SMALLEST_RING_M, WIDEST_RING_M, MOST_RINGS = 2.0, 0.8, 8.0, 8
-RINGED = "at the rings in walls.png"
 
-# For each test: the share below which the user should look, and what to look for.
+# For each test: the share below which the user should look, and what for.
 DOUBTS = {
-    "closed": (0.93, f"No wall was found along the floor's edge {RINGED}. Check the edge, and draw any missing wall."),
-    "usable": (0.8, f"The walls make rooms too narrow to use {RINGED}. Check for furniture that was taken for walls."),
-    "doors": (0.8, f"Doors stand at no wall {RINGED}. Check for missing walls, and name their layer with `layers`."),
-    "labels": (0.9, f"Rooms are labelled where no floor was found, {RINGED}. Check for missing walls."),
-    "parted": (0.55, f"Several labelled rooms run together {RINGED}. Check for missing walls."),
-    "seen": (0.93, f"The walls {RINGED} do not look like walls. Check them, and name the wall layers with `layers`."),
-    "found": (0.92, f"There seem to be more walls {RINGED}. Check, and name the wall layers with `layers`."),
+    "closed": (0.93, "the floor's edge has no wall"),
+    "usable": (0.8, "the walls make rooms too narrow to use"),
+    "doors": (0.8, "doors stand at no wall"),
+    "labels": (0.9, "rooms are labelled where no floor was found"),
+    "parted": (0.55, "labelled rooms run together"),
+    "seen": (0.89, "the walls do not look like walls"),
+    "found": (0.92, "there seem to be more walls"),
 }
+UNDRAWN = "a wide gap in the outer wall was closed, though nothing is drawn there"
+WIDE_GAP_M = 3.2  # wider than a garage door
 
 
 class Test(NamedTuple):
@@ -49,15 +50,28 @@ def likeness(floor: Floor, evidence: Evidence) -> float:
     return math.exp(np.mean([math.log(0.05 + 0.95 * test.share) for _, test in _tests(floor, evidence, _all)]))
 
 
-def doubts_about(floor: Floor, evidence: Evidence, walled: shapely.Geometry) -> list[Doubt]:
-    """Return a doubt for each test that a floor fails. ``walled`` is its outline before yards were taken out."""
+def doubts_about(floor: Floor, evidence: Evidence, walled: shapely.Geometry, drawn_m: Floats) -> list[Doubt]:
+    """Return a doubt for each test that a floor fails.
+
+    ``walled`` is its outline before yards were taken out, and ``drawn_m`` are the drawing's lines.
+    """
     around = grown(walled.convex_hull, BESIDE_FLOOR_M)
     tests = dict(_tests(floor, evidence, lambda points_m: points_m[holds(around, points_m)], walled))
-    return [
-        Doubt(warning, rings_round(tests[name].failures_m))
-        for name, (least, warning) in DOUBTS.items()
+    doubts = [
+        Doubt(fault, rings_round(tests[name].failures_m))
+        for name, (least, fault) in DOUBTS.items()
         if name in tests and tests[name].share < least and (floor.enclosed or name != "closed")
     ]
+    if floor.enclosed and tests["closed"].share >= DOUBTS["closed"][0] and len(gaps_m := _undrawn_edge(floor, drawn_m)):
+        doubts.append(Doubt(UNDRAWN, np.column_stack([middles(gaps_m), lengths(gaps_m) / 2])))
+    return doubts
+
+
+def _undrawn_edge(floor: Floor, drawn_m: Floats) -> Floats:
+    """Return the long straight sides of the floor along which next to nothing is drawn."""
+    sides_m = segments_of(shapely.simplify(filled(floor.outline), STEP_M / 2))
+    sides_m = sides_m[lengths(sides_m) > WIDE_GAP_M]
+    return sides_m[beside(sides_m, drawn_m, 1.5 * AT_WALL_M).cover(len(sides_m)) < lengths(sides_m) / 3]
 
 
 def rings_round(points_m: Floats) -> Floats:

@@ -52,8 +52,12 @@ class Reading:
     @property
     def all_doubts(self) -> list[str]:
         """Return each reason to check the reading, once."""
-        placed = (doubt.warning for floor in self.floors.values() for doubt in floor.doubts)
-        return list(dict.fromkeys([*self.doubts, *placed]))
+        faults = dict.fromkeys(doubt.fault for floor in self.floors.values() for doubt in floor.doubts)
+        ringed = (
+            f"Check the places that are ringed in walls.png and the planner: {'; '.join(faults)}. To mend walls, name "
+            "their layers with `layers`, or edit them in wallcast serve."
+        )
+        return list(dict.fromkeys([*self.doubts, ringed] if faults else self.doubts))
 
     @property
     def confidence(self) -> str:

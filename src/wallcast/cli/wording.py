@@ -15,8 +15,8 @@ def with_flags(message: str) -> str:
 def _as_flag(setting: Setting, example: Any) -> str:
     if not setting.flag:
         return f"{setting.site_key} in the site file"
-    if example is None:
-        return setting.flag
+    if example is None or setting.kind is bool:
+        return setting.flag.split("/")[-1 if example is False else 0]  # such as --stack/--no-stack
     if isinstance(example, dict):
         words = [f"{name}={role}" for name, role in example.items()]
     elif isinstance(example, list):

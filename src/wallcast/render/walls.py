@@ -20,6 +20,7 @@ from wallcast.scene.building import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.rooms import LIFT, STAIRWAY
 from wallcast.scene.shapes import area_of
+from wallcast.settings.mentions import in_plain_words
 
 FLOOR, SOURCE, LEFT_OUT, DOUBT = "#fbf6e4", "#b4b4b4", "#e2e2e2", "#e6007e"
 TINTS = {STAIRWAY: ("Stairs", "#cfe6f7"), LIFT: ("Lift", "#e3d3f0")}
@@ -31,7 +32,10 @@ def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
     shapes = np.concatenate([[floor.outline, *floor.walls.lines] for floor in reading.floors.values()])
     is_sorted = any(part.taken_for for part in reading.parts)
     sheet_m = shapely.total_bounds([part.floor.outline for part in reading.parts]) if is_sorted else None
-    notes = [reading.scale.text, *reading.notices]
+    notes = [
+        reading.scale.text,
+        *(in_plain_words(notice) for notice in reading.notices if notice != reading.scale.warning),
+    ]
     with house_style():
         page = Page(
             reading.frame, shapely.total_bounds(shapes), len(reading.floors), notes, reading.all_doubts, sheet_m

@@ -11,7 +11,7 @@ from wallcast.scene.frame import Pose
 class Doubt(NamedTuple):
     """One kind of doubt on one floor."""
 
-    warning: str  # the same on every floor, so that it is given once
+    fault: str  # a clause, the same on every floor so that it is said once
     rings_m: NDArray[np.float64]  # [ring, (x, y, radius)]
 
     def posed(self, pose: Pose) -> "Doubt":

@@ -111,6 +111,7 @@ class Unreadable(NamedTuple):
     layer: str
     what: str  # a plural for a message, such as "missing blocks"
     opaque: bool = False  # it may hold anything, whatever its layer is for
+    is_fill: bool = False
 
 
 class FloorAreas(NamedTuple):

@@ -17,6 +17,7 @@ SHIFTS_TRIED = 12  # for each turn
 STEP_M, SAME_WALL_M = 0.2, 0.25  # outer walls grow thinner upwards, so their centre lines are not quite the same
 MOST_POINTS = 3000
 TURN_COST, STAIRS_WORTH, OVERHANG_COST = 0.08, 0.15, 0.3  # against a share of the walls that coincide
+EXACT_WORTH = 0.3  # for the share that coincides closely, which settles between shifts that are nearly alike
 SQUARE_RAD = np.radians(0.5)  # a smaller turn is none
 
 
@@ -43,6 +44,7 @@ def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Fit:
     def worth(pose: Pose) -> float:
         overlap_m2 = (shapely.transform(own_footprint, pose.applied) & footprint).area
         share = _share_near(tree, pose.applied(sample_m)) + OVERHANG_COST * min(overlap_m2 / max(smaller_m2, 1e-9), 1)
+        share += EXACT_WORTH * _share_near(tree, pose.applied(sample_m), STEP_M * 0.6)
         return share + STAIRS_WORTH * stairs_meet(pose) - TURN_COST * (pose.turn != 1)
 
     turns = _turns(floor, below) if turn is None else [turn]
@@ -57,8 +59,8 @@ def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Fit:
     )
 
 
-def _share_near(tree: cKDTree, points_m: Floats) -> float:
-    return float((tree.query(points_m, distance_upper_bound=SAME_WALL_M)[0] < np.inf).sum() / max(len(points_m), 1))
+def _share_near(tree: cKDTree, points_m: Floats, reach_m: float = SAME_WALL_M) -> float:
+    return float((tree.query(points_m, distance_upper_bound=reach_m)[0] < np.inf).sum() / max(len(points_m), 1))
 
 
 def _facade_m(floor: Floor, points_m: Floats) -> Floats:

@@ -48,7 +48,8 @@ def levels_of(storeys: Sequence[Storey]) -> tuple[list[int], bool]:
         return (rank - rank[np.abs(np.array(heights_m, float)).argmin()]).tolist(), False
     order = list(range(len(storeys)))
     if any(storey.way > 0 for storey in storeys):  # some drawings say "up" on every floor
-        order.sort(key=lambda index: storeys[index].way)
+        ways = [storey.way for storey in storeys]
+        order.sort(key=lambda index: ways[index] if ways.count(ways[index]) == 1 else 0)
     elif len(storeys) == 2:  # a house is entered on its lower floor
         order.sort(key=lambda index: not storeys[index].is_entered)
     known = [place for index in order if (place := places[index]) is not None]

@@ -8,33 +8,30 @@ import shapely
 from wallcast.building import judge
 from wallcast.building.rooms.division import with_rooms
 from wallcast.building.rooms.evidence import Evidence
-from wallcast.building.rooms.outdoors import without_outdoors
+from wallcast.building.rooms.outdoors import has_way_in, like_yards, without_outdoors
 from wallcast.building.segments import Floats, beside, lengths
 from wallcast.building.walls.drawn import with_drawn_wall
 from wallcast.radio.materials import REGULAR
 from wallcast.scene.building import Floor, Walls
 from wallcast.scene.doubts import Doubt
-from wallcast.scene.rooms import LIFT, ORDINARY
+from wallcast.scene.rooms import CORRIDOR, LIFT, ORDINARY
 from wallcast.scene.shapes import filled, geometries, grown, polygons_in, segments_of
 
 SIGNS_REACH_M = 1.5  # beyond a floor's hull
 SHAFT_SLACK_M = 0.6  # from a lift's symbol to a wall that is its shaft's
 SMALLEST_CAR_M2, SQUARE_SHARE = 1.5, 0.9  # a smaller or a rounder symbol is only a pictogram
-COURTYARD_M2, COURTYARD_WIDTH_M = 60.0, 3.0
-YARD = (
-    f"The space {judge.RINGED} has no label, and no door or no outer wall, so it was taken for outdoors. If it is a "
-    "room, label it in the drawing or give it a zone with a target."
-)
-COURTYARD = (
-    f"The large space {judge.RINGED} has no label and rooms all round it, and was taken for floor. If it is a "
-    "courtyard, give it a zone that is ignored."
-)
+COURTYARD_M2, COURTYARD_WIDTH_M = 60.0, 1.0
+SHUT_SHARE = 0.03  # of the floor; a smaller space hardly moves the figures, whatever it is
+MOST_ENTERED = 0.6  # with a way into this share of its rooms, a plan draws its doors
+YARD = "a space with no label, and no door or no outer wall, was taken for outdoors (if it is a room, give it a zone)"
+COURTYARD = "a large space with no label was taken for floor (if it is a yard, give it a zone that is ignored)"
 
 
-def finished(floor: Floor, evidence: Evidence, is_mapped: bool) -> tuple[Floor, list[str]]:
+def finished(floor: Floor, evidence: Evidence, drawn_m: Floats, is_mapped: bool) -> tuple[Floor, list[str]]:
     """Return the floor with its rooms and doubts, and the labels of the spaces that were left out as outdoors.
 
-    ``is_mapped`` says that the file itself gives the floor's outline or rooms, which are then left as they are.
+    ``drawn_m`` are the drawing's lines. ``is_mapped`` says that the file itself gives the floor's outline or rooms,
+    which are then left as they are.
     """
     walled = floor.outline
     floor = replace(floor, signs=floor.signs.within(grown(walled.convex_hull, SIGNS_REACH_M)))
@@ -42,7 +39,7 @@ def finished(floor: Floor, evidence: Evidence, is_mapped: bool) -> tuple[Floor, 
         return with_rooms(floor), []
     floor, named, yards = without_outdoors(floor)
     floor = _with_shafts(with_rooms(floor))
-    doubts = judge.doubts_about(floor, evidence, walled)
+    doubts = judge.doubts_about(floor, evidence, walled, drawn_m)
     for warning, areas in ((YARD, yards), (COURTYARD, _like_courtyards(floor))):
         doubts += [Doubt(warning, _rings_in(areas))] if len(areas) else []
     return replace(floor, doubts=tuple(doubts)), named
@@ -55,12 +52,17 @@ def _rings_in(areas: np.ndarray) -> Floats:
 
 
 def _like_courtyards(floor: Floor) -> np.ndarray:
-    """Return the wide rooms with no label that are far larger than most, and lie nowhere on the floor's edge."""
-    areas = geometries([room.area for room in floor.rooms if room.kind == ORDINARY and not room.name])
-    usual_m2 = np.median([room.area.area for room in floor.rooms] or [0])
-    areas = areas[shapely.area(areas) > max(COURTYARD_M2, 4 * usual_m2)]
-    stocky = shapely.area(areas) > 0.75 * shapely.area(shapely.convex_hull(areas))
-    return areas[stocky & ~shapely.dwithin(filled(floor.outline).boundary, areas, COURTYARD_WIDTH_M)]
+    """Return the large rooms with no label that have no way in, or that lie within the floor and have no stairs."""
+    areas = geometries([room.area for room in floor.rooms])
+    plain = np.array([room.kind in (ORDINARY, CORRIDOR) and not room.name for room in floor.rooms], bool)
+    if not plain.any():
+        return areas[plain]
+    entered, area_m2 = has_way_in(floor, areas), shapely.area(areas)
+    large = area_m2 > max(COURTYARD_M2, 4 * np.median(area_m2))
+    stocky = area_m2 > 0.75 * shapely.area(shapely.convex_hull(areas))
+    inner = large & stocky & ~shapely.dwithin(filled(floor.outline).boundary, areas, COURTYARD_WIDTH_M)
+    shut = like_yards(floor, areas) & (entered.mean() > MOST_ENTERED) & (area_m2 > SHUT_SHARE * area_m2.sum())
+    return areas[plain & (inner | shut)]
 
 
 def _with_shafts(floor: Floor) -> Floor:

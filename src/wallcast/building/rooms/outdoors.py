@@ -15,7 +15,7 @@ from wallcast.building.segments import Mask, middles, stack
 from wallcast.scene.building import DOOR, WALL, Floor
 from wallcast.scene.drawing import Text
 from wallcast.scene.rooms import CORRIDOR, ROOM_KINDS, STAIRWAY
-from wallcast.scene.shapes import area_of, filled, polygons_in, union
+from wallcast.scene.shapes import area_of, filled, geometries, polygons_in, union
 
 ROOM_M2 = 6.0  # smaller spaces often go without a label
 LABELLED_SHARE, LEAST_LABELS = 0.6, 4  # a plan labels its rooms if it has so many labels, in this share of them
@@ -23,6 +23,7 @@ YARD_M2 = 20.0  # a smaller space with no label and no way in is a shaft or a cu
 NARROWEST_YARD_M = 2.2
 ON_EDGE_M = 0.15
 FEW_SINGLE = 0.3  # with more of its walls in single lines, that is just how a plan draws them
+OVER_FLOOR = 0.4  # a space with less of the storey below under it is over outdoors
 OPEN_SHARE = 0.8
 MOST_OUTDOORS = 0.8  # of the outline; if more would go, the labels were misread
 
@@ -67,12 +68,32 @@ def _unlabelled_yards(floor: Floor, cells: NDArray[np.object_], texts: list[list
     labelled = np.array([any(map(_could_label, some)) for some in texts], bool)
     if labelled.sum() < LEAST_LABELS or labelled[area_m2 > ROOM_M2].sum() < LABELLED_SHARE * (area_m2 > ROOM_M2).sum():
         return np.zeros(len(cells), bool)
+    return ~labelled & like_yards(floor, cells)
+
+
+def has_way_in(floor: Floor, cells: NDArray[np.object_]) -> Mask:
+    """Return which spaces have a door or a doorway."""
     ways_in = middles(stack([floor.walls.segments_m[floor.walls.kind == DOOR], doorways_of(floor.walls)]))
-    entered = np.isin(
+    return np.isin(
         np.arange(len(cells)), shapely.STRtree(shapely.points(ways_in)).query(cells, "dwithin", ON_EDGE_M)[0]
     )
+
+
+def like_yards(floor: Floor, cells: NDArray[np.object_]) -> Mask:
+    """Return which spaces are wide, and have neither a way in nor stairs."""
+    area_m2 = shapely.area(cells)
     wide = (area_m2 > YARD_M2) & (2 * area_m2 > NARROWEST_YARD_M * shapely.length(cells))
-    return wide & ~labelled & ~entered & (share_covered(cells, floor.signs.flights) < 0.05)
+    return wide & ~has_way_in(floor, cells) & (share_covered(cells, floor.signs.flights) < 0.05)
+
+
+def without_air(floor: Floor, below: Floor) -> Floor:
+    """Take out the spaces over a yard that have no label and no way in: an upper plan shows the yard's walls too."""
+    cells = geometries([room.area for room in floor.rooms])
+    air = like_yards(floor, cells) & (share_covered(cells, below.outline) < OVER_FLOOR)
+    air &= np.array([not room.name for room in floor.rooms], bool)
+    if not air.any() or air.all():
+        return floor
+    return replace(floor, outline=without_slivers(floor.outline - union(cells[air])), rooms=())
 
 
 def _edged_by_a_line(floor: Floor, cells: NDArray[np.object_]) -> Mask:

@@ -56,6 +56,6 @@ def by_height(
 def notice(storeys_m: dict[int, float]) -> list[str]:
     """Say that heights were taken for storeys, if they were."""
     said = (
-        f"The walls are drawn at {len(storeys_m)} heights, each taken as a storey. If they are one, turn off `stack`."
+        f"The walls are drawn at {len(storeys_m)} heights, each taken as a storey. If they are one, use `stack=False`."
     )
     return [said] if storeys_m else []

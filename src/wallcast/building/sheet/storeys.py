@@ -10,6 +10,7 @@ from wallcast.building import report
 from wallcast.building.floors.fitting import Fit, fit_of
 from wallcast.building.floors.order import levels_of, storey_of, way_of
 from wallcast.building.reading import Reading
+from wallcast.building.rooms.outdoors import without_air
 from wallcast.building.segments import holds, middles
 from wallcast.building.sheet.parts import Part, joined_floor, row_by_row
 from wallcast.building.sheet.sorting import UNKNOWN, View, views_of
@@ -21,8 +22,9 @@ from wallcast.scene.sheet import AROUND_M, Drawn, Sheet
 SAME_OUTLINE, WITH_STAIRS, TITLED = 0.85, 0.5, 0.4
 SAME_WALLS = 0.96  # of all walls: the two are one drawing
 COPY, BESIDE = "a copy", "a building beside it"
+ROOMS_ON_A_ROOF = 4  # the roof itself, a stair head, a skylight and a shaft
 MOST_PLANS = 40  # more drawings are a catalogue of parts, and fitting each to each would take minutes
-OVERRULE = "If that is wrong, pick one drawing with `part`, list the floors in a site file, or turn off `stack`."
+OVERRULE = "If that is wrong, pick one drawing with `part`, list the floors in a site file, or use `stack=False`."
 
 
 def as_building(reading: Reading) -> Reading:
@@ -39,6 +41,8 @@ def as_building(reading: Reading) -> Reading:
     poses, loose = _poses(storeys)
     floors = {level: view.part.floor.posed(poses[level]) for level, view in storeys.items()}
     lowest = min(floors)
+    for level, next_level in pairwise(floors):
+        floors[next_level] = without_air(floors[next_level], floors[level])
     floors[lowest] = joined_floor([floors[lowest], *(view.part.floor for view in beside)])
     for (level, below), (next_level, above) in pairwise(storeys.items()):
         rise_m = (above.height_m or 0) - (below.height_m or 0)
@@ -116,7 +120,7 @@ def _is_storey(view: View, other: View, fit: Fit) -> bool:
     if (differ := _says_other_storey(view, other)) is not None:
         return differ
     if view.kind == UNKNOWN:  # with no doors, it may be the roof
-        return fit.stairs and fit.facade > WITH_STAIRS
+        return fit.stairs and fit.facade > WITH_STAIRS and len(view.part.floor.rooms) > ROOMS_ON_A_ROOF
     # Twins with no stairs are two buildings.
     return fit.facade > WITH_STAIRS if fit.stairs else fit.facade > SAME_OUTLINE and fit.walls < SAME_WALLS
 
@@ -156,11 +160,11 @@ def _warnings(
     storeys: dict[int, View], beside: list[View], others: list[View], is_guess: bool, loose: list[int]
 ) -> tuple[list[str], list[str]]:
     """Return the doubts and the notices about how the sheet was taken."""
-    doubts, notices = list[str](), list[str]()
+    doubts, taken, is_sure = list[str](), list[str](), not is_guess
     if len(storeys) > 1:
         order = ", ".join(f"{_called(view.part)} as level {level}" for level, view in storeys.items())
         guess = " Their order is a guess, from the stairs and the reading order." if is_guess else ""
-        (doubts if is_guess else notices).append(f"The sheet's storeys were stacked: {order}.{guess} {OVERRULE}")
+        taken.append(f"The sheet's storeys were stacked: {order}.{guess}")
     if loose:
         doubts.append(
             f"Level {', '.join(map(str, loose))} fits only loosely over the storey below. Check walls.png, or give "
@@ -177,6 +181,7 @@ def _warnings(
             f"{', '.join(f'part {view.part.number}' for view in others if view.kind == kind)} as {kind}"
             for kind in kinds
         )
-        is_sure = UNKNOWN not in kinds and not any(view.kind == COPY and view.place is None for view in others)
-        (notices if is_sure else doubts).append(f"Left out of the sheet: {listed}. To use one, pick it with `part`.")
-    return doubts, notices
+        is_sure &= UNKNOWN not in kinds and not any(view.kind == COPY and view.place is None for view in others)
+        taken.append(f"Left out of the sheet: {listed}.")
+    said = [" ".join([*taken, OVERRULE])] if taken else []
+    return (doubts, said) if is_sure else ([*said, *doubts], [])

@@ -19,6 +19,7 @@ from wallcast.building.segments import (
     middles,
 )
 from wallcast.building.walls import network
+from wallcast.building.walls.frames import in_frames
 from wallcast.building.walls.solid import NARROWEST_ROOM_M
 from wallcast.scene.building import DOOR, WALL, Walls
 from wallcast.scene.shapes import geometries
@@ -29,8 +30,6 @@ LARGEST_OUTLYING_ROOM_M2 = 100.0  # a larger space with a label in it is the she
 WALL_PER_DOOR_M = 25.0  # round a large room
 WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
 SHORTEST_PARTITION_M = 1.8
-BLANK_PAPER = 0.4  # with a lower chance of floor from the network, the space round a plan is no hall
-PAPER_ASPECT = (1.35, 1.56)  # ISO and US drawing sheets, with their margins
 FACADE_DEPTH_M = 1.0
 
 
@@ -39,7 +38,7 @@ def without_strays(walls: Walls, sure_m: Floats, others_m: Floats, evidence: Evi
     sure = np.zeros(len(walls), bool)
     places, reach_m = shapely.points(middles(walls.segments_m)), walls.thickness_m / 2 + 0.05
     sure[shapely.STRtree(as_lines(sure_m)).query(places, "dwithin", reach_m)[0]] = True
-    unframed = ~_frame(walls, sure, evidence)
+    unframed = ~in_frames(walls, sure, evidence)
     walls, sure = walls[unframed], sure[unframed]
     kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
     kept |= _round_labelled_rooms(walls, kept, evidence)
@@ -62,31 +61,6 @@ def _round_labelled_rooms(walls: Walls, kept: Mask, evidence: Evidence) -> Mask:
         shapely.boundary(rooms), "dwithin", 0.05
     )
     return np.isin(np.arange(len(walls)), round_rooms[1])
-
-
-def _frame(walls: Walls, sure: Mask, evidence: Evidence) -> Mask:
-    """Return which walls are the sheet's frame: an upright rectangle with no opening, well outside all the rest."""
-    piece = network.pieces_of(walls.segments_m)
-    frame = piece == extents(walls.segments_m, piece).argmax()
-    if frame.all() or (walls.kind == DOOR)[frame].any():
-        return np.zeros(len(walls), bool)
-    box = shapely.multilinestrings(walls.lines[frame]).envelope
-    inside = holds(box.buffer(-FACADE_DEPTH_M), middles(walls.segments_m))
-    on_edge = frame & ~holds(box.buffer(-0.1), middles(walls.segments_m))
-    edge_m, plans_m = walls.length_m @ on_edge, walls.length_m @ (~frame & inside)
-    has_doors = bool((walls.kind[inside] == DOOR).any())
-    margin = box - shapely.multilinestrings(walls.lines[~frame]).convex_hull
-    if has_doors and plans_m > edge_m and evidence.floor_chance(geometries([margin]))[0] < BLANK_PAPER:
-        return frame
-    is_rectangle = 0.95 * box.length < edge_m < 1.05 * box.length
-    if not is_rectangle or (sure | (walls.kind != WALL))[frame].any() or plans_m < walls.length_m @ (frame & ~on_edge):
-        return np.zeros(len(walls), bool)
-    # An open-plan floor is a rectangle round a free-standing core too, but seldom the shape of a sheet of paper.
-    short_m, long_m = np.sort(np.diff(np.reshape(box.bounds, (2, 2)), axis=0)[0])
-    like_paper = PAPER_ASPECT[0] < long_m / short_m < PAPER_ASPECT[1]
-    one_line = walls.length_m @ (on_edge & (walls.thickness_m == 0)) > edge_m / 2
-    enough_m = edge_m * (0.4 if one_line and like_paper else 0.8 if one_line or (like_paper and has_doors) else np.inf)
-    return frame & (plans_m > enough_m)
 
 
 def _lone_lines(walls: Walls, single: Mask) -> Mask:

@@ -112,7 +112,7 @@ class BlockReader:
                         raise ValueError("out of range")
                     lines[pen] += [line for line in shape.lines if len(line) > 1]
                     fills[pen] += shape.fills
-                    contents.unreadable[Unreadable(pen.layer, "hatch boundaries that do not close")] += (
+                    contents.unreadable[Unreadable(pen.layer, "hatch boundaries that do not close", is_fill=True)] += (
                         shape.broken_loops
                     )
                 elif kind == "INSERT":
