@@ -110,3 +110,23 @@ def test_walls_without_a_shape_are_reported(tmp_path):
         load_plan(model.saved(tmp_path / "a.ifc"))
     model.floor("Ground", 0)
     assert "walls whose shape cannot be read (1" in load_plan(model.saved(tmp_path / "a.ifc")).warnings[0]
+
+
+def test_spaces_name_the_rooms_and_an_external_one_is_no_floor(tmp_path):
+    model = Ifc()
+    model.floor("Ground", 0)
+    office, yard = (
+        model.prism("IfcSpace", shapely.box(x0, 4.1, x1, 9.85), 0, 3) for x0, x1 in ((0.15, 4.95), (5.05, 10.95))
+    )
+    office.Name, office.LongName, yard.PredefinedType = "0.12", "Office", "EXTERNAL"
+    building = load_plan(model.saved(tmp_path / "block.ifc"))
+    assert set(building.room_at((2, 7)).name.split()) == {"Office", "0.12"}
+    assert (building.room_at((8, 7)), building.area_m2()) == (None, pytest.approx(180 - 36, rel=0.02))
+
+
+def test_the_slab_is_the_floor_where_no_walls_enclose_one(tmp_path):
+    model = Ifc()
+    model.storey("Deck", 0)
+    model.prism("IfcSlab", shapely.box(0, 0, 40, 30), -0.3, 0)
+    model.wall(band([(10, 10), (30, 10)], 0.2), 0, 3)
+    assert load_plan(model.saved(tmp_path / "deck.ifc")).area_m2() == pytest.approx(1200)

@@ -65,6 +65,13 @@ def test_white_lines_with_no_paper_are_read(tmp_path):
     assert_is_the_building(load_plan(tmp_path / "a.png", PIXEL_M))
 
 
+def test_a_small_pale_plan_on_a_clear_sheet_is_put_on_white(tmp_path):
+    sheet = Image.new("RGBA", (3 * GREY.width, 3 * GREY.height))
+    sheet.paste(GREY, GREY.size)
+    sheet.save(tmp_path / "a.png")
+    assert read_drawing(tmp_path / "a.png").picture.image.getpixel((0, 0)) == (255, 255, 255)
+
+
 def test_a_fax_is_given_square_pixels(tmp_path):
     squat = GREY.resize((GREY.width, GREY.height // 2)).convert("1", dither=Image.Dither.NONE)
     squat.save(tmp_path / "a.tif", dpi=(200, 100), compression="group4")

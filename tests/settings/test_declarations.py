@@ -51,7 +51,7 @@ def test_every_setting_has_its_flag_column_and_field(run):
     fields = {name for tab in ("first", "more") for names in page[tab].values() for name in names}
     for name, setting in SETTINGS.items():
         assert name in fields or "floors" in setting.each or name == "trace"  # those have the Drawing tab and the tools
-        assert not setting.flag or (setting.flag in words and name in COLUMNS)
+        assert not setting.flag or (set(setting.flag.split("/")) <= set(words) and name in COLUMNS)
 
 
 def test_the_manual_has_a_row_for_every_setting():

@@ -1,6 +1,7 @@
 """How a drawing was read: as plain data, and as a site file that a user can correct."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -53,26 +54,25 @@ def reading_record(reading: Reading) -> dict[str, Any]:
         bounds = reading.frame.to_drawing(floor.outline.bounds).round(reading.frame.decimals(0.01))
         return {"area_m2": round(floor.outline.area, 1), "segments": len(floor.walls), "bounds": bounds.tolist()}
 
+    def place(level: int, point_m: Sequence[float]) -> dict[str, Any]:
+        x, y = reading.frame.to_drawing(point_m).round(reading.frame.decimals(0.01)).tolist()
+        return {"level": level, "x": x, "y": y}
+
     def room_record(level: int, room: Space) -> dict[str, Any]:
-        x, y = (
-            reading.frame.to_drawing(room.area.point_on_surface().coords[0])
-            .round(reading.frame.decimals(0.01))
-            .tolist()
-        )
-        return {
-            "name": room.name,
-            "kind": room.kind,
-            "level": level,
-            "area_m2": round(room.area.area, 1),
-            "x": x,
-            "y": y,
-        }
+        within = place(level, room.area.point_on_surface().coords[0])
+        return {"name": room.name, "kind": room.kind, "area_m2": round(room.area.area, 1), **within}
 
     return {
         "metres_per_unit": reading.scale.metres_per_unit,
         "scale_reason": reading.scale.reason,
         "confidence": reading.confidence,
         "doubts": reading.all_doubts,
+        "rings": [
+            {"doubt": doubt.fault, **place(level, (x_m, y_m)), "radius_m": round(radius_m, 2)}
+            for level, floor in reading.floors.items()
+            for doubt in floor.doubts
+            for x_m, y_m, radius_m in doubt.rings_m.tolist()
+        ],
         "rooms": [room_record(level, room) for level, floor in reading.floors.items() for room in floor.rooms],
         "levels": [{"level": level, **extent(floor)} for level, floor in reading.floors.items()],
         "parts": [

@@ -12,6 +12,7 @@ from wallcast.exchange.columns import column_of
 from wallcast.exchange.csv_table import read_table
 from wallcast.plumbing.text import named_in, read_bytes, standing_in
 from wallcast.readers.geojson.archive import files_in_folder
+from wallcast.readers.references import referenced_files
 from wallcast.scene.antenna import built_in_name
 from wallcast.scene.devices import Transmitter
 from wallcast.settings.site import SETTINGS
@@ -26,6 +27,7 @@ def inputs_of(job: Job) -> list[Path]:
     paths, antennas = [job.plan], [job.settings.get("antenna")]
     with suppress(WallcastError):
         paths += map(Path, sorted(read_site_file(job.plan)[0].files))
+    paths += [file for path in dict.fromkeys(paths) for file in referenced_files(path)]
     if job.settings.get("correction"):
         paths.append(Path(job.settings["correction"]))
     for item in job.settings.get("transmitters", ()):

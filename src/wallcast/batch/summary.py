@@ -13,9 +13,10 @@ from wallcast.settings.options import SWEPT
 
 COLUMNS = (
     *("job", "plan", "status", "mode", "frequency_mhz", "power_dbm", "model", "covered_percent", "target_met"),
-    *("area_m2", "units", "placed", "lower_bound", "warnings", "error"),
+    *("area_m2", "units", "placed", "lower_bound", "warnings", "error", "confidence"),
 )
 _BEST_FIRST = ("report.html", "*.png", "*.pdf", "*.svg", "result.json")  # for the index to link to
+_FIRST_COLUMNS = 15  # that the summaries of all releases have
 _HEAD_BYTES = 600  # hold the table's header, or the page's title
 
 
@@ -34,6 +35,7 @@ def row_of(done: Done) -> dict[str, Any]:
             "area_m2": round(sum(level["area_m2"] for level in record["levels"]), 1),
             "units": len(record["units"]),
             "placed": len(record["placed"]) if "placed" in record else None,
+            "confidence": record.get("confidence"),
             "warnings": " ".join(record["warnings"]),
             "page": f"{job.name}/{best.name}",
         }
@@ -54,7 +56,7 @@ def remove_old_summary(folder: Path) -> None:
         with suppress(OSError):
             with path.open("rb") as file:
                 head = file.read(_HEAD_BYTES)
-            if ",".join(COLUMNS).encode() in head or b"<title>wallcast batch</title>" in head:
+            if ",".join(COLUMNS[:_FIRST_COLUMNS]).encode() in head or b"<title>wallcast batch</title>" in head:
                 path.unlink()
 
 
@@ -64,6 +66,7 @@ def _index(rows: list[dict[str, Any]], good: bool, sentence: str, warnings: list
         if row["status"] != "ok":
             return [row["job"], row["status"], "", *numbers, row["model"] or "", in_plain_words(row["error"])]
         outcome = "target met" if row["target_met"] else "target missed"
+        outcome += "; check the drawing" if row["confidence"] == "check" else ""
         covered = percent_text(row["covered_percent"])
         return [
             Hyperlink(row["job"], row["page"]),

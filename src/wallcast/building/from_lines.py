@@ -1,7 +1,6 @@
 """Read the lines of a Drawing: its scale, its layers' roles and its walls, with the reason for each choice."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -77,7 +76,7 @@ def read(drawing: Drawing, instructions: Instructions) -> Reading:
             "Name the wall layers with `layers`, or pick one floor with `window`."
         )
     lines = _Lines(verdicts, framing.texts_within(drawing.texts, window), likely, possible)
-    chosen = _at_best_scale(drawing, lines, _scale(drawing, verdicts, units, likely), stacks)
+    chosen = _at_best_scale(drawing, lines, _scale(drawing, verdicts, units, likely), units is not None, stacks)
     report.refuse_if_walls_are_referenced(drawing, chosen.best.guessed_layers, chosen.best.likeness)
     if not chosen.best.floors:
         raise report.no_walls(drawing, chosen.best.verdicts, [*doubts, chosen.scale.warning], window is not None)
@@ -97,20 +96,24 @@ def _at_scale(drawing: Drawing, lines: _Lines, scale: Scale, stacks: bool) -> _A
     return _AtScale(scale, frame, texts, best, plain, far_lines, storeys_m)
 
 
-def _at_best_scale(drawing: Drawing, lines: _Lines, scale: Scale, stacks: bool) -> _AtScale:
+def _at_best_scale(drawing: Drawing, lines: _Lines, scale: Scale, is_given: bool, stacks: bool) -> _AtScale:
     """Read the drawing at its scale or, where that is in doubt, at the one that gives the likeliest building."""
-    if not scale.in_doubt or scale.reason.startswith("as given"):
+    if not scale.in_doubt or is_given:
         return _at_scale(drawing, lines, scale, stacks)
     tried: list[tuple[weighing.Weight, _AtScale]] = []
     pending = [*([] if scale.refusal else [scale]), *scale.rivals]
     for candidate in pending:
-        with suppress(WallcastError if candidate is not scale else ()):  # type: ignore[arg-type]
+        try:
             one = _at_scale(drawing, lines, candidate, stacks)
-            tried.append((weight := weighing.weigh(one.best.floors.values(), one.best.likeness), one))
-            if weight.is_firm and not (drawing.paper_unit_m and not weight.by_areas):
-                break
-            if drawing.paper_unit_m and weight.stated_factor and len(tried) == 1:
-                pending.append(weighing.by_stated_areas(candidate, weight.stated_factor, drawing.paper_unit_m))
+        except WallcastError:
+            if candidate is scale:
+                raise
+            continue  # a rival that makes the plan too large to read is not the right one
+        tried.append((weight := weighing.weigh(one.best.floors.values(), one.best.likeness), one))
+        if weight.by_areas if drawing.paper_unit_m else weight.is_firm:
+            break
+        if drawing.paper_unit_m and weight.stated_factor and len(tried) == 1:
+            pending.append(weighing.by_stated_areas(candidate, weight.stated_factor, drawing.paper_unit_m))
     firm = [(weight, one) for weight, one in tried if weight.is_firm]
     if firm:
         weight, one = max(firm, key=lambda pair: pair[0].odds)
@@ -132,6 +135,7 @@ def _reading(drawing: Drawing, chosen: _AtScale, uses_stored_outlines: bool) -> 
     ]
     doubts += report.opening_warnings(floors, verdicts)
     notices = [*report.material_warnings(best.found), *heights.notice(storeys_m)]
+    notices += report.broken_fills_notice(drawing, verdicts)
     (doubts if scale.in_doubt else notices).insert(0, scale.warning)
     if best.guessed_layers:
         checked = all(evidence.opinion for evidence in best.evidence.values()) and not best.is_contested

@@ -51,18 +51,32 @@ def layer_reports(verdicts: list[LayerVerdict]) -> list[LayerReport]:
 def unreadable_warnings(drawing: Drawing, verdicts: list[LayerVerdict]) -> list[str]:
     """Return one warning for all the unreadable things that may have held walls, or none."""
     wall_layers = {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
-    outlined = {group.style.layer for group in groups_in(verdicts, *WALL_ROLES) if len(group.segments)}
+    outlined = _outlined_layers(verdicts)
     layers_of: dict[str, Counter[str]] = defaultdict(Counter)
     for item, count in drawing.unreadable.items():
         named = (vocabulary.meaning(item.layer), vocabulary.meaning(" ".join(re.findall('"(.*)"', item.what))))
         is_harmless = any(one.role is Role.IGNORE for one in named)  # such as a missing block of furniture
-        is_drawn_too = item.is_fill and item.layer in outlined  # a hatch only fills walls whose faces are lines
+        is_drawn_too = item.is_fill and item.layer in outlined
         if not is_harmless if item.opaque else item.layer in wall_layers and not is_drawn_too:
             layers_of[item.what][item.layer] += count
     things = [f"{what} ({layers.total():,}, on layer {_quoted(layers, 3)})" for what, layers in layers_of.items()]
     listed = "; ".join(things[:3]) + (f"; and {len(things) - 3} more kinds" if len(things) > 3 else "")
     remedy = "If they hold walls, bind, explode or redraw them in the CAD program."
     return [f"Walls may be missing: the drawing has {listed}. {remedy}"] if things else []
+
+
+def _outlined_layers(verdicts: list[LayerVerdict]) -> set[str]:
+    return {group.style.layer for group in groups_in(verdicts, *WALL_ROLES) if len(group.segments)}
+
+
+def broken_fills_notice(drawing: Drawing, verdicts: list[LayerVerdict]) -> list[str]:
+    """Tell of unreadable hatches on wall layers that have lines too. They seldom do more than fill those lines."""
+    outlined = _outlined_layers(verdicts)
+    fills = [item for item in drawing.unreadable if item.is_fill and item.layer in outlined]
+    if not fills:
+        return []
+    layers = _quoted([item.layer for item in fills])
+    return [f"Layer {layers} has {fills[0].what}. If a wall is drawn by such a fill alone, draw it in wallcast serve."]
 
 
 def floor_warnings(floors: dict[int, Floor], verdicts: list[LayerVerdict], stored: Collection[int]) -> list[str]:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from shapely.errors import GEOSException
 
 from wallcast.scene.shapes import segments_of
 
@@ -17,6 +20,7 @@ Indices = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 PARALLEL_SINE = math.sin(math.radians(6))  # faces drawn by eye are this far from parallel
+CORNERS_A_STRIP = 2000  # times the square of the number of strips, at which cutting them pays
 
 
 def stack(arrays: Iterable[Floats]) -> Floats:
@@ -105,8 +109,20 @@ def simplified(segments: Floats, tolerance: float) -> Floats:
 
 def holds(shape: shapely.Geometry, points: Floats) -> Mask:
     """Return which of the points [..., (x, y)] are within the shape."""
-    shapely.prepare(shape)
-    return shapely.contains_xy(shape, points[..., 0], points[..., 1])
+    x, y = points[..., 0], points[..., 1]
+    strips = math.isqrt(min(shapely.get_num_coordinates(shape), x.size) // CORNERS_A_STRIP)
+    if strips < 2:
+        shapely.prepare(shape)
+        return shapely.contains_xy(shape, x, y)
+    # GEOS counts every side that is level with a point, so a wide floor is asked one upright strip at a time.
+    (x0, y0, x1, y1), within = shape.bounds, np.zeros(x.shape, bool)
+    for left, right in pairwise(np.linspace(x0, x1, strips + 1)):
+        strip, asked = shape, (x >= left) & (x <= right)
+        with suppress(GEOSException):  # it cannot clip a ring that touches itself
+            strip = shapely.clip_by_rect(shape, left - 1, y0 - 1, right + 1, y1 + 1)
+        shapely.prepare(strip)
+        within[asked] = shapely.contains_xy(strip, x[asked], y[asked])
+    return within
 
 
 def components(count: int, a: Indices, b: Indices) -> Indices:

@@ -15,7 +15,7 @@ FLOOR_PERCENTILE = 3.0  # of the heard levels: below it, the receiver mostly hea
 MOST_SIGMAS = 30  # between a prediction and that floor; much further, and the normal density underflows
 
 
-class Evidence(NamedTuple):
+class SurveyEvidence(NamedTuple):
     """Each measurement, restated as one with a Gaussian error that would pull the fit as hard."""
 
     residual_db: Floats
@@ -28,7 +28,9 @@ def hearing_floor_dbm(rssi_dbm: Floats) -> float:
     return float(np.nanpercentile(rssi_dbm, FLOOR_PERCENTILE))
 
 
-def weighed(rssi_dbm: Floats, predicted_dbm: Floats, sigma_db: float, floor_dbm: float, silence: float) -> Evidence:
+def weighed(
+    rssi_dbm: Floats, predicted_dbm: Floats, sigma_db: float, floor_dbm: float, silence: float
+) -> SurveyEvidence:
     """Return the residual and the weight with which each measurement pulls on its prediction.
 
     A heard level has Student's errors. A silence says that the level was under ``floor_dbm``, unless it was missed,
@@ -45,4 +47,4 @@ def weighed(rssi_dbm: Floats, predicted_dbm: Floats, sigma_db: float, floor_dbm:
     heard_sum = ((TAILS + 1) / 2 * np.log(weight[heard]) - math.log(sigma_db)).sum()
     weight[np.abs(residual_db) > BLUNDER * sigma_db] = 0
     residual_db[~heard], weight[~heard] = -sigma_db / (hazard + under), silence * truly_weak * hazard * (hazard + under)
-    return Evidence(residual_db, weight, float(heard_sum + silence * np.log(silent).sum()))
+    return SurveyEvidence(residual_db, weight, float(heard_sum + silence * np.log(silent).sum()))

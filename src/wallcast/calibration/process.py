@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 from scipy.spatial.distance import cdist
 
-from wallcast.calibration.evidence import Evidence, weighed
+from wallcast.calibration.evidence import SurveyEvidence, weighed
 from wallcast.calibration.fit import TINY, Estimate
 from wallcast.calibration.survey import Floats, TracedMeasurements
 from wallcast.kernel.lattice import Ints
@@ -86,7 +86,7 @@ def _pooled(points_m: Floats, pitch_m: float) -> tuple[Ints, Floats]:
     return knot, np.rint(middles_m / pitch_m) * pitch_m
 
 
-def _solved(kernel: Floats, noise_ratio: float, knot: Ints, evidence: Evidence) -> Floats:
+def _solved(kernel: Floats, noise_ratio: float, knot: Ints, evidence: SurveyEvidence) -> Floats:
     """Return the weight of each knot's kernel in the mean of the process, given the evidence."""
     weight, weights_db = np.bincount(knot, evidence.weight), np.zeros(len(kernel))
     if len(used := np.flatnonzero(weight > LEAST_WEIGHT)):

@@ -50,7 +50,7 @@ _SYNONYMS = {
 def column_of(setting: Setting) -> Column:
     """Return the column for a setting. A header may give its flag, its name or a synonym, with or without a unit."""
     stem = setting.name.rpartition("_")[0] if setting.unit else setting.name
-    names = [spelling(setting.flag), spelling(stem), *_SYNONYMS.get(setting.name, "").split()]
+    names = [spelling(setting.flag.partition("/")[0]), spelling(stem), *_SYNONYMS.get(setting.name, "").split()]
     names = [name for name in dict.fromkeys(names) if name and name not in LEVEL.names.split()] or [
         spelling(setting.name)
     ]

@@ -3,7 +3,6 @@
 import io
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -74,7 +73,7 @@ def _geotiff(maps: MapSet, level: int) -> bytes:
     grid, shown, frame = maps.assessment.layout.grid, maps.assessment.layout.shown(level), maps.frame_of(level)
     x_m, y_m = grid.centres_m
     west, north = frame.to_drawing((x_m[0] - grid.pitch_m / 2, y_m[-1] + grid.pitch_m / 2))
-    across, down = replace(frame, origin=(0, 0)).to_drawing([(grid.pitch_m, 0), (0, -grid.pitch_m)])
+    across, down = frame.to_drawing([(grid.pitch_m, 0), (0, -grid.pitch_m)]) - frame.to_drawing((0, 0))
     transform = rasterio.Affine(across[0], down[0], west, across[1], down[1], north)
     shape = {"width": grid.columns, "height": grid.rows, "count": len(maps.grids), "dtype": "float32", "nodata": np.nan}
     with rasterio.MemoryFile() as memory, warnings.catch_warnings():

@@ -34,6 +34,16 @@ def located(path: Path) -> Path:
     return place
 
 
+def files_in(folder: Path) -> list[Path]:
+    """Return the user's files in a folder or, within ``standing_in``, those of them that have a copy."""
+    if (places := _stand_ins.get()) is not None:
+        return [Path(name) for name in places if Path(name).parent == folder]
+    try:
+        return [file for file in folder.iterdir() if file.is_file()]
+    except (OSError, ValueError):
+        return []
+
+
 def named_in(file: Path, name: str) -> Path:
     """Return the path that a file names. It is relative to that file, and may have been typed on Windows."""
     return file.parent / name.replace("\\", "/")

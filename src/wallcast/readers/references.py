@@ -1,7 +1,9 @@
 """Load the external references of a CAD drawing from the files that lie beside it."""
 
 import cmath
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
@@ -11,11 +13,12 @@ from numpy.typing import NDArray
 
 from wallcast.errors import WallcastError
 from wallcast.plumbing import limits
-from wallcast.plumbing.text import located, printable
+from wallcast.plumbing.text import files_in, located, printable, read_bytes
 from wallcast.scene.drawing import Drawing, Group, Reference, Text, Unreadable
 
 SUFFIXES = (".dxf", ".dwg")  # a reference keeps its old suffix when all the files are converted
 MOST_DEPTH = 8
+_BLOCK_PATH = re.compile(rb"\nAcDbBlockBegin\r?\n(?:.*\n){1,16}? *1\r?\n(.+?)\r?\n")  # in a DXF text file
 
 
 def with_references(
@@ -30,19 +33,30 @@ def with_references(
             what = f'external references that are not beside it ("{reference.name}")'
             drawing.unreadable[Unreadable(reference.layer, what, True)] += len(reference.matrices)
             drawing.references.append(reference)
-        elif found.resolve() not in open_files:  # CAD programs break a circle of references too
+        elif located(found).resolve() not in open_files:  # CAD programs break a circle of references too
             if found not in loaded:
                 loaded[found] = with_references(read(found), found, read, open_files)
             _add(drawing, loaded[found], reference, printable(found.stem))
     return drawing
 
 
+def referenced_files(path: Path) -> list[Path]:
+    """Return the files that a DXF text file refers to, and those that they do, without the time that reading takes."""
+    found = [path]
+    for one in found:
+        with suppress(WallcastError):
+            for name in _BLOCK_PATH.findall(read_bytes(one)) if one.suffix.lower() == ".dxf" else ():
+                spellings = (name.decode(encoding, "replace") for encoding in ("utf-8", "cp1252"))
+                found += {file for spelling in spellings if (file := _beside(one, spelling)) and file not in found}
+    return found[1:]
+
+
 def _beside(path: Path, name: str) -> Path | None:
     """Return the referenced file if it is in the drawing's folder, or at its relative path below that, in any case."""
-    wanted, home = PureWindowsPath(name), located(path).parent
+    wanted, home = PureWindowsPath(name), path.parent
     below = [] if wanted.anchor or ".." in wanted.parts else [home.joinpath(*wanted.parts[:-1])]
-    for folder in filter(Path.is_dir, [*below, home]):
-        files = {file.name.casefold(): file for file in folder.iterdir() if file.is_file()}
+    for folder in (*below, home):
+        files = {file.name.casefold(): file for file in files_in(folder)}
         for suffix in sorted(SUFFIXES, key=lambda one: one != wanted.suffix.lower()):
             if file := files.get(f"{wanted.stem}{suffix}".casefold()):
                 return file

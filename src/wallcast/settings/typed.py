@@ -8,6 +8,9 @@ from wallcast.errors import WallcastError
 
 MOST_LEVELS = 1000  # above or below the ground; a larger number is a height or a coordinate
 NUMBER_LISTS = {"window": "X0,Y0,X1,Y1", "measure": "X0,Y0,X1,Y1,METRES"}
+# Spreadsheets save a tick as a word of their own language.
+YES = ("true", "yes", "y", "1", "wahr", "vrai", "verdadero")
+NO = ("false", "no", "n", "0", "falsch", "faux", "falso")
 
 
 def typed_position(called: str, text: str) -> tuple[float, ...]:
@@ -19,14 +22,22 @@ def typed_position(called: str, text: str) -> tuple[float, ...]:
 
 
 def typed_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the settings with the texts of ``window``, ``measure`` and ``layers`` turned into their values."""
+    """Return the settings with the texts of ``window``, ``measure``, ``stack`` and ``layers`` turned into values."""
     values = dict(settings)
     for name, form in NUMBER_LISTS.items():
         if name in values:
             values[name] = _numbers(f"`{name}`", values[name], form, (len(form.split(",")),))
+    if isinstance(values.get("stack"), str):
+        values["stack"] = _yes_or_no("`stack`", values["stack"])
     if "layers" in values:
         values["layers"] = _layer_rules(values["layers"])
     return values
+
+
+def _yes_or_no(called: str, text: str) -> bool:
+    if (word := text.strip().casefold()) not in YES + NO:
+        raise WallcastError(f'{called} "{text}" is not understood. Give true or false.')
+    return word in YES
 
 
 def _layer_rules(rules: Iterable[str]) -> dict[str, str]:

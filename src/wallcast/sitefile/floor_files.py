@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from wallcast.building.floors.order import Storey, levels_of
+from wallcast.building.floors.order import StoreyClues, levels_of
 from wallcast.building.sheet.titles import title_of
 from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError
@@ -27,7 +27,7 @@ def site_of_floors(paths: Sequence[Path], sheets: SheetCache) -> tuple[SiteFile,
         places, source = [title[0] if title else None for title in titles], "by their titles"
     if not _tell_apart(places):
         places, source = [*map(float, range(len(paths)))], "in the order given, as neither names nor titles give one"
-    levels, _ = levels_of([Storey(place) for place in places])
+    levels, _ = levels_of([StoreyClues(place) for place in places])
     storeys = sorted(zip(levels, paths, strict=True))
     listed = ", ".join(f"{printable(path.name)} as level {level}" for level, path in storeys)
     return SiteFile(floors=[FloorEntry(level=level, plan=str(path)) for level, path in storeys]), [

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from wallcast.building.floors.order import Storey, levels_of
+from wallcast.building.floors.order import StoreyClues, levels_of
 from wallcast.building.sheet.titles import PLAN, title_of
 from wallcast.building.sources import PlanSource
 from wallcast.scene.drawing import Drawing, Text
@@ -21,7 +21,7 @@ def storey_pages(source: PlanSource, drawing: Drawing) -> tuple[list[PlanSource]
     if len(pages) < 2:
         return [], ""
     pages = dict(sorted(pages.items()))
-    levels, _ = levels_of([Storey(place) for place in pages])
+    levels, _ = levels_of([StoreyClues(place) for place in pages])
     storeys = list(zip(levels, pages.values(), strict=True))
     listed = ", ".join(f'page {page} ("{title}") as level {level}' for level, (page, title) in storeys)
     return (

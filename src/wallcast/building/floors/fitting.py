@@ -21,7 +21,7 @@ EXACT_WORTH = 0.3  # for the share that coincides closely, which settles between
 SQUARE_RAD = np.radians(0.5)  # a smaller turn is none
 
 
-class Fit(NamedTuple):
+class Overlay(NamedTuple):
     """The best place for a floor over another, and how well it fits there."""
 
     pose: Pose
@@ -30,7 +30,7 @@ class Fit(NamedTuple):
     stairs: bool  # flights of the two lie above each other
 
 
-def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Fit:
+def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Overlay:
     """Return how to shift ``floor``, and turn it unless ``turn`` is given, so that it stands on the one ``below``."""
     own_m, others_m = (points_along(one.walls.segments_m, STEP_M)[1] for one in (floor, below))
     tree, sample_m = cKDTree(others_m), own_m[:: len(own_m) // MOST_POINTS + 1]
@@ -54,7 +54,7 @@ def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Fit:
         facade = _share_near(tree, pose.applied(_facade_m(floor, own_m)))
     else:
         facade = _share_near(own_tree, _facade_m(below, others_m))
-    return Fit(
+    return Overlay(
         pose, facade, min(_share_near(tree, pose.applied(own_m)), _share_near(own_tree, others_m)), stairs_meet(pose)
     )
 

@@ -17,7 +17,7 @@ LEAST_RISE_M = 2.0
 HIGHEST_NUMBERED = 200
 
 
-class Storey(NamedTuple):
+class StoreyClues(NamedTuple):
     """What is known of where a storey belongs."""
 
     place: float | None  # as its title gives it
@@ -26,19 +26,19 @@ class Storey(NamedTuple):
     is_entered: bool = False  # it has a door in its outer wall
 
 
-def storey_of(floor: Floor, place: float | None, height_m: float | None) -> Storey:
+def storey_of(floor: Floor, place: float | None, height_m: float | None) -> StoreyClues:
     """Return what a floor's own drawing adds to its title's ``place`` and its level marks."""
     doors = shapely.points(middles(floor.walls.segments_m[floor.walls.kind == DOOR]))
-    return Storey(place, height_m, way_of(floor), bool(shapely.dwithin(floor.outline.boundary, doors, 0.1).any()))
+    return StoreyClues(place, height_m, way_of(floor), bool(shapely.dwithin(floor.outline.boundary, doors, 0.1).any()))
 
 
 def way_of(floor: Floor) -> int:
-    """Return Storey.way for a floor."""
+    """Return StoreyClues.way for a floor."""
     words = [text.words for text in floor.signs.texts if len(text.words.split()) == 1]
     return any(says(DOWN, word) for word in words) - any(says(UP, word) for word in words)
 
 
-def levels_of(storeys: Sequence[Storey]) -> tuple[list[int], bool]:
+def levels_of(storeys: Sequence[StoreyClues]) -> tuple[list[int], bool]:
     """Return a level for each of some storeys in reading order, one of them 0, and whether that is a guess."""
     places, heights_m = [storey.place for storey in storeys], [storey.height_m for storey in storeys]
     if None not in places and len(set(places)) == len(places):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -44,6 +45,7 @@ def doorways_of(walls: Walls) -> Floats:
     return gaps.segments_m[gaps.clear_m < np.where(gaps.in_line, WIDEST_DOOR_M * 0.8, WIDEST_DOOR_M / 2)]
 
 
+@lru_cache(maxsize=4)  # a floor is cut up to be judged, to find its yards, and again to be named
 def cells_of(walls: Walls, area: shapely.Geometry) -> NDArray[np.object_]:
     """Cut an area along the walls that reach the ceiling, and across their doorways."""
     walls = walls[np.isinf(walls.height_m)]

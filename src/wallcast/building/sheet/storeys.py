@@ -7,21 +7,22 @@ from itertools import pairwise
 import shapely
 
 from wallcast.building import report
-from wallcast.building.floors.fitting import Fit, fit_of
+from wallcast.building.floors.fitting import Overlay, fit_of
 from wallcast.building.floors.order import levels_of, storey_of, way_of
 from wallcast.building.reading import Reading
 from wallcast.building.rooms.outdoors import without_air
 from wallcast.building.segments import holds, middles
 from wallcast.building.sheet.parts import Part, joined_floor, row_by_row
 from wallcast.building.sheet.sorting import UNKNOWN, View, views_of
-from wallcast.building.sheet.titles import PLAN
+from wallcast.building.sheet.titles import PLAN, is_typical
 from wallcast.scene.frame import Pose
 from wallcast.scene.sheet import AROUND_M, Drawn, Sheet
 
 # Shares of the smaller floor's outer walls that stand over walls of the other.
 SAME_OUTLINE, WITH_STAIRS, TITLED = 0.85, 0.5, 0.4
 SAME_WALLS = 0.96  # of all walls: the two are one drawing
-COPY, BESIDE = "a copy", "a building beside it"
+LIKE_WALLS = 0.9  # below this, two plans of one storey differ, as what exists does from what is proposed
+COPY, VERSION, BESIDE = "a copy", "another version of a storey", "a building beside it"
 ROOMS_ON_A_ROOF = 4  # the roof itself, a stair head, a skylight and a shaft
 MOST_PLANS = 40  # more drawings are a catalogue of parts, and fitting each to each would take minutes
 OVERRULE = "If that is wrong, pick one drawing with `part`, list the floors in a site file, or use `stack=False`."
@@ -87,8 +88,8 @@ def _sorted_out(views: list[View]) -> tuple[list[View], list[View], list[View]]:
     stack, beside = plans[:1], list[View]()
     for view in plans[1:]:
         fits = [fit_of(view.part.floor, storey.part.floor) for storey in stack]
-        if any(_is_copy(view, storey, fit) for storey, fit in zip(stack, fits, strict=True)):
-            others.append(view._replace(kind=COPY))
+        if copied := [fit for storey, fit in zip(stack, fits, strict=True) if _is_copy(view, storey, fit)]:
+            others.append(view._replace(kind=COPY if copied[0].walls > LIKE_WALLS else VERSION))
         elif any(_is_storey(view, storey, fit) for storey, fit in zip(stack, fits, strict=True)):
             stack.append(view)
         else:
@@ -106,7 +107,7 @@ def _says_other_storey(view: View, other: View) -> bool | None:
     return None
 
 
-def _is_copy(view: View, other: View, fit: Fit) -> bool:
+def _is_copy(view: View, other: View, fit: Overlay) -> bool:
     """Return whether a plan shows the same storey as another, such as once with furniture and once with wiring."""
     if (differ := _says_other_storey(view, other)) is not None:
         return not differ and fit.facade > SAME_OUTLINE
@@ -115,7 +116,7 @@ def _is_copy(view: View, other: View, fit: Fit) -> bool:
     return fit.walls > SAME_WALLS and is_told and way_of(view.part.floor) == way_of(other.part.floor)
 
 
-def _is_storey(view: View, other: View, fit: Fit) -> bool:
+def _is_storey(view: View, other: View, fit: Overlay) -> bool:
     """Return whether a plan is another storey of the same building as the other."""
     if (differ := _says_other_storey(view, other)) is not None:
         return differ
@@ -170,6 +171,10 @@ def _warnings(
             f"Level {', '.join(map(str, loose))} fits only loosely over the storey below. Check walls.png, or give "
             "each floor an anchor in a site file."
         )
+    if typical := [_called(view.part) for view in storeys.values() if is_typical(view.part.title)]:
+        doubts.append(
+            f"{typical[0]} stands for several storeys, but was used once. List each as a floor in a site file."
+        )
     if beside:
         doubts.append(
             f"The sheet holds {len(beside) + 1} separate drawings that were taken as buildings side by side, on one "
@@ -181,7 +186,7 @@ def _warnings(
             f"{', '.join(f'part {view.part.number}' for view in others if view.kind == kind)} as {kind}"
             for kind in kinds
         )
-        is_sure &= UNKNOWN not in kinds and not any(view.kind == COPY and view.place is None for view in others)
+        is_sure &= not any(v.kind in (UNKNOWN, VERSION) or (v.kind == COPY and v.place is None) for v in others)
         taken.append(f"Left out of the sheet: {listed}.")
     said = [" ".join([*taken, OVERRULE])] if taken else []
     return (doubts, said) if is_sure else ([*said, *doubts], [])

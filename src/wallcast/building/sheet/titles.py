@@ -16,16 +16,18 @@ MOST_WORDS = 9
 _OTHER_VIEWS = {
     "a section": """
         section sections *schnitt coupe coupes corte cortes seccion seccio sezione doorsnede snit snitt sektion leikkaus
-        przekroj rez_[a-z]_[a-z] kesit* metszet разрез розріз 剖面 断面 단면""",
+        przekroj rez\\s[a-z]\\s[a-z] kesit* metszet разрез розріз 剖面 断面 단면""",
     "an elevation": """
         elevation elevations *ansicht facade facades fachada* alzado* alcat alcado elevacion elevacao prospetto *gevel
-        aanzicht fasad* opstalt julkisivu elewacja pohled gorunus* homlokzat фасад 立面 입면""",
+        aanzicht fasad* opstalt julkisivu elewacja pohled gorunus* homlokzat фасад 立面 입면
+        (front|side|rear|back)_view vista_(frontal|lateral|posterior) vue_de_(face|cote)""",
     "a roof plan": """
-        roof_plan roof_layout dachaufsicht dachdraufsicht toiture* cubierta* techos coberta cobertura copertura
-        dakplan tagplan takplan rzut_dachu cati_plani кровл* 屋顶平面 屋面 屋根伏 지붕""",
+        roof_(framing_)?(plan|layout) dachaufsicht dachdraufsicht toiture* cubierta* techos coberta cobertura
+        copertura dakplan tagplan takplan rzut_dachu cati_plani кровл* 屋顶平面 屋面 屋根伏 지붕""",
     "a site plan": """
         site_plan site_layout location_plan key_plan block_plan plot_plan lageplan plan_de_masse situation situacion
-        ubicacion emplazamiento localizacion situacao locacao implantacao situatie генплан 总平面 配置図 배치도""",
+        ubicacion emplazamiento localizacion de_conjunto situacao locacao implantacao situatie
+        генплан 总平面 配置図 배치도""",
     "a foundation plan": "foundation* footing* fundament* fondation* cimentacion* fundacao fondazion* фундамент* 基础",
     "a detail": "detail details detalle* detalhe* dettagli* particolare detalj* узел 详图 大样 詳細 상세",
     "a legend": "legend legende leyenda legenda simbologia schedule экспликация 图例 凡例 범례",
@@ -33,26 +35,28 @@ _OTHER_VIEWS = {
 _PLAN_WORDS = "plan plans layout grundriss planta pianta plattegrond rzut pudorys plani alaprajz план 平面 평면"
 _STOREY_WORDS = """
 floor storey story level lvl *geschoss og etage stock niveau planta piso nivel pis pavimento pav pavto andar piano
-livello verdieping sal plan van vaning etasje kerros pietro patro podlazi np kat kati emelet этаж* поверх*
+livello verdieping sal plan van vaning etasje kerros pietr* patro podlazi np kat kati emelet* этаж* поверх*
 """
 _NAMED_LEVELS = (
     (HALF_DOWN, "lower_ground lower_(floor|level) semisotano seminterrato souterrain rez_de_jardin цокол*"),
     (
         -1.0,
         """basement cellar keller* untergeschoss ug kg sous_sol sotano soterrani subsuelo subsolo interrato kelder
-        kaelder* kallar* kjeller kellari piwnic* suteren bodrum pince подвал* підвал* 地下 地階 负 지하""",
+        kaelder* kallar* kjeller kellari piwnic* suteren pp bodrum pince* подвал* підвал* 地下 地階 负 지하""",
     ),
+    (HALF_UP / 2, "upper_ground"),
     (HALF_UP, "mezzanin* mezanin* entresol entresuelo entreplanta zwischengeschoss ammezzato soppalco антресол* 夹层"),
     (
         0.0,
         """ground_(floor|level|plan) gf main_(floor|level) erdgeschoss eg rez_de_chaussee rdc planta_baja
         pb terreo res_do_chao piano_terra piano_terreno pianterreno begane_grond stueplan stueetage* bottenvaning
-        parter* prizemi zemin foldszint 首层 底层""",
+        rialzato parter* prizemi zemin foldszint* 首层 底层""",
     ),
     (
         TOP,
-        """top_floor attic* loft_(plan|floor) penthouse roof_(floor|terrace) dachgeschoss dg combles atico azotea
-        sottotetto mansard* sotao zolder poddasz* podkrovi мансард* чердак* 顶层 阁楼 屋上 옥탑""",
+        """top_floor attic* loft_(plan|floor) penthouse roof_(floor|terrace|deck) terrace_floor dachgeschoss dg
+        combles atico azotea sottotetto mansard* sotao zolder poddasz* podkrovi мансард* чердак*
+        顶层 阁楼 屋上 옥탑""",
     ),
 )
 _UPPER = "upper_(floor|level) obergeschoss og etage planta_alta superior verdieping pietr* 标准层"
@@ -69,6 +73,8 @@ _ORDINALS = (
     "tenth dixieme decim*",
 )
 _NUMBER_WORDS = ("one", "two", "three", "four", "five", "six")
+_ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_TYPICAL = "typical typ tipo tipico tipica type courant regelgeschoss powtarzaln* типов* 标准层 基準階 기준층"
 _HAN_DIGITS = "一二三四五六七八九十"
 _COUNTED = re.compile(
     rf"(\d{{1,2}}|[{_HAN_DIGITS}]{{1,3}}) ?(?:层|層|楼|樓|階|{plain('층')}|f\b)|\b[rl] ?\+? ?(-?\d{{1,2}})\b"
@@ -125,7 +131,14 @@ def _number(text: str) -> float | None:
         if number := next((number for number, entries in enumerate(words, 1) if says(entries, text)), None):
             return number
     found = re.search(r"(?<![\d.,])((?<![^ ])-)?(\d{1,2})(?![\d]|[.,]\d)", text)
-    return int(found[0]) if found else None
+    if found:
+        return int(found[0])
+    return next((number for number, numeral in enumerate(_ROMAN, 1) if says(numeral, text)), None)
+
+
+def is_typical(words: str) -> bool:
+    """Return whether a plan's title says that it stands for several like storeys."""
+    return says(_TYPICAL, words) or bool(re.search(r"\d\w{0,2} ?(to|bis|al?|[-~&]) ?\d", _SCALE.sub(" ", plain(words))))
 
 
 def level_mark_m(words: str) -> float | None:

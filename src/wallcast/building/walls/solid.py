@@ -7,7 +7,8 @@ import shapely
 from numpy.typing import NDArray
 
 from wallcast.building.segments import Floats, Indices, Mask, as_lines, directions, holds, left_of, lengths
-from wallcast.scene.shapes import area_of, grown, polygons_in, segments_of, union
+from wallcast.building.tiles import tile_by_tile
+from wallcast.scene.shapes import MITRE_LIMIT, area_of, grown, polygons_in, segments_of, union
 
 INK_M = 0.005  # half the width that a line is given, to make it an area
 NARROWEST_ROOM_M = 0.42  # no closet is shallower, so any narrower gap is inside a wall
@@ -20,6 +21,10 @@ OVERLAP_M = 0.002  # by which areas are shrunk to part them, or grown to fuse th
 
 def closing(shape: shapely.Geometry, gap_m: float, less_m: float = 0.0) -> shapely.Geometry:
     """Fill the gaps narrower than ``gap_m``, keeping corners sharp, and then shrink the area by ``less_m``."""
+    return tile_by_tile(lambda part: _closed(part, gap_m, less_m), shape, MITRE_LIMIT * gap_m + less_m)
+
+
+def _closed(shape: shapely.Geometry, gap_m: float, less_m: float) -> shapely.Geometry:
     # Part by part: GEOS is slow on one buffer of many parts.
     spread = union(grown(shapely.simplify(polygons_in(shape), OVERLAP_M / 4), gap_m / 2))
     return shrunk(spread, gap_m / 2 + less_m)
@@ -46,7 +51,11 @@ def inked(segments_m: Floats, fills: NDArray[np.object_]) -> shapely.Geometry:
 def fused(ink: shapely.Geometry) -> shapely.Geometry:
     """Fill every gap in the area that is too narrow to be a room."""
     ink = without_holes(ink, NARROWEST_ROOM_M / 2)  # first the obvious ones, which makes the closing cheaper
-    return without_holes(union([ink, closing(ink, NARROWEST_ROOM_M, OVERLAP_M / 4)]), NARROWEST_ROOM_M)
+
+    def with_gaps(part: shapely.Geometry) -> shapely.Geometry:
+        return union([part, _closed(part, NARROWEST_ROOM_M, OVERLAP_M / 4)])
+
+    return without_holes(tile_by_tile(with_gaps, ink, MITRE_LIMIT * NARROWEST_ROOM_M), NARROWEST_ROOM_M)
 
 
 def without_holes(shape: shapely.Geometry, width_m: float) -> shapely.Geometry:

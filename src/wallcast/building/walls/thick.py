@@ -41,6 +41,8 @@ def with_thick_walls(
     rim = Rim.of(polygons_in(solid))
     has_body = rim.meets(solid, -behind_m)
     paired_m, bare_m = rim.length_m @ has_body, rim.length_m @ ~has_body / 2  # a bare line is counted from both sides
+    if has_body.all():
+        return solid
     gaps, wide = _gaps_beside(solid, rim.point[~has_body], rooms)
     if not len(gaps):
         return solid

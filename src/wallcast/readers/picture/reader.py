@@ -20,6 +20,7 @@ MOST_STRETCH = 4  # a fax's pixels are twice as tall as wide; resolutions much f
 ON_ITS_SIDE = (5, 6, 7, 8)  # the EXIF orientations that swap width and height
 LINE_SHARE = 0.25  # a picture with less of it opaque is line work with no paper
 PALE_INK = 200  # of 255: such lines were drawn for a dark screen
+DARK_INK, DARK_SHARE = 128, 0.02  # with more dark ink, the pale is the floor, and black paper would hide the walls
 # Pillow's decoders have no common error for a damaged file.
 _DAMAGE = (OSError, ValueError, SyntaxError, EOFError, TypeError, KeyError, IndexError, struct.error)
 
@@ -92,6 +93,8 @@ def _on_paper(image: Image.Image) -> Image.Image:
     image = image.convert("RGBA")
     opacity, paper = image.getchannel("A"), "white"
     if 0 < ImageStat.Stat(opacity).mean[0] < 255 * LINE_SHARE:
-        paper = "black" if ImageStat.Stat(image.convert("L"), opacity).mean[0] > PALE_INK else "white"
+        ink = ImageStat.Stat(grey := image.convert("L"), opacity)
+        has_dark_lines = sum(grey.histogram(opacity)[:DARK_INK]) > DARK_SHARE * ink.count[0]
+        paper = "black" if ink.mean[0] > PALE_INK and not has_dark_lines else "white"
     (sheet := Image.new("RGB", image.size, paper)).paste(image, mask=opacity)
     return sheet
