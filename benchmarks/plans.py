@@ -1,6 +1,7 @@
 """Generated office floors of any size: rows of rooms along corridors, each room with an open doorway."""
 
 import json
+from itertools import product
 from pathlib import Path
 
 import ezdxf
@@ -37,6 +38,19 @@ def office(
     walls += [(x, 0, x, depth_m, 1) for x in np.arange(1, sections) * width_m / sections]
     table = np.array(walls, dtype=np.float64)
     return table[:, :4].round(2), table[:, 4] == 1
+
+
+def cells(columns: int, rows: int) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """As office gives them: rooms of 4 x 5 m, each with a doorway to the next, so that all the walls are one piece."""
+    width_m, depth_m = 4 * columns, 5 * rows
+    walls = [
+        (0, 0, width_m, 0),
+        (0, depth_m, width_m, depth_m),
+        *((x, 0, x, depth_m) for x in range(0, width_m + 1, 4)),
+    ]
+    for x, y in product(range(0, width_m, 4), range(5, depth_m, 5)):
+        walls += [(x, y, x + 1, y), (x + 1 + DOORWAY_M, y, x + 4, y)]
+    return np.array(walls, dtype=np.float64), np.zeros(len(walls), bool)
 
 
 def write_geojson(path: Path, segments_m: NDArray[np.float64], regular: NDArray[np.bool_], levels: int = 1) -> Path:

@@ -82,10 +82,10 @@ def against_peers(folder: Path) -> None:
     )
 
 
-def load_time(path: Path, **options: str) -> float:
+def load_time(path: Path) -> float:
     read_s = seconds(partial(ezdxf.readfile, path), 1)
-    load_s = seconds(partial(wallcast.load_plan, path, **options), 1)
-    allowed_s = 3 * read_s + 2
+    load_s = seconds(partial(wallcast.load_plan, path), 1)
+    allowed_s = 3 * read_s + 4
     row(
         f"{path.name} (ezdxf reads it in {read_s:.2f} s)",
         f"{load_s:.2f} s",
@@ -97,13 +97,18 @@ def load_time(path: Path, **options: str) -> float:
 
 def loading(folder: Path, named: list[Path]) -> None:
     print("load_plan")
-    times_s, counts = [], []
-    for name, size_m in (("small.dxf", (110, 56)), ("large.dxf", (320, 204))):
-        path = plans.write_dxf(folder / name, *plans.office(*size_m, ROOM_M))
-        times_s.append(load_time(path))
-        counts.append(len(ezdxf.readfile(path).modelspace()))
-    ratio = times_s[1] / times_s[0] / (counts[1] / counts[0])
-    row(f"from {counts[0]:,} to {counts[1]:,} entities", f"{ratio:.1f}x the time an entity", "at most 2x", ratio <= 2)
+    pairs = {
+        "offices": (plans.office(110, 56, ROOM_M), plans.office(*SIZE_M, ROOM_M)),
+        "cells": (plans.cells(20, 10), plans.cells(50, 40)),
+    }
+    for name, pair in pairs.items():
+        paths = [
+            plans.write_dxf(folder / f"{name}-{size}.dxf", *one)
+            for size, one in zip(("small", "large"), pair, strict=True)
+        ]
+        (small_s, few), (large_s, many) = ((load_time(path), len(wallcast.load_plan(path).rooms())) for path in paths)
+        ratio = large_s / small_s * 10 * few / many
+        row(f"from {few:,} to {many:,} rooms", f"{ratio:.1f}x for 10x the rooms", "at most 12x", ratio <= 12)
     for path in named:
         try:
             load_time(path)

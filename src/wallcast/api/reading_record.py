@@ -7,9 +7,9 @@ from typing import Any
 
 from wallcast.building.reading import Reading
 from wallcast.building.scale.units import UNITS_M, unit_name
-from wallcast.scene.building import KINDS
 from wallcast.scene.drawing import Role
 from wallcast.scene.rooms import Space
+from wallcast.scene.walls import KINDS
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.writing import site_text
 

@@ -21,8 +21,8 @@ from wallcast.building.walls.clutter import treads_and_paving
 from wallcast.building.walls.floor import FoundWalls, find_floor
 from wallcast.building.walls.linework import DRAWN_WALLS
 from wallcast.errors import WallcastError
-from wallcast.scene.building import Floor
 from wallcast.scene.drawing import WALL_ROLES, Role, Text
+from wallcast.scene.floor import Floor
 
 CONVINCING = 0.85  # named layers that give this likeness to a building need no second opinion
 POOR = 0.6  # below this, even a layer that is named for windows is tried as walls

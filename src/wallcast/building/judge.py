@@ -11,8 +11,8 @@ from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.segments import Floats, Mask, beside, clusters, holds, lengths, middles, norms, points_along
 from wallcast.building.vision.opinion import SEEN
 from wallcast.building.walls.solid import is_narrow
-from wallcast.scene.building import Floor
 from wallcast.scene.doubts import Doubt
+from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import filled, geometries, grown, segments_of
 
 AT_WALL_M = 0.6  # from a hinge, or a centre line of the network's, to the wall's own centre line

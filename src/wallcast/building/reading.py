@@ -11,8 +11,8 @@ from wallcast.building.segments import Floats
 from wallcast.building.sheet import framing
 from wallcast.building.sheet.parts import Part
 from wallcast.radio.materials import Materials
-from wallcast.scene.building import Floor
 from wallcast.scene.drawing import Text
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.picture import Picture
 from wallcast.scene.sheet import Sheet

@@ -11,8 +11,9 @@ from wallcast.building.walls.tagging import GuessedMaterial
 from wallcast.errors import NoWalls
 from wallcast.radio.materials import LIGHT, REGULAR, Materials, material_key
 from wallcast.readers import vocabulary
-from wallcast.scene.building import DOOR, Floor, Walls
 from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Drawing, Role
+from wallcast.scene.floor import Floor
+from wallcast.scene.walls import DOOR, Walls
 
 UNKNOWN_SHARE_TO_WARN = 0.25  # of the wall length; a guess at less hardly moves the map
 STRAY_SHARE_TO_WARN = 0.02  # of the wall length; less is a north arrow or a legend

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from wallcast.coverage.grid import cells_within, grid_over
 from wallcast.errors import WallcastError
-from wallcast.scene.building import rings_of
+from wallcast.scene.floor import rings_of
 from wallcast.scene.scene import Scene
 from wallcast.scene.shapes import area_of
 

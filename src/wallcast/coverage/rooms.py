@@ -9,7 +9,7 @@ from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.grid import cells_within
 from wallcast.coverage.layout import NOT_JUDGED
 from wallcast.kernel.lattice import STEPS_PER_M
-from wallcast.scene.building import rings_of
+from wallcast.scene.floor import rings_of
 from wallcast.scene.rooms import Space
 
 

@@ -9,9 +9,10 @@ import shapely
 from wallcast.kernel.lattice import STEPS_PER_M, to_steps
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.readers.geojson.reader import WALLS_FORMAT_VERSION
-from wallcast.scene.building import KINDS, STOREY_M, Building
+from wallcast.scene.building import STOREY_M, Building
 from wallcast.scene.rooms import LIFT, ORDINARY, STAIRWAY, Space
 from wallcast.scene.shapes import area_of
+from wallcast.scene.walls import KINDS
 
 TYPE_AT_MHZ = 1800
 

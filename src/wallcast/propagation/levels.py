@@ -14,8 +14,9 @@ from wallcast.radio.models import Model, Paths
 from wallcast.radio.patterns import Pattern
 from wallcast.radio.physics import Physics
 from wallcast.scene.antenna import Antenna
-from wallcast.scene.building import Building, Walls
+from wallcast.scene.building import Building
 from wallcast.scene.devices import Transmitter
+from wallcast.scene.walls import Walls
 
 Map = NDArray[np.float32]
 

@@ -9,8 +9,10 @@ import shapely
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import Stretch
 from wallcast.radio.models import Model
-from wallcast.scene.building import Building, Extent, Walls
+from wallcast.scene.building import Building
 from wallcast.scene.devices import Transmitter
+from wallcast.scene.slabs import Extent
+from wallcast.scene.walls import Walls
 
 ENDLESS_M = 1e6  # stands for a wall's infinite height, which cannot be rounded to millimetres
 

@@ -11,8 +11,9 @@ from wallcast.propagation.slope import slope
 from wallcast.propagation.validity import model_warnings
 from wallcast.radio.pathloss import free_space_db
 from wallcast.radio.physics import Physics
-from wallcast.scene.building import KINDS, Building
+from wallcast.scene.building import Building
 from wallcast.scene.devices import Transmitter
+from wallcast.scene.walls import KINDS
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,12 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.scene.building import DOOR, WALL, WINDOW, Building, Floor
+from wallcast.scene.building import Building
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.goal import ZoneArea
 from wallcast.scene.shapes import polygons_in
+from wallcast.scene.walls import DOOR, WALL, WINDOW
 
 POINTS_A_LINE = 60_000  # Agg refuses a path of many more
 Legend = dict[str, Any]  # a handle for each thing that was drawn, by its label

@@ -16,7 +16,7 @@ from wallcast.plumbing.phrases import counted, shortened
 from wallcast.render.page import Page
 from wallcast.render.plan import COLOURED, Legend, draw_floor, draw_segments, outline_path
 from wallcast.render.style import INK, MUTED, house_style, saved
-from wallcast.scene.building import Floor
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.rooms import LIFT, STAIRWAY
 from wallcast.scene.shapes import area_of

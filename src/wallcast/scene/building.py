@@ -1,33 +1,32 @@
-"""A building as the radio sees it: wall centre lines and an outline on each floor."""
+"""A building: its floors in one frame, and what a user can ask of it."""
 
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from wallcast.errors import WallcastError, checked_numbers
-from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Mesh, Stretch, to_steps
+from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Ints, Stretch, to_steps
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.radio.physics import Physics
-from wallcast.scene.doubts import Doubt
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame, Pose
-from wallcast.scene.picture import Backdrop
-from wallcast.scene.rooms import LIFT, Room, Signs, Space
+from wallcast.scene.rooms import Room, Space
 from wallcast.scene.sheet import Level, Sheet
+from wallcast.scene.slabs import Slab
+from wallcast.scene.walls import KINDS
 from wallcast.settings.site import SETTINGS, default_of
 
 if TYPE_CHECKING:
     from wallcast.scene.devices import Transmitter
 
-KINDS = ("wall", "door", "window")
-WALL, DOOR, WINDOW = range(3)
 STOREY_M = default_of("storey_m")
 
 
@@ -36,175 +35,6 @@ def ground_of(levels: Collection[int], sheet: Sheet) -> int:
     if in_place := [level for level, drawn in sheet.storeys.items() if drawn.pose == Pose()]:
         return 0 if 0 in in_place else min(in_place)
     return 0 if 0 in levels else min(levels, default=0)
-
-
-def rings_of(area: shapely.Geometry) -> Ints:
-    """Return the area's edges as [segment, (x0, y0, x1, y1)] on the lattice, clockwise round it."""
-    polygons = shapely.get_parts(shapely.orient_polygons(area, exterior_cw=True))
-    points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
-    return to_steps(np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]])
-
-
-@dataclass(frozen=True, eq=False)
-class Walls:
-    """The straight centre lines of a floor's walls, doors and windows, one array element each."""
-
-    segments_m: NDArray[np.float64]  # [wall, (x0, y0, x1, y1)]
-    material: NDArray[np.object_]  # its name
-    kind: NDArray[np.int64]  # index into KINDS
-    thickness_m: NDArray[np.float64]  # 0 where the drawing does not show it
-    height_m: NDArray[np.float64]  # infinite for a wall that reaches the ceiling
-
-    @classmethod
-    def of(
-        cls, segments_m: Any, thickness_m: Any, material: Any = LIGHT, kind: Any = WALL, height_m: Any = math.inf
-    ) -> "Walls":
-        """Make walls from segments. Each other argument is one value for them all, or an array."""
-        labels = (material, object), (kind, np.int64), (thickness_m, np.float64), (height_m, np.float64)
-        return cls(segments_m, *(np.full(len(segments_m), label, dtype) for label, dtype in labels))
-
-    def __len__(self) -> int:
-        return len(self.segments_m)
-
-    def __getitem__(self, chosen: NDArray[np.bool_] | NDArray[np.int64]) -> "Walls":
-        return Walls(*(getattr(self, one.name)[chosen] for one in fields(self)))
-
-    @classmethod
-    def joined(cls, parts: Sequence["Walls"]) -> "Walls":
-        """Return all the walls of the parts, in order."""
-        parts = [cls.of(np.empty((0, 4)), 0), *parts]
-        return cls(*(np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)))
-
-    @cached_property
-    def palette(self) -> tuple[list[str], Ints]:
-        """Return the materials in use, and each wall's place among them."""
-        names, index = np.unique(self.material.astype(str), return_inverse=True)
-        return names.tolist(), index
-
-    @cached_property
-    def length_m(self) -> NDArray[np.float64]:
-        return np.hypot(*(self.segments_m[:, 2:] - self.segments_m[:, :2]).T)
-
-    @cached_property
-    def lines(self) -> NDArray[np.object_]:
-        return shapely.linestrings(self.segments_m.reshape(-1, 2, 2))
-
-    @cached_property
-    def mesh(self) -> Mesh:
-        """Return the walls as the kernel takes them."""
-        return Mesh.of(to_steps(self.segments_m))
-
-
-@dataclass(frozen=True, eq=False)
-class Floor:
-    """One storey's walls and outline, in metres."""
-
-    walls: Walls
-    outline: shapely.MultiPolygon  # in metres
-    enclosed: bool = True  # otherwise the outline only stands in for one that is not known
-    voids: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, and nowhere to stand
-    stairwells: shapely.Geometry = field(default_factory=shapely.MultiPolygon)  # no slab, but in use
-    height_m: float | None = None  # up to the next floor, if it is not the building's usual storey
-    backdrop: Backdrop | None = None  # the picture that it was read from or traced over
-    signs: Signs = field(default_factory=Signs)
-    rooms: tuple[Space, ...] = ()  # they fill its area; none until the walls and voids are final
-    doubts: tuple[Doubt, ...] = ()
-
-    def posed(self, pose: Pose) -> "Floor":
-        """Return the floor turned and shifted. A backdrop cannot be turned, and is then left behind."""
-        outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], pose.applied)
-        walls = replace(self.walls, segments_m=pose.applied(self.walls.segments_m))
-        rooms = tuple(room._replace(area=shapely.transform(room.area, pose.applied)) for room in self.rooms)
-        backdrop = self.backdrop if pose.turn == 1 else None
-        backdrop = backdrop and backdrop._replace(box=tuple(pose.applied(backdrop.box)))
-        signs, doubts = self.signs.posed(pose), tuple(doubt.posed(pose) for doubt in self.doubts)
-        return Floor(walls, outline, self.enclosed, voids, stairwells, self.height_m, backdrop, signs, rooms, doubts)
-
-    def space_at(self, point_m: NDArray[np.float64]) -> Space | None:
-        """Return the room that holds a point, or None where there is no floor."""
-        found = self._room_index.query(shapely.Point(point_m), "intersects")
-        return self.rooms[found.min()] if len(found) else None
-
-    @cached_property
-    def _room_index(self) -> shapely.STRtree:
-        return shapely.STRtree([room.area for room in self.rooms])
-
-    @cached_property
-    def area(self) -> shapely.Geometry:
-        """Return where people can be: the outline less the voids."""
-        return self.outline if self.voids.is_empty else shapely.difference(self.outline, self.voids)
-
-    @cached_property
-    def lift_shafts(self) -> shapely.Geometry:
-        """Return the area of the rooms that are lifts."""
-        return shapely.union_all([room.area for room in self.rooms if room.kind == LIFT])
-
-    @cached_property
-    def openings(self) -> shapely.Geometry:
-        """Return where this floor has no slab."""
-        return shapely.union(self.voids, self.stairwells)
-
-    @cached_property
-    def area_steps(self) -> Ints:
-        """Return the edges of the floor area, on the kernel's lattice."""
-        return rings_of(self.area)
-
-    @cached_property
-    def tiers(self) -> list[tuple[float, Walls]]:
-        """Return the walls grouped by their height, as (height, walls)."""
-        heights_m = np.unique(self.walls.height_m).tolist()
-        return [(height_m, self.walls[self.walls.height_m == height_m]) for height_m in heights_m]
-
-    @cached_property
-    def wall_index(self) -> shapely.STRtree:
-        return shapely.STRtree(self.walls.lines)
-
-    def in_wall(self, points_m: NDArray[np.float64], clearance_m: float) -> NDArray[np.bool_]:
-        """Return which of [point, (x, y)] are in a wall, or within ``clearance_m`` of its face."""
-        points, reach_m = shapely.points(points_m), self.walls.thickness_m / 2 + clearance_m
-        point, wall = self.wall_index.query(points, "dwithin", reach_m.max(initial=0))
-        hit = shapely.distance(points[point], self.walls.lines[wall]) < reach_m[wall]
-        return np.isin(np.arange(len(points)), point[hit])
-
-
-class Extent(NamedTuple):
-    """Where a slab is: within the rings or, if ``endless``, everywhere else."""
-
-    rings: Ints
-    mesh: Mesh
-    endless: bool
-
-
-@dataclass(frozen=True, eq=False)
-class Slab:
-    """The plate between two floors, or the roof."""
-
-    rings: Ints | None  # None where its edge is not known
-    openings: Ints
-
-    @classmethod
-    def between(cls, below: Floor, above: Floor | None) -> "Slab":
-        """Make the slab that is the ceiling of one floor, and carries the next if there is one."""
-        if above is None:
-            return cls(rings_of(below.outline), rings_of(shapely.MultiPolygon()))
-        extent = shapely.union(below.outline, above.outline).difference(above.openings)
-        return cls(rings_of(extent) if below.enclosed and above.enclosed else None, rings_of(above.openings))
-
-    @cached_property
-    def _edged(self) -> Extent:
-        return self._endless if self.rings is None else Extent(self.rings, Mesh.of(self.rings), False)
-
-    @cached_property
-    def _endless(self) -> Extent:
-        rings = np.ascontiguousarray(self.openings[:, [2, 3, 0, 1]])
-        return Extent(rings, Mesh.of(rings), True)
-
-    def extent(self, edged: bool) -> Extent:
-        """Return the slab with its true edge, or else reaching out for ever.
-
-        A model that charges nothing for the facade needs the second, or a path would slip round the edge for free.
-        """
-        return self._edged if edged else self._endless
 
 
 class Wall(NamedTuple):

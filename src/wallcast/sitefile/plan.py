@@ -21,10 +21,12 @@ from wallcast.kernel.lattice import REACH_M
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable
 from wallcast.radio.materials import Materials
-from wallcast.scene.building import DOOR, STOREY_M, WINDOW, Building, Floor, ground_of
+from wallcast.scene.building import STOREY_M, Building, ground_of
 from wallcast.scene.drawing import Drawing
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import area_of
+from wallcast.scene.walls import DOOR, WINDOW
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.pages import storey_pages, unread_pages
 from wallcast.sitefile.physics import materials_of, physics_of

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from wallcast.building.segments import Floats, directions, lengths, points_along
-from wallcast.scene.building import Floor
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Pose
 from wallcast.scene.shapes import filled
 

@@ -11,7 +11,8 @@ from wallcast.building.rooms.labels import DOWN, UP
 from wallcast.building.segments import middles
 from wallcast.building.sheet.titles import TOP
 from wallcast.readers.vocabulary import says
-from wallcast.scene.building import DOOR, Floor
+from wallcast.scene.floor import Floor
+from wallcast.scene.walls import DOOR
 
 LEAST_RISE_M = 2.0
 HIGHEST_NUMBERED = 200

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import shapely
 
-from wallcast.scene.building import Floor
+from wallcast.scene.floor import Floor
 from wallcast.scene.rooms import LIFT, STAIRWAY
 from wallcast.scene.shapes import area_of, polygons_in, union
 

@@ -80,9 +80,8 @@ def _pose(first: PlanSource, base: Reading, source: PlanSource, reading: Reading
             return Pose()
         if source.offset_m is not None and base.frame.metres_per_unit and reading.frame.metres_per_unit:
             return Pose(1, complex(*base.frame.to_metres((0, 0)) - reading.frame.to_metres((0, 0))))
-    fit = (
-        None if base.frame.metres_per_unit is None else fit_of(floor, below, None if source.turn_deg is None else turn)
-    )
+    fixed_turn = None if source.turn_deg is None and source.stack else turn
+    fit = None if base.frame.metres_per_unit is None else fit_of(floor, below, fixed_turn)
     if base.frame.metres_per_unit == reading.frame.metres_per_unit and source.turn_deg is None:
         as_drawn = Pose(1, complex(*base.frame.to_metres(reading.frame.origin)))
         overlap = below.outline & shapely.transform(floor.outline, as_drawn.applied)
@@ -90,7 +89,7 @@ def _pose(first: PlanSource, base: Reading, source: PlanSource, reading: Reading
         # Each page of a PDF is laid out by itself, so there an overlap is no proof.
         if fit is None or (in_place and not (source.is_found_page and fit.facade > FIRM_FIT)):
             return as_drawn
-    fit = fit or fit_of(floor, below)
+    fit = fit or fit_of(floor, below, fixed_turn)
     turned = f", turned by {fit.pose.turn_deg:.0f} degrees," if fit.pose.turn != 1 else ""
     (stack.notices if fit.facade > FIRM_FIT else stack.doubts).append(
         f"Level {source.level} was placed over level {first.level}{turned} by matching their walls. Check walls.png, "

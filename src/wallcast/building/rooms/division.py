@@ -13,10 +13,11 @@ from wallcast.building.rooms.outline import is_tangled
 from wallcast.building.segments import Floats, as_lines, best_in_each, directions, stack
 from wallcast.building.walls.gaps import WIDEST_DOOR_M, gaps_ahead
 from wallcast.building.walls.solid import is_narrow
-from wallcast.scene.building import Floor, Walls
 from wallcast.scene.drawing import Text
+from wallcast.scene.floor import Floor
 from wallcast.scene.rooms import CORRIDOR, LIFT, ORDINARY, ROOM_KINDS, STAIRWAY, Signs, Space
 from wallcast.scene.shapes import area_of, geometries, grown, polygons_in, segments_of
+from wallcast.scene.walls import Walls
 
 GRID_M = 0.001  # corners are rounded to this, so that lines which nearly coincide do
 OVERSHOOT_M = 0.01  # by which each line is lengthened, so that it crosses the one that it ends on

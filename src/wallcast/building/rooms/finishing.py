@@ -12,10 +12,11 @@ from wallcast.building.rooms.outdoors import has_way_in, like_yards, without_out
 from wallcast.building.segments import Floats, beside, lengths
 from wallcast.building.walls.drawn import with_drawn_wall
 from wallcast.radio.materials import REGULAR
-from wallcast.scene.building import Floor, Walls
 from wallcast.scene.doubts import Doubt
+from wallcast.scene.floor import Floor
 from wallcast.scene.rooms import CORRIDOR, LIFT, ORDINARY
 from wallcast.scene.shapes import filled, geometries, grown, polygons_in, segments_of
+from wallcast.scene.walls import Walls
 
 SIGNS_REACH_M = 1.5  # beyond a floor's hull
 SHAFT_SLACK_M = 0.6  # from a lift's symbol to a wall that is its shaft's

@@ -7,8 +7,8 @@ import shapely
 from wallcast.building.rooms.division import cells_of, share_covered
 from wallcast.building.rooms.outline import without_slivers
 from wallcast.building.walls.solid import closing
-from wallcast.scene.building import Floor
 from wallcast.scene.drawing import FloorAreas
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import area_of, union
 

@@ -12,10 +12,11 @@ from wallcast.building.rooms.division import cells_of, doorways_of, meanings_of,
 from wallcast.building.rooms.labels import OUTDOORS, VOID
 from wallcast.building.rooms.outline import without_slivers
 from wallcast.building.segments import Mask, middles, stack
-from wallcast.scene.building import DOOR, WALL, Floor
 from wallcast.scene.drawing import Text
+from wallcast.scene.floor import Floor
 from wallcast.scene.rooms import CORRIDOR, ROOM_KINDS, STAIRWAY
 from wallcast.scene.shapes import area_of, filled, geometries, polygons_in, union
+from wallcast.scene.walls import DOOR, WALL
 
 ROOM_M2 = 6.0  # smaller spaces often go without a label
 LABELLED_SHARE, LEAST_LABELS = 0.6, 4  # a plan labels its rooms if it has so many labels, in this share of them

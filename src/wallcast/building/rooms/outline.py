@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.segments import clusters, middles
 from wallcast.building.walls.solid import Rim, shrunk
-from wallcast.scene.building import DOOR, Walls
 from wallcast.scene.shapes import area_of, filled, geometries, grown, polygons_in, union
+from wallcast.scene.walls import DOOR, Walls
 
 GAPS_M = (1.3, 2.6, 5.0, 12.0)  # a door, a double door, a corridor's end, an open side
 DEEPER_THAN_WIDE = 1.3  # behind a gap lies a room; in a shallower recess, the outdoors

@@ -9,8 +9,9 @@ from wallcast.building.judge import LEAST_SIGNS, near_walls
 from wallcast.building.rooms.division import texts_in
 from wallcast.building.rooms.labels import stated_area_m2
 from wallcast.building.scale.units import Scale, unit_name
-from wallcast.scene.building import WALL, Floor
+from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import geometries
+from wallcast.scene.walls import WALL
 
 LEAST_LIKENESS = 0.7
 SAME_SIZE = 0.05  # between two lengths, as a natural logarithm

@@ -11,9 +11,10 @@ from scipy.optimize import linear_sum_assignment
 
 from wallcast.building.segments import Floats, Indices, components
 from wallcast.building.walls.network import pieces_of
-from wallcast.scene.building import DOOR, Floor, Walls
+from wallcast.scene.floor import Floor
 from wallcast.scene.rooms import Signs
 from wallcast.scene.shapes import area_of, polygons_in, union
+from wallcast.scene.walls import DOOR, Walls
 
 SMALLEST_PART = 0.08  # of the largest part's area; anything smaller belongs to its nearest neighbour, or is a stray
 ANNEX_GAP_M = 8.0  # a shed or a loose wall this near to a part belongs to it

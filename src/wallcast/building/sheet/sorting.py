@@ -10,8 +10,8 @@ from wallcast.building.judge import near_walls
 from wallcast.building.rooms import labels
 from wallcast.building.sheet.parts import Part
 from wallcast.building.sheet.titles import PLAN, Title, level_mark_m, title_of
-from wallcast.scene.building import Floor
 from wallcast.scene.drawing import Text
+from wallcast.scene.floor import Floor
 from wallcast.scene.rooms import ROOM_KINDS
 
 TITLE_REACH_M, TITLE_REACH_SHARE = 6.0, 0.6  # from a drawing to its title, and more by this share of its size

@@ -10,7 +10,7 @@ from wallcast.building.segments import Floats, Mask, directions, left_of
 from wallcast.building.vision.measuring import places_along
 from wallcast.building.vision.network import Marks
 from wallcast.building.walls import gaps
-from wallcast.scene.building import WALL, Walls
+from wallcast.scene.walls import WALL, Walls
 
 FADE_M = (1.5, 60.0)  # the shortest and the longest stretch that is followed
 SAMPLE_M = 1.0  # of the wall before the gap, which shows how it is drawn

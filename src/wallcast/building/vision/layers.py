@@ -8,8 +8,8 @@ from wallcast.building.report import LayerReport
 from wallcast.building.vision.network import Seen
 from wallcast.building.walls.tagging import THICKEST_LIGHT_M, GuessedMaterial, with_materials
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.scene.building import DOOR, WALL, WINDOW, Walls
 from wallcast.scene.drawing import WALL_ROLES, Role
+from wallcast.scene.walls import DOOR, WALL, WINDOW, Walls
 
 THICK, THIN, SINGLE, DOORS, WINDOWS, DOORWAYS = (
     "thick walls",

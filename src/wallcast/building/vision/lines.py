@@ -21,7 +21,7 @@ from wallcast.building.vision.network import Marks
 from wallcast.building.vision.thinning import thin_lines
 from wallcast.building.walls.network import merged
 from wallcast.building.walls.runs import Branches, straight_spans
-from wallcast.scene.building import Walls
+from wallcast.scene.walls import Walls
 
 FAINT, SURE = 90, 165  # of 255: a faint line counts where it continues a sure one
 LONGEST_SPUR_PX = 7  # a shorter dead end is the corner of a band, or a jamb

@@ -6,7 +6,7 @@ import shapely
 from wallcast.building.segments import directions, holds, left_of, middles
 from wallcast.building.vision.network import Marks, Seen
 from wallcast.building.walls.network import pieces_of
-from wallcast.scene.building import WALL, Walls
+from wallcast.scene.walls import WALL, Walls
 
 LOOK_IN_M = 0.7  # floor is judged this far from a wall, since the network cannot see across a large hall
 BESIDE_FLOOR = 0.35  # the least mean chance of floor beside a building's walls

@@ -13,8 +13,8 @@ from wallcast.building.vision.margins import LOOK_IN_M, ON_FLOOR_M, without_marg
 from wallcast.building.vision.network import COARSE_PX, Marks
 from wallcast.building.walls.network import pieces_of
 from wallcast.building.walls.solid import shrunk
-from wallcast.scene.building import WALL, Walls
 from wallcast.scene.shapes import area_of, filled, geometries, grown, polygons_in, segments_of, union
+from wallcast.scene.walls import WALL, Walls
 
 INDOORS = 0.5
 # The more of an area's edge is built, of walls with a thickness, doors or windows, the less sure the network need be.

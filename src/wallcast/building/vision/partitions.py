@@ -14,7 +14,7 @@ from wallcast.building.vision.lines import straight_lines_m
 from wallcast.building.vision.measuring import mean_along
 from wallcast.building.vision.network import Bytes, Marks, Seen
 from wallcast.building.walls import gaps, network
-from wallcast.scene.building import WALL, Walls
+from wallcast.scene.walls import WALL, Walls
 
 TRACE = 30  # of 255: the least chance at which a line is followed
 LEAST_CHANCE = 0.2  # the mean along a partition

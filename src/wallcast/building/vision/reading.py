@@ -25,12 +25,13 @@ from wallcast.building.vision.walls import walls_in
 from wallcast.building.walls import gaps
 from wallcast.errors import NoWalls, WallcastError
 from wallcast.plumbing.progress import Progress
-from wallcast.scene.building import Floor, Walls
 from wallcast.scene.drawing import Drawing
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame, Pose
 from wallcast.scene.picture import Picture
 from wallcast.scene.rooms import Signs
 from wallcast.scene.shapes import union
+from wallcast.scene.walls import Walls
 
 COARSEST_PIXEL_M = 0.5  # a room is then a few pixels wide
 NARROWEST_PICTURE_M = 2.0

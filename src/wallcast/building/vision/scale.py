@@ -12,8 +12,8 @@ from wallcast.building.vision.measuring import mean_along
 from wallcast.building.vision.network import PIXEL_M, Marks, Seen
 from wallcast.building.vision.walls import walls_in
 from wallcast.building.walls.network import pieces_of
-from wallcast.scene.building import Walls
 from wallcast.scene.picture import Picture
+from wallcast.scene.walls import Walls
 
 DRAWN_DOOR_M = 0.9  # the usual opening, from jamb to jamb
 LEAST_DOORS = 3  # fewer may be anything

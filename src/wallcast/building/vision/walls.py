@@ -12,8 +12,8 @@ from wallcast.building.vision.measuring import mean_along, thickness_m
 from wallcast.building.vision.network import Marks, Seen
 from wallcast.building.vision.partitions import with_faint_partitions
 from wallcast.building.walls import gaps, network
-from wallcast.scene.building import WALL, Walls
 from wallcast.scene.shapes import polygons_in
+from wallcast.scene.walls import WALL, Walls
 
 ROUND = 0.88  # area against that of a circle with as long an edge: a square has 0.79, and a hexagon 0.91
 WIDEST_RING_PX = 70

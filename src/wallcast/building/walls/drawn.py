@@ -12,7 +12,7 @@ import shapely
 
 from wallcast.building.segments import Floats, Mask, best_in_each, cross, directions, dot, lengths, stack
 from wallcast.building.walls import network
-from wallcast.scene.building import Walls
+from wallcast.scene.walls import Walls
 
 FACE_SLACK_M = 0.06  # a line this far outside a wall's face is still on the wall
 LEAST_REACH_M = 0.15  # from the centre line of a wall of unknown thickness: the face of an ordinary outer wall

@@ -14,9 +14,10 @@ from wallcast.building.rooms.outline import outline_of, without_slivers
 from wallcast.building.segments import Floats, as_lines, cross, directions, dot, lengths, stack
 from wallcast.building.walls.drawn import with_drawn_wall
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.scene.building import KINDS, Floor, Walls
 from wallcast.scene.doubts import Doubt
+from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import area_of, geometries
+from wallcast.scene.walls import KINDS, Walls
 
 ALONG_M = 0.06  # a wall this near to the line of a "delete" or "retag" edit is the one that it means
 ALONG_COSINE = 0.98  # a wall at over 11 degrees to that line only crosses it

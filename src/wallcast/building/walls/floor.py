@@ -20,9 +20,10 @@ from wallcast.building.walls.linework import LineWork, line_work, openings_in_sl
 from wallcast.building.walls.strays import without_strays
 from wallcast.building.walls.thick import with_thick_walls
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.scene.building import DOOR, KINDS, WALL, WINDOW, Floor, Walls
 from wallcast.scene.drawing import OPENING_ROLES, WALL_ROLES, Role
+from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import geometries, polygons_in
+from wallcast.scene.walls import DOOR, KINDS, WALL, WINDOW, Walls
 
 JAMB_MARK_M = 0.15
 WIDEST_PIER_M = 3.0

@@ -7,8 +7,8 @@ from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.segments import Mask, extents, holds, middles
 from wallcast.building.walls import network
 from wallcast.building.walls.gaps import open_doorways_m
-from wallcast.scene.building import DOOR, WALL, Walls
 from wallcast.scene.shapes import geometries
+from wallcast.scene.walls import DOOR, WALL, Walls
 
 MOST_FRAMES = 12  # a sheet may have two, and a model space a frame round each of its sheets
 SMALLEST_FRAME_M = 8.0

@@ -24,8 +24,8 @@ from wallcast.building.segments import (
     stack,
 )
 from wallcast.building.walls import network
-from wallcast.scene.building import DOOR, WALL, WINDOW, Walls
 from wallcast.scene.shapes import polygons_in, segments_of
+from wallcast.scene.walls import DOOR, WALL, WINDOW, Walls
 
 WIDEST_DOOR_M = 3.0
 WIDEST_FACADE_GAP_M = 6.0

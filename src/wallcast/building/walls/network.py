@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wallcast.building.segments import Floats, Indices, Mask, components, directions
-from wallcast.scene.building import Walls
+from wallcast.scene.walls import Walls
 
 STRAIGHT_M = 0.004  # a vertex this close to the line through its neighbours is no corner
 SAME_THICKNESS_M = 0.012

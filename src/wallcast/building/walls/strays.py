@@ -21,8 +21,8 @@ from wallcast.building.segments import (
 from wallcast.building.walls import network
 from wallcast.building.walls.frames import in_frames
 from wallcast.building.walls.solid import NARROWEST_ROOM_M
-from wallcast.scene.building import DOOR, WALL, Walls
 from wallcast.scene.shapes import geometries
+from wallcast.scene.walls import DOOR, WALL, Walls
 
 SMALLEST_ISLAND_M = 4.0  # a smaller group of walls that touches no other is furniture
 LONGEST_COUNTER_M, SEAT_M, SURE_ISLAND = 8.0, 0.7, 0.8

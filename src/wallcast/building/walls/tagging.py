@@ -11,7 +11,7 @@ from wallcast.building.walls import network
 from wallcast.building.walls.centrelines import CentreLines
 from wallcast.building.walls.solid import INK_M, THICKEST_WALL_M
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.scene.building import WALL, Walls
+from wallcast.scene.walls import WALL, Walls
 
 THICKEST_LIGHT_M = 0.13  # a stud partition with two boards a side; half-brick walls with plaster are thicker
 FACE_SLACK_M = 0.05
