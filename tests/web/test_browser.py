@@ -1,5 +1,6 @@
 """The main journeys, in Chromium."""
 
+import io
 import json
 import math
 import os
@@ -9,6 +10,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import naive
+import numpy as np
 import pytest
 import shapely
 from drawings import draw, geojson, new_dxf, ring, saved, two_rooms, wall
@@ -16,6 +18,7 @@ from pictures import at, picture
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 from serving import CHROMIUM, Planner, served
+from sheets import FIRST, GROUND, Sheet
 
 import wallcast
 
@@ -231,6 +234,35 @@ def test_zones_and_suggestions(run, opened, plan):
     assert 5 < save(planner, "site.toml")["transmitters"][0]["x"] < 25
     assert "# agreed with the client" in Path("site.toml").read_text()
     assert_map_agrees(run, planner, "site.toml")
+
+
+def pink_pixels(planner):
+    shot = np.asarray(Image.open(io.BytesIO(planner.page.locator("#stage").screenshot())).convert("RGB"), int)
+    return (np.abs(shot - (230, 0, 126)).max(axis=2) < 20).sum()
+
+
+def test_a_stacked_sheet_with_a_doubt_and_a_zone_of_rooms(run, opened):
+    sheet = Sheet().storey(GROUND, "GROUND FLOOR", labels=[("Office", (9, 7)), ("Canteen", (16, 7))])
+    for words, y in (("Kitchen", 3), ("Store", 7)):
+        sheet.text(words, (22, y))  # where no walls are drawn
+    sheet.storey(FIRST, "FIRST FLOOR", (40, 0)).saved(Path())
+    zone = '[[zones]]\nroom = "canteen"\nignore = true\n'
+    Path("site.toml").write_text(f'version = 2\nplan = "sheet.dxf"\n{zone}[[transmitters]]\nx = 52\ny = 1.5\n')
+    planner = opened("site.toml")
+    assert pink_pixels(planner) > 100
+    planner.click((16, 8.5))
+    planner.set("Name", "Out of scope")
+    stored = save(planner, "site.toml")
+    assert stored["zones"] == [{"room": "canteen", "ignore": True, "name": "Out of scope"}]
+    assert stored["transmitters"] == [{"name": "Tx1", "x": 12, "y": 1.5, "level": 1}]
+    assert_map_agrees(run, planner, "site.toml")
+    planner.page.get_by_role("tab", name="Drawing").click()
+    expect(planner.page.get_by_text("may have been misread")).to_be_visible()
+    expect(stack := planner.page.get_by_label("Stack storeys")).to_be_checked()
+    stack.uncheck()
+    expect(planner.page.locator("#level")).to_be_hidden()
+    planner.set("Use", 2)
+    expect(planner.page.get_by_text("may have been misread")).to_be_hidden()
 
 
 def test_the_fields_follow_the_librarys_rules(run, opened, plan):

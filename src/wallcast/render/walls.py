@@ -29,7 +29,7 @@ NAME_PT, LETTER_IN, MOST_NAMES = 6, 0.05, 300
 
 def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
     """Draw every floor that was read and, if the sheet was sorted out, what each of its parts was taken for."""
-    shapes = np.concatenate([[floor.outline, *floor.walls.lines] for floor in reading.floors.values()])
+    shapes = np.concatenate([[floor.outline, *floor.walls.lines, *_rings(floor)] for floor in reading.floors.values()])
     is_sorted = any(part.taken_for for part in reading.parts)
     sheet_m = shapely.total_bounds([part.floor.outline for part in reading.parts]) if is_sorted else None
     notes = [
@@ -93,13 +93,16 @@ def _draw_rooms(axes: Axes, frame: Frame, floor: Floor) -> Legend:
     return legend
 
 
+def _rings(floor: Floor) -> list[shapely.Polygon]:
+    return [shapely.Point(x_m, y_m).buffer(radius_m) for doubt in floor.doubts for x_m, y_m, radius_m in doubt.rings_m]
+
+
 def _draw_doubts(axes: Axes, frame: Frame, floor: Floor) -> Legend:
     """Ring the places that the user should look at."""
-    rings_m = np.concatenate([np.empty((0, 3)), *(doubt.rings_m for doubt in floor.doubts)])
     style: dict[str, Any] = {"fill": False, "edgecolor": DOUBT, "linewidth": 1.4}
-    for ring in shapely.buffer(shapely.points(rings_m[:, :2]), rings_m[:, 2]):
+    for ring in (rings := _rings(floor)):
         axes.add_artist(PathPatch(outline_path(frame, ring), zorder=6, **style))
-    return {"Check": Patch(label="Check here", **style)} if len(rings_m) else {}
+    return {"Check": Patch(label="Check here", **style)} if rings else {}
 
 
 def _draw_sheet(axes: Axes, reading: Reading) -> None:

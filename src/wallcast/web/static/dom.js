@@ -51,8 +51,9 @@ export function text(value, changed) {
   return node;
 }
 
-export function checkbox(value, changed) {
-  const node = el("input", { type: "checkbox", checked: Boolean(value), onchange: () => changed(node.checked || undefined) });
+// A box that is back at its usual state stores nothing.
+export function checkbox(value, changed, usual = false) {
+  const node = el("input", { type: "checkbox", checked: value ?? usual, onchange: () => changed(node.checked === usual ? undefined : node.checked) });
   return node;
 }
 

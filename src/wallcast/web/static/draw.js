@@ -4,7 +4,7 @@ import { byId } from "./dom.js";
 import { azimuth, devices, floor, hasPattern, ringsOf, state, worked, zonesHere } from "./state.js";
 import { mapping, pixelsPerMetre, projector, size } from "./view.js";
 
-const DOUBT = "#e6007e";
+export const DOUBT = "#e6007e";
 const INK = "#1c2430";
 const ACCENT = "#0b63c5";
 const LINK = "#e6007e";

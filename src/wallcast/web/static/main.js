@@ -77,12 +77,14 @@ const refresh = latest(async () => {
   document.body.ariaBusy = "true";
   try {
     const reading = state.choices.reading_keys.map((key) => settings[key]);
-    const news = [
-      await when("plan", reading, () => fetchPlan(settings)),
-      await when("source", [state.level, settings.page, settings.floors.length && reading], () => fetchSource(settings)),
-      await when("backdrop", [settings.page, settings.floors.length && [state.level, reading]], () => fetchBackdrop(settings)),
-    ];
-    await when("view", [settings.part, settings.window, settings.page], fit);
+    const news = [await when("plan", reading, () => fetchPlan(settings))];
+    // The lines behind a floor that was moved depend on the reading.
+    const moved = settings.floors.length > 0 || state.plan.floors.length > 1;
+    news.push(
+      await when("source", [state.level, settings.page, moved && reading], () => fetchSource(settings)),
+      await when("backdrop", [settings.page, moved && [state.level, reading]], () => fetchBackdrop(settings)),
+    );
+    await when("view", [settings.part, settings.window, settings.page, settings.stack], fit);
     if (news.includes(true)) changed();
     if (state.plan.error) throw new Error(state.plan.error);
     const { level, kind } = state;

@@ -19,7 +19,7 @@ function settingField(name, value, usual, changed) {
   const controls = {
     menu: () => select(options, value ?? usual ?? byDefault, changed),
     number: () => number(value, usual ?? byDefault, changed),
-    checkbox: () => checkbox(value ?? usual, changed),
+    checkbox: () => checkbox(value, changed, Boolean(usual ?? byDefault)),
     text: () => text(value, (typed) => changed(typed || undefined)),
   };
   return Object.assign(field(caption, controls[control]()), { title: help });

@@ -1,7 +1,7 @@
 // The figures round the plan: the covered share, the legend, and the tip under the pointer.
 
 import { byId, el } from "./dom.js";
-import { wallStyle } from "./draw.js";
+import { DOUBT, wallStyle } from "./draw.js";
 import { floor, state } from "./state.js";
 import { size } from "./view.js";
 
@@ -40,6 +40,7 @@ export function drawLegend() {
   const image = state.map?.image;
   const styles = new Map((floor()?.walls ?? []).map((wall) => wallStyle(wall).slice(0, 2)));
   const keys = [...styles].sort().map(([name, colour]) => key(name, colour));
+  if (floor()?.doubts.length) keys.push(key("Check here", DOUBT));
   if (image && image.threshold !== null) keys.push(key("Below target", "repeating-linear-gradient(135deg, #8d8bb5 0 3px, #d3d2e4 3px 5px)", "block"));
   byId("legend").replaceChildren(...(image ? colourKeys(image) : []), el("div", { className: "keys" }, keys));
   byId("legend").hidden = !keys.length;

@@ -50,7 +50,8 @@ export function zoomAt(pixel, factor) {
 export function fit() {
   const box = state.backdrop?.box ?? state.source?.bounds ?? [0, 0, 50, 30];
   const traced = state.backdrop || !floor();
-  const points = traced ? [box.slice(0, 2), box.slice(2)] : floor().area.flat();
+  const ringCorners = ({ at, radius_m }) => [-1, 1].map((sign) => at.map((value, axis) => value + (sign * radius_m) / state.plan.axis_m[axis]));
+  const points = traced ? [box.slice(0, 2), box.slice(2)] : [...floor().area.flat(), ...floor().doubts.flatMap(ringCorners)];
   const [[x0, x1], [y0, y1]] = [0, 1].map((axis) =>
     points.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity]),
   );
