@@ -31,9 +31,7 @@ FACE_GAP_M = (0.045, 0.65)  # between the two faces of an ordinary wall
 SHORTEST_AXIS_M = 5.0
 AXIS_OVERSHOOT_M = 0.4  # a grid line runs on past the last line it crosses; a wall stops
 TOUCH_M = 0.03
-SMALLEST_STROKE_M = 0.06
 CURVE_PIECE_M = 0.06  # a stroke with many pieces this short is a tight curve
-SMALLEST_OUTLINED_ROOM_M2 = 12.0  # a smaller loop may be a counter
 LARGEST_TABLE_M2 = 2.6
 LARGEST_FURNITURE_M = 3.0  # the diagonal of a table with its chairs
 
@@ -110,12 +108,6 @@ def in_axes(segments_m: Floats) -> Mask:
     return np.isin(np.arange(len(segments_m)), long[free_ends & (crossings >= 3)])
 
 
-def in_small_strokes(segments_m: Floats) -> Mask:
-    """Return which segments are in strokes too small to span anything: handles, hinges, frame sections."""
-    stroke = strokes_of(segments_m)
-    return (extents(segments_m, stroke) < SMALLEST_STROKE_M)[stroke]
-
-
 def in_furniture(segments_m: Floats) -> Mask:
     """Return which segments draw a chair, table or basin in one stroke: small and curved, or a stocky loop."""
     if not len(segments_m):
@@ -166,15 +158,3 @@ def in_loose_things(segments_m: Floats, links_m: Floats) -> Mask:
         & (size_m > 1)
     )
     return np.isin(np.arange(count), loose[~(wall | room)[label]])
-
-
-def in_room_outlines(segments_m: Floats) -> Mask:
-    """Return which segments are in a large loop that is a wall's face for much of its way, and so all round."""
-    if not len(segments_m):
-        return np.zeros(0, bool)
-    stroke, strokes = strokes_of(segments_m), as_strokes(segments_m)
-    large = shapely.is_closed(strokes) & (shapely.area(shapely.convex_hull(strokes)) > SMALLEST_OUTLINED_ROOM_M2)
-    own = np.flatnonzero(large[stroke])
-    pairs = beside(segments_m[own], segments_m, FACE_GAP_M[1])
-    pairs = pairs.where((np.abs(pairs.offset) > FACE_GAP_M[0]) & (stroke[own[pairs.own]] != stroke[pairs.other]))
-    return (np.bincount(stroke[own], pairs.cover(len(own)), len(strokes)) > 0.3 * shapely.length(strokes))[stroke]

@@ -14,7 +14,7 @@ from wallcast.building.rooms.outline import outline_of
 from wallcast.building.segments import holds, lengths, middles, pruned, stack
 from wallcast.building.vision.network import Seen
 from wallcast.building.vision.opinion import Opinion
-from wallcast.building.walls import clutter, gaps, network, openings, solid, tagging
+from wallcast.building.walls import gaps, network, openings, solid, tagging
 from wallcast.building.walls.centrelines import centre_lines
 from wallcast.building.walls.linework import LineWork, line_work, openings_in_slab
 from wallcast.building.walls.strays import without_strays
@@ -100,11 +100,10 @@ def _from_line_work(work: LineWork, evidence: Evidence | None) -> FoundWalls:
         walls = _with_seen_gaps_closed(walls, evidence.opinion)
     before_m = walls.length_m.sum()
     if len(work.mixed) and len(walls):
-        sure_m = stack([work.sure, work.mixed[clutter.in_room_outlines(work.mixed)]])
-        walls = _without_hooks(without_strays(walls, sure_m, work.others, evidence or Evidence()))
+        walls = _without_hooks(without_strays(walls, work.sure, evidence or Evidence()))
     if not len(walls):
         return nothing
-    left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}
+    left_out_m = {**work.left_out_m, "frames and lone lines": before_m - walls.length_m.sum()}
     outline, enclosed = work.footprint, True
     if evidence and outline.is_empty:
         outline, enclosed = outline_of(gaps.with_drawn_gaps_spanned(walls, work.others), _piers(body, walls), evidence)

@@ -56,8 +56,9 @@ def line_work(verdicts: list[LayerVerdict]) -> LineWork:
     unsure, unmixed = [v for v in verdicts if v.mixed], [v for v in verdicts if not v.mixed]
     walls = [stack([_lines(unmixed, *DRAWN_WALLS), fill_edges]), _lines(unsure, *DRAWN_WALLS)]
     symbols = [_lines(unsure, Role.IGNORE), _symbols(verdicts, Role.DOOR), _symbols(verdicts, Role.WINDOW)]
-    layers = [*walls, *(lines[~clutter.in_small_strokes(lines)] for lines in symbols)]
-    (sure, mixed, _, doors, glazing), shut, opened = _take_swings(layers, stack([room_edges, segments_of(fills)]))
+    (sure, mixed, _, doors, glazing), shut, opened = _take_swings(
+        [*walls, *symbols], stack([room_edges, segments_of(fills)])
+    )
     is_furniture = clutter.in_furniture(mixed)
     sure, mixed, furniture, doors, glazing = (
         simplified(lines, SMOOTH_M) for lines in (sure, mixed[~is_furniture], mixed[is_furniture], doors, glazing)
