@@ -12,7 +12,13 @@ import wallcast
 from wallcast import Transmitter, WallcastError, Zone, load_plan, load_site
 from wallcast.building.rooms.labels import meaning_of, stated_area_m2
 
-LABELS = [("LIFT", IN_LIFT), ("Office", (8, 7)), ("104", (8, 6.6)), ("WC", (12.5, 7)), ("Server room", (17.5, 7))]
+LABELS = [
+    ("LIFT", IN_LIFT),
+    ("Office", (8, 7)),
+    ("104", (8, 6.6)),
+    ("WC 33.5 m²", (12.5, 7)),
+    ("Server room", (17.5, 7)),
+]
 
 
 @pytest.fixture(scope="module")
@@ -34,10 +40,10 @@ def site(block):
         ("lift", "Elevator|Aufzug|ASCENSEUR|エレベーター"),
         ("corridor", "CORRIDOR|Lift lobby|Flur|Pasillo|走廊"),
         ("toilet", "W.C.|Men's restroom|BAÑO|卫生间"),
-        ("plant", "Boiler room|Haustechnik|Local technique"),
-        ("outdoors", "COURTYARD|Roof terrace|Innenhof|Balcón|Outdoor dining|阳台"),
+        ("plant", "Boiler room|Plant 004 16.6 m²|Haustechnik|Local technique"),
+        ("outdoors", "COURTYARD|Roof terrace|Innenhof|Balcón|Outdoor dining|Green roof|ROOF BELOW|阳台"),
         ("void", "OPEN TO BELOW|Luftraum|Vide sur hall"),
-        ("room", "Garden room|Winter garden|Terrace restaurant|B E D R O O M"),
+        ("room", "Garden room|Winter garden|Terrace restaurant|Balcony Bar|Plant Science Lab|B E D R O O M"),
         (None, "Balcony above|Door to terrace|D01|2400"),
     ],
 )
@@ -153,9 +159,9 @@ def test_rooms_and_confidence_outlive_walls_geojson(block, run):
     assert [again.room_at(at, 1)[1:3] for at in ((8, 4), IN_STAIRWELL)] == [("Office 104", "room"), ("", "stairs")]
 
 
-def round_a_yard(label):
+def round_a_yard(label, drawn=None):
     """40 x 30 m, with four labelled wings round a space of 20 x 12 m."""
-    drawn = Sheet()
+    drawn = drawn or Sheet()
     rings = [band(area.exterior.coords, 0.3) for area in (box(0, 0, 40, 30), box(10, 9, 30, 21))]
     wings = [band([(x, y), (x + 10, y)], 0.2, "flat") for x in (0, 30) for y in (9, 21)]
     doorways = [box(x, y - 0.2, x + 0.9, y + 0.2) for x in (4, 34) for y in (9, 21)]
@@ -177,6 +183,30 @@ def test_yards_and_voids_are_not_floor(tmp_path, label, area_m2, confidence):
     assert (building.area_m2(), building.confidence) == (pytest.approx(area_m2, rel=0.01), confidence)
     assert total(building, (20, 4), (20, 26)) == 2
     assert bool(building.warnings) == (area_m2 < 1200)
+
+
+@pytest.mark.parametrize(("is_crossed", "area_m2", "confidence"), [(True, 180, "sure"), (False, 200, "check")])
+def test_a_void_with_only_a_railing_round_it(tmp_path, is_crossed, area_m2, confidence):
+    drawn = Sheet().storey(GROUND, labels=[("OPEN TO BELOW", (17, 7)), ("Gallery lounge", (16, 4))])
+    draw(drawn.space, box(14.5, 5, 19.5, 9), "RAILING")
+    for line in ([(14.5, 5), (19.5, 9)], [(14.5, 9), (19.5, 5)]) if is_crossed else ():
+        draw(drawn.space, shapely.LineString(line), "NOTES")
+    building = load_plan(drawn.saved(tmp_path))
+    assert (building.area_m2(), building.confidence) == (pytest.approx(area_m2, rel=0.01), confidence)
+
+
+def test_a_yard_that_is_labelled_below_is_no_floor_above(tmp_path):
+    upper = round_a_yard("")
+    swing(upper.space, (15, 9.15), 0, 0.9)
+    for entity in upper.space:
+        entity.translate(60, 0, 0)
+    upper.text("FIRST FLOOR", (80, -2), 0.6)
+    round_a_yard("Patio", upper).text("GROUND FLOOR", (20, -2), 0.6)
+    building = load_plan(upper.saved(tmp_path))
+    assert ([building.area_m2(0), building.area_m2(1)], building.confidence) == (
+        pytest.approx([960] * 2, rel=0.01),
+        "sure",
+    )
 
 
 def test_a_hall_behind_glazing_is_floor(tmp_path):

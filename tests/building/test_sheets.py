@@ -54,6 +54,7 @@ def test_titles_put_storeys_in_order(titles):
         ("ROOF PLAN", "a roof plan"),
         ("Lageplan M 1:500", "a site plan"),
         ("DETALLE 3", "a detail"),
+        ("ENLARGED CORE PLAN 1:50", "a detail"),
         ("LEGEND", "a legend"),
         ("FLOOR PLAN", PLAN),
         ("Meeting room 2", None),
@@ -150,9 +151,9 @@ def test_a_second_drawing_of_one_storey_is_left_out(tmp_path):
 
 
 def test_two_versions_of_one_storey_are_a_doubt(tmp_path):
-    drawn = Sheet().storey(GROUND, "EXISTING GROUND FLOOR").storey(SECOND, "PROPOSED GROUND FLOOR", (30, 0))
+    drawn = Sheet().storey(SECOND, "EXISTING GROUND FLOOR", (30, 0)).storey(GROUND, "PROPOSED GROUND FLOOR")
     building = load_plan(drawn.saved(tmp_path))
-    assert (building.levels, building.confidence) == ([0], "check")
+    assert (partitions_by_level(building), building.confidence) == ({0: len(GROUND)}, "check")
     assert "another version" in building.warnings[0]
 
 
@@ -168,6 +169,33 @@ def test_twin_buildings_with_no_stairs_stay_on_one_level(tmp_path):
     building = load_plan(drawn.saved(tmp_path))
     assert (building.levels, building.area_m2()) == ([0], pytest.approx(2 * AREA_M2, rel=0.01))
     assert "side by side" in building.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        ("BLOCK A - GROUND FLOOR", "BLOCK B - GROUND FLOOR", "BLOCK A - FIRST FLOOR", "BLOCK B - FIRST FLOOR"),
+        ("GROUND FLOOR", "", "FIRST FLOOR", ""),
+    ],
+)
+def test_two_buildings_of_two_storeys_each(tmp_path, titles):
+    drawn = Sheet()
+    for partitions, title, at in zip(
+        (GROUND, GROUND, FIRST, SECOND), titles, ((0, 0), (30, 0), (0, -40), (30, -40)), strict=True
+    ):
+        drawn.storey(partitions, title, at)
+    building = load_plan(drawn.saved(tmp_path))
+    assert [building.area_m2(level) for level in building.levels] == pytest.approx([2 * AREA_M2] * 2, rel=0.01)
+    assert partitions_by_level(building) == {0: len(GROUND), 1: len(FIRST)}
+    assert total(building, (36.5, 8), (49.5, 8), 1) == total(building, (36.5, -32), (49.5, -32)) == len(SECOND)
+
+
+@pytest.mark.parametrize(("version", "kind"), [(2, "stairs"), (1, None)])
+def test_files_whose_origins_differ_a_little_are_aligned_unless_the_site_file_is_old(tmp_path, version, kind):
+    Sheet().storey(GROUND).saved(tmp_path, "a.dxf"), Sheet().storey(FIRST, at=(3, 1)).saved(tmp_path, "b.dxf")
+    floors = "[[floors]]\nlevel = 0\nplan = 'a.dxf'\n[[floors]]\nlevel = 1\nplan = 'b.dxf'\n"
+    (tmp_path / "site.toml").write_text(f"version = {version}\n{floors}")
+    assert getattr(load_plan(tmp_path / "site.toml").room_at((1.5, 7), 1), "kind", None) == kind
 
 
 def test_a_frame_on_the_layer_of_the_walls_is_no_building(tmp_path):

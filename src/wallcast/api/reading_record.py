@@ -24,7 +24,9 @@ def guesses_text(site_file: SiteFile, reading: Reading, folder: Path) -> str:
             site_file.units = unit_name(unit_m) if unit_m in UNITS_M.values() else unit_m
         site_file.layers = {row.name: str(row.rule) for row in reading.layers if row.rule} | site_file.layers
     notes = {
-        row.name: row.reason if row.rule or row.role is Role.IGNORE else f"now {row.role}: {row.reason}"
+        row.name: row.reason
+        if row.name in site_file.layers or row.role is Role.IGNORE
+        else f"now {row.role}: {row.reason}"
         for row in sorted(reading.layers, key=lambda row: row.rule is not None)
     }
     return site_text(site_file, folder, notes)

@@ -32,7 +32,7 @@ STOREY_M = default_of("storey_m")
 
 def ground_of(levels: Collection[int], sheet: Sheet) -> int:
     """Return the level of a device or a wall edit that names none: the one in whose drawing it is, 0, or the lowest."""
-    if in_place := [level for level, drawn in sheet.storeys.items() if drawn.pose == Pose()]:
+    if in_place := [drawn.level for drawn in sheet.storeys if drawn.pose == Pose()]:
         return 0 if 0 in in_place else min(in_place)
     return 0 if 0 in levels else min(levels, default=0)
 

@@ -18,6 +18,7 @@ STEP_M, SAME_WALL_M = 0.2, 0.25  # outer walls grow thinner upwards, so their ce
 MOST_POINTS = 3000
 TURN_COST, STAIRS_WORTH, OVERHANG_COST = 0.08, 0.15, 0.3  # against a share of the walls that coincide
 EXACT_WORTH = 0.3  # for the share that coincides closely, which settles between shifts that are nearly alike
+AS_DRAWN_WORTH = 0.25
 SQUARE_RAD = np.radians(0.5)  # a smaller turn is none
 
 
@@ -30,8 +31,11 @@ class Overlay(NamedTuple):
     stairs: bool  # flights of the two lie above each other
 
 
-def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Overlay:
-    """Return how to shift ``floor``, and turn it unless ``turn`` is given, so that it stands on the one ``below``."""
+def fit_of(floor: Floor, below: Floor, turn: complex | None = None, as_drawn: Pose | None = None) -> Overlay:
+    """Return how to shift ``floor``, and turn it unless ``turn`` is given, so that it stands on the one ``below``.
+
+    The pose ``as_drawn`` is kept unless another fits clearly better.
+    """
     own_m, others_m = (points_along(one.walls.segments_m, STEP_M)[1] for one in (floor, below))
     tree, sample_m = cKDTree(others_m), own_m[:: len(own_m) // MOST_POINTS + 1]
     own_footprint = filled(floor.outline)
@@ -49,6 +53,7 @@ def fit_of(floor: Floor, below: Floor, turn: complex | None = None) -> Overlay:
 
     turns = _turns(floor, below) if turn is None else [turn]
     pose = max((pose for one in turns for pose in _voted(floor, below, one)), key=worth)
+    pose = as_drawn if as_drawn and worth(as_drawn) + AS_DRAWN_WORTH > worth(pose) else pose
     own_tree = cKDTree(pose.applied(own_m))
     if floor.outline.area <= below.outline.area:
         facade = _share_near(tree, pose.applied(_facade_m(floor, own_m)))

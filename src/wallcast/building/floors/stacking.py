@@ -14,7 +14,7 @@ from wallcast.kernel.lattice import REACH_M
 from wallcast.scene.frame import Pose
 from wallcast.scene.sheet import Drawn, Sheet
 
-IN_PLACE_SHARE = 0.5  # floors that overlap by more of the smaller one are already drawn above each other
+IN_PLACE_SHARE = 0.5  # floors that overlap by more of the smaller one may be drawn above each other
 FIRM_FIT = 0.85  # of the outer walls; a floor that fits less well may be in the wrong place
 
 
@@ -44,15 +44,15 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
             if source.stack and same_sheet and reading.frame.metres_per_unit == base.frame.metres_per_unit:
                 onto_first = Pose(1, complex(*base.frame.to_metres(reading.frame.origin)))
                 area = shapely.transform(floor.outline.convex_hull, onto_first.applied)
-                on_first_sheet[level] = Drawn(area, onto_first.undone().then(pose))
+                on_first_sheet[level] = Drawn(level, area, onto_first.undone().then(pose))
         stack.source_m[level] = pose.applied(reading.source_m[own_level])
         stack.doubts += reading.doubts
         stack.notices += reading.notices
         stack.layers += [row for row in reading.layers if row not in stack.layers]
         stack.skipped |= reading.skipped
     first = on_first_sheet.get(sources[0].level or 0)
-    apart = {level: one for level, one in on_first_sheet.items() if first and not one.area.intersects(first.area)}
-    sheet = Sheet({sources[0].level or 0: first._replace(pose=Pose()), **apart}) if first and apart else Sheet()
+    apart = [one for one in on_first_sheet.values() if first and not one.area.intersects(first.area)]
+    sheet = Sheet([first._replace(pose=Pose()), *apart]) if first and apart else Sheet()
     return replace(stack, floors=dict(sorted(stack.floors.items())), sheet=sheet)
 
 
@@ -80,16 +80,18 @@ def _pose(first: PlanSource, base: Reading, source: PlanSource, reading: Reading
             return Pose()
         if source.offset_m is not None and base.frame.metres_per_unit and reading.frame.metres_per_unit:
             return Pose(1, complex(*base.frame.to_metres((0, 0)) - reading.frame.to_metres((0, 0))))
-    fixed_turn = None if source.turn_deg is None and source.stack else turn
-    fit = None if base.frame.metres_per_unit is None else fit_of(floor, below, fixed_turn)
+    as_drawn = None
     if base.frame.metres_per_unit == reading.frame.metres_per_unit and source.turn_deg is None:
-        as_drawn = Pose(1, complex(*base.frame.to_metres(reading.frame.origin)))
-        overlap = below.outline & shapely.transform(floor.outline, as_drawn.applied)
+        unmoved = Pose(1, complex(*base.frame.to_metres(reading.frame.origin)))
+        overlap = below.outline & shapely.transform(floor.outline, unmoved.applied)
         in_place = overlap.area > IN_PLACE_SHARE * min(below.outline.area, floor.outline.area)
-        # Each page of a PDF is laid out by itself, so there an overlap is no proof.
-        if fit is None or (in_place and not (source.is_found_page and fit.facade > FIRM_FIT)):
-            return as_drawn
-    fit = fit or fit_of(floor, below, fixed_turn)
+        if base.frame.metres_per_unit is None or (in_place and not source.stack):
+            return unmoved
+        as_drawn = unmoved if in_place else None
+    fit = fit_of(floor, below, None if source.turn_deg is None and source.stack else turn, as_drawn)
+    # Each page of a PDF is laid out by itself, so there an overlap is no proof.
+    if fit.pose == as_drawn and (fit.facade > FIRM_FIT or not source.is_found_page):
+        return fit.pose
     turned = f", turned by {fit.pose.turn_deg:.0f} degrees," if fit.pose.turn != 1 else ""
     (stack.notices if fit.facade > FIRM_FIT else stack.doubts).append(
         f"Level {source.level} was placed over level {first.level}{turned} by matching their walls. Check walls.png, "

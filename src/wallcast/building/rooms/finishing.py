@@ -25,6 +25,7 @@ COURTYARD_M2, COURTYARD_WIDTH_M = 60.0, 1.0
 SHUT_SHARE = 0.03  # of the floor; a smaller space hardly moves the figures, whatever it is
 MOST_ENTERED = 0.6  # with a way into this share of its rooms, a plan draws its doors
 YARD = "a space with no label, and no door or no outer wall, was taken for outdoors (if it is a room, give it a zone)"
+EDGELESS = "a void is labelled, but its edge was not found (give it under [[voids]] in a site file)"
 COURTYARD = "a large space with no label was taken for floor (if it is a yard, give it a zone that is ignored)"
 
 
@@ -38,11 +39,12 @@ def finished(floor: Floor, evidence: Evidence, drawn_m: Floats, is_mapped: bool)
     floor = replace(floor, signs=floor.signs.within(grown(walled.convex_hull, SIGNS_REACH_M)))
     if is_mapped:
         return with_rooms(floor), []
-    floor, named, yards = without_outdoors(floor)
+    floor, named, yards, edgeless_m = without_outdoors(floor, drawn_m)
     floor = _with_shafts(with_rooms(floor))
     doubts = judge.doubts_about(floor, evidence, walled, drawn_m)
     for warning, areas in ((YARD, yards), (COURTYARD, _like_courtyards(floor))):
         doubts += [Doubt(warning, _rings_in(areas))] if len(areas) else []
+    doubts += [Doubt(EDGELESS, judge.rings_round(edgeless_m))] if len(edgeless_m) else []
     return replace(floor, doubts=tuple(doubts)), named
 
 

@@ -16,7 +16,7 @@ OUTDOORS, VOID = "outdoors", "void"  # what a label may say besides a room's kin
 _ROOMS = """
 *room *rooms rm office* kitchen* living dining lounge* hall lobby foyer reception* storage store stor closet pantry
 laundry garag* study library lab labs laborator* class* lecture meeting conference ward clinic shop studio workshop
-gym* canteen cafe* restaurant* auditorium stage suite bed utility warehouse nursery kindergarten winter_garden
+gym* bar canteen cafe* restaurant* auditorium stage suite bed utility warehouse nursery kindergarten winter_garden
 *raum *zimmer *buro *buero kuche kueche wohnen essen schlafen *lager *saal *halle diele keller kind eltern
 salle* bureau* chambre* cuisine sejour salon* atelier* accueil reserve cellier rangement local amphi*
 sala salas aula* oficina* despacho* cocina comedor dormitori* habitaci* recamara* estar almacen* deposito bodega
@@ -34,10 +34,10 @@ _KINDS = {
         couloir* degagement* dgt pasillo* pasadizo passadis corredor* circulac* distribuidor corridoio disimpegno
         overloop kaytava korytarz chodba hodnik folyoso koridor* коридор* 走廊 走道 过道 通道 廊下 电梯厅 복도""",
     PLANT: """
-        plant plant_?room mech mechanical electrical elec boiler* switch_?room riser* machine_room motor_room server*
-        comms idf mdf ahu *technik* heiz* hausanschluss* *technique chaufferie tgbt caldera* instalaciones maquinas
-        tecnic* techniek teknik* kotlownia котельн* *щитов* венткамер* 机房 配电 强电 弱电 设备间 機械室 電気室 기계실
-        전기실""",
+        plant$ plant_(room|area) mech mechanical electrical elec boiler* switch_?room riser* machine_room motor_room
+        server* comms idf mdf ahu *technik* heiz* hausanschluss* *technique chaufferie tgbt caldera* instalaciones
+        maquinas tecnic* techniek teknik* kotlownia котельн* *щитов* венткамер* 机房 配电 强电 弱电 设备间 機械室
+        電気室 기계실 전기실""",
     STAIRWAY: STAIRS,
     LIFT: f"{LIFTS} elev e_v asc",
     TOILET: """
@@ -45,7 +45,10 @@ _KINDS = {
         salle_de_bains? bano* aseo* lavabo* ss_hh banh* sanitari* bagno bagni badkamer toalet* lazienka koupelna
         tuvalet санузел с_у туалет* ванн* 卫生间 衛生間 厕 廁 洗手间 浴室 便所 トイレ 화장실 욕실""",
 }
-_STATED_OUTDOORS = "outdoor* open_to_(the_)?sky open_air roof_terrace aussenbereich* al_aire_libre 室外 屋外"
+_STATED_OUTDOORS = """
+outdoor* open_to_(the_)?sky open_air roof_(terrace|garden|below) (green|flat)_roof ^roof$ aussenbereich* flachdach
+grundach al_aire_libre ^cubierta$ ^toiture 室外 屋外 屋面
+"""
 _OUTDOORS = """
 *terrace terraces balcony balconies deck porch patio* courtyard* court_yard yard backyard garden gardens veranda*
 lanai loggia carport lawn playground light_?well *terrasse* balkon* *hof garten balcon* cour jardin* preau terraza*
@@ -63,6 +66,7 @@ above below over door doors window* wall walls slab beam rail* handrail legend n
 from access finish* level line pipe* duct* drain* tile* ffl piso techo
 """
 UP, DOWN = "up sube sobe auf monte sale вверх 上", "dn down baja desce ab descend scende вниз 下"  # at a flight's arrow
+_AREA_IN_LABEL = re.compile(r"(\b(area|a|s) ?[=:] ?)?\b\d[\d.,]* ?([mм][2²]|sq\.? ?(m|ft)|sf|ft[2²]|mq|qm)(?!\w)", re.I)
 MOST_WORDS = 6  # in a label; more are a note
 LONGEST_NAME = 120  # in letters
 SMALL_PRINT = 0.7  # of the largest label's height in a room: smaller words are notes
@@ -72,7 +76,7 @@ LINES_APART = 2.6  # in heights: the lines of one label are no further apart
 @lru_cache(maxsize=4096)
 def meaning_of(words: str) -> str | None:
     """Return a room's kind, OUTDOORS or VOID if the words name one, and None if they are not known."""
-    if len(plain(words).split()) > MOST_WORDS:
+    if len(plain(words := _without_area(words)).split()) > MOST_WORDS:
         return None
     if says(_VOID, words):
         return VOID
@@ -127,7 +131,14 @@ def name_from(texts: Sequence[Text]) -> str:
     def place(text: Text) -> tuple[bool, float, float]:
         return not any(_stacked(text, label) for label in known), -text.y, text.x
 
-    return " ".join(dict.fromkeys(text.words for text in sorted(names + numbers, key=place)))[:LONGEST_NAME]
+    return " ".join(dict.fromkeys(_without_area(text.words) for text in sorted(names + numbers, key=place)))[
+        :LONGEST_NAME
+    ]
+
+
+def _without_area(words: str) -> str:
+    """Return a label of several lines without the one that states its area."""
+    return " ".join(_AREA_IN_LABEL.sub("", words).split()) or words
 
 
 def _stacked(a: Text, b: Text) -> bool:

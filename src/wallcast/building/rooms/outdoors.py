@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 
 from wallcast.building.rooms import labels
 from wallcast.building.rooms.division import cells_of, doorways_of, meanings_of, share_covered, texts_in
 from wallcast.building.rooms.labels import OUTDOORS, VOID
 from wallcast.building.rooms.outline import without_slivers
-from wallcast.building.segments import Mask, middles, stack
+from wallcast.building.segments import Floats, Mask, holds, lengths, middles, stack
 from wallcast.scene.drawing import Text
 from wallcast.scene.floor import Floor
 from wallcast.scene.rooms import CORRIDOR, ROOM_KINDS, STAIRWAY
@@ -26,6 +27,7 @@ ON_EDGE_M = 0.15
 FEW_SINGLE = 0.3  # with more of its walls in single lines, that is just how a plan draws them
 OVER_FLOOR = 0.4  # a space with less of the storey below under it is over outdoors
 OPEN_SHARE = 0.8
+SHORTEST_CROSS_M, CROSS_SLACK_M = 2.0, 0.3  # the two strokes of a cross are as long, and have one middle
 MOST_OUTDOORS = 0.8  # of the outline; if more would go, the labels were misread
 
 
@@ -35,10 +37,14 @@ class Outdoors(NamedTuple):
     floor: Floor
     named: list[str]  # the labels of those that say so
     guessed: NDArray[np.object_]  # the areas that have no label, and either no door or no outer wall
+    edgeless_m: Floats  # the labels of voids whose edge was not found
 
 
-def without_outdoors(floor: Floor) -> Outdoors:
-    """Take out the spaces that their label or layer calls outdoors or a void, and yards that have no way in."""
+def without_outdoors(floor: Floor, drawn_m: Floats) -> Outdoors:
+    """Take out the spaces that their label or layer calls outdoors or a void, and yards that have no way in.
+
+    ``drawn_m`` are all the drawing's lines.
+    """
     signs = floor.signs
     cells = cells_of(floor.walls, floor.outline)
     texts = texts_in(cells, signs)
@@ -47,16 +53,40 @@ def without_outdoors(floor: Floor) -> Outdoors:
     lived_in = np.array([bool(said & set(ROOM_KINDS) - {CORRIDOR, STAIRWAY}) for said in meanings], bool)
     outdoors, void = (np.array([word in said for said in meanings], bool) & ~lived_in for word in (OUTDOORS, VOID))
     void &= ~outdoors & np.array([not said & set(ROOM_KINDS) for said in meanings], bool)
+    labelled = [
+        (text, cell) for cell, some in enumerate(texts) for text in some if labels.meaning_of(text.words) == VOID
+    ]
+    crossed = [_crossed_out(text, cells[cell], drawn_m) for text, cell in labelled]
+    edgeless = [
+        text for (text, cell), area in zip(labelled, crossed, strict=True) if not (area or void[cell] or outdoors[cell])
+    ]
+    void[[cell for (_, cell), area in zip(labelled, crossed, strict=True) if area]] = False
     guessed = _unlabelled_yards(floor, cells, texts) | (
         _edged_by_a_line(floor, cells) & ~np.array([*map(bool, meanings)], bool)
     )
     gone = union(np.concatenate([cells[outdoors | guessed], polygons_in(signs.outdoors)]))
     outline = floor.outline if gone.is_empty else without_slivers(floor.outline - gone)
     if outline.area < (1 - MOST_OUTDOORS) * floor.outline.area:
-        return Outdoors(floor, [], np.empty(0, object))
-    voids = union([floor.voids, *cells[void]]) if void.any() else floor.voids
+        return Outdoors(floor, [], np.empty(0, object), np.empty((0, 2)))
+    marked = [*cells[void], *filter(None, crossed)]
+    voids = union([floor.voids, *marked]) if marked else floor.voids
     named = [text.words for cell in np.flatnonzero(outdoors | void) for text in texts[cell] if _is_outdoors(text)]
-    return Outdoors(replace(floor, outline=area_of(outline), voids=voids), named, cells[guessed])
+    named += [text.words for (text, _), area in zip(labelled, crossed, strict=True) if area]
+    edgeless_m = np.array([(text.x, text.y) for text in edgeless]).reshape(-1, 2)
+    floor = replace(floor, outline=area_of(outline), voids=voids)
+    return Outdoors(floor, named, cells[guessed], edgeless_m[~holds(voids, edgeless_m)])
+
+
+def _crossed_out(label: Text, cell: shapely.Polygon, drawn_m: Floats) -> shapely.Geometry | None:
+    """Return the area of the largest cross round a void's label, if it marks only a part of the room."""
+    lines_m = drawn_m[lengths(drawn_m) > SHORTEST_CROSS_M]
+    lines_m = lines_m[holds(cell.buffer(CROSS_SLACK_M), lines_m.reshape(-1, 2, 2)).all(axis=1)]
+    pairs = cKDTree(middles(lines_m)).query_pairs(CROSS_SLACK_M, output_type="ndarray")
+    pairs = pairs[np.abs(np.diff(lengths(lines_m)[pairs])[:, 0]) < CROSS_SLACK_M]
+    areas = shapely.convex_hull(shapely.multipoints(lines_m[pairs].reshape(-1, 4, 2)))
+    areas = areas[shapely.contains_xy(areas, label.x, label.y) & (shapely.area(areas) > SHORTEST_CROSS_M)]
+    largest = max(areas, key=shapely.area, default=None)
+    return area_of(largest & cell) if largest and largest.area < OPEN_SHARE * cell.area else None
 
 
 def _is_outdoors(text: Text) -> bool:
@@ -88,13 +118,17 @@ def like_yards(floor: Floor, cells: NDArray[np.object_]) -> Mask:
 
 
 def without_air(floor: Floor, below: Floor) -> Floor:
-    """Take out the spaces over a yard that have no label and no way in: an upper plan shows the yard's walls too."""
+    """Take out the spaces with no label that lie over a yard: an upper plan shows the yard's walls too."""
     cells = geometries([room.area for room in floor.rooms])
     air = like_yards(floor, cells) & (share_covered(cells, below.outline) < OVER_FLOOR)
+    air |= share_covered(cells, filled(below.outline) - below.outline) > OPEN_SHARE  # a courtyard, even with a door
     air &= np.array([not room.name for room in floor.rooms], bool)
     if not air.any() or air.all():
         return floor
-    return replace(floor, outline=without_slivers(floor.outline - union(cells[air])), rooms=())
+    gone = union(cells[air])
+    doubts = (doubt._replace(rings_m=doubt.rings_m[~holds(gone, doubt.rings_m[:, :2])]) for doubt in floor.doubts)
+    outline = without_slivers(floor.outline - gone)
+    return replace(floor, outline=outline, rooms=(), doubts=tuple(doubt for doubt in doubts if len(doubt.rings_m)))
 
 
 def _edged_by_a_line(floor: Floor, cells: NDArray[np.object_]) -> Mask:

@@ -38,7 +38,7 @@ def views_of(parts: list[Part], texts: list[Text]) -> list[View]:
     views = []
     for part, door_count, found in zip(parts, doors, _titles_of(parts, titled), strict=True):
         words, title = found or ("", Title(PLAN))
-        if door_count <= LEAST_DOORS and _has_storey_lines(part.floor, titled, shown):
+        if door_count <= LEAST_DOORS and title.kind == PLAN and _has_storey_lines(part.floor, titled, shown):
             words, title = "", Title("a section")
         elif door_count > LEAST_DOORS and title.kind in ("a section", "an elevation", "a legend"):
             words, title = "", Title(PLAN)  # the title is that of a neighbour with no walls, or of a line of cut

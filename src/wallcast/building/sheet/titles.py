@@ -23,13 +23,14 @@ _OTHER_VIEWS = {
         (front|side|rear|back)_view vista_(frontal|lateral|posterior) vue_de_(face|cote)""",
     "a roof plan": """
         roof_(framing_)?(plan|layout) dachaufsicht dachdraufsicht toiture* cubierta* techos coberta cobertura
-        copertura dakplan tagplan takplan rzut_dachu cati_plani кровл* 屋顶平面 屋面 屋根伏 지붕""",
+        copertura dakplan dakaanzicht tagplan takplan rzut_dachu cati_plani кровл* 屋顶平面 屋面 屋根伏 지붕""",
     "a site plan": """
         site_plan site_layout location_plan key_plan block_plan plot_plan lageplan plan_de_masse situation situacion
         ubicacion emplazamiento localizacion de_conjunto situacao locacao implantacao situatie
         генплан 总平面 配置図 배치도""",
     "a foundation plan": "foundation* footing* fundament* fondation* cimentacion* fundacao fondazion* фундамент* 基础",
-    "a detail": "detail details detalle* detalhe* dettagli* particolare detalj* узел 详图 大样 詳細 상세",
+    "a detail": """
+        detail details enlarged detalle* ampliad* detalhe* dettagli* particolare detalj* узел 详图 大样 詳細 상세""",
     "a legend": "legend legende leyenda legenda simbologia schedule экспликация 图例 凡例 범례",
 }
 _PLAN_WORDS = "plan plans layout grundriss planta pianta plattegrond rzut pudorys plani alaprajz план 平面 평면"
@@ -73,6 +74,11 @@ _ORDINALS = (
     "tenth dixieme decim*",
 )
 _NUMBER_WORDS = ("one", "two", "three", "four", "five", "six")
+_OLD_STATE = "existing demolition as_built bestand abbruch existant* actuel existente actual stato_di_fatto bestaand*"
+_BUILDING = re.compile(
+    r"\b(?:block|building|bldg|house|unit|tower|part|haus|bauteil|bloque|bloco|bloc|batiment|edificio|корпус) "
+    r"(\w{1,2})\b|\b(\w+) wing\b|(\w{1,2})[#号]?[栋棟座]"
+)
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _TYPICAL = "typical typ tipo tipico tipica type courant regelgeschoss powtarzaln* типов* 标准层 基準階 기준층"
 _HAN_DIGITS = "一二三四五六七八九十"
@@ -99,7 +105,7 @@ def title_of(words: str) -> Title | None:
         return None
     if kind := next((kind for kind, entries in _OTHER_VIEWS.items() if says(entries, text)), None):
         return Title(kind)
-    place = _place(text)
+    place = _place(_BUILDING.sub(" ", text))
     return Title(PLAN, place) if place is not None or says(_PLAN_WORDS, text) else None
 
 
@@ -134,6 +140,17 @@ def _number(text: str) -> float | None:
     if found:
         return int(found[0])
     return next((number for number, numeral in enumerate(_ROMAN, 1) if says(numeral, text)), None)
+
+
+def shows_old_state(words: str) -> bool:
+    """Return whether a plan's title says that it shows what exists, rather than what is proposed."""
+    return says(_OLD_STATE, words)
+
+
+def building_in(words: str) -> str:
+    """Return the letter or number of the building that a title names, as "b" for "BLOCK B", or "" for none."""
+    found = _BUILDING.search(plain(words))
+    return "".join(found.groups("")) if found else ""
 
 
 def is_typical(words: str) -> bool:
