@@ -103,7 +103,7 @@ def _from_line_work(work: LineWork, evidence: Evidence | None) -> FoundWalls:
         walls = _without_hooks(without_strays(walls, work.sure, evidence or Evidence()))
     if not len(walls):
         return nothing
-    left_out_m = {**work.left_out_m, "frames and lone lines": before_m - walls.length_m.sum()}
+    left_out_m = {**work.left_out_m, "lone lines and loose things": before_m - walls.length_m.sum()}
     outline, enclosed = work.footprint, True
     if evidence and outline.is_empty:
         outline, enclosed = outline_of(gaps.with_drawn_gaps_spanned(walls, work.others), _piers(body, walls), evidence)

@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from wallcast.building.rooms.evidence import Evidence
+from wallcast.building.rooms.division import cells_of
+from wallcast.building.rooms.evidence import LEAST_LABELS, Evidence
 from wallcast.building.rooms.outline import outline_of
 from wallcast.building.segments import (
     Floats,
@@ -12,14 +13,18 @@ from wallcast.building.segments import (
     components,
     cross,
     directions,
+    extents,
     holds,
     middles,
 )
 from wallcast.building.walls import network
 from wallcast.building.walls.frames import in_frames
+from wallcast.building.walls.solid import NARROWEST_ROOM_M
 from wallcast.scene.shapes import geometries
 from wallcast.scene.walls import DOOR, WALL, Walls
 
+SMALLEST_ISLAND_M = 4.0  # a smaller group of walls that touches no other is furniture
+LARGEST_OUTLYING_ROOM_M2 = 100.0  # a larger space with a label in it is the sheet
 WALL_PER_DOOR_M = 25.0  # round a large room
 WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
 SHORTEST_PARTITION_M = 1.8
@@ -27,13 +32,33 @@ FACADE_DEPTH_M = 1.0
 
 
 def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
-    """Drop the sheet's frames and lone lines. ``sure_m`` are the lines that are known to be walls."""
+    """Drop the sheet's frames, lone lines and loose things. ``sure_m`` are the lines that are known to be walls."""
     sure = np.zeros(len(walls), bool)
     places, reach_m = shapely.points(middles(walls.segments_m)), walls.thickness_m / 2 + 0.05
     sure[shapely.STRtree(as_lines(sure_m)).query(places, "dwithin", reach_m)[0]] = True
     unframed = ~in_frames(walls, sure, evidence)
     walls, sure = walls[unframed], sure[unframed]
-    return walls[~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)]
+    kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
+    kept |= _round_labelled_rooms(walls, kept, evidence)
+    walls, sure = walls[kept], sure[kept]
+    return walls[~_islands(walls, sure)]
+
+
+def _round_labelled_rooms(walls: Walls, kept: Mask, evidence: Evidence) -> Mask:
+    """Return the walls of the labelled rooms that the ``kept`` walls would leave outdoors."""
+    if kept.all() or not kept.any() or len(evidence.room_labels_m) < LEAST_LABELS:
+        return kept
+    hull = shapely.multilinestrings(walls.lines[kept]).convex_hull
+    outside = shapely.points(evidence.room_labels_m[~holds(hull, evidence.room_labels_m)])
+    if not len(outside):
+        return kept
+    cells = cells_of(walls, shapely.multilinestrings(walls.lines).convex_hull)
+    rooms = cells[np.unique(shapely.STRtree(outside).query(cells, "contains")[0])]
+    rooms = rooms[shapely.area(rooms) < LARGEST_OUTLYING_ROOM_M2]
+    round_rooms = shapely.STRtree(shapely.points(middles(walls.segments_m))).query(
+        shapely.boundary(rooms), "dwithin", 0.05
+    )
+    return np.isin(np.arange(len(walls)), round_rooms[1])
 
 
 def _lone_lines(walls: Walls, single: Mask) -> Mask:
@@ -75,3 +100,19 @@ def _ended_on(walls: Walls, single: Mask, double: Mask) -> Mask:
     partitions = np.bincount(stroke, (alone & (np.abs(cross(ending[nodes], along[:, None])) > 0.5)).sum(axis=1))
     leads_nowhere = np.bincount(stroke, (degree[nodes] == 1).any(axis=1)) > 0
     return single & (stroke_m < WALL_PER_PARTITION_M * partitions[stroke]) & ~leads_nowhere[stroke]
+
+
+def _islands(walls: Walls, sure: Mask) -> Mask:
+    """Return which walls are in small groups that touch no others and look like furniture."""
+    piece = network.pieces_of(walls.segments_m)
+    size_m, length_m = extents(walls.segments_m, piece), np.bincount(piece, walls.length_m)
+    has_opening, has_more = (np.bincount(piece, sure | (walls.kind != kind)) > 0 for kind in (WALL, DOOR))
+    main = length_m > length_m.max(initial=0) / 4
+    mean_m = np.bincount(piece, walls.length_m * walls.thickness_m) / length_m
+    # An island as thick as the building's own walls is one of them.
+    metres_by_cm = np.bincount(np.rint(100 * walls.thickness_m).astype(np.int64), walls.length_m * main[piece], 3)
+    usual_m = np.convolve(metres_by_cm, (1, 1, 1), "same")[np.rint(100 * mean_m).astype(np.int64)]
+    # Thick islands are counters, unless thick walls are the rule here.
+    massive = walls.length_m @ (walls.thickness_m > NARROWEST_ROOM_M) > 0.5 * walls.length_m @ (walls.thickness_m > 0)
+    wall_like = np.where(mean_m < NARROWEST_ROOM_M, size_m > SMALLEST_ISLAND_M, massive)
+    return ~((has_opening & has_more) | main | ((usual_m > SMALLEST_ISLAND_M) & (mean_m > 0)) | wall_like)[piece]
