@@ -250,3 +250,13 @@ def test_a_batch_list_can_keep_a_sheet_flat(sheet, run):
     flat, odd = run("batch", "jobs.csv", "--format", "npz", "--workers", 1, "--json")[1]["jobs"]
     assert (flat["confidence"], flat["area_m2"]) == ("check", pytest.approx(4 * AREA_M2, rel=0.02))
     assert "true or false" in odd["error"]
+
+
+def test_the_written_site_file_keeps_wall_layers_that_were_guessed_a_guess(tmp_path, run):
+    drawn = Sheet().storey(GROUND)
+    for entity in drawn.space:
+        entity.dxf.layer = "Pen 3"
+    first = run("walls", drawn.saved(tmp_path), "--json")[1]
+    assert '# "Pen 3" = "wall"' in Path("out/site.toml").read_text(encoding="utf-8")
+    again = run("walls", "out/site.toml", "--json")[1]
+    assert (again["walls"], again["warnings"]) == (first["walls"], first["warnings"])

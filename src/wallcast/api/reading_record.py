@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from wallcast.building.layers.by_opinion import GUESSES, NO_WALLS
 from wallcast.building.reading import Reading
 from wallcast.building.scale.units import UNITS_M, unit_name
 from wallcast.scene.drawing import Role
@@ -17,17 +18,25 @@ THICKNESS_CLASSES_M = (0.0, 0.08, 0.13, 0.2, 0.3, 0.5, 1.0)  # that the walls' l
 
 
 def guesses_text(site_file: SiteFile, reading: Reading, folder: Path) -> str:
-    """Return a site file for ``folder`` that states the unit and the layers' roles as they were guessed."""
-    site_file = site_file.model_copy()
+    """Return a site file for ``folder`` that states the unit and the layers' roles as they were guessed.
+
+    It must read as the plan did. So a role is only a comment where a rule would change the reading: where a layer is
+    used in part, and for every layer where the wall layers were chosen by trial.
+    """
+    site_file, rows = site_file.model_copy(), reading.layers
     if not site_file.floors:
         if (unit_m := reading.scale.metres_per_unit) is not None and not site_file.given("scale", "measure"):
             site_file.units = unit_name(unit_m) if unit_m in UNITS_M.values() else unit_m
-        site_file.layers = {row.name: str(row.rule) for row in reading.layers if row.rule} | site_file.layers
+        if not any(row.reason in (*GUESSES, NO_WALLS) for row in rows):
+            in_use = {row.name for row in rows if row.role is not Role.IGNORE}
+            ruled = [row for row in rows if row.rule and not (row.rule is Role.IGNORE and row.name in in_use)]
+            site_file.layers = {row.name: str(row.rule) for row in ruled} | site_file.layers
     notes = {
-        row.name: row.reason
-        if row.name in site_file.layers or row.role is Role.IGNORE
-        else f"now {row.role}: {row.reason}"
-        for row in sorted(reading.layers, key=lambda row: row.rule is not None)
+        row.name: (
+            str(row.rule or Role.IGNORE),
+            row.reason if row.rule or row.role is Role.IGNORE else f"now {row.role}: {row.reason}",
+        )
+        for row in sorted(rows, key=lambda row: row.rule is not None)
     }
     return site_text(site_file, folder, notes)
 

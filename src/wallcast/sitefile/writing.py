@@ -12,10 +12,12 @@ from wallcast.plumbing.text import decode
 from wallcast.sitefile.schema import VERSION, SiteFile
 
 
-def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None = None, previous: bytes = b"") -> str:
+def site_text(
+    site: SiteFile, folder: Path, layer_notes: dict[str, tuple[str, str]] | None = None, previous: bytes = b""
+) -> str:
     """Return the text of a site file that is to be saved in ``folder``.
 
-    ``layer_notes`` become comments; a noted layer that has no rule is listed as a comment too.
+    ``layer_notes`` give a role and a reason, which becomes a comment; a layer with no rule is all comment.
     ``previous`` is the file that it replaces, whose comments are kept.
     """
     site = site.model_copy(deep=True)
@@ -27,9 +29,10 @@ def site_text(site: SiteFile, folder: Path, layer_notes: dict[str, str] | None =
         for name in site.layers | layer_notes:
             if name in site.layers:
                 rule = tomlkit.item(site.layers[name])
-                layers.add(name, rule.comment(layer_notes[name]) if name in layer_notes else rule)
+                layers.add(name, rule.comment(layer_notes[name][1]) if name in layer_notes else rule)
             else:
-                layers.add(tomlkit.comment(f'{tomlkit.key(name).as_string()} = "ignore" # {layer_notes[name]}'))
+                role, reason = layer_notes[name]
+                layers.add(tomlkit.comment(f'{tomlkit.key(name).as_string()} = "{role}" # {reason}'))
     if previous:
         with suppress(TOMLKitError):
             _update(document := tomlkit.parse(decode(previous)), content)
