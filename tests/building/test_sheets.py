@@ -198,6 +198,15 @@ def test_files_whose_origins_differ_a_little_are_aligned_unless_the_site_file_is
     assert getattr(load_plan(tmp_path / "site.toml").room_at((1.5, 7), 1), "kind", None) == kind
 
 
+def test_a_floor_that_is_drawn_turned_in_a_file_of_its_own_is_turned_back(tmp_path):
+    Sheet().storey(GROUND).saved(tmp_path, "a.dxf"), Sheet().storey(FIRST, turn_deg=90).saved(tmp_path, "b.dxf")
+    floors = "[[floors]]\nlevel = 0\nplan = 'a.dxf'\n[[floors]]\nlevel = 1\nplan = 'b.dxf'\n"
+    (tmp_path / "site.toml").write_text(f"version = 1\n{floors}")
+    building = load_plan(tmp_path / "site.toml")
+    assert partitions_by_level(building) == {0: len(GROUND), 1: len(FIRST)}
+    assert "turned by -90 degrees" in building.warnings[0]
+
+
 def test_a_frame_on_the_layer_of_the_walls_is_no_building(tmp_path):
     drawn = Sheet().storey(GROUND)
     draw(drawn.space, box(-10, -10, 32, 19.7), as_lines=True)

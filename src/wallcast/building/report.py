@@ -34,19 +34,28 @@ class LayerReport(NamedTuple):
 
 def layer_reports(verdicts: list[LayerVerdict]) -> list[LayerReport]:
     """Return a row for each layer and reason, those in use first. The groups must be in metres."""
-    lines: Counter[tuple[str, Role, str, Role | None]] = Counter()
-    length_m: dict[tuple[str, Role, str, Role | None], float] = defaultdict(float)
+    rows = []
     for group, role, reason, mixed, whole_layer in verdicts:
         # An ignored layer of unknown use is still searched for door swings, which a rule would stop.
         unsayable = group.style.role or group.style.hidden or role is Role.COLUMN or (role is Role.IGNORE and mixed)
         rule = None
         if whole_layer and not unsayable:
             rule = Role.WALL if role is Role.ROOM else role
-        key = group.style.layer, role or Role.IGNORE, reason, rule
-        lines[key] += len(group.segments) + len(group.points) or len(group.fills)
-        length_m[key] += group.length
-    rows = [LayerReport(*key[:3], count, length_m[key], key[3]) for key, count in lines.items()]
-    return sorted(rows, key=lambda row: (row.role is Role.IGNORE, -row.length_m, row.name))
+        lines = len(group.segments) + len(group.points) or len(group.fills)
+        rows.append(LayerReport(group.style.layer, role or Role.IGNORE, reason, lines, group.length, rule))
+    return summed_reports(rows)
+
+
+def summed_reports(rows: list[LayerReport]) -> list[LayerReport]:
+    """Return one row for all that say the same of a layer, those in use first."""
+    alike = defaultdict(list)
+    for row in rows:
+        alike[row._replace(lines=0, length_m=0)].append(row)
+    sums = (
+        row._replace(lines=sum(one.lines for one in some), length_m=sum(one.length_m for one in some))
+        for row, some in alike.items()
+    )
+    return sorted(sums, key=lambda row: (row.role is Role.IGNORE, -row.length_m, row.name))
 
 
 def unreadable_warnings(drawing: Drawing, verdicts: list[LayerVerdict]) -> list[str]:

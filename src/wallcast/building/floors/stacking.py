@@ -8,6 +8,7 @@ import shapely
 
 from wallcast.building.floors.fitting import fit_of
 from wallcast.building.reading import Reading
+from wallcast.building.report import summed_reports
 from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError, checked_number
 from wallcast.kernel.lattice import REACH_M
@@ -53,7 +54,7 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
     first = on_first_sheet.get(sources[0].level or 0)
     apart = [one for one in on_first_sheet.values() if first and not one.area.intersects(first.area)]
     sheet = Sheet([first._replace(pose=Pose()), *apart]) if first and apart else Sheet()
-    return replace(stack, floors=dict(sorted(stack.floors.items())), sheet=sheet)
+    return replace(stack, floors=dict(sorted(stack.floors.items())), layers=summed_reports(stack.layers), sheet=sheet)
 
 
 def _own_level(source: PlanSource, reading: Reading) -> int:
@@ -88,7 +89,7 @@ def _pose(first: PlanSource, base: Reading, source: PlanSource, reading: Reading
         if base.frame.metres_per_unit is None or (in_place and not source.stack):
             return unmoved
         as_drawn = unmoved if in_place else None
-    fit = fit_of(floor, below, None if source.turn_deg is None and source.stack else turn, as_drawn)
+    fit = fit_of(floor, below, None if source.turn_deg is None else turn, as_drawn)
     # Each page of a PDF is laid out by itself, so there an overlap is no proof.
     if fit.pose == as_drawn and (fit.facade > FIRM_FIT or not source.is_found_page):
         return fit.pose
