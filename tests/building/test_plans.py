@@ -82,3 +82,9 @@ def test_paths_through_a_real_drawing_cross_the_labelled_number_of_walls(plan):
 @real_plans(lambda plan: plan.get("coordinates", "").startswith(("WGS84", "EPSG")))
 def test_a_real_map_is_read_in_degrees_or_in_the_metres_of_its_projection(plan):
     assert loaded(plan["file"]).metres_per_unit == (None if "lon/lat" in plan["coordinates"] else 1)
+
+
+@real_plans(lambda plan: len(plan.get("storeys", ())) > 1 and not plan.get("own_levels"))
+def test_the_storeys_of_a_real_sheet_are_stacked_in_order(plan):
+    building = loaded(plan["file"])
+    assert [building.room_at(storey["inside"][0]).level for storey in plan["storeys"]] == building.levels

@@ -4,12 +4,15 @@ from pathlib import Path
 
 import pytest
 from drawings import draw, saved, total
-from shapely import box
+from shapely import MultiPolygon, box
 from sheets import AREA_M2, FIRST, GROUND, IN_CORRIDOR, SECOND, THROUGH_OFFICES, Sheet, partitions_by_level
 
 import wallcast
 from wallcast import Transmitter, WallcastError, Zone, load_plan, load_site
+from wallcast.building.sheet.parts import Part, numbered_as
 from wallcast.building.sheet.titles import PLAN, level_mark_m, title_of
+from wallcast.scene.floor import Floor
+from wallcast.scene.walls import Walls
 
 
 @pytest.fixture(scope="module")
@@ -269,3 +272,14 @@ def test_the_written_site_file_keeps_wall_layers_that_were_guessed_a_guess(tmp_p
     assert '# "Pen 3" = "wall"' in Path("out/site.toml").read_text(encoding="utf-8")
     again = run("walls", "out/site.toml", "--json")[1]
     assert (again["walls"], again["warnings"]) == (first["walls"], first["warnings"])
+
+
+def test_every_number_of_the_plain_reading_still_picks_its_drawing():
+    def parts(*spans):
+        floors = (Floor(Walls.joined([]), MultiPolygon([box(x0, 0, x1, 10)])) for x0, x1 in spans)
+        return [Part(number, floor) for number, floor in enumerate(floors, 1)]
+
+    # The network adds a drawing on the left, and joins the two pieces of the one in the middle.
+    numbered = numbered_as(parts((-30, -10), (0, 20), (30, 50)), parts((0, 4), (6, 20), (30, 50)))
+    found = [(part.floor.outline.bounds[0], part.number, *part.further_numbers) for part in numbered]
+    assert found == [(0, 1, 2), (30, 3), (-30, 4)]

@@ -28,6 +28,7 @@ def read(folder, text, encoding="utf-8", metres_per_unit=1.0):
         ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"), "utf-8"),
         ("Access points, March,,,,\n,,,,,\n" + CLEAN.replace("\nHall", "\n\n,,,,,\nHall"), "utf-8"),
         (CLEAN.replace("1200", '"1,200"').replace("-1.5", "−1.5").replace(",20\n", ",20 dBm\n"), "utf-8"),
+        (CLEAN.replace("1200", "１２００"), "utf-8"),
         (CLEAN.replace("-1.5,2.125", '"-1,5","2,125"'), "utf-8"),
         (
             "Floor,Tx Power (W),AP Name,Y [m],X [m],Freq (GHz)\n"
@@ -35,7 +36,7 @@ def read(folder, text, encoding="utf-8", metres_per_unit=1.0):
             "utf-8",
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_table_as_spreadsheets_save_it(tmp_path, text, encoding):
     entries, warnings = read(tmp_path, text, encoding)

@@ -209,7 +209,7 @@ def _number(cell: str, mark: str, header_unit: str, units: Units) -> float:
     whole, _, decimals = digits.partition(mark)
     if not (whole.isdigit() or not whole or _GROUPED.fullmatch(whole)) or not (decimals.isdigit() or not decimals):
         raise ValueError("Give one number there.")
-    number = float(f"{sign}{re.sub(r'[^0-9]', '', whole) or 0}.{decimals}{exponent}")
+    number = float(f"{sign}{''.join(filter(str.isdecimal, whole)) or 0}.{decimals}{exponent}")
     if not math.isfinite(number):
         raise ValueError("Give a finite number there.")
     return units[unit](number) if unit else number

@@ -120,7 +120,7 @@ def picked(reading: Reading, source: PlanSource) -> Reading:
         sorted_out = as_building(reading) if is_sorted_out else None
         return sorted_out if sorted_out and len(sorted_out.floors) == 1 else as_one_floor(reading)
     for part in reading.parts:
-        if part.number == source.part:
+        if source.part in (part.number, *part.further_numbers):
             notices = [*reading.notices, *report.outdoors_notice(part.outdoors)]
             return replace(reading, floors={0: part.floor}, parts=[part], notices=notices)
     numbers = [part.number for part in reading.parts]

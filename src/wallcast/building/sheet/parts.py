@@ -31,6 +31,7 @@ class Part(NamedTuple):
     title: str = ""
     taken_for: str = ""  # such as "level 1" or "a section", once the sheet has been sorted out
     is_used: bool = True
+    further_numbers: tuple[int, ...] = ()  # that pick it too, where names and geometry alone find it in pieces
 
 
 def joined_floor(floors: list[Floor]) -> Floor:
@@ -60,12 +61,18 @@ def numbered_as(parts: list[Part], plain: list[Part]) -> list[Part]:
     own, others = (shapely.convex_hull([part.floor.outline for part in some]) for some in (parts, plain))
     shared_m2 = shapely.area(shapely.intersection(own[:, None], others))
     matches = zip(*linear_sum_assignment(shared_m2, maximize=True), strict=True)
-    numbers, further = {i: plain[j].number for i, j in matches if shared_m2[i, j] > 0}, count(len(plain) + 1)
+    numbers, further = {i: [plain[j].number] for i, j in matches if shared_m2[i, j] > 0}, count(len(plain) + 1)
     if len(parts) == 1 and not numbers:
         return parts
-    return sorted(
-        (part._replace(number=numbers.get(i) or next(further)) for i, part in enumerate(parts)), key=itemgetter(0)
-    )
+    matched = {some[0] for some in numbers.values()}
+    for j, piece in enumerate(plain):
+        if piece.number not in matched and shared_m2[:, j].any():
+            numbers.setdefault(int(shared_m2[:, j].argmax()), []).append(piece.number)
+    numbered = []
+    for i, part in enumerate(parts):
+        lowest, *others_in_it = sorted(numbers.get(i) or [next(further)])
+        numbered.append(part._replace(number=lowest, further_numbers=tuple(others_in_it)))
+    return sorted(numbered, key=itemgetter(0))
 
 
 def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
