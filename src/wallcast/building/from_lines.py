@@ -23,6 +23,7 @@ from wallcast.building.sheet.parts import Part, joined_floor, numbered_as, parts
 from wallcast.errors import WallcastError
 from wallcast.radio.materials import FLOOR
 from wallcast.scene.drawing import WALL_ROLES, Drawing, Role, Text
+from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import segments_of
 
@@ -125,54 +126,77 @@ def _at_best_scale(drawing: Drawing, lines: _Lines, scale: Scale, is_given: bool
 
 def _reading(drawing: Drawing, chosen: _AtScale, uses_stored_outlines: bool) -> Reading:
     """Return the Reading of the best attempt, with its floors finished and, on a sheet, told apart."""
-    scale, frame, texts, best, plain, far_lines, storeys_m = chosen
-    verdicts, floors = best.verdicts, dict(best.floors)
-    for level in floors.keys() & drawing.floor_areas.keys() if uses_stored_outlines else ():
-        floors[level] = with_modelled_outline(floors[level], drawing.floor_areas[level], frame, level == min(floors))
-    doubts = [
-        *report.unreadable_warnings(drawing, verdicts),
-        *report.floor_warnings(floors, verdicts, drawing.outlines),
-    ]
-    doubts += report.opening_warnings(floors, verdicts)
-    notices = [*report.material_warnings(best.found), *heights.notice(storeys_m)]
-    notices += report.broken_fills_notice(drawing, verdicts)
-    (doubts if scale.in_doubt else notices).insert(0, scale.warning)
-    if best.guessed_layers:
-        checked = all(evidence.opinion for evidence in best.evidence.values()) and not best.is_contested
-        (notices if checked else doubts).append(report.guessed_layers(best.guessed_layers))
-    skipped = Counter(drawing.skipped) + Counter({"stray lines far from the plan": far_lines})
-    for item, count in drawing.unreadable.items():
-        skipped[item.what] += count
-    for what in dict.fromkeys(what for one in best.found.values() for what in one.left_out_m):
-        skipped[f"metres of {what}"] = round(sum(one.left_out_m.get(what, 0) for one in best.found.values()))
-    for level, floor in floors.items():
-        floors[level] = replace(floor, height_m=(drawing.storeys_m | storeys_m).get(level))
-        if uses_stored_outlines and level in drawing.outlines:
-            outline = shapely.transform(drawing.outlines[level], frame.to_metres)
-            floors[level] = replace(floors[level], outline=outline, enclosed=drawing.enclosed[level])
+    best, verdicts = chosen.best, chosen.best.verdicts
+    floors = {level: _with_stated(drawing, chosen, level, uses_stored_outlines) for level in best.floors}
+    doubts, notices = _warnings(drawing, chosen, floors)
+    skipped, parts = _skipped(drawing, chosen), list[Part]()
     source_m = {level: _visible_lines([v for v in verdicts if (v.group.style.level or 0) == level]) for level in floors}
     has_levels = any(verdict.group.style.level is not None for verdict in verdicts)
-    parts, outdoors = list[Part](), list[str]()
     if drawing.geographic or drawing.stated_unit_m or drawing.finished or has_levels:
+        outdoors = list[str]()
         for level, floor in floors.items():
             is_mapped = drawing.finished or level in drawing.outlines or best.found[level].is_mapped
             floors[level], named = finished(floor, best.evidence[level], source_m[level], is_mapped)
             outdoors += named
+        notices += report.outdoors_notice(outdoors)
     else:
         parts, strays = parts_of(floors[0])
-        if plain.verdicts is not best.verdicts and plain.floors:
-            parts = numbered_as(parts, parts_of(plain.floors[0])[0])
+        if chosen.plain.verdicts is not verdicts and chosen.plain.floors:
+            parts = numbered_as(parts, parts_of(chosen.plain.floors[0])[0])
         doubts += report.stray_warnings(strays, floors[0])
         skipped["metres of stray walls away from the building"] = round(strays.length_m.sum())
         for index, part in enumerate(parts):
             floor, named = finished(part.floor, best.evidence[0], source_m[0], best.found[0].is_mapped)
             parts[index] = part._replace(floor=floor, outdoors=tuple(named))
         floors[0] = joined_floor([part.floor for part in parts])
-    doubts, notices = [*filter(None, doubts)], [*filter(None, notices), *report.outdoors_notice(outdoors)]
     layers = report.layer_reports(verdicts)
-    return Reading(
-        drawing.name, frame, scale, floors, parts, layers, +skipped, doubts, source_m, drawing.crs, notices, (*texts,)
+    reading = Reading(
+        drawing.name, chosen.frame, chosen.scale, floors, parts, layers, +skipped, doubts, source_m, drawing.crs
     )
+    return replace(reading, notices=notices, texts=tuple(chosen.texts))
+
+
+def _with_stated(drawing: Drawing, chosen: _AtScale, level: int, uses_stored_outlines: bool) -> Floor:
+    """Return one level of the best attempt, with the height and the outline that the file gives it."""
+    floor = replace(chosen.best.floors[level], height_m=(drawing.storeys_m | chosen.storeys_m).get(level))
+    if uses_stored_outlines and level in drawing.floor_areas:
+        return with_modelled_outline(floor, drawing.floor_areas[level], chosen.frame, level == min(chosen.best.floors))
+    if uses_stored_outlines and level in drawing.outlines:
+        outline = shapely.transform(drawing.outlines[level], chosen.frame.to_metres)
+        return replace(floor, outline=outline, enclosed=drawing.enclosed[level])
+    return floor
+
+
+def _warnings(drawing: Drawing, chosen: _AtScale, floors: dict[int, Floor]) -> tuple[list[str], list[str]]:
+    """Return the doubts and the notices about the scale, the layers and the walls."""
+    best, verdicts = chosen.best, chosen.best.verdicts
+    doubts = [
+        *report.unreadable_warnings(drawing, verdicts),
+        *report.floor_warnings(floors, verdicts, drawing.outlines),
+        *report.opening_warnings(floors, verdicts),
+    ]
+    notices = [
+        *report.material_warnings(best.found),
+        *heights.notice(chosen.storeys_m),
+        *report.broken_fills_notice(drawing, verdicts),
+    ]
+    if chosen.scale.warning:
+        (doubts if chosen.scale.in_doubt else notices).insert(0, chosen.scale.warning)
+    if best.guessed_layers:
+        checked = all(evidence.opinion for evidence in best.evidence.values()) and not best.is_contested
+        (notices if checked else doubts).append(report.guessed_layers(best.guessed_layers))
+    return doubts, notices
+
+
+def _skipped(drawing: Drawing, chosen: _AtScale) -> Counter[str]:
+    """Return how much of each kind of thing was left out."""
+    skipped = drawing.skipped + Counter({"stray lines far from the plan": chosen.far_lines})
+    for item, count in drawing.unreadable.items():
+        skipped[item.what] += count
+    found = chosen.best.found.values()
+    for what in dict.fromkeys(what for one in found for what in one.left_out_m):
+        skipped[f"metres of {what}"] = round(sum(one.left_out_m.get(what, 0) for one in found))
+    return skipped
 
 
 def _lines(verdicts: list[LayerVerdict], *wanted: Role | None) -> Floats:

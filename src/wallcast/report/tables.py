@@ -64,7 +64,9 @@ def target_table(record: dict[str, Any]) -> TextTable:
 def room_table(record: dict[str, Any], most: int | None = None) -> TextTable:
     """List every room or, given ``most``, those few that fall short of the building's share by the most area."""
     rooms, title = [room for room in record["rooms"] if not room["ignored"]], "Room"
-    if most is not None:
+    if most is None:
+        rooms.sort(key=lambda room: (room["level"], not room["name"], room["name"]))
+    else:
         short = [room for room in rooms if room["covered_percent"] < record["targets"][0]["wanted_percent"]]
         rooms = sorted(short, key=lambda room: room["area_m2"] * (room["covered_percent"] - 100))[:most]
         title = (

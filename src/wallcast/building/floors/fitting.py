@@ -18,7 +18,8 @@ STEP_M, SAME_WALL_M = 0.2, 0.25  # outer walls grow thinner upwards, so their ce
 MOST_POINTS = 3000
 TURN_COST, STAIRS_WORTH, OVERHANG_COST = 0.08, 0.15, 0.3  # against a share of the walls that coincide
 EXACT_WORTH = 0.3  # for the share that coincides closely, which settles between shifts that are nearly alike
-AS_DRAWN_WORTH = 0.25
+AS_DRAWN_WORTH = 0.25  # its author had a reason
+FIRM_FIT, FIRM_FIT_WITH_STAIRS = 0.65, 0.4  # shares of the outer walls
 SQUARE_RAD = np.radians(0.5)  # a smaller turn is none
 
 
@@ -29,6 +30,11 @@ class Overlay(NamedTuple):
     facade: float  # the share of the smaller floor's outer walls that have a wall of the other over or under them
     walls: float  # the share of walls that coincide, of whichever floor has more
     stairs: bool  # flights of the two lie above each other
+
+    @property
+    def is_firm(self) -> bool:
+        """Return whether the floor fits so well that the user need not look."""
+        return self.facade > (FIRM_FIT_WITH_STAIRS if self.stairs else FIRM_FIT)
 
 
 def fit_of(floor: Floor, below: Floor, turn: complex | None = None, as_drawn: Pose | None = None) -> Overlay:

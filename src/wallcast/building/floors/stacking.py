@@ -16,7 +16,6 @@ from wallcast.scene.frame import Pose
 from wallcast.scene.sheet import Drawn, Sheet
 
 IN_PLACE_SHARE = 0.5  # floors that overlap by more of the smaller one may be drawn above each other
-FIRM_FIT = 0.85  # of the outer walls; a floor that fits less well may be in the wrong place
 
 
 def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
@@ -91,10 +90,10 @@ def _pose(first: PlanSource, base: Reading, source: PlanSource, reading: Reading
         as_drawn = unmoved if in_place else None
     fit = fit_of(floor, below, None if source.turn_deg is None else turn, as_drawn)
     # Each page of a PDF is laid out by itself, so there an overlap is no proof.
-    if fit.pose == as_drawn and (fit.facade > FIRM_FIT or not source.is_found_page):
+    if fit.pose == as_drawn and (fit.is_firm or not source.is_found_page):
         return fit.pose
     turned = f", turned by {fit.pose.turn_deg:.0f} degrees," if fit.pose.turn != 1 else ""
-    (stack.notices if fit.facade > FIRM_FIT else stack.doubts).append(
+    (stack.notices if fit.is_firm else stack.doubts).append(
         f"Level {source.level} was placed over level {first.level}{turned} by matching their walls. Check walls.png, "
         "or give each floor an anchor in the site file."
     )

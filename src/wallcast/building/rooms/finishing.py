@@ -8,7 +8,7 @@ import shapely
 from wallcast.building import judge
 from wallcast.building.rooms.division import with_rooms
 from wallcast.building.rooms.evidence import Evidence
-from wallcast.building.rooms.outdoors import has_way_in, like_yards, without_outdoors
+from wallcast.building.rooms.outdoors import has_label, has_way_in, like_yards, without_outdoors
 from wallcast.building.segments import Floats, beside, lengths
 from wallcast.building.walls.drawn import with_drawn_wall
 from wallcast.radio.materials import REGULAR
@@ -57,7 +57,7 @@ def _rings_in(areas: np.ndarray) -> Floats:
 def _like_courtyards(floor: Floor) -> np.ndarray:
     """Return the large rooms with no label that have no way in, or that lie within the floor and have no stairs."""
     areas = geometries([room.area for room in floor.rooms])
-    plain = np.array([room.kind in (ORDINARY, CORRIDOR) and not room.name for room in floor.rooms], bool)
+    plain = np.array([room.kind in (ORDINARY, CORRIDOR) for room in floor.rooms], bool) & ~has_label(floor, areas)
     if not plain.any():
         return areas[plain]
     entered, area_m2 = has_way_in(floor, areas), shapely.area(areas)

@@ -66,7 +66,9 @@ above below over door doors window* wall walls slab beam rail* handrail legend n
 from access finish* level line pipe* duct* drain* tile* ffl piso techo
 """
 UP, DOWN = "up sube sobe auf monte sale вверх 上", "dn down baja desce ab descend scende вниз 下"  # at a flight's arrow
-_AREA_IN_LABEL = re.compile(r"(\b(area|a|s) ?[=:] ?)?\b\d[\d.,]* ?([mм][2²]|sq\.? ?(m|ft)|sf|ft[2²]|mq|qm)(?!\w)", re.I)
+_AREA_IN_LABEL = re.compile(
+    r"(\b(area|a|s|\w{0,2}面[积積]) ?[=:：] ?)?\b\d[\d.,]* ?([mм][2²]|㎡|sq\.? ?(m|ft)|sf|ft[2²]|mq|qm)(?!\w)", re.I
+)
 MOST_WORDS = 6  # in a label; more are a note
 LONGEST_NAME = 120  # in letters
 SMALL_PRINT = 0.7  # of the largest label's height in a room: smaller words are notes
@@ -120,7 +122,7 @@ def stated_area_m2(words: str) -> float | None:
 
 def name_from(texts: Sequence[Text]) -> str:
     """Return a room's name from all the texts in it: its labels from the top down, each with the room's number."""
-    names = [text for text in texts if is_name(text.words) or not text.height]
+    names = [text for text in texts if is_name(_without_area(text.words)) or not text.height]
     known = [text for text in names if meaning_of(text.words)]
     least_height = SMALL_PRINT * max((text.height for text in known or names), default=0)
     names = [text for text in names if text.height >= least_height]
@@ -138,7 +140,7 @@ def name_from(texts: Sequence[Text]) -> str:
 
 def _without_area(words: str) -> str:
     """Return a label of several lines without the one that states its area."""
-    return " ".join(_AREA_IN_LABEL.sub("", words).split()) or words
+    return " ".join(_AREA_IN_LABEL.sub("", words).split())
 
 
 def _stacked(a: Text, b: Text) -> bool:

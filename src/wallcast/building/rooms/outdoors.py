@@ -61,7 +61,7 @@ def without_outdoors(floor: Floor, drawn_m: Floats) -> Outdoors:
         text for (text, cell), area in zip(labelled, crossed, strict=True) if not (area or void[cell] or outdoors[cell])
     ]
     void[[cell for (_, cell), area in zip(labelled, crossed, strict=True) if area]] = False
-    guessed = _unlabelled_yards(floor, cells, texts) | (
+    guessed = _unlabelled_yards(floor, cells) | (
         _edged_by_a_line(floor, cells) & ~np.array([*map(bool, meanings)], bool)
     )
     gone = union(np.concatenate([cells[outdoors | guessed], polygons_in(signs.outdoors)]))
@@ -93,13 +93,18 @@ def _is_outdoors(text: Text) -> bool:
     return labels.meaning_of(text.words) in (OUTDOORS, VOID)
 
 
-def _unlabelled_yards(floor: Floor, cells: NDArray[np.object_], texts: list[list[Text]]) -> Mask:
+def _unlabelled_yards(floor: Floor, cells: NDArray[np.object_]) -> Mask:
     """Return the wide spaces with no label, stairs or door, in a plan that labels its rooms."""
     area_m2 = shapely.area(cells)
-    labelled = np.array([any(map(_could_label, some)) for some in texts], bool)
+    labelled = has_label(floor, cells)
     if labelled.sum() < LEAST_LABELS or labelled[area_m2 > ROOM_M2].sum() < LABELLED_SHARE * (area_m2 > ROOM_M2).sum():
         return np.zeros(len(cells), bool)
     return ~labelled & like_yards(floor, cells)
+
+
+def has_label(floor: Floor, cells: NDArray[np.object_]) -> Mask:
+    """Return which spaces hold a name, a number or a stated area."""
+    return np.array([any(map(_could_label, some)) for some in texts_in(cells, floor.signs)], bool)
 
 
 def has_way_in(floor: Floor, cells: NDArray[np.object_]) -> Mask:
@@ -122,7 +127,7 @@ def without_air(floor: Floor, below: Floor) -> Floor:
     cells = geometries([room.area for room in floor.rooms])
     air = like_yards(floor, cells) & (share_covered(cells, below.outline) < OVER_FLOOR)
     air |= share_covered(cells, filled(below.outline) - below.outline) > OPEN_SHARE  # a courtyard, even with a door
-    air &= np.array([not room.name for room in floor.rooms], bool)
+    air &= ~has_label(floor, cells)
     if not air.any() or air.all():
         return floor
     gone = union(cells[air])
@@ -152,4 +157,6 @@ def _edged_by_a_line(floor: Floor, cells: NDArray[np.object_]) -> Mask:
 
 
 def _could_label(text: Text) -> bool:
-    return bool(labels.is_name(text.words) or labels.is_number(text.words) or labels.stated_area_m2(text.words))
+    return not text.height or bool(
+        labels.is_name(text.words) or labels.is_number(text.words) or labels.stated_area_m2(text.words)
+    )

@@ -21,8 +21,6 @@ from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Pose
 from wallcast.scene.sheet import AROUND_M, Drawn, Sheet
 
-# A storey with a smaller share of its outer walls over those below may be in the wrong place.
-FIRM_FIT, FIRM_FIT_WITH_STAIRS = 0.65, 0.4
 MOST_PLANS = 40  # more drawings are a catalogue of parts, and fitting each to each would take minutes
 OVERRULE = "If that is wrong, pick one drawing with `part`, list the floors in a site file, or use `stack=False`."
 
@@ -103,7 +101,7 @@ def _poses(storeys: dict[int, View]) -> tuple[dict[int, Pose], list[int]]:
         fits = {one: fit_of(storeys[level].part.floor, storeys[one].part.floor) for one in dict.fromkeys(below)}
         on = max(fits, key=lambda one: fits[one].facade + fits[one].stairs)
         poses[level] = fits[on].pose.then(poses[on])
-        loose += [level] if fits[on].facade < (FIRM_FIT_WITH_STAIRS if fits[on].stairs else FIRM_FIT) else []
+        loose += [] if fits[on].is_firm else [level]
     return poses, loose
 
 
