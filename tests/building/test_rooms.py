@@ -93,6 +93,16 @@ def test_stairs_and_lifts_open_the_slab(site):
     assert slabs == [0, 0, 1]
 
 
+def test_the_stringers_between_two_flights_are_no_wall(tmp_path):
+    drawn = Sheet().storey(GROUND, stairs=False, labels=[("UP", (0.8, 4.7))])
+    for x0, x1 in ((0.15, 1.45), (1.55, 2.95)):
+        draw(drawn.space, shapely.MultiLineString([[(x0, 5 + 0.28 * i), (x1, 5 + 0.28 * i)] for i in range(13)]))
+    draw(drawn.space, shapely.MultiLineString([[(x, 5), (x, 8.36)] for x in (1.45, 1.55)]))
+    for entity in drawn.space:
+        entity.dxf.layer = "0"
+    assert total(load_plan(drawn.saved(tmp_path)), (0.8, 6.5), (4.5, 6.5)) == 1
+
+
 def test_a_lift_that_is_drawn_on_its_own_layer_gets_a_shaft(tmp_path):
     drawn = Sheet().storey(GROUND)
     draw(drawn.space, box(15, 5.5, 17, 7.5), "ELEVATOR")

@@ -15,7 +15,9 @@ from wallcast.building.segments import (
     directions,
     extents,
     holds,
+    left_of,
     middles,
+    pruned,
 )
 from wallcast.building.walls import network
 from wallcast.building.walls.frames import in_frames
@@ -29,6 +31,7 @@ WALL_PER_DOOR_M = 25.0  # round a large room
 WALL_PER_PARTITION_M = 15.0  # from a partition's end to the next corner
 SHORTEST_PARTITION_M = 1.8
 FACADE_DEPTH_M = 1.0
+ON_TREAD_M = 0.4  # from a flight's edge
 
 
 def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
@@ -40,8 +43,16 @@ def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
     walls, sure = walls[unframed], sure[unframed]
     kept = ~_lone_lines(walls, (walls.thickness_m == 0) & (walls.kind == WALL) & ~sure)
     kept |= _round_labelled_rooms(walls, kept, evidence)
+    kept &= pruned(network.nodes_of(walls.segments_m), _between_flights(walls, evidence) & ~sure)
     walls, sure = walls[kept], sure[kept]
     return walls[~_islands(walls, sure)]
+
+
+def _between_flights(walls: Walls, evidence: Evidence) -> Mask:
+    """Return which walls have stairs on both sides. Those that end in mid-air are stringers and handrails."""
+    aside_m = left_of(directions(walls.segments_m)) * (walls.thickness_m / 2 + ON_TREAD_M)[:, None]
+    middle_m, flights = middles(walls.segments_m), evidence.signs.flights
+    return holds(flights, middle_m + aside_m) & holds(flights, middle_m - aside_m)
 
 
 def _round_labelled_rooms(walls: Walls, kept: Mask, evidence: Evidence) -> Mask:
