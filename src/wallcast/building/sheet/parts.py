@@ -108,6 +108,7 @@ def parts_of(floor: Floor) -> tuple[list[Part], Walls]:
 
 def _only(floor: Floor, walls: Walls, outline: shapely.MultiPolygon) -> Floor:
     """Return one drawing of a sheet, with the openings in its own slab."""
+    walls = floor.walls if len(walls) == len(floor.walls) else walls  # keeps what was worked out about them
     voids, stairwells = (area_of(area & outline.envelope) for area in (floor.voids, floor.stairwells))
     return replace(floor, walls=walls, outline=outline, voids=voids, stairwells=stairwells, rooms=())
 
