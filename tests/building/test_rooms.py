@@ -254,3 +254,18 @@ def test_labelled_rooms_whose_walls_were_not_found_put_the_reading_in_doubt(tmp_
     building = load_plan(drawn.saved(tmp_path))
     assert building.confidence == "check"
     assert "rooms are labelled where no floor was found" in building.warnings[0]
+
+
+def test_long_walls_that_bound_no_floor_put_the_reading_in_doubt(tmp_path):
+    drawn = Sheet().storey(GROUND)
+    draw(drawn.space, band([(20, 0), (55, 0)], 0.3, "flat"))  # the one solid side of a hall whose glazing is not found
+    building = load_plan(drawn.saved(tmp_path))
+    assert building.confidence == "check"
+    assert "walls stand where no floor was found" in building.warnings[0]
+
+
+@pytest.mark.parametrize("gate_m", [0, 14])
+def test_a_walled_garden_is_not_floor(tmp_path, gate_m):
+    drawn = Sheet().storey(FIRST, labels=[*LABELS, ("Garden", (10, -12))])
+    draw(drawn.space, band([(gate_m, -20), (45, -20), (45, 30), (-25, 30), (-25, -20), (0, -20)], 0.25))
+    assert load_plan(drawn.saved(tmp_path)).area_m2() == pytest.approx(AREA_M2, rel=0.01)

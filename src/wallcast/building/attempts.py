@@ -42,7 +42,7 @@ class Attempt:
     found: dict[int, FoundWalls]
     evidence: dict[int, Evidence]
     likeness: float
-    is_contested: bool = False  # another choice, with quite another floor, is about as good
+    rival_m2: float | None = None  # the floor area by another choice that is about as good, if it is quite another
 
     @property
     def area_m2(self) -> float:
@@ -90,8 +90,8 @@ def _winner(tried: list[tuple[Attempt, float]]) -> Attempt:
     for attempt, lead in tried[1:]:
         best = attempt if attempt.likeness > best.likeness + lead else best
     close = [other for other, _ in tried if other.likeness > best.likeness - CLOSE]
-    is_contested = any(abs(other.area_m2 - best.area_m2) > SAME_AREA * best.area_m2 for other in close)
-    return replace(best, is_contested=is_contested)
+    rivals_m2 = (other.area_m2 for other in close if abs(other.area_m2 - best.area_m2) > SAME_AREA * best.area_m2)
+    return replace(best, rival_m2=next(rivals_m2, None))
 
 
 def _wall_layers(verdicts: list[LayerVerdict]) -> set[str]:

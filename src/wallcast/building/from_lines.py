@@ -183,8 +183,8 @@ def _warnings(drawing: Drawing, chosen: _AtScale, floors: dict[int, Floor]) -> t
     if chosen.scale.warning:
         (doubts if chosen.scale.in_doubt else notices).insert(0, chosen.scale.warning)
     if best.guessed_layers:
-        checked = all(evidence.opinion for evidence in best.evidence.values()) and not best.is_contested
-        (notices if checked else doubts).append(report.guessed_layers(best.guessed_layers))
+        checked = all(evidence.opinion for evidence in best.evidence.values()) and best.rival_m2 is None
+        (notices if checked else doubts).append(report.guessed_layers(best.guessed_layers, best.area_m2, best.rival_m2))
     return doubts, notices
 
 

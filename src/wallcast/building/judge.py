@@ -27,6 +27,7 @@ ONE_PLACE_M, SMALLEST_RING_M, WIDEST_RING_M, MOST_RINGS = 2.0, 0.8, 8.0, 8
 # For each test: the share below which the user should look, and what for.
 DOUBTS = {
     "closed": (0.93, "the floor's edge has no wall"),
+    "bounding": (0.8, "walls stand where no floor was found"),
     "usable": (0.8, "the walls make rooms too narrow to use"),
     "doors": (0.8, "doors stand at no wall"),
     "labels": (0.9, "rooms are labelled where no floor was found"),
@@ -57,6 +58,11 @@ def doubts_about(floor: Floor, evidence: Evidence, walled: shapely.Geometry, dra
     """
     around = grown(walled.convex_hull, BESIDE_FLOOR_M)
     tests = dict(_tests(floor, evidence, lambda points_m: points_m[holds(around, points_m)], walled))
+    # Not among the tests that rank readings, since it would favour one that takes a walled garden for floor.
+    shapely.prepare(walled)
+    middles_m = middles(floor.walls.segments_m)
+    on_floor = shapely.dwithin(walled, shapely.points(middles_m), AT_WALL_M)
+    tests["bounding"] = _test(on_floor, middles_m, floor.walls.length_m)
     doubts = [
         Doubt(fault, rings_round(tests[name].failures_m))
         for name, (least, fault) in DOUBTS.items()

@@ -111,9 +111,12 @@ def material_warnings(found: dict[int, FoundWalls]) -> list[str]:
     return [guessed_material(guessed, where, "NAME")] if guessed.share > UNKNOWN_SHARE_TO_WARN else []
 
 
-def guessed_layers(layers: list[str]) -> str:
-    """Return the warning that no name says which layers hold the walls."""
-    return f"Walls were taken from layer {_quoted(layers)} by geometry, not by name. Check walls.png, or use `layers`."
+def guessed_layers(layers: list[str], area_m2: float, rival_m2: float | None) -> str:
+    """Return the warning that no name says which layers hold the walls, with the area that a rival choice gives."""
+    taken = f"Walls were taken from layer {_quoted(layers)} by geometry, not by name."
+    if rival_m2:
+        taken += f" That gives {area_m2:,.0f} m2, and a choice that is nearly as likely gives {rival_m2:,.0f} m2."
+    return f"{taken} Check walls.png, or use `layers`."
 
 
 def stray_warnings(strays: Walls, floor: Floor) -> list[str]:

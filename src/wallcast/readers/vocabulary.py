@@ -43,10 +43,10 @@ puerta* porta portas portao portoes deur* *deuren dorr* dor dore dorer ovi ovet 
 kapi* двер* 门 門 扉 ドア 문
 """
 WINDOW = """
-window* *window *windows win wind wndw glaz* glass* curtain* curtainwall* cwmg curt storefront* fenster* *fenster
-*verglasung glas glaswand* fenetre* vitr* rideau ventana* ventanal* vidrio* cortina janela* vidro* finestr* vetr*
-raam ramen vindu* fonst* ikkun* okn* okien* prozor* ferestr* ablak* pencere* окн* окон* вікн* витраж* остеклен* 窗
-窓 幕墙 玻璃 サッシ ガラス 창
+window* *window *windows win wind wndw glaz* glass* curtain* curtainwall* cwmg curt storefront* shopfront*
+schaufenster* escaparate* fenster* *fenster *verglasung glas glaswand* fenetre* vitr* rideau ventana* ventanal*
+vidrio* cortina janela* vidro* finestr* vetr* raam ramen vindu* fonst* ikkun* okn* okien* prozor* ferestr* ablak*
+pencere* окн* окон* вікн* витраж* остеклен* 窗 窓 幕墙 玻璃 サッシ ガラス 창
 """
 # Doors and windows together.
 OPENING = """
@@ -57,7 +57,7 @@ vano vanos vao vaos apertur* serrament* infiss* kozijn* fusteri* stolark* otvor*
 NOT_WALLS = {
     "annotation": """
         dim dims dimen* anno* text* txt note notes label* tag tags iden symb* legend* title* ttlb name names numb*
-        defpoints bemass* vermass* *beschrift* mass masse cote cotes cotation* cota cotas acot* quot* texte* testi
+        defpoints bem bemass* vermass* *beschrift* mass masse cote cotes cotation* cota cotas acot* quot* texte* testi
         testo rotul* maatvoering tekst* wymiar* opis* koty размер* текст* надпис* марк* 标注 標註 尺寸 文字 注释
         编号 寸法 記号""",
     "foundations": """

@@ -15,17 +15,16 @@ OUTDOORS, VOID = "outdoors", "void"  # what a label may say besides a room's kin
 
 _ROOMS = """
 *room *rooms rm office* kitchen* living dining lounge* hall lobby foyer reception* storage store stor closet pantry
-laundry garag* study library lab labs laborator* class* lecture meeting conference ward clinic shop studio workshop
-gym* bar canteen cafe* restaurant* auditorium stage suite bed utility warehouse nursery kindergarten winter_garden
-*raum *zimmer *buro *buero kuche kueche wohnen essen schlafen *lager *saal *halle diele keller kind eltern
-salle* bureau* chambre* cuisine sejour salon* atelier* accueil reserve cellier rangement local amphi*
-sala salas aula* oficina* despacho* cocina comedor dormitori* habitaci* recamara* estar almacen* deposito bodega
-salao cochera morgue surgery
-ambiente* tienda menjador cuina despatx quarto* cozinha escritorio* jantar copa loja servico consultori* recep*
-camera cucina soggiorno ufficio uffici stanza ripostiglio pranzo letto magazzino *kamer keuken kantoor berging
-*rum *rom kontor kok kokken stue *vaerelse vaerksted *huone keittio toimisto pokoj* kuchnia kuchyn* biuro kancelar*
-soba szoba oda odasi mutfak ofis комнат* кабинет* кухн* спальн* гостин* зал офис* склад* помещен* кімнат* 室 厅 廳 房
-库 倉 教 办公 厨 居間 部屋 사무 거실 침실 주방 창고 회의
+laundry garag* study library lab labs laborator* class* lecture meeting conference ward clinic shop sales studio
+workshop gym* bar canteen cafe* restaurant* auditorium stage suite bed utility warehouse nursery kindergarten
+winter_garden *raum *zimmer *buro *buero kuche kueche wohnen essen schlafen *lager *saal *halle diele keller kind
+eltern salle* bureau* chambre* cuisine sejour salon* atelier* accueil reserve cellier rangement local amphi* sala
+salas aula* oficina* despacho* cocina comedor dormitori* habitaci* recamara* estar almacen* deposito bodega salao
+cochera morgue surgery ambiente* tienda menjador cuina despatx quarto* cozinha escritorio* jantar copa loja servico
+consultori* recep* camera cucina soggiorno ufficio uffici stanza ripostiglio pranzo letto magazzino *kamer keuken
+kantoor berging *rum *rom kontor kok kokken stue *vaerelse vaerksted *huone keittio toimisto pokoj* kuchnia kuchyn*
+biuro kancelar* soba szoba oda odasi mutfak ofis комнат* кабинет* кухн* спальн* гостин* зал офис* склад* помещен*
+кімнат* 室 厅 廳 房 库 倉 教 办公 厨 居間 部屋 사무 거실 침실 주방 창고 회의
 """
 _KINDS = {
     # A lift lobby is no lift, and a stair lobby no stairs.
@@ -101,7 +100,7 @@ def is_name(words: str) -> bool:
     if meaning_of(words):
         return True
     text = plain(words)
-    has_word = re.search(r"[^\W\d_]{4}|[\u2e80-\ud7ff]{2}|^[a-z]{3}\.?$", text)
+    has_word = re.search(r"[^\W\d_]-?[^\W\d_]{3}|[\u2e80-\ud7ff]{2}|^[a-z]{3}\.?$", text)
     return bool(has_word) and len(text.split()) <= MOST_WORDS and "=" not in text and not says(_NOTES, words)
 
 

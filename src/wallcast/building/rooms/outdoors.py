@@ -28,7 +28,7 @@ FEW_SINGLE = 0.3  # with more of its walls in single lines, that is just how a p
 OVER_FLOOR = 0.4  # a space with less of the storey below under it is over outdoors
 OPEN_SHARE = 0.8
 SHORTEST_CROSS_M, CROSS_SLACK_M = 2.0, 0.3  # the two strokes of a cross are as long, and have one middle
-MOST_OUTDOORS = 0.8  # of the outline; if more would go, the labels were misread
+MOST_OUTDOORS = 0.8  # of the outline; if more would go and few labelled rooms stay, the labels were misread
 
 
 class Outdoors(NamedTuple):
@@ -66,7 +66,7 @@ def without_outdoors(floor: Floor, drawn_m: Floats) -> Outdoors:
     )
     gone = union(np.concatenate([cells[outdoors | guessed], polygons_in(signs.outdoors)]))
     outline = floor.outline if gone.is_empty else without_slivers(floor.outline - gone)
-    if outline.area < (1 - MOST_OUTDOORS) * floor.outline.area:
+    if outline.area < (1 - MOST_OUTDOORS) * floor.outline.area and (lived_in & ~guessed).sum() < LEAST_LABELS:
         return Outdoors(floor, [], np.empty(0, object), np.empty((0, 2)))
     marked = [*cells[void], *filter(None, crossed)]
     voids = union([floor.voids, *marked]) if marked else floor.voids

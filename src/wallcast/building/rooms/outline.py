@@ -68,6 +68,13 @@ def outline_of(
     if walls.length_m @ enclosed >= LEAST_ENCLOSED_SHARE * walls.length_m.sum():
         return outline, True
     hull = network.convex_hull
+    around = geometries([hull - outline])
+    if (
+        evidence.labels_rooms_of(outline)
+        and evidence.named_outdoors(around)[0]
+        and not evidence.named_indoors(around)[0]
+    ):
+        return outline, True  # a house, in a garden with longer walls than its own
     return shapely.multipolygons([hull if without_slivers(hull).area else grown(hull, MARGIN_M)]), False
 
 
