@@ -22,6 +22,7 @@ from wallcast.scene.frame import Pose
 from wallcast.scene.sheet import AROUND_M, Drawn, Sheet
 
 MOST_PLANS = 40  # more drawings are a catalogue of parts, and fitting each to each would take minutes
+ON_ITS_STOREY = "A position in or near a storey's own drawing is on that storey."
 OVERRULE = "If that is wrong, pick one drawing with `part`, list the floors in a site file, or use `stack=False`."
 
 
@@ -132,7 +133,7 @@ def _warnings(stacks: list[_Stack], others: list[View]) -> tuple[list[str], list
     if len(storeys) > len(stacks):
         order = ", ".join(f"{_called(part)} as level {level}" for level, part in storeys)
         guess = "" if is_sure else " Their order is a guess, from the stairs and the reading order."
-        taken.append(f"The sheet's storeys were stacked: {order}.{guess}")
+        taken.append(f"The sheet's storeys were stacked: {order}.{guess} {ON_ITS_STOREY}")
     if loose := sorted({level for one in stacks for level in one.loose}):
         doubts.append(
             f"Level {', '.join(map(str, loose))} fits only loosely over the storey below. Check walls.png, or give "
@@ -144,8 +145,8 @@ def _warnings(stacks: list[_Stack], others: list[View]) -> tuple[list[str], list
         )
     if len(stacks) > 1:
         doubts.append(
-            f"The sheet's separate drawings were taken as {len(stacks)} buildings side by side, as far apart as they "
-            "are drawn. If they are storeys, list them as floors in a site file, or pick one with `part` or `window`."
+            f"The sheet holds {len(storeys)} separate drawings that were taken as {len(stacks)} buildings side by "
+            "side. If they are one, list them as floors in a site file, or pick one with `part` or `window`."
         )
     if others:
         listed = "; ".join(
