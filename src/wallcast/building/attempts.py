@@ -11,7 +11,7 @@ from shapely.errors import GEOSException
 from wallcast.building import judge
 from wallcast.building.layers import by_opinion
 from wallcast.building.layers.by_geometry import roles_by_geometry
-from wallcast.building.layers.roles import BY_NAME, LayerVerdict, groups_in
+from wallcast.building.layers.roles import BY_NAME, LayerVerdict, groups_in, wall_layers
 from wallcast.building.rooms.division import with_rooms
 from wallcast.building.rooms.evidence import Evidence
 from wallcast.building.rooms.signs import signs_of
@@ -74,7 +74,7 @@ def best_attempt(name: str, named: list[LayerVerdict], texts: list[Text]) -> tup
     layers = by_opinion.roles_by_opinion(suspected, opinion)
     cleared = by_opinion.without_clutter(layers, opinion)
     choices = [(by_geometry, 0.0), (cleared, FAIR_LEAD)]
-    if _wall_layers(layers) != _wall_layers(by_geometry) and _wall_lines_m(cleared) < MOST_KEPT * _wall_lines_m(layers):
+    if wall_layers(layers) != wall_layers(by_geometry) and _wall_lines_m(cleared) < MOST_KEPT * _wall_lines_m(layers):
         choices.append((layers, CLOSE))  # the network loses long plain walls, so try its layers whole too
     with ThreadPoolExecutor(os.cpu_count()) as pool:  # GEOS and Qhull release the GIL
         tried = list(pool.map(lambda choice: (_attempt(name, choice[0], texts, opinion), choice[1]), choices))
@@ -92,10 +92,6 @@ def _winner(tried: list[tuple[Attempt, float]]) -> Attempt:
     close = [other for other, _ in tried if other.likeness > best.likeness - CLOSE]
     rivals_m2 = (other.area_m2 for other in close if abs(other.area_m2 - best.area_m2) > SAME_AREA * best.area_m2)
     return replace(best, rival_m2=next(rivals_m2, None))
-
-
-def _wall_layers(verdicts: list[LayerVerdict]) -> set[str]:
-    return {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
 
 
 def _wall_lines_m(verdicts: list[LayerVerdict]) -> float:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
-from wallcast.building.layers.roles import BY_RULE, LayerVerdict, groups_in
+from wallcast.building.layers.roles import BY_RULE, LayerVerdict, groups_in, wall_layers
 from wallcast.building.walls.floor import FoundWalls
 from wallcast.building.walls.tagging import GuessedMaterial
 from wallcast.errors import NoWalls
@@ -60,14 +60,13 @@ def summed_reports(rows: list[LayerReport]) -> list[LayerReport]:
 
 def unreadable_warnings(drawing: Drawing, verdicts: list[LayerVerdict]) -> list[str]:
     """Return one warning for all the unreadable things that may have held walls, or none."""
-    wall_layers = {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
-    outlined = _outlined_layers(verdicts)
+    walled, outlined = wall_layers(verdicts), _outlined_layers(verdicts)
     layers_of: dict[str, Counter[str]] = defaultdict(Counter)
     for item, count in drawing.unreadable.items():
         named = (vocabulary.meaning(item.layer), vocabulary.meaning(" ".join(re.findall('"(.*)"', item.what))))
         is_harmless = any(one.role is Role.IGNORE for one in named)  # such as a missing block of furniture
         is_drawn_too = item.is_fill and item.layer in outlined
-        if not is_harmless if item.opaque else item.layer in wall_layers and not is_drawn_too:
+        if not is_harmless if item.opaque else item.layer in walled and not is_drawn_too:
             layers_of[item.what][item.layer] += count
     things = [f"{what} ({layers.total():,}, on layer {_quoted(layers, 3)})" for what, layers in layers_of.items()]
     listed = "; ".join(things[:3]) + (f"; and {len(things) - 3} more kinds" if len(things) > 3 else "")

@@ -18,7 +18,7 @@ STEP_M, SAME_WALL_M = 0.2, 0.25  # outer walls grow thinner upwards, so their ce
 MOST_POINTS = 3000
 TURN_COST, STAIRS_WORTH, OVERHANG_COST = 0.08, 0.15, 0.3  # against a share of the walls that coincide
 EXACT_WORTH = 0.3  # for the share that coincides closely, which settles between shifts that are nearly alike
-AS_DRAWN_WORTH = 0.25  # its author had a reason
+AS_DRAWN_WORTH = 0.25  # by which another pose must fit better, to overrule where the floor was drawn
 FIRM_FIT, FIRM_FIT_WITH_STAIRS = 0.65, 0.4  # shares of the outer walls
 SQUARE_RAD = np.radians(0.5)  # a smaller turn is none
 

@@ -49,6 +49,11 @@ class LayerRule(NamedTuple):
     height_m: float | None = None
 
 
+def wall_layers(verdicts: Iterable[LayerVerdict]) -> set[str]:
+    """Return the names of the layers that have walls on them."""
+    return {group.style.layer for group in groups_in(verdicts, *WALL_ROLES)}
+
+
 def parse_rules(layers: Mapping[str, str] | None, materials: Materials) -> dict[str, LayerRule]:
     """Parse the `layers` setting, whose values are a role or a material, with a height for a low wall."""
     rules = {}

@@ -64,8 +64,8 @@ def _like_courtyards(floor: Floor) -> np.ndarray:
     large = area_m2 > max(COURTYARD_M2, 4 * np.median(area_m2))
     stocky = area_m2 > 0.75 * shapely.area(shapely.convex_hull(areas))
     inner = large & stocky & ~shapely.dwithin(filled(floor.outline).boundary, areas, COURTYARD_WIDTH_M)
-    shut = like_yards(floor, areas) & (entered.mean() > MOST_ENTERED) & (area_m2 > SHUT_SHARE * area_m2.sum())
-    return areas[plain & (inner | shut)]
+    shut = ~entered & (entered.mean() > MOST_ENTERED) & (area_m2 > SHUT_SHARE * area_m2.sum())
+    return areas[plain & (inner | (shut & like_yards(floor, areas)))]
 
 
 def _with_shafts(floor: Floor) -> Floor:

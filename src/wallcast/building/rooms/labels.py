@@ -132,13 +132,12 @@ def name_from(texts: Sequence[Text]) -> str:
     def place(text: Text) -> tuple[bool, float, float]:
         return not any(_stacked(text, label) for label in known), -text.y, text.x
 
-    return " ".join(dict.fromkeys(_without_area(text.words) for text in sorted(names + numbers, key=place)))[
-        :LONGEST_NAME
-    ]
+    lines = dict.fromkeys(_without_area(text.words) for text in sorted(names + numbers, key=place))
+    return " ".join(lines)[:LONGEST_NAME]
 
 
 def _without_area(words: str) -> str:
-    """Return a label of several lines without the one that states its area."""
+    """Return a label without the area that it states, as "Office 12" for "Office 12 16.6 m²"."""
     return " ".join(_AREA_IN_LABEL.sub("", words).split())
 
 

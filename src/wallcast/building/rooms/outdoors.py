@@ -53,14 +53,15 @@ def without_outdoors(floor: Floor, drawn_m: Floats) -> Outdoors:
     lived_in = np.array([bool(said & set(ROOM_KINDS) - {CORRIDOR, STAIRWAY}) for said in meanings], bool)
     outdoors, void = (np.array([word in said for said in meanings], bool) & ~lived_in for word in (OUTDOORS, VOID))
     void &= ~outdoors & np.array([not said & set(ROOM_KINDS) for said in meanings], bool)
-    labelled = [
-        (text, cell) for cell, some in enumerate(texts) for text in some if labels.meaning_of(text.words) == VOID
-    ]
-    crossed = [_crossed_out(text, cells[cell], drawn_m) for text, cell in labelled]
-    edgeless = [
-        text for (text, cell), area in zip(labelled, crossed, strict=True) if not (area or void[cell] or outdoors[cell])
-    ]
-    void[[cell for (_, cell), area in zip(labelled, crossed, strict=True) if area]] = False
+    crosses, edgeless = [], []
+    for cell, some in enumerate(texts):
+        is_left_out = void[cell] or outdoors[cell]
+        for label in (text for text in some if labels.meaning_of(text.words) == VOID):
+            if area := _crossed_out(label, cells[cell], drawn_m):
+                crosses.append((label.words, area))
+                void[cell] = False  # only what the cross marks
+            elif not is_left_out:
+                edgeless.append((label.x, label.y))
     guessed = _unlabelled_yards(floor, cells) | (
         _edged_by_a_line(floor, cells) & ~np.array([*map(bool, meanings)], bool)
     )
@@ -68,11 +69,11 @@ def without_outdoors(floor: Floor, drawn_m: Floats) -> Outdoors:
     outline = floor.outline if gone.is_empty else without_slivers(floor.outline - gone)
     if outline.area < (1 - MOST_OUTDOORS) * floor.outline.area and (lived_in & ~guessed).sum() < LEAST_LABELS:
         return Outdoors(floor, [], np.empty(0, object), np.empty((0, 2)))
-    marked = [*cells[void], *filter(None, crossed)]
+    marked = [*cells[void], *(area for _, area in crosses)]
     voids = union([floor.voids, *marked]) if marked else floor.voids
     named = [text.words for cell in np.flatnonzero(outdoors | void) for text in texts[cell] if _is_outdoors(text)]
-    named += [text.words for (text, _), area in zip(labelled, crossed, strict=True) if area]
-    edgeless_m = np.array([(text.x, text.y) for text in edgeless]).reshape(-1, 2)
+    named += [words for words, _ in crosses]
+    edgeless_m = np.array(edgeless).reshape(-1, 2)
     floor = replace(floor, outline=area_of(outline), voids=voids)
     return Outdoors(floor, named, cells[guessed], edgeless_m[~holds(voids, edgeless_m)])
 
@@ -99,7 +100,7 @@ def _unlabelled_yards(floor: Floor, cells: NDArray[np.object_]) -> Mask:
     labelled = has_label(floor, cells)
     if labelled.sum() < LEAST_LABELS or labelled[area_m2 > ROOM_M2].sum() < LABELLED_SHARE * (area_m2 > ROOM_M2).sum():
         return np.zeros(len(cells), bool)
-    return ~labelled & like_yards(floor, cells)
+    return ~labelled & like_yards(floor, cells) & ~has_way_in(floor, cells)
 
 
 def has_label(floor: Floor, cells: NDArray[np.object_]) -> Mask:
@@ -116,16 +117,19 @@ def has_way_in(floor: Floor, cells: NDArray[np.object_]) -> Mask:
 
 
 def like_yards(floor: Floor, cells: NDArray[np.object_]) -> Mask:
-    """Return which spaces are wide, and have neither a way in nor stairs."""
+    """Return which spaces are large and wide enough for a yard, and have no stairs."""
     area_m2 = shapely.area(cells)
     wide = (area_m2 > YARD_M2) & (2 * area_m2 > NARROWEST_YARD_M * shapely.length(cells))
-    return wide & ~has_way_in(floor, cells) & (share_covered(cells, floor.signs.flights) < 0.05)
+    return wide & (share_covered(cells, floor.signs.flights) < 0.05)
 
 
 def without_air(floor: Floor, below: Floor) -> Floor:
-    """Take out the spaces with no label that lie over a yard: an upper plan shows the yard's walls too."""
+    """Return an upper floor without its unlabelled spaces that lie over a yard of the floor ``below``.
+
+    An upper plan shows the walls round the yard too, and so seems to have a room there.
+    """
     cells = geometries([room.area for room in floor.rooms])
-    air = like_yards(floor, cells) & (share_covered(cells, below.outline) < OVER_FLOOR)
+    air = like_yards(floor, cells) & ~has_way_in(floor, cells) & (share_covered(cells, below.outline) < OVER_FLOOR)
     air |= share_covered(cells, filled(below.outline) - below.outline) > OPEN_SHARE  # a courtyard, even with a door
     air &= ~has_label(floor, cells)
     if not air.any() or air.all():

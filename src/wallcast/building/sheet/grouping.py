@@ -9,7 +9,7 @@ import shapely
 from scipy.optimize import linear_sum_assignment
 
 from wallcast.building.floors.fitting import Overlay, fit_of
-from wallcast.building.floors.order import way_of
+from wallcast.building.floors.order import LEAST_RISE_M, way_of
 from wallcast.building.sheet.sorting import UNKNOWN, View
 from wallcast.building.sheet.titles import PLAN, building_in, shows_old_state
 
@@ -56,10 +56,15 @@ def _rank(view: View) -> tuple[bool, bool, bool, int, float]:
 
 
 def _with_shared_titles(views: list[View]) -> list[View]:
-    """Give untitled plans their titled neighbours' storeys, if several stand far closer to those than to any other."""
+    """Let untitled plans share the storeys of the titled plans that they stand close beside.
+
+    A sheet of two buildings often has one title for each pair of plans. One pair may be chance, so it takes two.
+    """
+    if len(views) < 4:
+        return views
     outlines = np.array([view.part.floor.outline.convex_hull for view in views])
     neighbours = {}
-    for index, view in enumerate(views if len(views) > 3 else []):
+    for index, view in enumerate(views):
         away_m = shapely.distance(outlines[index], outlines)
         nearest, second = np.argsort(away_m)[1:3]
         if (
@@ -76,10 +81,11 @@ def _with_shared_titles(views: list[View]) -> list[View]:
 
 def _as_repeat(view: View, other: View, fit: Fitter) -> str | None:
     """Return COPY or VERSION if a plan shows the same storey as another, such as once more with its wiring."""
-    if _says_other_storey(view, other) or building_in(view.part.title) != building_in(other.part.title):
+    is_other_storey = _says_other_storey(view, other)
+    if is_other_storey or building_in(view.part.title) != building_in(other.part.title):
         return None
     overlay = fit(view, other)
-    if _says_other_storey(view, other) is None:
+    if is_other_storey is None:
         names, other_names = ({room.name for room in one.part.floor.rooms} - {""} for one in (view, other))
         is_told = bool(view.part.title or other.part.title) or bool(names and names == other_names)
         is_same = overlay.walls > SAME_WALLS and is_told and way_of(view.part.floor) == way_of(other.part.floor)
@@ -132,5 +138,5 @@ def _says_other_storey(view: View, other: View) -> bool | None:
     if view.place is not None and other.place is not None:
         return view.place != other.place
     if view.height_m is not None and other.height_m is not None:
-        return abs(view.height_m - other.height_m) > 2
+        return abs(view.height_m - other.height_m) > LEAST_RISE_M
     return None

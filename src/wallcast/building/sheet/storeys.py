@@ -74,7 +74,10 @@ def as_one_floor(reading: Reading) -> Reading:
 
 
 def _stacked(views: list[View], known_levels: dict[float, int]) -> _Stack:
-    """Stack one building's plans. ``known_levels`` are those that storeys with these places have next door."""
+    """Stack one building's plans.
+
+    ``known_levels`` gives the main building's level for each View.place, so that two first floors share a level.
+    """
     clues = [storey_of(view.part.floor, view.place, view.height_m) for view in views]
     levels, is_guess = levels_of(clues) if len(views) > 1 else ([0], False)
     by_level = sorted(zip(levels, views, strict=True), key=lambda pair: pair[0])

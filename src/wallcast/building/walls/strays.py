@@ -35,7 +35,7 @@ ON_TREAD_M = 0.4  # from a flight's edge
 
 
 def without_strays(walls: Walls, sure_m: Floats, evidence: Evidence) -> Walls:
-    """Drop the sheet's frames, lone lines and loose things. ``sure_m`` are the lines that are known to be walls."""
+    """Drop frames, lone lines, stringers and loose things. ``sure_m`` are the lines that are known to be walls."""
     sure = np.zeros(len(walls), bool)
     places, reach_m = shapely.points(middles(walls.segments_m)), walls.thickness_m / 2 + 0.05
     sure[shapely.STRtree(as_lines(sure_m)).query(places, "dwithin", reach_m)[0]] = True
