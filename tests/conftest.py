@@ -1,4 +1,5 @@
 import json
+import math
 import shutil
 import sys
 from pathlib import Path
@@ -7,7 +8,7 @@ import pytest
 from drawings import geojson, ring, wall
 from hypothesis import HealthCheck, settings
 
-from wallcast.cli import main
+from wallcast.cli import main, terminal
 
 pytest.register_assert_rewrite("checks")
 settings.register_profile(
@@ -20,6 +21,7 @@ settings.load_profile("seeded")
 def run(tmp_path, monkeypatch, capsys):
     """Run the command line in an empty folder: (exit status, standard output or its JSON, standard error)."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(terminal, "LOG_EVERY_S", math.inf)  # a slow machine must not add lines of progress
 
     def run(*words):
         monkeypatch.setattr(sys, "argv", ["wallcast", *map(str, words)])

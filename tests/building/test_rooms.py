@@ -269,3 +269,20 @@ def test_a_walled_garden_is_not_floor(tmp_path, gate_m):
     drawn = Sheet().storey(FIRST, labels=[*LABELS, ("Garden", (10, -12))])
     draw(drawn.space, band([(gate_m, -20), (45, -20), (45, 30), (-25, 30), (-25, -20), (0, -20)], 0.25))
     assert load_plan(drawn.saved(tmp_path)).area_m2() == pytest.approx(AREA_M2, rel=0.01)
+
+
+def test_a_layer_that_is_named_for_windows_may_hold_the_whole_building(tmp_path):
+    drawn = Sheet().storey(FIRST)
+    for entity in drawn.space.query('*[layer=="WALLS"]'):
+        entity.dxf.layer = "WINDOWS"
+    building = load_plan(drawn.saved(tmp_path))
+    assert building.area_m2() == pytest.approx(AREA_M2, rel=0.01)
+    assert building.count_walls((6.5, 8), (25, 8)) == {"light": len(FIRST), "regular": 1}
+
+
+def test_a_layer_that_is_named_for_walls_counts_however_small(tmp_path):
+    drawn = Sheet().storey(GROUND)
+    for entity in drawn.space.query('*[layer=="WALLS"]'):
+        entity.dxf.layer = "Pen 3"
+    draw(drawn.space, band([(17, 7), (17, 10)], 0.1, "flat"), "NEW WALL")
+    assert total(load_plan(drawn.saved(tmp_path)), (6.5, 8), (19.5, 8)) == len(GROUND) + 1

@@ -56,7 +56,7 @@ def test_map_gives_the_share_of_the_floor(run, tmp_path):
     plan = geojson(tmp_path, [wall((-20, -20), (20, -20), (20, 20), (0, 20), (0, 12), (-20, 12), (-20, -20))])
     target = 20 - naive.free_space_db(math.hypot(10, 1), 1800)
     status, result, err = run("map", plan, "--tx", "0,-3", "--target", target, "--cell", 0.1, "--json")
-    assert (status, "Warning" in err, result["target_met"]) == (0, False, False)
+    assert (status, err, result["target_met"]) == (0, "", False)
     assert result["covered_percent"] == pytest.approx(100 * math.pi * 100 / 1440, abs=0.05)
 
 

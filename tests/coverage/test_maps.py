@@ -92,7 +92,7 @@ def test_models_charge_their_own_floor_loss(tmp_path, name, floors_db):
 )
 def test_use_outside_a_models_range_gets_a_warning(run, plan, flags, warning):
     err = run("path", plan, "--from", "1,1", "--to", "9,1", *flags.split())[2]
-    assert warning in err if warning else "Warning" not in err
+    assert warning in err if warning else not err
 
 
 def test_materials_by_band_from_the_site_file_and_from_presets(run, tmp_path):

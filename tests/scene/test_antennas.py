@@ -103,7 +103,7 @@ def test_a_pattern_as_makers_save_it(run, plan, lopsided, text, encoding, warnin
     lopsided.write_bytes(text.encode(encoding))
     _, result, err = run("path", plan, "--from", "1,1", "--to", "4,1", "--height", 1.5, "--antenna", lopsided, "--json")
     assert result["received_dbm"] == pytest.approx(20 + 10 - 6 - naive.free_space_db(3, 1800), abs=1e-3)
-    assert warning in err if warning else "Warning" not in err
+    assert warning in err if warning else not err
 
 
 @pytest.mark.parametrize(
