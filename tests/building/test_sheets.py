@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from checks import SHARED
 from drawings import draw, saved, total
 from shapely import MultiPolygon, box
 from sheets import AREA_M2, FIRST, GROUND, IN_CORRIDOR, SECOND, THROUGH_OFFICES, Sheet, partitions_by_level
@@ -283,3 +284,15 @@ def test_every_number_of_the_plain_reading_still_picks_its_drawing():
     numbered = numbered_as(parts((-30, -10), (0, 20), (30, 50)), parts((0, 4), (6, 20), (30, 50)))
     found = [(part.floor.outline.bounds[0], part.number, *part.further_numbers) for part in numbered]
     assert found == [(0, 1, 2), (30, 3), (-30, 4)]
+
+
+def test_a_storey_that_is_turned_is_said_to_be(sheet):
+    (warning,) = [text for text in load_plan(sheet).warnings if "stacked" in text]
+    assert warning.count("turned by") == 1
+    assert "180 degrees" in warning.partition("as level 2")[2]
+
+
+@pytest.mark.skipif(not SHARED.exists(), reason="The real drawings are not at hand.")
+def test_a_storey_whose_walls_end_elsewhere_than_those_below_is_not_turned():
+    storeys = load_plan(SHARED / "plans/it_stone.dxf").sheet.storeys
+    assert [storey.pose.turn for storey in storeys] == [1, 1]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.fft import irfft2, next_fast_len, rfft2
 from scipy.spatial import cKDTree
 
 from wallcast.building.segments import Floats, directions, lengths, points_along
@@ -16,6 +17,7 @@ CORNERS = 300  # the ends of this many walls of each floor vote; enough for the 
 SHIFTS_TRIED = 12  # for each turn
 STEP_M, SAME_WALL_M = 0.2, 0.25  # outer walls grow thinner upwards, so their centre lines are not quite the same
 MOST_POINTS = 3000
+MOST_PIXELS = 400  # across a floor, where two are slid over each other as pictures
 TURN_COST, STAIRS_WORTH, OVERHANG_COST = 0.08, 0.15, 0.3  # against a share of the walls that coincide
 EXACT_WORTH = 0.3  # for the share that coincides closely, which settles between shifts that are nearly alike
 AS_DRAWN_WORTH = 0.25  # by which another pose must fit better, to overrule where the floor was drawn
@@ -58,7 +60,12 @@ def fit_of(floor: Floor, below: Floor, turn: complex | None = None, as_drawn: Po
         return share + STAIRS_WORTH * stairs_meet(pose) - TURN_COST * (pose.turn != 1)
 
     turns = _turns(floor, below) if turn is None else [turn]
-    pose = max((pose for one in turns for pose in _voted(floor, below, one)), key=worth)
+    poses = []
+    for one in turns:
+        voted, slid = _voted(floor, below, one), _slid(own_m, others_m, one)
+        is_new = all(abs(slid.shift_m - pose.shift_m) > 2 * SAME_WALL_M for pose in voted)  # a vote is more exact
+        poses += [*voted, slid] if is_new else voted
+    pose = max(poses, key=worth)
     pose = as_drawn if as_drawn and worth(as_drawn) + AS_DRAWN_WORTH > worth(pose) else pose
     own_tree = cKDTree(pose.applied(own_m))
     if floor.outline.area <= below.outline.area:
@@ -107,3 +114,17 @@ def _voted(floor: Floor, below: Floor, turn: complex) -> list[Pose]:
     names, votes = np.unique(cells, return_counts=True)
     winners = (shifts_m[cells == name] for name in names[np.argsort(-votes, kind="stable")[:SHIFTS_TRIED]])
     return [Pose(complex(turn), complex(np.median(some.real), np.median(some.imag))) for some in winners]
+
+
+def _slid(own_m: Floats, others_m: Floats, turn: complex) -> Pose:
+    """Return the pose with this turn that lays the most wall over wall. It serves where walls end in other places."""
+    points_m = Pose(turn).applied(own_m), others_m
+    pixel_m = max(SAME_WALL_M, *(np.ptp(some, axis=0).max() / MOST_PIXELS for some in points_m))
+    own, others = (((some - some.min(axis=0)) / pixel_m).astype(np.int64) for some in points_m)
+    shape = [next_fast_len(int(size) + 1) for size in own.max(axis=0) + others.max(axis=0)]
+    pictures = np.zeros((2, *shape), np.float32)
+    pictures[0, *own.T] = pictures[1, *others.T] = 1
+    overlaps = irfft2(rfft2(pictures[0]).conj() * rfft2(pictures[1]), shape)
+    pixels = np.array(np.unravel_index(overlaps.argmax(), overlaps.shape))
+    pixels = np.where(pixels > others.max(axis=0), pixels - shape, pixels)  # the transform wraps negative shifts round
+    return Pose(complex(turn), complex(*(pixels * pixel_m + points_m[1].min(axis=0) - points_m[0].min(axis=0))))

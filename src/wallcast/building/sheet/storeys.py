@@ -125,6 +125,10 @@ def _with_sheet(reading: Reading, stacks: list[_Stack]) -> Reading:
     return replace(reading, sheet=Sheet(drawn), source_m=source_m, sheet_lines_m=lines_m, drawn_frames=frames)
 
 
+def _turned(pose: Pose) -> str:
+    return f" (turned by {pose.turn_deg:.0f} degrees)" if round(pose.turn_deg) else ""
+
+
 def _called(part: Part) -> str:
     return f'"{part.title}"' if part.title else f"part {part.number}"
 
@@ -134,7 +138,11 @@ def _warnings(stacks: list[_Stack], others: list[View]) -> tuple[list[str], list
     storeys = [(level, view.part) for one in stacks for level, view in one.storeys.items()]
     doubts, taken, is_sure = list[str](), list[str](), not any(one.is_guess for one in stacks)
     if len(storeys) > len(stacks):
-        order = ", ".join(f"{_called(part)} as level {level}" for level, part in storeys)
+        order = ", ".join(
+            f"{_called(view.part)} as level {level}{_turned(one.poses[level])}"
+            for one in stacks
+            for level, view in one.storeys.items()
+        )
         guess = "" if is_sure else " Their order is a guess, from the stairs and the reading order."
         taken.append(f"The sheet's storeys were stacked: {order}.{guess} {ON_ITS_STOREY}")
     if loose := sorted({level for one in stacks for level in one.loose}):
