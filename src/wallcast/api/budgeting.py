@@ -19,6 +19,7 @@ from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.assembly import goal_of, link_of, transmitter_of
 from wallcast.sitefile.physics import physics_of
+from wallcast.sitefile.rsrp import in_channel_power
 
 
 def link_budget(
@@ -111,13 +112,17 @@ class LinkBudget(Result):
             margin_db = goal.fade_margin_db(sigma_db)
         else:
             margin_db = area_margin_db(area_percent, sigma_db, exponent)
-        down, up = directions(transmitter, physics, link_of(draft.site_file), margin_db)
+        down, up = directions(transmitter, physics, link := link_of(draft.site_file), margin_db)
         self.max_path_loss_db = min(down.max_path_loss_db, up.max_path_loss_db)
         self.limited_by = "uplink" if up.max_path_loss_db < down.max_path_loss_db else "downlink"
         target_db = down.max_path_loss_db + down.sensitivity_dbm - goal.target_dbm
         radii, doubts = _radii(curves(physics, transmitter, obstacles), self.max_path_loss_db, target_db)
         self.radii_m = {row["model"]: row["radius_m"] for row in radii}
-        self.warnings = tuple(dict.fromkeys([*draft.warnings, *antenna_warnings(transmitter), *doubts]))
+        self.warnings = tuple(
+            dict.fromkeys(
+                [*draft.warnings, *in_channel_power(draft.site_file, link)[1], *antenna_warnings(transmitter), *doubts]
+            )
+        )
         self.assumption = obstacles_text(obstacles, physics, transmitter)
         self._record = {
             "frequency_mhz": transmitter.frequency_mhz,

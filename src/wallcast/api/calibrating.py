@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from wallcast.api import saving
 from wallcast.api.measured import lost_between, without_calibration
 from wallcast.api.plans import checked_path
@@ -71,8 +73,8 @@ def calibrate(
     site_file = bare.draft.site_file
 
     report("Reading the survey", 0.0)
-    measured = read_survey(paths[0], bare.scene)
-    tested = None if test is None else read_survey(paths[1], bare.scene, needs_levels=False)
+    measured = read_survey(paths[0], bare.scene, site_file.rsrp)
+    tested = None if test is None else read_survey(paths[1], bare.scene, site_file.rsrp, needs_levels=False)
     unknown_power = [entry.power_dbm is None and site_file.power_dbm is None for entry in site_file.transmitters]
     found = fit_bands(
         bare.scene, measured.measurements, unknown_power, site_file.model.diminishing_db, correction, report
@@ -184,10 +186,13 @@ class Fit(Result):
     def _test_csv(self, test: Survey) -> bytes:
         """Return the test file's own rows, each with its prediction."""
         levels_dbm, header = apply.predicted_dbm(self.site.scene, test.measurements), test.table.header
-        by_row = dict(zip(test.used.tolist(), levels_dbm.round(2).tolist(), strict=True))
-        kept = [i for i, name in enumerate(header) if name and name != "predicted_dbm"]
-        rows = [[*(row.cells[i] for i in kept), by_row.get(index, "")] for index, row in enumerate(test.table.rows)]
-        return csv_bytes([*(header[i] for i in kept), "predicted_dbm"], rows)
+        added = {"predicted_dbm": levels_dbm}
+        if over_db := self.site.scene.link.over_rsrp_db:
+            added["predicted_rsrp_dbm"] = levels_dbm - over_db
+        by_row = dict(zip(test.used.tolist(), np.column_stack([*added.values()]).round(2).tolist(), strict=True))
+        kept, blank = [i for i, name in enumerate(header) if name and name not in added], [""] * len(added)
+        rows = [[*(row.cells[i] for i in kept), *by_row.get(index, blank)] for index, row in enumerate(test.table.rows)]
+        return csv_bytes([*(header[i] for i in kept), *added], rows)
 
 
 def _score_record(score: Score) -> Record:

@@ -11,25 +11,27 @@ from wallcast.api.measured import lost_between
 from wallcast.api.overrides import antenna_settings
 from wallcast.errors import WallcastError, checked_numbers
 from wallcast.exchange.transmitters import read_transmitters
-from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter, stated_fields
+from wallcast.plumbing.toml import Section
+from wallcast.scene.antenna import Antenna
+from wallcast.scene.catalogue import ANTENNA
+from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter, stated_fields
 from wallcast.scene.goal import Zone
+from wallcast.settings.site import OF_AN_ANTENNA
 from wallcast.sitefile.names import NAME_PREFIXES, with_names
-from wallcast.sitefile.schema import DonorEntry, RepeaterEntry, Section, SiteFile, TransmitterEntry, ZoneEntry
+from wallcast.sitefile.schema import ComponentEntry, DonorEntry, RepeaterEntry, SiteFile, TransmitterEntry, ZoneEntry
 
-_DEVICE_LISTS = ("transmitters", "donors", "repeaters")
+_DEVICE_LISTS = ("transmitters", "donors", "network", "repeaters")
+_FED_BY = {"donors": "station", "network": "parent", "repeaters": "donor"}  # by list, the key that names what feeds it
 
 
 def entry_of(thing: Any) -> tuple[str, Any]:
     """Return the site file's list that a device or zone belongs in, and its entry there."""
     if isinstance(thing, Transmitter):
-        keys = stated_fields(thing) | {"name": str(thing.name) or None}
-        if "antenna" in keys:
-            keys |= antenna_settings(thing.antenna)
-        return "transmitters", TransmitterEntry.model_validate(keys)
+        return "transmitters", TransmitterEntry.model_validate(_keys_of(thing))
     if isinstance(thing, Repeater):
-        return "repeaters", RepeaterEntry.model_validate(stated_fields(thing) | {"name": str(thing.name) or None})
+        return "repeaters", RepeaterEntry.model_validate(_keys_of(thing))
     if isinstance(thing, DonorAntenna):
-        return "donors", DonorEntry.model_validate(stated_fields(thing) | {"name": str(thing.name) or None})
+        return "donors", DonorEntry.model_validate(_keys_of(thing))
     if isinstance(thing, Zone):
         keys = {name: value for name, value in vars(thing).items() if value is not None and value is not False}
         keys |= {
@@ -38,6 +40,11 @@ def entry_of(thing: Any) -> tuple[str, Any]:
         }
         return "zones", ZoneEntry.model_validate(keys | {"levels": list(thing.levels or ()) or None})
     raise WallcastError(f"{thing!r} cannot be added to a site. Give a Transmitter, Repeater, DonorAntenna or Zone.")
+
+
+def _keys_of(device: Transmitter | Repeater | DonorAntenna) -> dict[str, Any]:
+    keys: dict[str, Any] = stated_fields(device) | {"name": str(device.name) or None}
+    return keys | (antenna_settings(keys["antenna"]) if isinstance(keys.get("antenna"), Antenna) else {})
 
 
 def transmitter_at(position: Any, called: str) -> Transmitter:
@@ -63,6 +70,25 @@ def with_added(site_file: SiteFile, things: Iterable[Any]) -> SiteFile:
     return site_file
 
 
+def with_placed(site_file: SiteFile, devices: Iterable[Device]) -> SiteFile:
+    """Add the devices that a placement found, with few values of their own, so that they follow the site's settings."""
+    site_file = with_names(site_file)
+    # These describe the service antennas only while the site has no transmitter, so each gets them as its own.
+    service = {} if site_file.transmitters else site_file.given(*OF_AN_ANTENNA)
+    service = {key: value for key, value in service.items() if not site_file.given(f"service_{key}")}
+    for one in devices:
+        keys: dict[str, Any] = {"name": one.name, "x": one.x, "y": one.y, "level": one.level}
+        if isinstance(one, Repeater):
+            site_file.repeaters.append(RepeaterEntry(**keys, donor=one.donor, gain_db=one.gain_db, **service))
+        elif isinstance(one, Component):
+            keys |= {"part": one.part, "parent": one.parent, "tap": one.tap or None, "gain_db": one.gain_db}
+            keys |= {key: value for key, value in service.items() if one.part == ANTENNA or key == "height_m"}
+            site_file.network.append(ComponentEntry(**keys, route=[list(spot) for spot in one.route[1:-1]] or None))
+        else:
+            site_file.transmitters.append(TransmitterEntry(**keys))
+    return site_file
+
+
 def tables_among(transmitters: Any) -> list[Path]:
     """Return the CSV files that the value of the setting ``transmitters`` names."""
     return [Path(item) for item in listed("transmitters", transmitters) if isinstance(item, str | os.PathLike)]
@@ -77,7 +103,7 @@ def with_sources(
     Returns the copy, warnings about the files, and a warning if measured offsets went with the old transmitters.
     """
     old, site_file, table_warnings = site_file, site_file.model_copy(deep=True), []
-    site_file.transmitters, site_file.donors, site_file.repeaters = [], [], []
+    site_file.transmitters, site_file.donors, site_file.network, site_file.repeaters = [], [], [], []
     for item in listed("transmitters", transmitters):
         if isinstance(item, str | os.PathLike):
             entries, warnings = read_transmitters(Path(item), site_file, metres_per_unit())
@@ -98,16 +124,16 @@ def with_sources(
 
 
 def with_renamed(site_file: SiteFile, old: str, new: str) -> SiteFile:
-    """Rename a device or a zone. The repeaters that it feeds follow."""
+    """Rename a device or a zone. All that it feeds follows."""
     site_file = with_names(site_file)
     kind, entry = _found(site_file, old)
     is_device = kind in _DEVICE_LISTS
     others = [one.name for one in _entries(site_file, *_DEVICE_LISTS) if one is not entry]
     if not (isinstance(new, str) and new.strip()) or (is_device and new in others):
         raise WallcastError(f"The name {new!r} is empty or taken. Each device needs a name of its own.")
-    for repeater in site_file.repeaters:
-        if is_device and repeater.donor == old:
-            repeater.donor = new
+    for fed, key in _links(site_file) if is_device else ():
+        if getattr(fed, key) == old:
+            setattr(fed, key, new)
     entry.name = new
     return site_file
 
@@ -115,23 +141,28 @@ def with_renamed(site_file: SiteFile, old: str, new: str) -> SiteFile:
 def with_removed(site_file: SiteFile, name: str) -> tuple[SiteFile, list[str]]:
     """Remove a device or a zone, and return warnings about what goes with it.
 
-    The repeaters that a repeater fed move to its own donor. Those of a transmitter or donor antenna have none left.
+    The repeaters that a repeater fed move to its own donor. All that any other device fed goes with it.
     """
     site_file, warnings = with_names(site_file), []
     kind, entry = _found(site_file, name)
     setattr(site_file, kind, [one for one in getattr(site_file, kind) if one is not entry])
     gone = [name] if kind in _DEVICE_LISTS else []
-    for repeater in site_file.repeaters:
-        if repeater.donor in gone and kind == "repeaters":
-            repeater.donor = entry.donor
-        elif repeater.donor in gone:
-            gone.append(repeater.name or "")
-    site_file.repeaters = [repeater for repeater in site_file.repeaters if repeater.name not in gone]
+    for repeater in site_file.repeaters if kind == "repeaters" else ():
+        repeater.donor = entry.donor if repeater.donor == name else repeater.donor
+    for lost in gone:  # grows as it is walked
+        gone += [fed.name for fed, key in _links(site_file) if getattr(fed, key) == lost and fed.name not in gone]
+    for others in _FED_BY:
+        setattr(site_file, others, [one for one in getattr(site_file, others) if one.name not in gone])
     if len(gone) > 1:
-        warnings.append(f"The repeaters that {name} fed were removed with it: {', '.join(gone[1:])}.")
+        warnings.append(f"The devices that {name} fed were removed with it: {', '.join(gone[1:])}.")
     if kind == "transmitters" and entry.offset_db:
         warnings.append(f"The measured offset of {name}, {entry.offset_db:+g} dB, was removed with it.")
     return site_file, warnings
+
+
+def _links(site_file: SiteFile) -> list[tuple[Section, str]]:
+    """Return each entry that may be fed by another device, with the key that names that device."""
+    return [(entry, key) for kind, key in _FED_BY.items() for entry in getattr(site_file, kind)]
 
 
 def _entries(site_file: SiteFile, *kinds: str) -> list[Section]:

@@ -11,8 +11,10 @@ from wallcast.api.records import Record, coverage_record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.coverage.assessment import assess
+from wallcast.coverage.fire_sheet import tested_points
 from wallcast.coverage.floor_maps import FloorMaps
-from wallcast.coverage.kinds import MAP_KINDS, POWER
+from wallcast.coverage.kinds import MAP_KINDS, POWER, RSRP
+from wallcast.coverage.parts_list import parts_of
 from wallcast.coverage.prediction import FloorCoverage
 from wallcast.coverage.rooms import room_coverage
 from wallcast.coverage.verdict import verdict
@@ -20,6 +22,7 @@ from wallcast.errors import WallcastError, checked_choice
 from wallcast.export.formats import chosen_formats, files_in
 from wallcast.export.map_set import MapSet
 from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
+from wallcast.scene.scene import Scene
 from wallcast.settings.options import chosen
 
 if TYPE_CHECKING:
@@ -37,8 +40,8 @@ def map_coverage(
 
     Args:
         site: The site to map. It needs at least one transmitter or donor antenna.
-        kinds: The kinds of map that ``to_dict`` sums up and ``export`` writes: "power" (the default), "loss", "walls",
-            "snr", "sinr", "server", "second", "probability" or "all".
+        kinds: The kinds of map that ``to_dict`` sums up and ``export`` writes: "power", "rsrp", "loss", "walls", "snr",
+            "sinr", "server", "second", "probability" or "all". By default the power, and for LTE and 5G the RSRP too.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the call raises ``Cancelled``.
 
@@ -55,12 +58,20 @@ def map_coverage(
             f"{building.name}: there is no transmitter to map. Give one, such as `transmitters=[({x:.10g}, {y:.10g})]` "
             f"({building.extent_text()}), or have some placed."
         )
-    return Coverage(site, chosen_kinds(kinds), watched(progress, cancel))
+    return Coverage(site, chosen_kinds(kinds, site.scene), watched(progress, cancel))
 
 
-def chosen_kinds(kinds: Any) -> list[str]:
-    """Return the kinds of map that were asked for; by default the power."""
-    return chosen("The map kind", kinds, list(MAP_KINDS))
+def checked_kinds(kinds: Any) -> list[str]:
+    """Return the kinds of map that were asked for, whatever the site; none if the default is wanted."""
+    return chosen("The map kind", kinds, list(MAP_KINDS)) if kinds is not None and kinds not in ([], ()) else []
+
+
+def chosen_kinds(kinds: Any, scene: Scene) -> list[str]:
+    """Return the kinds of map that were asked for. "all", and the default, are only those that the scene has."""
+    asked = checked_kinds(kinds)
+    if not asked or len(asked) == len(MAP_KINDS):
+        return [kind for kind in asked or (POWER, RSRP) if MAP_KINDS[kind].applies(scene)]
+    return asked
 
 
 def _read_only(values: NDArray[Any]) -> NDArray[Any]:
@@ -78,7 +89,8 @@ class Coverage(Result):
     Attributes:
         site: The site that was mapped.
         covered_percent: The share of the building's floor area that is covered.
-        target_met: Whether every target is met, those of zones and single floors too.
+        target_met: Whether every target is met, those of zones and single floors too, and no loop of amplifiers lacks
+            its margin.
         warnings: All that is doubtful about the result.
 
     Example:
@@ -108,7 +120,7 @@ class Coverage(Result):
 
         Args:
             kind: A kind of map that :func:`wallcast.map_coverage` lists. In a "server" map each cell is an index into
-                one list: the site's transmitters, followed by those of its repeaters that are on.
+                one list: the site's transmitters, and then those of its service antennas and repeaters that are on.
             level: The floor's number. By default the ground floor.
 
         Example:
@@ -133,6 +145,8 @@ class Coverage(Result):
         record, network, layout = coverage_record(self.assessment), self.assessment.network, self.assessment.layout
         record |= {"warnings": self.warnings_for(kinds), "figures": {}, "confidence": self.site.building.confidence}
         record["rooms"] = [room._asdict() for room in room_coverage(self.assessment)]
+        record |= {"parts": parts_of(self.site.scene), "currency": self.site.scene.catalogue.currency}
+        record["test_sheet"] = [point._asdict() for point in tested_points(self.assessment)]
         for kind in kinds:
             cells = [self.grid(kind, level)[layout.counted(level)] for level in self]
             for row, values in zip(record["levels"], cells, strict=True):
@@ -142,7 +156,7 @@ class Coverage(Result):
 
     def map_set(self, kinds: Any, progress: Progress = quietly) -> MapSet:
         """Return these kinds of map, by default those that it was made with, ready to be drawn and written."""
-        kinds = self._kinds if kinds is None else chosen_kinds(kinds)
+        kinds = self._kinds if kinds is None else chosen_kinds(kinds, self.site.scene)
         self._work_out(kinds, list(self), progress)
         maps = {kind: {level: self._values[kind, level] for level in self} for kind in kinds}
         return MapSet("map", self.site.reading, self.assessment, maps, self.record_for(kinds), progress)
@@ -173,7 +187,9 @@ class Coverage(Result):
 
     def _work_out(self, kinds: Sequence[str], levels: Sequence[int], progress: Progress) -> None:
         """Make and keep those of these maps that are not there yet."""
-        if not self.assessment.network.signals and list(kinds) != [POWER]:
+        if not all(MAP_KINDS[kind].applies(self.site.scene) for kind in kinds):
+            raise WallcastError('Only LTE and 5G have an RSRP to map. Choose such a preset, as in `preset="lte"`.')
+        if not self.assessment.network.signals and set(kinds) - {POWER, RSRP}:
             raise WallcastError(
                 f"{self.site.building.name}: no device radiates, so there is only the power to map. Leave out `kinds`."
             )

@@ -2,17 +2,18 @@
 
 import difflib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from numbers import Real
 from typing import Any
 
 from wallcast.api.measured import without_calibration
 from wallcast.errors import WallcastError, checked_numbers, spelling
+from wallcast.plumbing.toml import Section
 from wallcast.radio.models import Model
 from wallcast.radio.presets import preset_named
 from wallcast.scene.antenna import PATTERNS_OWN, Antenna
-from wallcast.settings.site import SETTINGS
+from wallcast.settings.site import ANTENNA_SETTINGS, OF_AN_ANTENNA, SETTINGS
 from wallcast.sitefile.assembly import transmitter_of
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.sheets import SCALE_KEYS
@@ -86,11 +87,24 @@ def _made_void_by(changes: Mapping[str, Any], before: SiteFile) -> list[str]:
 
 def _assign(site_file: SiteFile, name: str, value: Any, entries_too: bool) -> None:
     setting = SETTINGS[name]
+    if entries_too and name in OF_AN_ANTENNA and not site_file.transmitters:  # it is for the service antennas then
+        _clear(name, (*site_file.network, *site_file.repeaters))
+    if setting.own_key:
+        _clear(setting.own_key, site_file.entries_with(setting) if entries_too else ())
+        entries_too = False
     for section in (site_file.section_of(setting), *(site_file.entries_with(setting) if entries_too else ())):
         if name == "layers":  # new rules join the old
             section.layers = {} if value is None else section.layers | value
         else:
             setattr(section, setting.site_key, value)
+
+
+def _clear(key: str, entries: Iterable[Section]) -> None:
+    """Take a key from each entry, so that the site's value holds for it."""
+    for entry in entries:
+        for one in (key, *(PATTERNS_OWN if key == "antenna" else ())):
+            if one in type(entry).model_fields:
+                setattr(entry, one, None)
 
 
 def _outdates_calibration(before: SiteFile, after: SiteFile, given: set[str]) -> bool:
@@ -120,7 +134,7 @@ def _checked_value(name: str, value: Any) -> Any:
         return None
     if name == "correction" and value is False:
         return value
-    if name in ("antenna", "correction") and isinstance(value, os.PathLike):
+    if name in (*ANTENNA_SETTINGS, "catalogue", "correction") and isinstance(value, os.PathLike):
         value = os.fspath(value)
     if name == "correction":
         if not (value and isinstance(value, str)):
@@ -134,6 +148,13 @@ def _checked_value(name: str, value: Any) -> Any:
         return list(checked_numbers("the window", value, "X0,Y0,X1,Y1"))
     if name == "measure":
         return list(checked_numbers("`measure`", value, "X0,Y0,X1,Y1,METRES"))
+    if name == "equipment_room":
+        has_level = hasattr(value, "__len__") and len(value) == 3
+        x, y, *level = checked_numbers("`equipment_room`", value, "X,Y,LEVEL" if has_level else "X,Y")
+        return [x, y, *(int(one) if one.is_integer() else one for one in level)]
+    if name == "risers":
+        points = value if isinstance(value, Iterable) else [value]
+        return [list(checked_numbers("one of the `risers`", point, "X,Y")) for point in points]
     if name == "units":
         return float(value) if isinstance(value, Real) and not isinstance(value, bool) else str(value)
     if name == "scale":

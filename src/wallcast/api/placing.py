@@ -20,8 +20,8 @@ from wallcast.placement import planner, wording
 from wallcast.placement.limit import Limit
 from wallcast.placement.result import Placement
 from wallcast.plumbing.progress import Cancel, Progress, check_cancel, quietly, watched
-from wallcast.scene.devices import Repeater, Transmitter
-from wallcast.settings.options import checked_option
+from wallcast.settings.options import DAS, checked_option, checked_system
+from wallcast.settings.site import default_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 def place(
     site: Site,
     *,
+    system: str | None = None,
     count: int | None = None,
     stations: bool = False,
     time_limit_s: float | None = None,
@@ -41,6 +42,9 @@ def place(
 
     Args:
         site: The site to add devices to. Those that it has stay where they are.
+        system: "das" for distributed antennas in place of repeaters: the fewest amplifiers, then the fewest antennas,
+            then the least cable. They hang from the site's donor antenna or, if it has none, from one that is put
+            where a transmitter outside is heard best. They replace any that the site has.
         count: Place so many devices for the most coverage, whatever the targets.
         stations: Add base stations, though the site has sources that could feed repeaters.
         time_limit_s: Stop the search then, with the best design so far.
@@ -53,13 +57,35 @@ def place(
         >>> design.coverage.target_met and design.lower_bound <= len(design.placed)
         True
     """
-    site, chosen = checked_site(site), chosen_kinds(kinds)
+    site, chosen = checked_site(site), chosen_kinds(kinds, checked_site(site).scene)
     count, seconds = checked_option("count", count), checked_option("time_limit_s", time_limit_s)
-    stations = checked_switch("`stations`", stations)
+    stations, system = checked_switch("`stations`", stations), checked_system(system, stations)
     check_cancel(cancel)  # it is not watched: a search that is cancelled still has a result
     report, limit = watched(progress, None), Limit(math.inf if seconds is None else seconds, cancel)
-    placement = planner.place(site.scene, site.usual_transmitter(), stations, count, limit, report)
-    return Design(site, placement, chosen, report)
+    if system == DAS:
+        return _distributed(site, count, limit, chosen, report)
+    usual = site.usual_service_antenna() if site.scene.roots and not stations else site.usual_transmitter()
+    return Design(site, planner.place(site.scene, usual, stations, count, limit, report), chosen, report)
+
+
+def _distributed(site: Site, count: int | None, limit: Limit, kinds: Sequence[str], progress: Progress) -> "Design":
+    """Design distributed antennas for a site, in place of those that it has."""
+    from wallcast.placement.das import planner, siting  # SciPy's graphs are slow to import
+
+    draft = site.draft.here()
+    if site.scene.components:
+        site_file = draft.site_file
+        for top in (one for one in site.scene.components if one.parent in [donor.name for donor in site.donors]):
+            site_file = edits.with_removed(site_file, top.name)[0]
+        gone = [one.name for one in site.repeaters if one.name not in [entry.name for entry in site_file.repeaters]]
+        also = f" The repeaters that they fed are gone too: {', '.join(gone)}." * bool(gone)
+        site = Site(draft.changed(site_file, f"The site's earlier distributed antennas are replaced.{also}"))
+    with_donor = site
+    if not site.donors:
+        height_m = draft.site_file.given("donor_height_m").get("donor_height_m", default_of("donor_height_m"))
+        with_donor = site.add(siting.roof_donor(site.scene, height_m))
+    placement = planner.place(with_donor.scene, site.usual_service_antenna(), count, limit, progress)
+    return Design(site if placement.before.covers and not placement.placed else with_donor, placement, kinds, progress)
 
 
 class Design(Result):
@@ -68,7 +94,7 @@ class Design(Result):
     Attributes:
         site: The site with the new devices.
         coverage: The maps of that site, and the verdict on them.
-        placed: The new repeaters or transmitters.
+        placed: The new repeaters, transmitters or service antennas. Each has ``name``, ``x``, ``y`` and ``level``.
         lower_bound: No fewer new devices would do, among the positions that were tried. See docs/placement.md.
         stopped_early: Whether the time limit or ``cancel`` ended the search.
         warnings: All that is doubtful about the result.
@@ -81,16 +107,9 @@ class Design(Result):
 
     def __init__(self, before: Site, placement: Placement, kinds: Sequence[str], progress: Progress) -> None:
         self._placement, names = placement, placement.placed
-        # Only their places are stored, so that the new devices go on following the site's settings.
-        new = [
-            Repeater(one.x, one.y, one.donor, level=one.level, name=one.name)
-            if isinstance(one, Repeater)
-            else Transmitter(one.x, one.y, level=one.level, name=one.name)
-            for one in placement.after.scene.devices
-            if one.name in names
-        ]
-        draft = before.draft.here()
-        self.site = Site(draft.changed(edits.with_added(draft.site_file, new)))
+        old, draft = {device.name for device in placement.before.scene.devices}, before.draft.here()
+        new = [device for device in placement.after.scene.devices if device.name not in old]
+        self.site = Site(draft.changed(edits.with_placed(draft.site_file, new)))
         self.coverage = Coverage(self.site, kinds, progress)
         self.placed = tuple(device for device in self.site.scene.devices if device.name in names)
         self.lower_bound, self.stopped_early = placement.lower_bound, placement.stopped_early

@@ -6,8 +6,10 @@ from typing import Any
 
 from wallcast.api.overrides import antenna_settings
 from wallcast.coverage.assessment import Assessment
-from wallcast.coverage.network import Network
+from wallcast.coverage.network import Feed, Network
+from wallcast.radio.link import Link
 from wallcast.radio.materials import FLOOR, LIGHT, REGULAR
+from wallcast.scene.devices import Component, Repeater
 from wallcast.scene.scene import Scene
 from wallcast.settings.site import SETTINGS
 
@@ -53,20 +55,71 @@ def settings_record(scene: Scene) -> Record:
 
 
 def device_records(network: Network) -> list[Record]:
-    """Return each transmitter with its antenna, and each repeater with how it works."""
-    records = [
-        vars(transmitter) | antenna_settings(transmitter.antenna) | {"gain_dbi": transmitter.antenna.peak_dbi}
-        for transmitter in network.scene.transmitters
-    ]
-    for feed in network.feeds:
-        working = {name: value for name, value in vars(feed).items() if name != "repeater"}
-        records.append(vars(feed.repeater) | working)
+    """Return each transmitter and service antenna with its antenna, and each repeater with how it works."""
+    scene, records = network.scene, []
+    feeds = {feed.device.name: _working(feed) for feed in network.feeds}
+    for device, radiator in zip(scene.devices, network.forest.radiators, strict=True):
+        if radiator:
+            record = vars(radiator) | antenna_settings(radiator.antenna) | {"gain_dbi": radiator.antenna.peak_dbi}
+            record["power_dbm"] = network.input_dbm[device.name]
+            if isinstance(device, Repeater):
+                record |= {"donor": device.donor} | feeds[device.name]
+            records.append(record)
     return records
+
+
+def _working(feed: Feed) -> Record:
+    return {name: value for name, value in vars(feed).items() if name != "device"}
+
+
+def _place(component: Component) -> Record:
+    return {name: getattr(component, name) for name in ("name", "x", "y", "level", "height_m")}
+
+
+def network_records(network: Network) -> list[Record]:
+    """Return each part of the distributed antennas. The first of each tree has a ``donor``, and no parent."""
+    donors = {donor.name for donor in network.scene.donors}
+    return [
+        _place(one)
+        | {
+            "part": one.part,
+            "parent": None if one.parent in donors else one.parent,
+            "donor": one.parent if one.parent in donors else None,
+            "tap": one.tap,
+            "cable_m": one.cable_m,
+            "route": one.route,
+            "port_dbm": network.port_dbm(one),
+            "input_dbm": network.input_dbm[one.name],
+        }
+        for one in network.scene.components
+    ]
+
+
+def donor_records(network: Network) -> list[Record]:
+    """Return each donor antenna with its level, its pattern and its aim as they are used."""
+    scene = network.scene
+    return [
+        asdict(donor)
+        | network.forest.ears[place].record()
+        | {"level_dbm": network.input_dbm[donor.name], "roof": network.forest.ears[place].mount.level > donor.level}
+        for place, donor in enumerate(scene.donors, len(scene.transmitters))
+    ]
+
+
+def _with_rsrp(record: Record, link: Link) -> Record:
+    """Return the record with the RSRP beside each level that a planner would state so, if the system has one."""
+    levels_dbm = {"level_dbm": "rsrp_dbm", "donor_dbm": "donor_rsrp_dbm", "target_dbm": "target_rsrp_dbm"}
+    return record | {
+        rsrp: None if record[key] is None else record[key] - link.over_rsrp_db
+        for key, rsrp in levels_dbm.items()
+        if key in record and link.over_rsrp_db
+    }
 
 
 def coverage_record(assessment: Assessment) -> Record:
     """Return the verdict on each target and floor, with the devices and settings that it is for."""
-    scene, targets = assessment.scene, assessment.layout.targets
+    scene, network, targets = assessment.scene, assessment.network, assessment.layout.targets
+    amplifiers = [_place(feed.device) | _working(feed) for feed in network.feeds if isinstance(feed.device, Component)]
     return {
         "covered_percent": assessment.covered_percent,
         "target_met": assessment.met,
@@ -83,8 +136,12 @@ def coverage_record(assessment: Assessment) -> Record:
             }
             for level in assessment.floors
         ],
-        "units": device_records(assessment.network),
-        "donors": [asdict(donor) for donor in scene.donors],
-        "noise_rise_db": assessment.network.noise_rise_db,
-        "settings": settings_record(scene),
+        "units": [_with_rsrp(record, scene.link) for record in device_records(network)],
+        "donors": [_with_rsrp(record, scene.link) for record in donor_records(network)],
+        "amplifiers": [_with_rsrp(record, scene.link) for record in amplifiers],
+        "network": network_records(network),
+        "loop_margin_db": network.loop_margin_db,
+        "loops": [loop._asdict() for loop in network.hearing.loops],
+        "noise_rise_db": network.noise_rise_db,
+        "settings": _with_rsrp(settings_record(scene), scene.link),
     }

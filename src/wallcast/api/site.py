@@ -19,8 +19,10 @@ from wallcast.export.walls_geojson import walls_geojson
 from wallcast.plumbing.phrases import counted
 from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
 from wallcast.scene.building import Building
+from wallcast.scene.catalogue import ANTENNA
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Zone
+from wallcast.sitefile.antennas import service_keys
 from wallcast.sitefile.assembly import scene_of, transmitter_of
 from wallcast.sitefile.schema import TransmitterEntry
 
@@ -133,8 +135,8 @@ class Site(Result):
     def remove(self, name: str) -> "Site":
         """Return the site without one device or zone.
 
-        The repeaters that a repeater fed move to its own donor. Those of a transmitter or donor antenna go with it,
-        and a warning says so.
+        The repeaters that a repeater fed move to its own donor. All that any other device fed goes with it, and
+        a warning says so.
 
         Args:
             name: The name of the device or zone.
@@ -202,6 +204,10 @@ class Site(Result):
         """Return a transmitter with the site's settings and on its ground floor, but for what ``entry`` sets."""
         return transmitter_of(self.draft.here().site_file, entry, self.building.ground_level)
 
+    def usual_service_antenna(self) -> Transmitter:
+        """Return a transmitter with the height and the antenna of a new repeater or service antenna."""
+        return Transmitter(0, 0, **service_keys(self.draft.here().site_file, self.building))
+
     def to_dict(self) -> dict[str, Any]:
         """Return how the drawing was read: what ``wallcast walls --json`` prints, but for "files"."""
         return reading_record(self.reading) | {"warnings": [*self.building.warnings, *self.scene.notes]}
@@ -211,10 +217,14 @@ class Site(Result):
         area_m2 = sum(map(building.area_m2, building.levels))
         parts = [Path(building.name).name, f"{counted(len(building.levels), 'floor')} of {area_m2:,.0f} m²"]
         parts.append(counted(len(self.transmitters), "transmitter"))
-        for things, noun in ((self.donors, "donor antenna"), (self.repeaters, "repeater"), (self.zones, "zone")):
+        antennas = [one for one in self.scene.components if one.part == ANTENNA]
+        nouns = "donor antenna", "service antenna", "repeater", "zone"
+        for things, noun in zip((self.donors, antennas, self.repeaters, self.zones), nouns, strict=True):
             if things:
                 parts.append(counted(len(things), noun))
-        return ", ".join([*parts, f"target {goal.target_dbm:g} dBm over {goal.coverage_percent:g}%"])
+        return ", ".join(
+            [*parts, f"target {self.scene.link.level_text(goal.target_dbm)} over {goal.coverage_percent:g}%"]
+        )
 
     def picture_png(self) -> bytes:
         from wallcast.render.walls import walls_png  # matplotlib is slow to import

@@ -16,7 +16,7 @@ from wallcast.api.overrides import antenna_settings
 from wallcast.batch.finding import named_files
 from wallcast.batch.lists import ListedJob, jobs_in
 from wallcast.plumbing.text import printable
-from wallcast.scene.antenna import Antenna, built_in_name
+from wallcast.scene.antenna import Antenna, file_settings
 from wallcast.settings.options import SWEPT
 
 LONGEST_NAME_BYTES = 100  # leaves room for a mark and for the files within, under every system's limit
@@ -59,10 +59,10 @@ def jobs_of(names: Sequence[str], common: Job) -> tuple[list[Job], list[str]]:
     for row, values in itertools.product(listed, itertools.product(*sweeps.values())):
         swept = dict(zip(sweeps, values, strict=True))
         suffixes = [SWEPT[key].format(value) for key, value in swept.items() if len(sweeps[key]) > 1]
-        placing = ({} if row.count_wanted is None else {"count": row.count_wanted}) | common.placing
+        placing = row.placing | common.placing
         job = common._replace(
             name="_".join(map(_safe, [row.name or row.plan.stem, *suffixes])),
-            mode="place" if placing.get("count") else common.mode or row.mode,
+            mode="place" if placing.get("count") or placing.get("system") else common.mode or row.mode,
             plan=row.plan.resolve(),
             settings=_absolute(row.settings | common.settings | swept),
             placing=placing,
@@ -86,9 +86,7 @@ def _absolute(settings: dict[str, Any]) -> dict[str, Any]:
     """Return the settings with absolute paths, and with the transmitters as Transmitters or CSV files."""
     if isinstance(settings.get("antenna"), Antenna):
         settings = antenna_settings(settings.pop("antenna")) | settings
-    for name in ("antenna", "correction"):
-        if settings.get(name) and not (name == "antenna" and built_in_name(os.fspath(settings[name]))):
-            settings[name] = str(Path(settings[name]).resolve())
+    settings |= {name: str(Path(file).resolve()) for name, file in file_settings(settings).items()}
     if "donors" in settings:
         settings["donors"] = edits.listed("donors", settings["donors"])
     if "transmitters" in settings:

@@ -9,15 +9,19 @@ from wallcast.errors import WallcastError, checked_choice, spelling
 from wallcast.exchange.columns import LEVEL, column_of, row_values
 from wallcast.exchange.csv_table import Column, read_table
 from wallcast.plumbing.text import decode, encoding_warnings, named_in, printable, read_bytes
-from wallcast.scene.antenna import built_in_name
+from wallcast.plumbing.toml import parse_toml
+from wallcast.scene.antenna import file_settings
 from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
 from wallcast.settings.typed import typed_position, typed_settings
-from wallcast.sitefile.reading import is_site_file, parse_toml
+from wallcast.sitefile.reading import is_site_file
 
 LIST_VERSION = 1
 MODES = ("map", "place")
-_DECLARED = {name: setting for name, setting in SETTINGS.items() if setting.flag} | {"count": OPTIONS["count"]}
+_OF_PLACE = ("count", "system")
+_DECLARED = {name: setting for name, setting in SETTINGS.items() if setting.flag} | {
+    name: OPTIONS[name] for name in _OF_PLACE
+}
 COLUMNS = {
     "plan": Column("plan file path site drawing filename", required=True),
     "name": Column("name job"),
@@ -37,7 +41,7 @@ class ListedJob(NamedTuple):
     settings: dict[str, Any]  # as load_site takes them
     name: str = ""
     mode: str | None = None
-    count_wanted: int | None = None
+    placing: dict[str, Any] = {}  # noqa: RUF012  as place takes them
     error: str = ""  # in a cell that only this job needs, so that it fails alone
 
 
@@ -100,17 +104,16 @@ def _job(path: Path, where: str, values: dict[str, Any]) -> ListedJob:
         if values[key] % 1:
             raise WallcastError(f"{path}: {where} has the {key} {values[key]:g}. Give a whole number.")
         values[key] = int(values[key])
-    if "antenna" in values and not built_in_name(values["antenna"]):
-        values["antenna"] = str(named_in(path, values["antenna"]))
+    values |= {key: str(named_in(path, name)) for key, name in file_settings(values).items()}
     place = {key: values.pop(key) for key in ("x", "y", "level") if key in values}
     if place and not place.keys() >= {"x", "y"}:
         raise WallcastError(f"{path}: {where} has only a part of a position. Give both x and y.")
     mode = checked_choice(f"{path}: in {where}, the mode", values.pop("mode"), MODES) if "mode" in values else None
-    job = ListedJob(named_in(path, values.pop("plan")), values, values.pop("name", ""), mode, values.pop("count", None))
+    placing = {key: values.pop(key) for key in _OF_PLACE if key in values}
+    job = ListedJob(named_in(path, values.pop("plan")), values, values.pop("name", ""), mode, placing)
     try:
         transmitters: list[Any] = [typed_position("tx", text) for text in _parts(values.pop("tx", ""))]
-        if "layers" in values:
-            values["layers"] = _parts(values["layers"])
+        values |= {key: _parts(values[key]) for key in ("layers", "risers") if key in values}
         values |= typed_settings(values)
     except WallcastError as error:
         return job._replace(settings={}, error=f"{path}: {where}: {error}")

@@ -13,7 +13,7 @@ from wallcast.exchange.csv_table import read_table
 from wallcast.plumbing.text import named_in, read_bytes, standing_in
 from wallcast.readers.geojson.archive import files_in_folder
 from wallcast.readers.references import referenced_files
-from wallcast.scene.antenna import built_in_name
+from wallcast.scene.antenna import built_in_name, file_settings
 from wallcast.scene.devices import Transmitter
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.reading import read_site_file
@@ -24,12 +24,11 @@ Parcel = dict[str, bytes | dict[str, bytes] | WallcastError]
 
 def inputs_of(job: Job) -> list[Path]:
     """Return every file that a job reads. One that cannot be read names no more."""
-    paths, antennas = [job.plan], [job.settings.get("antenna")]
+    paths, antennas = [job.plan], [donor.antenna for donor in job.settings.get("donors", ())]
     with suppress(WallcastError):
         paths += map(Path, sorted(read_site_file(job.plan)[0].files))
     paths += [file for path in dict.fromkeys(paths) for file in referenced_files(path)]
-    if job.settings.get("correction"):
-        paths.append(Path(job.settings["correction"]))
+    paths += map(Path, file_settings(job.settings).values())
     for item in job.settings.get("transmitters", ()):
         if isinstance(item, Transmitter):
             antennas.append(item.antenna.pattern)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wallcast.api.draft import Draft
-from wallcast.api.mapping import chosen_kinds
+from wallcast.api.mapping import checked_kinds
 from wallcast.api.plans import checked_path
 from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
@@ -20,7 +20,7 @@ from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats
 from wallcast.plumbing.files import check_folder, write_files
 from wallcast.plumbing.progress import Cancel, Progress, check_cancel, watched
-from wallcast.settings.options import OPTIONS, checked_option
+from wallcast.settings.options import OPTIONS, checked_option, checked_system
 
 
 def run_batch(
@@ -30,6 +30,7 @@ def run_batch(
     formats: str | Sequence[str] | None = None,
     kinds: str | Sequence[str] | None = None,
     place: bool = False,
+    system: str | None = None,
     stations: bool = False,
     count: int | None = None,
     workers: int | None = None,
@@ -48,7 +49,7 @@ def run_batch(
         folder: Where the results go: a folder for each job, summary.csv and index.html.
         formats, kinds: As :func:`wallcast.export` takes them.
         place: Place devices also in the sites that have transmitters.
-        stations, count: As :func:`wallcast.place` takes them.
+        system, stations, count: As :func:`wallcast.place` takes them.
         workers: How many local processes. By default one for each core.
         scheduler: The address of a Dask cluster to run on instead.
         job_limit_s: A job that takes longer fails.
@@ -68,13 +69,15 @@ def run_batch(
     seconds, workers = checked_option("job_limit_s", job_limit_s), checked_option("workers", workers)
     names = [os.fspath(checked_path(one)) for one in ([plans] if isinstance(plans, str | os.PathLike) else plans)]
     placing: dict[str, Any] = {"stations": checked_switch("`stations`", stations)}
+    if system is not None:
+        placing["system"] = checked_system(system, stations)
     if count is not None:
         placing["count"] = checked_option("count", count)
     settings = {name: value for name, value in settings.items() if value is not None}
     _check(settings)
     mode = "place" if checked_switch("place", place) else None
     jobs, warnings = jobs_of(
-        names, Job("", mode, Path(), settings, placing, chosen_kinds(kinds), chosen_formats(formats), folder)
+        names, Job("", mode, Path(), settings, placing, checked_kinds(kinds), chosen_formats(formats), folder)
     )
     if not jobs:
         raise WallcastError("There is no job to run. Give at least one plan, and one value for each swept setting.")

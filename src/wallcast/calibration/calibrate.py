@@ -119,8 +119,8 @@ def _doubts(scene: Scene, band: BandFit) -> list[str]:
         )
     elif band.fit.floor_dbm > scene.goal.target_dbm:
         doubts.append(
-            f"the survey hears little under {band.fit.floor_dbm:.0f} dBm, so it cannot vouch for a target of "
-            f"{scene.goal.target_dbm:g} dBm"
+            f"the survey hears little under {scene.link.level_text(round(band.fit.floor_dbm))}, so it cannot vouch "
+            f"for a target of {scene.link.level_text(scene.goal.target_dbm)}"
         )
     if unknown.all():
         doubts.append(

@@ -8,22 +8,24 @@ import numpy as np
 import shapely
 
 from wallcast.calibration.survey import Measurements
-from wallcast.errors import WallcastError
+from wallcast.errors import WallcastError, spelling
 from wallcast.exchange.columns import LEVEL, column_of, position_columns, row_values
 from wallcast.exchange.csv_table import Column, CsvTable, read_table, times
 from wallcast.kernel.lattice import REACH_M, Ints
 from wallcast.plumbing.text import printable
+from wallcast.radio.link import Link
 from wallcast.scene.scene import Scene
 from wallcast.settings.site import SETTINGS
 
-WEAKEST_DBM = -150.0  # beyond this, or from 0 up, a number is some program's code for "not heard"
+WEAKEST_DBM = -156.0  # beyond this, or from 0 up, a number is some program's code for "not heard"
 OUTSIDE_M = 2.0  # beyond the outline; a point nearer than this may be a badly marked one indoors
 OUTSIDE_TO_WARN = 0.2  # of the measurements: some may be outdoors, but so many suggest wrong coordinates
 FAR_M = REACH_M / 10  # from the building's origin; so far out, a position is taken to be in the wrong units
 _NAME = Column(
     "transmitter tx txname transmittername ap apname accesspoint name bssid ssid source cell cellid beacon sender"
 )
-_RSSI = "rssi rss signal signalstrength signallevel rxlevel rxlev rxpower receivedpower measured rsrp rscp pegel power"
+_RSSI = "rssi rss signal signalstrength signallevel rxlevel rxlev rxpower receivedpower measured rscp pegel power"
+_RSRP = "rsrp ssrsrp ltersrp nrrsrp servingrsrp"
 
 
 class Survey(NamedTuple):
@@ -35,17 +37,20 @@ class Survey(NamedTuple):
     warnings: list[str]
 
 
-def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
-    """Read a survey of the scene's transmitters. Without ``needs_levels``, it may be only places to predict."""
+def read_survey(path: Path, scene: Scene, is_rsrp: bool | None = None, needs_levels: bool = True) -> Survey:
+    """Read a survey of the scene's transmitters. Without ``needs_levels``, it may be only places to predict.
+
+    Its levels are turned into the power of the channel if their column is named RSRP, or if ``is_rsrp`` says so.
+    """
     building = scene.building
     columns = {
         "transmitter": _NAME._replace(required=len(scene.transmitters) > 1),
         **position_columns(building.metres_per_unit),
         "level": LEVEL._replace(required=len(building.levels) > 1 and not building.sheet.storeys),
         "height_m": column_of(SETTINGS["height_m"]),
-        "rssi_dbm": Column(f"{_RSSI} dbm leveldbm", times(dbm=1, db=1), needs_levels),
+        "rssi_dbm": Column(f"{_RSSI} dbm leveldbm {_RSRP}", times(dbm=1, db=1), needs_levels),
     }
-    table = read_table(path, columns)
+    table, over_db, warnings = _with_levels(path, columns, scene.link, is_rsrp)
     places = {device.name.casefold(): i for i, device in enumerate(scene.transmitters)}
     places |= {device.name: i for i, device in enumerate(scene.transmitters)}  # the exact spelling wins
     needed = [key for key, column in columns.items() if column.required and key != "rssi_dbm"]
@@ -62,8 +67,7 @@ def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
         if problem := _problem(scene, level, height_m, rssi_dbm):
             raise WallcastError(f"{path}: row {row.number} has {problem}")
         used.append(index)
-        numbers.append((place, values["x"], values["y"], level, round(height_m, 2), rssi_dbm))
-    warnings = list(table.warnings)
+        numbers.append((place, values["x"], values["y"], level, round(height_m, 2), rssi_dbm + over_db))
     if unknown_names:
         name, number = next(iter(unknown_names.items()))
         close = difflib.get_close_matches(name, [device.name for device in scene.transmitters], 1)
@@ -82,6 +86,34 @@ def read_survey(path: Path, scene: Scene, needs_levels: bool = True) -> Survey:
         measurements,
         warnings + _outside(path, scene, measurements, [table.rows[i].number for i in used]),
     )
+
+
+def _with_levels(
+    path: Path, columns: dict[str, Column], link: Link, is_rsrp: bool | None
+) -> tuple[CsvTable, float, list[str]]:
+    """Return the table, what must be added to its levels to make them the channel's power, and warnings.
+
+    For LTE and 5G an RSRP is taken before an RSSI, which holds the noise and every other station too.
+    """
+    table, name = read_table(path, columns), printable(path.name)
+    headings = {spelling(heading).removesuffix("dbm").removesuffix("db").removesuffix("in") for heading in table.header}
+    if headings.isdisjoint(_RSRP.split()):
+        said = f"{name}: its levels were taken as {'RSRP' if is_rsrp else 'the power of the whole channel'}."
+        remedy = " If they are not, name their column RSRP." if not is_rsrp else " That is what `rsrp` says."
+        is_in_doubt = link.over_rsrp_db and (is_rsrp or "rssi" not in headings)
+        return table, link.over_rsrp_db * bool(is_rsrp), [*table.warnings, *[said + remedy] * bool(is_in_doubt)]
+    has_both = not headings.isdisjoint(_RSSI.split())
+    if link.over_rsrp_db:
+        table = (
+            read_table(path, columns | {"rssi_dbm": columns["rssi_dbm"]._replace(names=_RSRP)}) if has_both else table
+        )
+        return (
+            table,
+            link.over_rsrp_db,
+            [*table.warnings, *[f"{name}: its RSRP was used, and not its other level."] * has_both],
+        )
+    used = "its other level was used, and not its RSRP" if has_both else "its RSRP was fitted as the channel's power"
+    return table, 0.0, [*table.warnings, f'{name}: {used}. For LTE or 5G choose that preset, as in `preset="lte"`.']
 
 
 def _problem(scene: Scene, level: int, height_m: float, rssi_dbm: float) -> str:

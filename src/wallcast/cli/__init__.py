@@ -61,9 +61,15 @@ _OUTPUT = [*flags("folder"), _JSON]
 _TRANSMITTERS = [*flags("transmitters"), option("table", Path, "--transmitters", "CSV", "Transmitters, one a row.")]
 _SITE = [
     *_TRANSMITTERS,
-    option("donor", str, "--donor", _POSITION, "An antenna that feeds repeaters by cable."),
-    option("donor_dbm", float, "--donor-level", "DBM", "The signal level measured at that antenna."),
-    *flags("reading", "radio", "aim", "model", "target", "map", "link", "repeater"),
+    option("donor", str, "--donor", _POSITION, "An antenna that feeds amplifiers by cable."),
+    option(
+        "donor_dbm",
+        float,
+        "--donor-level",
+        "DBM",
+        "The level measured at that antenna. Without it, it hears the first --tx.",
+    ),
+    *flags("reading", "radio", "aim", "model", "target", "map", "link", "repeater", "service", "donor", "cables"),
 ]
 _CORRECTION = option(
     "correction", bool, "--correction/--no-correction", None, "The survey correction. By default, where it helps."
@@ -97,7 +103,7 @@ _command(
     _PLANS,
     *_OUTPUT,
     *_SITE,
-    *flags("kinds", "formats", "stations", "count", "time_limit_s"),
+    *flags("kinds", "formats", "system", "stations", "count", "time_limit_s"),
     _CORRECTION,
 )
 _command(
@@ -124,7 +130,7 @@ _command(
     option("test", Path, "--test", "CSV", "Rows to predict, into test.csv."),
     *_TRANSMITTERS,
     *_OUTPUT,
-    *flags("reading", "radio", "aim", "target_dbm", "diminishing_db"),
+    *flags("reading", "radio", "aim", "target_dbm", "rsrp", "bandwidth_mhz", "diminishing_db"),
     _CORRECTION,
 )
 _command(
@@ -134,7 +140,7 @@ _command(
     *_OUTPUT,
     *swept(_SITE, *SWEPT),
     option("place", bool, "--place", None, "Place devices also where there are transmitters."),
-    *flags("kinds", "formats", "stations", "count", "workers", "scheduler", "job_limit_s"),
+    *flags("kinds", "formats", "system", "stations", "count", "workers", "scheduler", "job_limit_s"),
 )
 _command(
     "serve",

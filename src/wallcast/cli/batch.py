@@ -19,7 +19,9 @@ def run(request: Request) -> int:
     """Run the command, and return its exit status."""
     settings = request.settings()
     settings.update({name: _values(name, request[name]) for name in SWEPT if request[name]})
-    options = request.options("formats", "kinds", "place", "stations", "count", "workers", "scheduler", "job_limit_s")
+    options = request.options(
+        "formats", "kinds", "place", "system", "stations", "count", "workers", "scheduler", "job_limit_s"
+    )
     with terminal.progress() as bar, terminal.cancel_on_interrupt() as cancel:
         progress = bar if sys.stderr.isatty() else _log
         batch = wallcast.run_batch(

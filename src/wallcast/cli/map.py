@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import wallcast
-from wallcast.api.mapping import chosen_kinds
+from wallcast.api.mapping import checked_kinds
 from wallcast.cli import terminal
+from wallcast.cli.idle import idle_flag_warnings
 from wallcast.cli.request import Request
 from wallcast.coverage.assumptions import assumptions
 from wallcast.export.formats import chosen_formats
@@ -22,6 +23,7 @@ def run(request: Request) -> int:
         coverage = wallcast.map_coverage(site, request["kinds"], progress=progress)
         files = wallcast.export(coverage, folder, request["formats"], progress=progress)
     record = coverage.to_dict()
+    record["warnings"] += idle_flag_warnings(request, site.scene, record)
     terminal.finish(request, record, coverage_lines(coverage, record), files)
     return 0
 
@@ -30,18 +32,20 @@ def checked_output(request: Request) -> Path:
     """Refuse a bad folder, format or kind of map before the slow work, and return the folder."""
     folder = request.folder()
     chosen_formats(request["formats"])
-    chosen_kinds(request["kinds"])
+    checked_kinds(request["kinds"])
     return folder
 
 
 def coverage_lines(coverage: "wallcast.Coverage", record: dict[str, Any]) -> list[str]:
     """Return the verdict, the tables and the assumptions."""
     first = tables.level_table(record), tables.target_table(record), tables.hole_table(record)
+    is_design = record.get("placed") or record["network"]
     rooms = tables.room_table(record, MOST_ROOMS)
     return [
         coverage.headline(),
         "",
         *terminal.tables(*first, rooms, *tables.figure_tables(record), tables.device_table(record)),
-        *tables.noise_rise_lines(record),
+        *terminal.tables(tables.amplifier_table(record), *([tables.parts_table(record)] if is_design else [])),
+        *tables.amplifier_lines(record),
         *assumptions(coverage.site.scene, *record["figures"]),
     ]

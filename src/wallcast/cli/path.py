@@ -18,11 +18,13 @@ def run(request: Request) -> int:
         start = typed_position("--from", start)
     path = wallcast.trace_path(site, start, end)
     margin_db = path.received_dbm - path.scene.needed_dbm
+    over_db = path.scene.link.over_rsrp_db
+    rsrp = f" (RSRP {path.received_dbm - over_db:.2f} dBm)" if over_db else ""
     lines = [
         *terminal.table(("Along the path", "dB"), _rows(path), "<>"),
         "",
-        f"Received: {path.received_dbm:.2f} dBm, {abs(margin_db):.2f} dB {'above' if margin_db >= 0 else 'below'} the "
-        f"target of {path.scene.needed_dbm:.4g} dBm.",
+        f"Received: {path.received_dbm:.2f} dBm{rsrp}, {abs(margin_db):.2f} dB "
+        f"{'above' if margin_db >= 0 else 'below'} the target of {path.scene.needed_dbm:.4g} dBm.",
         "",
         *assumptions(path.scene),
     ]

@@ -2,9 +2,10 @@
 
 import wallcast
 from wallcast.cli import terminal
+from wallcast.cli.idle import idle_flag_warnings
 from wallcast.cli.map import checked_output, coverage_lines
 from wallcast.cli.request import Request
-from wallcast.settings.options import checked_option
+from wallcast.settings.options import checked_option, checked_system
 
 TARGET_MISSED = 1  # the exit status
 
@@ -14,12 +15,14 @@ def run(request: Request) -> int:
     folder = checked_output(request)
     for name in ("count", "time_limit_s"):
         checked_option(name, request[name])
-    options = request.options("count", "stations", "time_limit_s", "kinds")
+    checked_system(request["system"], request["stations"])
+    options = request.options("system", "count", "stations", "time_limit_s", "kinds")
     with terminal.progress() as progress:
         site = wallcast.load_site(request["plan"], progress=progress, **request.settings())
         with terminal.cancel_on_interrupt() as cancel:
             design = wallcast.place(site, progress=progress, cancel=cancel, **options)
             files = wallcast.export(design, folder, request["formats"], progress=progress)
     record = design.to_dict()
+    record["warnings"] += idle_flag_warnings(request, design.site.scene, record)
     terminal.finish(request, record, [*design.summary(), *coverage_lines(design.coverage, record)], files)
     return 0 if design.coverage.target_met else TARGET_MISSED

@@ -38,7 +38,7 @@ class Request:
             transmitters.append(self["table"])
         if transmitters:
             settings["transmitters"] = transmitters
-        if (self["donor"] is None) != (self["donor_dbm"] is None):
+        if (self["donor"] is None) != (self["donor_dbm"] is None) and not (self["donor"] and transmitters):
             raise WallcastError("--donor and --donor-level go together. Give the antenna's place and its level.")
         if self["donor"] is not None:
             x, y, *level = typed_position("--donor", self["donor"])

@@ -62,9 +62,14 @@ class Assessment:
         return (self.missed <= self.layout.may_miss).tolist()
 
     @property
-    def met(self) -> bool:
-        """Return whether every target is met."""
+    def covers(self) -> bool:
+        """Return whether the map meets every target."""
         return all(self.targets_met)
+
+    @property
+    def met(self) -> bool:
+        """Return whether the design will do: it meets every target, and no loop of amplifiers lacks its margin."""
+        return self.covers and not self.network.bad_loops
 
     @cached_property
     def margin_db(self) -> float:

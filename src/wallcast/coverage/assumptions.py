@@ -7,7 +7,8 @@ from wallcast.coverage.kinds import MAP_KINDS
 from wallcast.plumbing.phrases import counted
 from wallcast.radio.materials import DEFAULTS, FLOOR, LIGHT, REGULAR
 from wallcast.radio.physics import Physics
-from wallcast.scene.devices import Transmitter
+from wallcast.scene.antenna import Antenna
+from wallcast.scene.devices import DonorAntenna, Transmitter, mount_of
 from wallcast.scene.scene import Scene
 
 if TYPE_CHECKING:  # it imports SciPy's solvers, which a map does not need
@@ -18,7 +19,7 @@ MOST_SETTINGS_LISTED = 8  # of transmitters that differ; more would crowd out th
 
 def assumptions(scene: Scene, *kinds: str) -> list[str]:
     """Return paragraphs on the model, the devices and the link, and on what these kinds of map assume besides."""
-    physics, limits, link = scene.physics, scene.limits, scene.link
+    physics, link = scene.physics, scene.link
     margin = "no fade margin"
     if (percent := scene.goal.reliability_percent) is not None:
         margin = f"fade margin {scene.fade_margin_db:.1f} dB for {percent:g}% under shadowing of {scene.sigma_db:g} dB"
@@ -27,40 +28,85 @@ def assumptions(scene: Scene, *kinds: str) -> list[str]:
         f"{margin}, {scene.cell_m:g} m cells.",
         _transmitters_text(scene),
     ]
-    lines += [
-        f"{donor.name}: {donor.level_dbm:g} dBm at {donor.frequency_mhz:g} MHz from a station of {donor.power_dbm:g} "
-        f"dBm, by cable of {donor.cable_db_per_m:g} dB/m and a splitter."
-        for donor in scene.donors
-    ]
-    if scene.repeaters or link.stated:
+    lines += [_donor_text(scene, donor) for donor in scene.donors]
+    if scene.repeaters or scene.components or link.stated:
+        uplink = (
+            ""
+            if link.uplink_target_dbm is None
+            else f" A mobile must reach the station at {link.uplink_target_dbm:g} dBm."
+        )
         lines.append(
             f"Link: {link.bandwidth_mhz:g} MHz, SNR {link.downlink_snr_db:g} dB down and {link.uplink_snr_db:g} dB up, "
             f"mobiles of {link.mobile_power_dbm:g} dBm, noise figures {link.mobile_noise_figure_db:g} dB (mobile) and "
-            f"{link.station_noise_figure_db:g} dB (station)."
+            f"{link.station_noise_figure_db:g} dB (station).{uplink}"
         )
     lines += dict.fromkeys(MAP_KINDS[kind].assumption(scene) for kind in kinds)
-    if scene.repeaters:
-        carriers = counted(limits.carriers, "carrier")
-        lines.append(
-            f"Repeaters: gain up to {limits.max_gain_db:g} dB, isolation {limits.isolation_db:g} dB less "
-            f"{limits.isolation_margin_db:g}, output up to {limits.max_power_dbm:g} dBm over {carriers}, donor at "
-            f"least {limits.min_donor_dbm:g} dBm, noise figure {limits.noise_figure_db:g} dB, noise rise up to "
-            f"{limits.max_noise_rise_db:g} dB, chains of up to {limits.max_hops}."
-        )
+    if scene.repeaters or scene.components:
+        lines += [_amplifiers_text(scene), _service_text(scene)]
     return [line for line in lines if line]
+
+
+def _donor_text(scene: Scene, donor: DonorAntenna) -> str:
+    antenna, on_roof = (
+        Antenna(donor.antenna, gain_dbi=donor.gain_dbi),
+        mount_of(donor, scene.building).level > donor.level,
+    )
+    aim = f"aimed at {donor.station}" if donor.station else "taken to point at every service antenna"
+    aim = aim if donor.azimuth_deg is None else f"azimuth {donor.azimuth_deg:g}°"
+    level = "its level predicted" if donor.level_dbm is None else scene.link.level_text(donor.level_dbm)
+    station = donor.station or f"a station of {donor.power_dbm:g} dBm, whose direct signal indoors is not counted"
+    is_cabled = any(repeater.donor == donor.name for repeater in scene.repeaters)
+    return (
+        f"{donor.name}: {antenna.shape.name if antenna.shape else 'isotropic'} of {antenna.peak_dbi:.4g} dBi, "
+        f"{donor.height_m:g} m above {'the roof' if on_roof else 'its floor'}, {aim}; {level} at "
+        f"{donor.frequency_mhz:g} MHz from {station}."
+        + f" Its repeaters hang from a splitter, by cable of {donor.cable_db_per_m:g} dB/m."
+        * is_cabled
+    )
+
+
+def _amplifiers_text(scene: Scene) -> str:
+    limits, off_air = scene.limits, ""
+    if scene.repeaters:
+        off_air = f" A repeater's own isolation is {limits.isolation_db:g} dB."
+    return (
+        f"Amplifiers: gain up to {limits.max_gain_db:g} dB, output up to {limits.max_power_dbm:g} dBm over "
+        f"{counted(limits.carriers, 'carrier')}, donor at least {scene.link.level_text(limits.min_donor_dbm)}, noise "
+        f"figure {limits.noise_figure_db:g} dB, noise rise up to {limits.max_noise_rise_db:g} dB, chains of up to "
+        f"{limits.max_hops}. Every loop must lose {limits.isolation_margin_db:g} dB.{off_air}"
+    )
+
+
+def _service_text(scene: Scene) -> str:
+    """Describe the service antennas, the pick-up antennas and the cable."""
+    kinds = dict.fromkeys(f"{one.height_m:g} m high, {_antenna_text(one.antenna)}" for one in scene.service_antennas)
+    sentences = [f"Service antennas: {'; '.join(list(kinds)[:MOST_SETTINGS_LISTED])}."] if kinds else []
+    cabled = {donor.name for donor in scene.donors}
+    if pickups := dict.fromkeys(
+        f"{one.pickup_gain_dbi:g} dBi and {one.pickup_front_to_back_db:g} dB front to back"
+        for one in scene.repeaters
+        if one.donor not in cabled
+    ):
+        sentences.append(f"Pick-ups, aimed at their donors: {'; '.join(list(pickups)[:MOST_SETTINGS_LISTED])}.")
+    if scene.components:
+        cable = scene.catalogue.cable
+        sentences.append(f"Cable: {cable.name}, {100 * cable.db_per_m(scene.donors[0].frequency_mhz):.3g} dB in 100 m.")
+    return " ".join(sentences)
 
 
 def radio_text(transmitter: Transmitter) -> str:
     """Describe a transmitter's frequency, power, height and antenna."""
-    antenna, gain = transmitter.antenna, f"{transmitter.antenna.peak_dbi:.4g} dBi"
-    parts = [f"{transmitter.frequency_mhz:g} MHz, {transmitter.power_dbm:.4g} dBm, {transmitter.height_m:g} m high"]
+    return (
+        f"{transmitter.frequency_mhz:g} MHz, {transmitter.power_dbm:.4g} dBm, {transmitter.height_m:g} m high, "
+        f"{_antenna_text(transmitter.antenna)}"
+    )
+
+
+def _antenna_text(antenna: Antenna) -> str:
+    parts = [f"{antenna.peak_dbi:.4g} dBi"]
     if antenna.shape:
         aim = f"azimuth {antenna.azimuth_deg:g}°, tilt {antenna.tilt_deg:g}°"
-        parts += [f"{antenna.shape.name} of {gain}", aim, antenna.mounting]
-        if antenna.mirrored:
-            parts.append("mirrored")
-    else:
-        parts.append(gain)
+        parts = [f"{antenna.shape.name} of {parts[0]}", aim, antenna.mounting, *["mirrored"] * bool(antenna.mirrored)]
     if antenna.cable_loss_db:
         parts.append(f"cable {antenna.cable_loss_db:g} dB")
     return ", ".join(parts)

@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.hearing import SAME_CHANNEL_MHZ
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.propagation.levels import Map, map_dbm, wall_count_map
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.devices import Transmitter
-
-SAME_CHANNEL_MHZ = 0.001  # frequencies this close differ only by rounding
 
 
 class FloorMaps:
@@ -23,7 +22,7 @@ class FloorMaps:
     def __init__(self, assessment: Assessment, level: int, progress: Progress = quietly) -> None:
         self.scene, self.power_dbm = assessment.scene, assessment.floors[level].received_dbm
         self._signals, self._grid = assessment.network.signals, assessment.layout.grid
-        self._level, self._progress = level, progress
+        self._network, self._level, self._progress = assessment.network, level, progress
 
     @property
     def server(self) -> NDArray[np.int32]:
@@ -54,13 +53,15 @@ class FloorMaps:
         return noise_mw
 
     def interference_mw(self) -> Map:
-        """Return the power from other base stations on the server's frequency. A repeater counts as its station."""
+        """Return the power from other base stations on the server's frequency, also that which amplifiers pass on."""
         mhz = np.array([signal.radiator.frequency_mhz for signal in self._signals])
         root = np.array([signal.root for signal in self._signals])
         total_mw = np.zeros_like(self.power_dbm)
         for i, radiator in self._radiators():
-            if (victims := (np.abs(mhz - mhz[i]) < SAME_CHANNEL_MHZ) & (root != root[i])).any():
-                total_mw += victims[self.server] * 10 ** (self._dbm(radiator) / 10)
+            sent = {root[i]: 1.0, **self._network.hearing.interference[self._signals[i].place]}
+            foreign = sum((root != name) * share for name, share in sent.items())  # to each server
+            if (shares := (foreign * (np.abs(mhz - mhz[i]) < SAME_CHANNEL_MHZ)).astype(np.float32)).any():
+                total_mw += shares[self.server] * 10 ** (self._dbm(radiator) / 10)
         return total_mw
 
     def _radiators(self) -> Iterator[tuple[int, Transmitter]]:

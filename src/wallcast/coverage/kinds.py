@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.coverage.floor_maps import SAME_CHANNEL_MHZ, FloorMaps
+from wallcast.coverage.floor_maps import FloorMaps
+from wallcast.coverage.hearing import SAME_CHANNEL_MHZ
 from wallcast.coverage.network import Network
 from wallcast.coverage.verdict import percent_text
 from wallcast.radio.link import coverage_probability
 from wallcast.scene.scene import Scene
 
 POWER = "power"  # the kind that the verdict is on
+RSRP = "rsrp"
 PERCENTILES = {"min": 0, "p5": 5, "median": 50, "p95": 95, "max": 100}
 TOUCHING_CHANNELS = 0.99  # of the bandwidth: channels this far apart touch, but for rounding
 Figures = dict[str, Any]
@@ -42,6 +44,7 @@ class MapKind(NamedTuple):
     if_empty: str = "No cell lies on this floor."
     assumption: Callable[[Scene], str] = lambda scene: ""
     warnings: Callable[[Scene], list[str]] = lambda scene: []
+    applies: Callable[[Scene], bool] = lambda scene: True
 
     @property
     def caption(self) -> str:
@@ -78,7 +81,8 @@ def _noise_assumption(scene: Scene) -> str:
     link = scene.link
     return (
         f"Noise {link.mobile_noise_dbm:.1f} dBm, in {link.bandwidth_mhz:g} MHz with a noise figure of "
-        f"{link.mobile_noise_figure_db:g} dB. Interference is from other transmitters on the server's frequency."
+        f"{link.mobile_noise_figure_db:g} dB. Interference is from other transmitters on the server's frequency, "
+        "directly and through amplifiers."
     )
 
 
@@ -105,7 +109,7 @@ def _probability_percent(maps: FloorMaps) -> NDArray[np.float32]:
 
 def _probability_summary(kind: MapKind, scene: Scene, figures: Figures) -> str:
     share = percent_text(figures["mean"])
-    return f"Under shadowing, {share} of this floor can expect {scene.goal.target_dbm:g} dBm or more."
+    return f"Under shadowing, {share} of this floor can expect {scene.link.level_text(scene.goal.target_dbm)} or more."
 
 
 def _probability_assumption(scene: Scene) -> str:
@@ -120,6 +124,16 @@ MAP_KINDS = {
         lambda maps: maps.power_dbm,
         span=(-110, -30),
         threshold=lambda scene: scene.needed_dbm,
+    ),
+    RSRP: MapKind(
+        "RSRP",
+        "dBm",
+        "rsrp_dbm",
+        lambda maps: maps.power_dbm - np.float32(maps.scene.link.over_rsrp_db),
+        span=(-140, -60),
+        threshold=lambda scene: scene.needed_dbm - scene.link.over_rsrp_db,
+        assumption=lambda scene: f"The RSRP is {scene.link.over_rsrp_db:.1f} dB under the power of the whole channel.",
+        applies=lambda scene: bool(scene.link.over_rsrp_db),
     ),
     "loss": MapKind("Path loss", "dB", "loss_db", FloorMaps.loss_db, span=(50, 130), less_is_better=True),
     "walls": MapKind("Walls crossed", "", "walls", FloorMaps.walls_crossed, less_is_better=True),

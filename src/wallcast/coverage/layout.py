@@ -6,13 +6,17 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from wallcast.coverage import fire_test
 from wallcast.coverage.grid import cells_within, grid_over
 from wallcast.errors import WallcastError
 from wallcast.scene.floor import rings_of
+from wallcast.scene.goal import Zone, ZoneArea
+from wallcast.scene.rooms import LIFT, STAIRWAY
 from wallcast.scene.scene import Scene
-from wallcast.scene.shapes import area_of
+from wallcast.scene.shapes import area_of, union
 
 NOT_JUDGED, NO_ZONE = -1, 0  # in a map of zones; the zones with a target count from 1
+CRITICAL_KINDS, CRITICAL_PERCENT = (STAIRWAY, LIFT), 99.0
 Mask = NDArray[np.bool_]
 
 
@@ -23,6 +27,14 @@ class Target(NamedTuple):
     percent: float
     level: int | None = None  # None for every level
     zone: int | None = None  # None for all of the floor area that is not ignored
+    cells_each: float = 1.0  # that each of its cells stands for, which is more for a test point
+
+
+def critical_rooms(scene: Scene) -> dict[int, shapely.Geometry]:
+    """Return the stairs and lifts of each floor that has any, if the goal makes them critical areas."""
+    floors = scene.building.floors if scene.goal.critical_areas else {}
+    rooms = {level: [room.area for room in one.rooms if room.kind in CRITICAL_KINDS] for level, one in floors.items()}
+    return {level: union(areas) for level, areas in rooms.items() if areas}
 
 
 class Layout:
@@ -30,7 +42,17 @@ class Layout:
 
     def __init__(self, scene: Scene) -> None:
         building, goal = scene.building, scene.goal
-        self._building, self._zone_areas = building, goal.zones
+        self._building = building
+        on = ", level {}" if len(building.levels) > 1 else ""  # ends the name of a target that each floor has
+        critical = [
+            ZoneArea(
+                Zone(name=f"Stairs and lifts{on.format(level)}", kind=STAIRWAY, coverage_percent=CRITICAL_PERCENT),
+                {level: area},
+                False,
+            )
+            for level, area in critical_rooms(scene).items()
+        ]
+        self.zone_areas = (*critical, *goal.zones)  # so that the user's own win
         self.grid = grid_over(building, scene.cell_m, goal.outdoor_areas)
         self.inside = {level: cells_within(floor.area_steps, self.grid) for level, floor in building.floors.items()}
         self.zones = {
@@ -40,7 +62,24 @@ class Layout:
         if goal.each_floor and len(building.levels) > 1:
             self.targets += [Target(f"Level {level}", goal.coverage_percent, level) for level in building.levels]
         self._outdoor_zones: set[int] = set()
-        self.needed_dbm = np.array(self._mark_zones(scene), np.float32)  # by zone
+        needed_dbm = self._mark_zones(scene)
+        self.targets = [
+            target
+            for target in self.targets
+            if not 0 < (target.zone or 0) <= len(critical) or any(map(np.any, self.masks(target).values()))
+        ]
+        self.tested = {
+            level: fire_test.divided(floor, self.grid, self.counted(level))
+            for level, floor in building.floors.items()
+            if goal.test_sheet and self.counted(level).any()
+        }
+        for level, (numbers, points) in self.tested.items():
+            percent = 100 * (1 - fire_test.AREAS_THAT_MAY_FAIL / fire_test.AREAS_A_FLOOR)
+            cells_each = np.count_nonzero(numbers) / len(points)
+            self.targets.append(Target(f"Test points{on.format(level)}", percent, level, len(needed_dbm), cells_each))
+            self.zones[level][*points.T] = len(needed_dbm)
+            needed_dbm.append(scene.needed_dbm)
+        self.needed_dbm = np.array(needed_dbm, np.float32)  # by zone
         self.cells = np.array([sum(map(np.count_nonzero, self.masks(target).values())) for target in self.targets])
         self._refuse_empty_targets(scene)
         # Whole cells, rounded so that 95% of 1,000 leaves 50 whatever the floating point says.
@@ -49,7 +88,7 @@ class Layout:
     def _mark_zones(self, scene: Scene) -> list[float]:
         """Number each zone's cells, a later zone over an earlier one, and return the level that each number needs."""
         goal, needed_dbm = scene.goal, [scene.needed_dbm]
-        for zone, areas, outdoors in goal.zones:
+        for zone, areas, outdoors in self.zone_areas:
             if zone.has_target:
                 number = len(needed_dbm)
                 percent = goal.coverage_percent if zone.coverage_percent is None else zone.coverage_percent
@@ -115,7 +154,7 @@ class Layout:
         """Return the area, in metres, that the cells of :meth:`judged` stand for."""
         floor = self._building.floor(level).area
         judged = floor
-        for zone, areas, outdoors in self._zone_areas:
+        for zone, areas, outdoors in self.zone_areas:
             if level in areas and (zone.ignore or zone.has_target):
                 own = area_of(areas[level].difference(floor) if outdoors else areas[level].intersection(floor))
                 judged = area_of(judged.difference(own) if zone.ignore else judged.union(own))

@@ -1,4 +1,4 @@
-"""What each device of a scene radiates, once every repeater has been fed by its donor."""
+"""What each device of a scene radiates, once every amplifier has been fed by its donor."""
 
 import math
 from collections import defaultdict
@@ -7,24 +7,25 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wallcast.errors import WallcastError
-from wallcast.kernel.lattice import STEPS_PER_M, Ints
-from wallcast.propagation.levels import points_dbm
+from wallcast.coverage.forest import forest_of, unseen_loss_db
+from wallcast.coverage.hearing import Hearing, Loop
 from wallcast.radio import repeater as chain
-from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
+from wallcast.scene.devices import Component, Repeater, Transmitter
 from wallcast.scene.scene import Scene
+from wallcast.settings.site import SETTINGS
 
 
 class Signal(NamedTuple):
     """What one device radiates. Maps are made from these alone, whatever kind of device each comes from."""
 
     radiator: Transmitter
+    place: int  # among the scene's devices
     root: str  # the name of the transmitter or donor antenna that the signal starts from
     noise: float  # that it carries, as a share of itself
     for_snr_dbm: float  # the least signal level that gives the SNR
     for_uplink_dbm: float  # the least signal level at which the uplink works
+    uplink_db: float  # by which a mobile is stronger at the station than this signal is at the mobile
 
     @property
     def least_dbm(self) -> float:
@@ -34,68 +35,112 @@ class Signal(NamedTuple):
 
 @dataclass(frozen=True)
 class Feed:
-    """A repeater as it works in its place. Its figures are None if it does not hear its donor."""
+    """A repeater or another amplifier as it works in its place. Its figures are None if it does not hear its donor."""
 
-    repeater: Repeater
+    device: Repeater | Component
     hops: int
     donor_dbm: float | None
+    pickup: dict[str, float | None]  # the antenna that it listens with
     power_dbm: float | None = None
     gain_db: float | None = None
-    limit: str | None = None  # what holds its output: "power", "gain" or "isolation"
+    limit: str | None = None  # what holds its output: "power", "gain", "isolation" or "setting"
     snr_db: float | None = None  # of its output
+    sinr_db: float | None = None  # likewise, with the other stations that it passes on
     uplink_gain_db: float | None = None
     uplink_limit: str | None = None  # "downlink gain" or "noise rise"
-
-
-class Forest(NamedTuple):
-    """Who feeds whom, for a scene's devices in order, as :func:`wallcast.radio.repeater.settle` takes it."""
-
-    donors: Ints  # the place of each one's donor; -1 for a root
-    given_db: NDArray[np.float64]  # a root's power, or the loss from a repeater's donor
-    roots: list[Transmitter | DonorAntenna]  # that each one's signal starts from
-    radiators: list[Transmitter | DonorAntenna]  # each one as if it sent 0 dBm
-    cabled: NDArray[np.bool_]  # whether each feeds its repeaters by cable
+    isolation_db: float | None = None  # from its output back to its input
 
 
 class Network:
-    """The devices of a scene as they work together. Making one refuses unknown donors and levels."""
+    """The devices of a scene as they work together. Making one refuses unknown donors and levels.
+
+    ``table`` has a row for each device, as :func:`wallcast.radio.repeater.settle` fills it.
+    """
 
     def __init__(self, scene: Scene) -> None:
-        self.scene, self.forest = scene, _forest_of(scene)
+        self.scene, self.forest = scene, forest_of(scene)
         count = len(self.forest.donors)
-        self._table = np.empty((count, chain.COLUMNS))
+        self.table = np.empty((count, chain.COLUMNS))
         rules = scene.rules._replace(max_hops=math.inf)  # a chain that is too long still radiates, with a warning
-        scratch = np.empty((4, count), np.int64)
-        chain.settle(rules, self.forest.donors, self.forest.given_db, self.forest.cabled, scratch, self._table)
+        chain.settle(rules, *self.forest[:4], np.empty((chain.SCRATCH_ROWS, count), np.int64), self.table)
+        self._amplifiers = np.flatnonzero(self.forest.most_gain_db != chain.PASSIVE).tolist()
+
+    @cached_property
+    def hearing(self) -> Hearing:
+        """Return what the amplifiers hear of each other, and of other stations."""
+        return Hearing(self.scene, self.forest, self.table[:, chain.HEARD], self.table[:, chain.POWER])
+
+    @property
+    def bad_loops(self) -> list[Loop]:
+        """Return a few of the loops that lack their margin, the worst first; none if the design is safe."""
+        return list(filter(self.hearing.lacks_margin, self.hearing.loops))
+
+    @property
+    def loop_margin_db(self) -> float | None:
+        """Return the loss round the worst loop, or None if there is no loop."""
+        return -self.hearing.loops[0].gain_db if self.hearing.loops else None
+
+    @cached_property
+    def input_dbm(self) -> dict[str, float | None]:
+        """Return by name the level at each device's input, or None where there is no signal."""
+        levels_dbm = zip(self.scene.devices, self.table[:, chain.HEARD].tolist(), strict=True)
+        return {one.name: dbm - unseen_loss_db(one) if math.isfinite(dbm) else None for one, dbm in levels_dbm}
+
+    def port_dbm(self, component: Component) -> float | None:
+        """Return the level at the port that a component's cable starts from, or None where there is no signal."""
+        input_dbm = self.input_dbm[component.name]
+        return None if input_dbm is None else input_dbm + component.cable_db
 
     @cached_property
     def feeds(self) -> list[Feed]:
-        """Return how each repeater works."""
-        feeds, limits = [], self.scene.limits
-        for repeater, row in zip(self.scene.repeaters, self._table[len(self.scene.roots) :].tolist(), strict=True):
-            heard_dbm, power_dbm, uplink_db = row[chain.HEARD], row[chain.POWER], row[chain.UPLINK_GAIN]
-            feed = Feed(repeater, int(row[chain.HOPS]), heard_dbm if math.isfinite(heard_dbm) else None)
-            if math.isfinite(power_dbm):
-                feed = replace(
-                    feed,
-                    power_dbm=power_dbm,
-                    gain_db=power_dbm - heard_dbm,
-                    limit="power" if power_dbm == limits.carrier_dbm else limits.gain_limit,
-                    snr_db=-10 * math.log10(row[chain.NOISE]),
-                    uplink_gain_db=uplink_db,
-                    uplink_limit="noise rise" if uplink_db < power_dbm - heard_dbm else "downlink gain",
-                )
-            feeds.append(feed)
-        return feeds
+        """Return how each amplifier of the distributed antennas works, and then each repeater."""
+        devices = self.scene.devices
+        return [
+            self._feed(place, device)
+            for place in self._amplifiers
+            if isinstance(device := devices[place], Repeater | Component)
+        ]
+
+    def _feed(self, place: int, device: Repeater | Component) -> Feed:
+        row, limits, ear = self.table[place].tolist(), self.scene.limits, int(self.forest.ear_places[place])
+        feed = Feed(device, int(row[chain.HOPS]), self.input_dbm[device.name], self.forest.ears[ear].record())
+        if not math.isfinite(power_dbm := row[chain.POWER]):
+            return feed
+        gain_db, most_db = power_dbm - row[chain.HEARD], self.forest.most_gain_db[place]
+        limit = "gain" if most_db == limits.max_gain_db else "setting" if most_db == device.gain_db else "isolation"
+        isolation_db: float | None = limits.isolation_db
+        if ear != place:
+            returned_db = self.hearing.returned_db(place)
+            isolation_db = None if returned_db is None else gain_db - returned_db
+        return replace(
+            feed,
+            power_dbm=power_dbm,
+            gain_db=gain_db,
+            limit="power" if power_dbm == limits.carrier_dbm else limit,
+            snr_db=-10 * math.log10(row[chain.NOISE]),
+            sinr_db=-10 * math.log10(row[chain.NOISE] + sum(self.hearing.interference[place].values())),
+            uplink_gain_db=row[chain.UPLINK_GAIN],
+            uplink_limit="noise rise" if row[chain.UPLINK_GAIN] < gain_db else "downlink gain",
+            isolation_db=isolation_db,
+        )
 
     @cached_property
     def signals(self) -> list[Signal]:
         """Return a signal for each device that radiates."""
-        signals = []
-        for radiator, root, row in zip(self.forest.radiators, self.forest.roots, self._table.tolist(), strict=True):
-            if isinstance(radiator, Transmitter) and math.isfinite(row[chain.POWER]):
-                sending = replace(radiator, power_dbm=row[chain.POWER])
-                signals.append(Signal(sending, root.name, row[chain.NOISE], row[chain.FOR_SNR], row[chain.FOR_UPLINK]))
+        signals, mobile_dbm = [], self.scene.link.mobile_power_dbm
+        for place, (radiator, row) in enumerate(zip(self.forest.radiators, self.table.tolist(), strict=True)):
+            if radiator and math.isfinite(power_dbm := row[chain.POWER]):
+                signals.append(
+                    Signal(
+                        replace(radiator, power_dbm=max(power_dbm, SETTINGS["power_dbm"].limits[0])),
+                        place,
+                        self.forest.roots[place].name,
+                        row[chain.NOISE],
+                        row[chain.FOR_SNR],
+                        row[chain.FOR_UPLINK],
+                        mobile_dbm - power_dbm + row[chain.TRANSFER],
+                    )
+                )
         return signals
 
     @property
@@ -105,50 +150,9 @@ class Network:
 
     @property
     def noise_rise_db(self) -> dict[str, float]:
-        """Return by how much the repeaters raise the uplink noise, for each base station that has some."""
+        """Return by how much the amplifiers raise the uplink noise, for each base station that has some."""
         added: dict[str, float] = defaultdict(float)
         excess_db = self.scene.limits.noise_figure_db - self.scene.link.station_noise_figure_db
-        first = len(self.scene.roots)
-        for root, row in zip(self.forest.roots[first:], self._table[first:], strict=True):
-            added[root.name] += 10 ** ((row[chain.TRANSFER] + excess_db) / 10)
+        for place in self._amplifiers:
+            added[self.forest.roots[place].name] += 10 ** ((self.table[place, chain.TRANSFER] + excess_db) / 10)
         return {name: 10 * math.log10(1 + share) for name, share in added.items()}
-
-
-def _forest_of(scene: Scene) -> Forest:
-    roots = list(scene.roots)
-    places = {root.name: i for i, root in enumerate(roots)}
-    donors = [-1] * len(roots)
-    given_db = [root.power_dbm for root in roots]
-    radiators = [root if isinstance(root, DonorAntenna) else replace(root, power_dbm=0) for root in roots]
-    for repeater in scene.repeaters:
-        if repeater.donor not in places:
-            raise WallcastError(
-                f'The donor "{repeater.donor}" of repeater "{repeater.name}" is unknown. Name a transmitter, a donor '
-                "antenna, or a repeater that is listed before it."
-            )
-        donor, x, y = places[repeater.donor], repeater.x, repeater.y
-        at = scene.building.to_steps((x, y))[None]
-        given_db.append(float(link_loss_db(scene, radiators[donor], at, repeater.level, repeater.height_m)[0]))
-        places[repeater.name] = len(donors)
-        donors.append(donor)
-        roots.append(roots[donor])
-        radiators.append(
-            Transmitter(x, y, roots[-1].frequency_mhz, 0, repeater.level, repeater.height_m, repeater.name)
-        )
-    cabled = np.array([isinstance(device, DonorAntenna) for device in scene.devices], bool)
-    return Forest(np.array(donors, np.int64), np.array(given_db), roots, radiators, cabled)
-
-
-def link_loss_db(
-    scene: Scene, donor: Transmitter | DonorAntenna, targets: Ints, level: int, height_m: float
-) -> NDArray[np.float64]:
-    """Return the loss from a donor's power to the inputs of repeaters at ``targets``, before any splitter."""
-    building = scene.building
-    if isinstance(donor, Transmitter):
-        return donor.power_dbm - points_dbm(building, scene.physics, donor, targets, level, height_m)
-    for one in (level, donor.level):
-        building.floor(one)  # refuses a level that is not there
-    # Cables follow corridors and risers.
-    across_m = np.abs(targets - building.to_steps((donor.x, donor.y))).sum(axis=1) / STEPS_PER_M
-    cable_m = across_m + abs(building.elevations_mm[level] - building.elevations_mm[donor.level]) / 1000
-    return donor.power_dbm - donor.level_dbm + donor.cable_db_per_m * cable_m

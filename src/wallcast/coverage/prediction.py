@@ -75,6 +75,8 @@ def predict(
     if not radiators or not all(isinstance(radiator, Transmitter) for radiator in radiators):
         raise WallcastError("There is no list of transmitters to map. Pass one such as [wallcast.Transmitter(x, y)].")
     radiators = [building.in_place(radiator) for radiator in radiators]
+    for radiator in radiators:
+        building.floor(radiator.level)  # refuses a level that the building lacks
     physics, grid, warnings = building.physics, grid_over(building, cell_m), []
     if model is not None and Model(model).name != physics.model.name:
         if physics.bands:

@@ -1,11 +1,12 @@
 """All that is doubtful about a scene, in sentences to show beside its results."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 import shapely
 
+from wallcast.coverage.amplifier_warnings import amplifier_warnings
+from wallcast.coverage.layout import critical_rooms
 from wallcast.coverage.network import Network
 from wallcast.propagation.validity import map_warnings
 from wallcast.radio import repeater as chain
@@ -22,13 +23,14 @@ def warnings_of(network: Network) -> list[str]:
     """Return the warnings about the drawing, the devices and the model's range."""
     scene = network.scene
     places = {one.name: Spot(one.x, one.y, one.level) for one in scene.transmitters}
-    places |= {one.name: Spot(one.x, one.y, one.level) for one in scene.repeaters}
+    places |= {one.name: Spot(one.x, one.y, one.level) for one in scene.service_antennas}
     return [
         *scene.building.warnings,
         *scene.notes,
         *_goal_warnings(scene.goal),
+        *_critical_area_warnings(scene),
         *position_warnings(scene.building, places),
-        *_repeater_warnings(network),
+        *amplifier_warnings(network),
         *_unstated_link_warnings(scene),
         *map_warnings(scene.building, scene.physics, network.radiators),
     ]
@@ -45,6 +47,16 @@ def _goal_warnings(goal: Goal) -> list[str]:
         if own.target_dbm and own.target_dbm > 0:
             warnings.append(f"A target level is +{own.target_dbm:g} dBm. Is a minus sign missing?")
     return list(dict.fromkeys(warnings))
+
+
+def _critical_area_warnings(scene: Scene) -> list[str]:
+    """Warn of the floors on which no critical area was found, unless the user has drawn zones for them."""
+    drawn = {level for zone, areas, _ in scene.goal.zones if zone.has_target for level in areas}
+    bare = [level for level in scene.building.levels if level not in {*drawn, *critical_rooms(scene)}]
+    if not (scene.goal.critical_areas and bare):
+        return []
+    where = f" on level {', '.join(map(str, bare))}" if len(scene.building.levels) > 1 else ""
+    return [f"No stairs or lifts were found{where}, so no critical area is checked there. Give each a zone of 99%."]
 
 
 def position_warnings(building: Building, places: Mapping[str, Spot]) -> list[str]:
@@ -68,24 +80,6 @@ def _subject(names: list[str]) -> str:
     if len(names) > MOST_NAMED:
         listed += f" and {len(names) - MOST_NAMED} more"
     return f"{listed} is" if len(names) == 1 else f"{listed} are each"
-
-
-def _repeater_warnings(network: Network) -> list[str]:
-    warnings, limits = [], network.scene.limits
-    for feed in network.feeds:
-        if feed.power_dbm is None:
-            warnings.append(
-                f"{feed.repeater.name} does not hear {feed.repeater.donor} at {limits.min_donor_dbm:g} dBm or more, "
-                "so it is off. Move it nearer to its donor."
-            )
-        elif feed.hops > limits.max_hops:
-            warnings.append(f"{feed.repeater.name} is {feed.hops} hops from a transmitter, over `max_hops`.")
-    for signal in network.signals:
-        if signal.least_dbm == math.inf:
-            noisy = math.isinf(signal.for_snr_dbm)
-            cause = "its output is too noisy" if noisy else "its uplink does not reach the station"
-            warnings.append(f"{signal.radiator.name} covers nothing: {cause}. Give it a stronger donor.")
-    return warnings
 
 
 def _unstated_link_warnings(scene: Scene) -> list[str]:

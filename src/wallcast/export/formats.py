@@ -48,9 +48,11 @@ def chosen_formats(formats: Any) -> list[str]:
 
 
 def files_in(formats: Sequence[str], maps: "MapSet") -> dict[str, bytes]:
-    """Return the content of each file of these formats, by its name."""
+    """Return the content of each file of these formats and of the tables that go with them, by its name."""
+    from wallcast.export.handover import handover_files  # not at the top, for the same reason as the writers
+
     files: dict[str, bytes] = {}
     for done, name in enumerate(formats):
         maps.progress(f"Making the {name} files", done / len(formats))
         files |= resolve_name(f"{__package__}.{FORMATS[name].writer}")(maps)
-    return files
+    return files | handover_files(maps, formats)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Any
 
 from numpy.typing import NDArray
@@ -42,8 +43,13 @@ class MapSet:
 
     @property
     def devices(self) -> list[dict[str, Any]]:
-        """Return every device as plain data."""
-        return [*self.record["units"], *self.record["donors"]]
+        """Return every device as plain data with no table or list within it, as a row of a table is."""
+        rows: dict[str, dict[str, Any]] = {}
+        for one in (one for kind in ("units", "donors", "amplifiers", "network") for one in self.record[kind]):
+            pickup = {f"pickup_{key}": value for key, value in one.get("pickup", {}).items()}
+            own = {key: value for key, value in one.items() if key not in ("pickup", "route")}
+            rows[one["name"]] = rows.get(one["name"], {}) | own | pickup
+        return list(rows.values())
 
     def name(self, level: int, kind: str = POWER) -> str:
         """Return the name of the file for one floor and kind of map, without its suffix."""
@@ -60,6 +66,21 @@ class MapSet:
             for kind in self.maps:
                 self.progress("Drawing", done / len(levels))
                 pictures[self.name(level, kind)] = self.picture(kind, level, suffix)
+        return pictures
+
+    def diagrams(self, suffix: str) -> dict[str, bytes]:
+        """Return the riser diagram of any distributed antennas, and any test sheet of each floor, by its name."""
+        from wallcast.render.fire_sheet import fire_sheet  # matplotlib is slow to import
+        from wallcast.render.riser import riser_diagram
+
+        building, pictures = self.assessment.scene.building, {}
+        if self.record["network"]:
+            title = f"Riser diagram of {PurePath(building.name).name}"
+            pictures["riser"] = riser_diagram(self.assessment.network, title, suffix)
+        for level in self.assessment.layout.tested:
+            points = [point for point in self.record["test_sheet"] if point["level"] == level]
+            picture = fire_sheet(self.assessment, level, points, self.record["warnings"], suffix)
+            pictures[floor_name("test_sheet", building, level)] = picture
         return pictures
 
     def picture(self, kind: str, level: int, suffix: str) -> bytes:

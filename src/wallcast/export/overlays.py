@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -14,15 +15,19 @@ from PIL import Image
 from wallcast.coverage.assessment import Assessment
 from wallcast.export.map_set import MapSet
 from wallcast.propagation.levels import Map
-from wallcast.scene.devices import Device, Repeater
+from wallcast.scene.catalogue import Coupler
+from wallcast.scene.devices import Component, Device, Repeater
 from wallcast.scene.frame import Frame
+from wallcast.scene.scene import Scene
 from wallcast.scene.shapes import area_of, polygons_in
 
 CONTOURS_DBM = tuple(range(-110, -20, 10))
 EXTREME = 1000.0  # beyond any signal level
 MARK_M, LETTER_M = 0.4, 0.45  # a device's circle and name, legible when a floor fills the screen
 WHOLE = 0.9999  # of the floor: a contour round this much would only repeat the outline
-_COLOURS = {"TRANSMITTERS": 3, "DONORS": 4, "REPEATERS": 6, "LINKS": 6, "NAMES": 7, "HOLES": 1}  # AutoCAD's numbers
+# AutoCAD's numbers, by layer.
+_COLOURS = {"TRANSMITTERS": 3, "DONORS": 4, "NAMES": 7, "HOLES": 1, "RISERS": 30, "SPLITTERS": 30, "COUPLERS": 30}
+_COLOURS |= dict.fromkeys(("REPEATERS", "LINKS", "AMPLIFIERS", "ANTENNAS", "CABLES"), 6)
 _INSUNITS = {0.0254: 1, 0.3048: 2, 0.001: 4, 0.01: 5, 1.0: 6}
 
 
@@ -43,12 +48,12 @@ def dxf_files(maps: MapSet) -> dict[str, bytes]:
 def geojson_files(maps: MapSet) -> dict[str, bytes]:
     """Return one GeoJSON file with the bands of signal level, the holes and the devices of every floor."""
     assessment, scene, features = maps.assessment, maps.assessment.scene, []
-    kinds = {device.name: _kind_of(device) for device in scene.devices}
+    kinds = {device.name: _kind_of(scene, device) for device in scene.devices}
 
     def add(shape_m: shapely.Geometry, level: int, **properties: Any) -> None:
         frame = maps.frame_of(level)
         drawn = shapely.transform(shape_m, lambda points_m: frame.to_drawing(points_m).round(frame.decimals(1e-6)))
-        if drawn.geom_type != "Point":  # rounding can make a sliver cross itself
+        if shapely.get_dimensions(drawn) == 2:  # rounding can make a sliver cross itself
             drawn = shapely.orient_polygons(area_of(shapely.make_valid(drawn)))
         if not drawn.is_empty:
             geometry = shapely.geometry.mapping(drawn)
@@ -61,6 +66,10 @@ def geojson_files(maps: MapSet) -> dict[str, bytes]:
             low, high = (dbm if abs(dbm) < EXTREME else None for dbm in span)
             add(area, level, kind="band", min_dbm=low, max_dbm=high)
         add(_holes(assessment, level), level, kind="hole")
+        for one in scene.components:
+            for run in one.runs_on(level):
+                line_m = shapely.LineString(scene.building.frame.to_metres(run))
+                add(line_m, level, kind="cable", parent=one.parent, to=one.name, cable_m=one.cable_m)
     for device in maps.devices:
         own = {key: value for key, value in device.items() if key not in ("x", "y")}
         add(shapely.Point(scene.building.to_metres((device["x"], device["y"]))), kind=kinds[device["name"]], **own)
@@ -69,8 +78,11 @@ def geojson_files(maps: MapSet) -> dict[str, bytes]:
     return {f"{maps.stem}.geojson": text.encode()}
 
 
-def _kind_of(device: Device) -> str:
-    """Return "transmitter", "repeater" or "donor"."""
+def _kind_of(scene: Scene, device: Device) -> str:
+    """Return "transmitter", "repeater", "donor", "amplifier", "antenna", "splitter" or "coupler"."""
+    if isinstance(device, Component):
+        divider = scene.catalogue.dividers.get(device.part)
+        return device.part if divider is None else "coupler" if isinstance(divider, Coupler) else "splitter"
     return device.title.split()[0].lower()
 
 
@@ -123,14 +135,25 @@ def _dxf(assessment: Assessment, level: int, frame: Frame, picture_name: str) ->
             outline(above, on(f"CONTOUR{dbm}DBM", 170 - 15 * i - 15 * i % 10))  # from blue to yellow
     outline(_holes(assessment, level), on("HOLES"))
     places = {one.name: frame.to_drawing(scene.building.to_metres((one.x, one.y))).tolist() for one in scene.devices}
+    for one in scene.components:
+        for run in one.runs_on(level):
+            space.add_lwpolyline(
+                frame.to_drawing(scene.building.frame.to_metres(run)).tolist(), "xy", dxfattribs=on("CABLES")
+            )
+    for riser in dict.fromkeys(point for one in scene.components for point in one.risers_on(level)):
+        space.add_circle(
+            frame.to_drawing(scene.building.to_metres(riser)).tolist(), 1.5 * MARK_M / unit_m, dxfattribs=on("RISERS")
+        )
+    named_at = Counter[tuple[float, float]]()  # parts in one place get a line each
     for device in (device for device in scene.devices if device.level == level):
-        (x, y), layer = places[device.name], on(f"{_kind_of(device).upper()}S")
+        (x, y), layer = places[device.name], on(f"{_kind_of(scene, device).upper()}S")
         space.add_point((x, y), dxfattribs=layer)
         space.add_circle((x, y), MARK_M / unit_m, dxfattribs=layer)
         # A CAD program reads %%, ^ and \U+ as codes.
         name = device.name.replace("%%", "%%%%%%").replace("^", "^ ").replace("\\", "\\U+005C")
         label = space.add_text(name, height=LETTER_M / unit_m, dxfattribs=on("NAMES"))
-        label.set_placement((x + 1.5 * MARK_M / unit_m, y))
+        label.set_placement((x + 1.5 * MARK_M / unit_m, y - 1.4 * named_at[x, y] * LETTER_M / unit_m))
+        named_at[x, y] += 1
         if isinstance(device, Repeater):
             space.add_line(places[device.donor], (x, y), dxfattribs=on("LINKS"))
     x0, y0, x1, y1 = frame.to_drawing(scene.building.bounds_m).tolist()

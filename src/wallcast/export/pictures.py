@@ -22,8 +22,9 @@ def report_files(maps: MapSet) -> dict[str, bytes]:
     """Return the report, which holds its pictures."""
     from wallcast.report.coverage import report_html  # it imports SciPy's solvers, which a picture does not need
 
-    return {"report.html": report_html(maps.reading, maps.assessment, maps.record, maps.remarks, maps.pictures("png"))}
+    pictures = maps.pictures("png"), maps.diagrams("png")
+    return {"report.html": report_html(maps.reading, maps.assessment, maps.record, maps.remarks, *pictures)}
 
 
 def _files(maps: MapSet, suffix: str) -> dict[str, bytes]:
-    return {f"{name}.{suffix}": picture for name, picture in maps.pictures(suffix).items()}
+    return {f"{name}.{suffix}": picture for name, picture in (maps.pictures(suffix) | maps.diagrams(suffix)).items()}

@@ -17,7 +17,7 @@ from scipy.optimize import OptimizeWarning, linprog
 from wallcast.kernel.lattice import Ints
 from wallcast.placement import moves
 from wallcast.placement.limit import Limit
-from wallcast.placement.options import DeviceOptions, best_case_options
+from wallcast.placement.options import DeviceOptions
 from wallcast.placement.samples import TILE
 from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, Floats, SearchTables
 
@@ -57,14 +57,15 @@ class _Solution(NamedTuple):
     amounts: Floats  # [column]: how much of each option it uses
     prices: Floats  # [open sample]
     target_prices: Floats  # [target]: for each cell that it needs
+    budget_prices: Floats  # [budget]: for the whole of it
     entries: int  # of the matrix, as a measure of the work
 
 
 class _Relaxation:
     """The covering problem with fractions of devices allowed, over the samples that the fixed devices leave open."""
 
-    def __init__(self, tables: SearchTables, empty: Arrangement) -> None:
-        self.tables, self.options = tables, best_case_options(tables, empty)
+    def __init__(self, tables: SearchTables, empty: Arrangement, options: DeviceOptions) -> None:
+        self.tables, self.options = tables, options
         self.open = moves.states_of(tables, empty)[0].counts == 0  # [tile, slot]: not yet covered
         tile, slot = np.nonzero(self.open)
         self.weights = tables.weights[tile]  # [sample, target]
@@ -78,11 +79,11 @@ class _Relaxation:
             self._covers[option] = np.flatnonzero(self.options.covered(self.tables, option)[self.open]).astype(np.int32)
         return self._covers[option]
 
-    def worth(self, prices: Floats) -> Floats:
-        """Return, for every option, the sum of the prices of the open samples that it covers."""
+    def worth(self, prices: Floats, budget_prices: Floats) -> Floats:
+        """Return, for every option, the prices of the open samples that it covers, less those of what it uses up."""
         on_tiles = np.zeros(self.open.shape, np.float32)
         on_tiles[self.open] = prices
-        return self.options.worth(self.tables, on_tiles) * SAFE
+        return self.options.worth(self.tables, on_tiles) * SAFE - self.options.shares @ budget_prices
 
     def solve(self, columns: list[int], at_least: int, seconds: float) -> _Solution | None:
         """Solve the relaxation over the options in ``columns``, or return None if HiGHS does not finish.
@@ -90,21 +91,19 @@ class _Relaxation:
         ``at_least`` is a number of devices that is already known to be needed.
         """
         sizes, need = np.bincount(self.groups), np.maximum(self.need, 1)
-        shares = sparse.vstack(
-            [
-                sparse.csr_array(np.bincount(self.groups[self.cover(c)], minlength=len(sizes))[None] / sizes)
-                for c in columns
-            ]
-        ).T
+        counts = [np.bincount(self.groups[self.cover(column)], minlength=len(sizes)) for column in columns]
+        shares = sparse.csr_array(np.array(counts) / sizes).T
         weights = np.array([np.bincount(self.groups, column) for column in self.weights.T]) / need[:, None]
         # The j-th device of an arrangement, counted outwards, has a rank of j or less.
         ranks = self.options.ranks[columns]
         early = np.arange(1, min(at_least, ranks.max()))
+        budgets = self.options.shares[columns].T
         matrix = sparse.block_array(
             [
                 [-shares, sparse.eye_array(len(sizes)), None],
                 [None, -weights, -sparse.eye_array(len(need))],
                 [sparse.csr_array(-1.0 * (ranks <= early[:, None])), None, None],
+                [sparse.csr_array(budgets), None, None],
             ]
         )
         with warnings.catch_warnings():
@@ -112,7 +111,7 @@ class _Relaxation:
             solved = linprog(
                 np.r_[np.ones(len(columns)), np.zeros(len(sizes)), np.full(len(need), SHORT_PRICE)],
                 matrix,
-                np.r_[np.zeros(len(sizes)), -self.need / need, -early],
+                np.r_[np.zeros(len(sizes)), -self.need / need, -early, np.ones(len(budgets))],
                 bounds=[(0, None)] * len(columns) + [(0, 1)] * len(sizes) + [(0, None)] * len(need),
                 method="highs-ipm",
                 # Duals from the interior are far better prices for the options left out than those of a vertex.
@@ -127,7 +126,8 @@ class _Relaxation:
         duals = np.maximum(-solved.ineqlin.marginals, 0)
         prices = (duals[: len(sizes)] / sizes)[self.groups]
         target_prices = duals[len(sizes) :][: len(need)] / need
-        return _Solution(solved.fun, solved.x[: len(columns)], prices, target_prices, shares.nnz)
+        budget_prices = duals[len(duals) - len(budgets) :]
+        return _Solution(solved.fun, solved.x[: len(columns)], prices, target_prices, budget_prices, shares.nnz)
 
     def split(self, columns: list[int], amounts: Floats) -> None:
         """Part the samples that lack cover from those with too much, in the groups where most is hidden."""
@@ -172,7 +172,8 @@ def _most_worth(options: DeviceOptions, worth: Floats, nodes: int) -> Floats:
 def lower_bound(
     tables: SearchTables,
     empty: Arrangement,
-    arrangement: Arrangement,
+    options: DeviceOptions,
+    suggested: Ints,
     count: int,
     for_coverage: bool,
     limit: Limit,
@@ -181,19 +182,18 @@ def lower_bound(
     """Return how many new devices the targets need at least, and how much ``count`` of them can cover at most.
 
     The work stops once the first reaches ``count``, unless it is also ``for_coverage``. ``empty`` has only the fixed
-    devices. ``arrangement`` suggests the first options, and the bound holds whatever it is.
+    devices. ``options`` must do at least as well as any real device. Those ``suggested`` are tried first.
     """
-    relaxed = _Relaxation(tables, empty)
+    relaxed = _Relaxation(tables, empty, options)
     if (relaxed.need <= 0).all() or not len(relaxed.options.nodes):
         return NOTHING_PROVED
-    columns = np.flatnonzero(np.isin(relaxed.options.nodes, arrangement.nodes)).tolist()
+    columns, budget_prices = suggested.tolist(), np.zeros(options.shares.shape[1])
     target_prices = (relaxed.need > 0) / np.maximum(relaxed.need, 1)
     prices, devices, least_missed, entries = relaxed.weights @ target_prices, 0, 0.0, 0
-    values: list[float] = []
+    values, worth = list[float](), relaxed.worth(prices, budget_prices)
     for done in range(ROUNDS + 1):
-        report(max(done / (ROUNDS + 1), entries / MOST_ENTRIES))
-        worth = relaxed.worth(prices)
-        most = _most_worth(relaxed.options, worth, len(tables.rows))
+        report(min(max(done / (ROUNDS + 1), entries / MOST_ENTRIES), 1.0))
+        most = _most_worth(options, worth, len(tables.rows)) + budget_prices.sum()
         # Any arrangement that meets the targets covers samples whose prices sum to this or more.
         owed = target_prices @ relaxed.need - np.maximum(relaxed.weights @ target_prices - prices, 0).sum()
         devices = max(devices, int(np.searchsorted(most, owed)))
@@ -215,15 +215,12 @@ def lower_bound(
         columns += relaxed.promising(worth, columns, NEW_A_DEVICE * (count + EXTRA_DEVICES))
         if not (solved := relaxed.solve(columns, min(devices, count), limit.seconds_left)):
             break
-        value, amounts, prices, target_prices, work = solved
+        value, amounts, prices, target_prices, budget_prices, work = solved
         values.append(value)
         relaxed.split(columns, amounts)
         entries += work
         # Those that are worth little at these prices only slow the solver.
-        kept = (
-            (amounts > LEAST_AMOUNT)
-            | (relaxed.worth(prices)[columns] > KEPT_WORTH)
-            | np.isin(relaxed.options.nodes[columns], arrangement.nodes)
-        )
+        worth = relaxed.worth(prices, budget_prices)
+        kept = (amounts > LEAST_AMOUNT) | (worth[columns] > KEPT_WORTH) | np.isin(columns, suggested)
         columns = np.array(columns)[kept].tolist()
     return Bound(devices, float(100 * (1 - least_missed / tables.cells)))

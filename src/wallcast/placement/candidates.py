@@ -35,11 +35,16 @@ class Candidates(NamedTuple):
     cells: Ints | None = None  # each spot's flat index in that grid
 
 
-def on_grid(scene: Scene) -> Candidates:
+def allowed_in(scene: Scene, most: int = MOST) -> tuple[Candidates, list[str]]:
+    """Return the scene's mounting points or else a grid of up to about ``most``, and warnings about them."""
+    return listed(scene) if scene.goal.mounting_points else (on_grid(scene, most), [])
+
+
+def on_grid(scene: Scene, most: float = MOST) -> Candidates:
     """Return the free places of a grid over every floor, shuffled so that the first few spread over the building."""
     building = scene.building
     area_m2 = sum(floor.area.area for floor in building.floors.values())
-    most = min(MOST_ON_ONE_FLOOR * math.sqrt(len(building.levels)), MOST)
+    most = min(MOST_ON_ONE_FLOOR * math.sqrt(len(building.levels)), most)
     grid = grid_over(building, max(CLOSEST_M, math.ceil(PITCHES_PER_M * math.sqrt(area_m2 / most)) / PITCHES_PER_M))
     x0, y0 = (round(round(at / STEPS_PER_M + m, 2) * STEPS_PER_M) for at, m in zip(grid[:2], OFF_ROUND_M, strict=True))
     grid = grid._replace(x0=x0, y0=y0)

@@ -1,6 +1,7 @@
 """Find the holes that a design leaves in the coverage, and the limit that causes each."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -8,14 +9,16 @@ import numpy as np
 from scipy import ndimage
 
 from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.ears import Ear
 from wallcast.kernel.lattice import to_steps
 from wallcast.placement import candidates
 from wallcast.placement.options import DeviceOptions, best_case_options
 from wallcast.placement.problem import Problem
+from wallcast.placement.request import PlacementRequest
 from wallcast.placement.tables import Floats
-from wallcast.propagation.levels import paths_to, points_dbm
+from wallcast.propagation.levels import points_dbm
 from wallcast.radio.repeater import Rules
-from wallcast.scene.antenna import Antenna
+from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
 
 MOST_LISTED = 10  # holes; each costs a diagnosis, and a longer list is hard to read
@@ -33,7 +36,7 @@ class Hole:
     y: float
     level: int
     area_m2: float
-    cause: str = ""  # "count", "reach", "mounting", "power", "gain", "isolation", "donor", "hops", "snr" or "uplink"
+    cause: str = ""  # one of those that wording.py explains
 
 
 def largest(assessment: Assessment, most: int) -> list[Hole]:
@@ -52,14 +55,14 @@ def largest(assessment: Assessment, most: int) -> list[Hole]:
     return sorted(found, key=lambda hole: -hole.area_m2)[:most]
 
 
-def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> list[Hole]:
+def diagnosed(assessment: Assessment, problem: Problem, if_in_reach: str) -> list[Hole]:
     """Return the largest holes, each with its cause.
 
-    Unless some candidate reaches a hole already, the cause is the first limit whose easing would let one do so.
+    That is ``if_in_reach`` if some candidate reaches it already, and else the first limit whose easing would let one.
     """
     tables, request, rules = problem.tables, problem.request, problem.tables.rules
     easings: dict[str, dict[str, float]] = {
-        "count" if count_given else "reach": {},
+        if_in_reach: {},
         "uplink": {"station_needs_dbm": -math.inf},
         "snr": {"mobile_noise_dbm": -math.inf, "most_noise": AMPLE_NOISE},
     }
@@ -76,31 +79,35 @@ def diagnosed(assessment: Assessment, problem: Problem, count_given: bool) -> li
     def options_under(eased: Rules) -> DeviceOptions:
         return best_case_options(tables._replace(rules=eased), problem.empty_arrangement)
 
-    def cause_of(hole: Hole) -> str:
+    def cause_of(hole: Hole, needed_dbm: float) -> str:
         """Return the name of the limit that leaves this hole."""
-        floor, layout = assessment.floors[hole.level], assessment.layout
-        cell = np.searchsorted(floor.y, hole.y), np.searchsorted(floor.x, hole.x)
-        needed_dbm = layout.needed_dbm[layout.zones[hole.level][cell]]
-        if floor.received_dbm[cell] >= needed_dbm:
-            return _failed_link(assessment, hole)
-        gains_db = _gains_db(problem, problem.spots, hole)
+        net_db = gains_db(request, problem.spots, hole)
         for cause, eased in trials:
-            nodes, power_dbm, least_dbm, _ = options_under(eased)
-            if (power_dbm + gains_db[nodes - tables.fixed] >= np.maximum(least_dbm, needed_dbm)).any():
+            nodes, power_dbm, least_dbm, *_ = options_under(eased)
+            if (power_dbm + net_db[nodes - tables.fixed] >= np.maximum(least_dbm, needed_dbm)).any():
                 return cause
         most_dbm = request.scene.limits.carrier_dbm if request.repeaters else request.default_transmitter.power_dbm
         overhead = [Spot(hole.x, hole.y, hole.level)]
-        overhead_db = _gains_db(problem, overhead, hole)[0]
+        overhead_db = gains_db(request, overhead, hole)[0]
         barred = request.scene.goal.mounting_points or not candidates.around(
             request.scene, overhead, NEARBY_M, NEARBY_PLACES, seed=0
         )
         return "mounting" if barred and most_dbm + overhead_db >= needed_dbm else "power"
 
-    decimals = request.scene.building.frame.decimals(candidates.WRITTEN_TO_M)
-    return [
-        replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause_of(hole))
-        for hole in largest(assessment, MOST_LISTED)
-    ]
+    return with_causes(assessment, cause_of)
+
+
+def with_causes(assessment: Assessment, cause_of: Callable[[Hole, float], str]) -> list[Hole]:
+    """Return the largest holes, each with its cause. ``cause_of`` finds it for one that lacks the level it needs."""
+    layout, found = assessment.layout, []
+    decimals = assessment.scene.building.frame.decimals(candidates.WRITTEN_TO_M)
+    for hole in largest(assessment, MOST_LISTED):
+        floor = assessment.floors[hole.level]
+        cell = np.searchsorted(floor.y, hole.y), np.searchsorted(floor.x, hole.x)
+        needed_dbm = float(layout.needed_dbm[layout.zones[hole.level][cell]])
+        cause = _failed_link(assessment, hole) if floor.received_dbm[cell] >= needed_dbm else cause_of(hole, needed_dbm)
+        found.append(replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause))
+    return found
 
 
 def _failed_link(assessment: Assessment, hole: Hole) -> str:
@@ -114,27 +121,12 @@ def _failed_link(assessment: Assessment, hole: Hole) -> str:
     return "snr" if server.for_snr_dbm > server.for_uplink_dbm else "uplink"
 
 
-def _gains_db(problem: Problem, spots: list[Spot], hole: Hole) -> Floats:
-    """Return the net gain from a new device at each spot to the hole.
-
-    A path loses the same both ways, so all are traced from the hole at once.
-    """
-    scene, default_transmitter = problem.request.scene, problem.request.default_transmitter
-    building, physics = scene.building, scene.physics
-    mobile = replace(
-        default_transmitter, x=hole.x, y=hole.y, level=hole.level, height_m=physics.receiver_height_m, antenna=Antenna()
-    )
-    points_m, levels = building.frame.to_metres([spot[:2] for spot in spots]), np.array([spot.level for spot in spots])
-    gains_db = np.empty(len(spots))
+def gains_db(request: PlacementRequest, spots: list[Spot], hole: Hole) -> Floats:
+    """Return the net gain from a new device at each spot to a mobile at the hole."""
+    scene, levels = request.scene, np.array([spot.level for spot in spots])
+    mobile = Ear(Transmitter(hole.x, hole.y, level=hole.level, height_m=scene.physics.receiver_height_m))
+    places, net_db = to_steps(scene.building.frame.to_metres([spot[:2] for spot in spots])), np.empty(len(spots))
     for level in np.unique(levels).tolist():
-        on = levels == level
-        paths, _ = paths_to(building, physics, mobile, to_steps(points_m[on]), level, default_transmitter.height_m)
-        up_m = (
-            (building.elevations_mm[hole.level] - building.elevations_mm[level]) / 1000
-            + mobile.height_m
-            - default_transmitter.height_m
-        )
-        dx_m, dy_m = (building.to_metres((hole.x, hole.y)) - points_m[on]).T
-        aimed_db = default_transmitter.antenna.gain_towards_db(dx_m, dy_m, up_m)
-        gains_db[on] = aimed_db + physics.receiver_gain_dbi - physics.model.loss_db(paths)
-    return gains_db
+        sender = replace(request.default_transmitter, x=hole.x, y=hole.y, level=level)
+        net_db[levels == level] = mobile.from_each_db(scene, sender, places[levels == level])
+    return net_db + scene.physics.receiver_gain_dbi

@@ -8,6 +8,7 @@ from numba import njit, uint64
 from numpy.typing import NDArray
 
 from wallcast.kernel.lattice import Ints
+from wallcast.placement.loops import cabled_gain_db, is_stable
 from wallcast.placement.samples import TILE
 from wallcast.placement.tables import NO_LINK, ROUNDING_CELLS, STEPS_PER_DB, Arrangement, Floats, SearchTables
 from wallcast.radio.repeater import COLUMNS, FOR_SNR, FOR_UPLINK, HOPS, POWER, SCRATCH_ROWS, settle
@@ -38,7 +39,8 @@ class SearchState(NamedTuple):
     counts: NDArray[np.int16]  # [tile, slot]: the devices that cover each sample
     holes: Ints  # [tile]: the samples that no device covers
     missed: Floats  # [target]: the cells that those holes stand for
-    given_db: Floats  # this and the next two are working space for ``settle``
+    given_db: Floats  # this and the next three are working space for ``settle``
+    most_gain_db: Floats
     cabled: NDArray[np.bool_]
     scratch: Ints
     touched: NDArray[np.bool_]  # [tile]: where a trial's counts are its own, and not the current state's
@@ -49,7 +51,9 @@ def blank_state(tables: SearchTables, arrangement: Arrangement) -> SearchState:
     devices, holes = len(arrangement.nodes), TILE - tables.padding.sum(axis=1, dtype=np.int64)
     signals, cabled = np.zeros((devices, COLUMNS)), np.zeros(devices, bool)
     signals[:, POWER], cabled[: tables.fixed] = -np.inf, tables.cabled
-    scratch = np.zeros(devices), cabled, np.zeros((SCRATCH_ROWS, devices), np.int64), np.zeros(len(holes), bool)
+    given_db, most_gain_db = np.zeros((2, devices))
+    given_db[: tables.fixed], most_gain_db[: tables.fixed] = tables.given_db, tables.most_gain_db
+    scratch = given_db, most_gain_db, cabled, np.zeros((SCRATCH_ROWS, devices), np.int64), np.zeros(len(holes), bool)
     return SearchState(
         arrangement.nodes.copy(),
         arrangement.donors.copy(),
@@ -86,7 +90,24 @@ def cost(tables: SearchTables, missed: Floats) -> float:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def evaluate_trial(tables: SearchTables, now: SearchState, trial: SearchState) -> float:
-    """Return the cost of the trial's arrangement, recounting only the tiles where it differs from the current one."""
+    """Work out what each device of the trial's arrangement sends and what that covers, and return the cost."""
+    nodes, donors = trial.nodes, trial.donors
+    for device in range(tables.fixed, len(nodes)):
+        donor, trial.most_gain_db[device] = donors[device], tables.rules.gain_db
+        if donor < 0:
+            trial.given_db[device] = tables.station_dbm
+        else:
+            trial.given_db[device] = tables.links[nodes[donor], nodes[device]] / STEPS_PER_DB
+            if trial.cabled[donor]:
+                trial.most_gain_db[device] = cabled_gain_db(tables, donor, nodes[device])
+    settle(tables.rules, donors, trial.given_db, trial.most_gain_db, trial.cabled, trial.scratch, trial.signals)
+    recount(tables, now, trial)
+    return cost(tables, trial.missed)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def recount(tables: SearchTables, now: SearchState, trial: SearchState) -> None:
+    """Count what the trial's nodes and signals cover, looking only at the tiles where they differ from the current."""
     losses, rows, needed_dbm, counts, touched = (
         tables.losses,
         tables.rows,
@@ -94,15 +115,7 @@ def evaluate_trial(tables: SearchTables, now: SearchState, trial: SearchState) -
         trial.counts,
         trial.touched,
     )
-    nodes, donors, signals, old_signals, old_counts = trial.nodes, trial.donors, trial.signals, now.signals, now.counts
-    for device in range(len(nodes)):
-        if device < tables.fixed:
-            trial.given_db[device] = tables.given_db[device]
-        elif donors[device] < 0:
-            trial.given_db[device] = tables.station_dbm
-        else:
-            trial.given_db[device] = tables.links[nodes[donors[device]], nodes[device]] / STEPS_PER_DB
-    settle(tables.rules, donors, trial.given_db, trial.cabled, trial.scratch, signals)
+    nodes, signals, old_signals, old_counts = trial.nodes, trial.signals, now.signals, now.counts
     for tile in range(len(touched)):
         touched[tile] = False
     for device in range(len(nodes)):
@@ -142,7 +155,6 @@ def evaluate_trial(tables: SearchTables, now: SearchState, trial: SearchState) -
             trial.holes[tile] = holes
             for target in range(len(now.missed)):
                 trial.missed[target] += (holes - now.holes[tile]) * tables.weights[tile, target]
-    return cost(tables, trial.missed)
 
 
 @njit(cache=True, nogil=True)
@@ -182,7 +194,7 @@ def _adopt(tables: SearchTables, signals: Floats, nodes: Ints, donors: Ints, dev
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _taken(nodes: Ints, node: int) -> bool:
+def taken(nodes: Ints, node: int) -> bool:
     """Return whether a device already stands at the node."""
     found = False
     for other in nodes:
@@ -194,14 +206,20 @@ def _taken(nodes: Ints, node: int) -> bool:
 def best_addition(
     tables: SearchTables, now: SearchState, trial: SearchState, nodes: Ints, costs: Floats, donors: Ints
 ) -> None:
-    """Try the last device, which is off in ``now``, at each of ``nodes``. Fill in its ``costs`` and ``donors``."""
-    device = len(now.nodes) - 1
+    """Try the last device, which is off in ``now``, at each of ``nodes``. Fill in its ``costs`` and ``donors``.
+
+    The cost is infinite where it would close a bad loop, and may be so wherever an earlier node costs less.
+    """
+    device, least = len(now.nodes) - 1, np.inf
     for i in range(len(nodes)):
         trial.nodes[device] = nodes[i]
         if len(tables.links):
             _adopt(tables, now.signals, trial.nodes, trial.donors, device, tables.rules.max_hops)
-        costs[i] = np.inf if _taken(now.nodes[:device], nodes[i]) else evaluate_trial(tables, now, trial)
-        donors[i] = trial.donors[device]
+        costs[i] = np.inf if taken(now.nodes[:device], nodes[i]) else evaluate_trial(tables, now, trial)
+        if costs[i] < least and is_stable(tables, trial.nodes, trial.donors, trial.signals):
+            least, donors[i] = costs[i], trial.donors[device]
+        else:
+            costs[i] = np.inf
 
 
 @njit(cache=True, nogil=True)
@@ -235,7 +253,7 @@ def anneal(
                 nodes[device] = fixed + int(pick * len(tables.near))
             else:  # squared, to favour the nearest neighbours
                 nodes[device] = tables.near[nodes[device] - fixed, int(pick * pick * tables.near.shape[1])]
-            if _taken(now.nodes, nodes[device]):
+            if taken(now.nodes, nodes[device]):
                 continue
             if len(tables.links) and (kind < JUMP_SHARE or randoms[move, WHETHER_TO_ADOPT] < STEP_ADOPTS_SHARE):
                 for other in range(fixed, devices):
@@ -245,7 +263,8 @@ def anneal(
                 most_hops = rules.max_hops if kind < JUMP_SHARE else now.signals[device, HOPS]
                 _adopt(tables, now.signals, nodes, donors, device, most_hops)
         proposed = evaluate_trial(tables, now, trial)
-        if proposed <= current - temperatures[move] * np.log(1 - randoms[move, WHETHER_TO_ACCEPT]):
+        is_cheap = proposed <= current - temperatures[move] * np.log(1 - randoms[move, WHETHER_TO_ACCEPT])
+        if is_cheap and is_stable(tables, nodes, donors, trial.signals):
             accept(now, trial)
             current = proposed
             if current < least - ROUNDING_CELLS:

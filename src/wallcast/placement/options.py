@@ -20,6 +20,7 @@ class DeviceOptions(NamedTuple):
     power_dbm: Floats
     least_dbm: Floats  # the least level at which a mobile has the SNR and the uplink to use it
     ranks: Ints  # how many new devices it takes, itself included
+    shares: Floats  # [option, budget]: what it takes of each budget that all new devices have together
 
     def covered(self, tables: SearchTables, option: int) -> NDArray[np.bool_]:
         """Return whether the option covers each sample, as [tile, slot]."""
@@ -37,7 +38,7 @@ class DeviceOptions(NamedTuple):
 def _options(rows: list[tuple[int, float, float, int]]) -> DeviceOptions:
     """Return the options that these rows of (node, power, least level, rank) describe."""
     nodes, power_dbm, least_dbm, ranks = np.array(rows, np.float64).reshape(-1, 4).T.copy()
-    return DeviceOptions(nodes.astype(np.int64), power_dbm, least_dbm, ranks.astype(np.int64))
+    return DeviceOptions(nodes.astype(np.int64), power_dbm, least_dbm, ranks.astype(np.int64), np.empty((len(rows), 0)))
 
 
 def _least_dbm(row: Floats) -> float:
@@ -67,9 +68,9 @@ def best_case_options(tables: SearchTables, empty: Arrangement) -> DeviceOptions
             np.maximum(
                 heard_dbm, (power_dbm[some, None] - tables.links[some] / STEPS_PER_DB).max(axis=0), out=heard_dbm
             )
-        stronger = []
+        heard_dbm[: tables.fixed], stronger = -np.inf, []
         for node in np.flatnonzero((heard_dbm > before_dbm) & (heard_dbm >= tables.rules.min_donor_dbm)).tolist():
-            chain.repeater(tables.rules, weakest_dbm - heard_dbm[node], 1, signals, 0, 1)
+            chain.repeater(tables.rules, weakest_dbm - heard_dbm[node], tables.rules.gain_db, 1, signals, 0, 1)
             rows.append((node, signals[1, chain.POWER], _least_dbm(signals[1]), rank))
             if signals[1, chain.POWER] > power_dbm[node]:
                 stronger.append(node)
@@ -81,20 +82,22 @@ def best_case_options(tables: SearchTables, empty: Arrangement) -> DeviceOptions
 def every_chain(tables: SearchTables, empty: Arrangement, devices: int, most: int) -> tuple[DeviceOptions, Ints] | None:
     """Return each way to feed each candidate among so many repeaters, and its donor; None if there are over ``most``.
 
-    A donor is an earlier option, or -1 - d for the fixed device d. With one base station and no cable this is exact.
+    A donor is an earlier option, or -1 - d for the fixed device d. With one base station and no cable this is
+    exact, but for loops.
     """
     signals = np.vstack([moves.states_of(tables, empty)[0].signals, np.empty((most + 1, chain.COLUMNS))])
     roots = np.count_nonzero(empty.donors < 0)
-    sharers = devices + tables.fixed - 1 if roots == 1 else 1
+    sharers = devices + int(np.count_nonzero(tables.most_gain_db != chain.PASSIVE)) if roots == 1 else 1
     chains: list[tuple[int, ...]] = [(device,) for device in range(tables.fixed)]
     rows, donors = [], []
     for donor, nodes in enumerate(chains):  # grows as it is walked
         if len(nodes) > devices:
             continue
         losses_db = tables.links[nodes[-1]] / STEPS_PER_DB
+        losses_db[: tables.fixed] = np.inf
         heard = np.flatnonzero(signals[donor, chain.POWER] - losses_db >= tables.rules.min_donor_dbm)
         for node in heard.tolist():
-            chain.repeater(tables.rules, losses_db[node], sharers, signals, donor, len(chains))
+            chain.repeater(tables.rules, losses_db[node], tables.rules.gain_db, sharers, signals, donor, len(chains))
             if node not in nodes and (least_dbm := _least_dbm(signals[len(chains)])) < np.inf:
                 rows.append((node, signals[len(chains), chain.POWER], least_dbm, len(nodes)))
                 donors.append(donor - tables.fixed if donor >= tables.fixed else -1 - donor)

@@ -14,12 +14,14 @@ from wallcast.placement import candidates, exact, holes, search
 from wallcast.placement.bound import Bound, lower_bound
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.limit import Limit
+from wallcast.placement.options import best_case_options
 from wallcast.placement.problem import Problem, build
 from wallcast.placement.request import PlacementRequest, in_band
 from wallcast.placement.result import Placement
 from wallcast.placement.samples import Masks, sampled
 from wallcast.placement.tables import Arrangement, SearchTables
 from wallcast.plumbing.progress import Progress, quietly
+from wallcast.radio.repeater import POWER
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
@@ -79,7 +81,8 @@ def place(
 
     Args:
         scene: Its own devices stay where they are.
-        default_transmitter: What each new base station is like, but for its position and name.
+        default_transmitter: What each new base station is like, but for its position and name. A new repeater has its
+            height and its antenna.
         stations: Whether to add base stations even though repeaters could be fed.
         count: So many devices are placed for the most coverage. By default, the fewest that meet the targets.
         limit: When to stop with the best design so far.
@@ -87,20 +90,42 @@ def place(
     """
     repeaters, layout, warnings = bool(scene.roots) and not stations, Layout(scene), []
     before = assess(scene, progress, layout)
-    if before.met and count is None:
-        return Placement(before, before, repeaters, greedy_count=0)
+    noun = "repeater" if repeaters else "base station"
+    if before.covers and count is None:
+        return Placement(before, before, noun, greedy_count=0)
+    if repeaters and before.network.bad_loops:
+        return Placement(
+            before, before, noun, warnings=("No repeater was added, since the site's own have a bad loop.",)
+        )
     if repeaters:
-        default_transmitter = Transmitter(0, 0, max(root.frequency_mhz for root in scene.roots if in_band(scene, root)))
+        mhz = max(root.frequency_mhz for root in scene.roots if in_band(scene, root))
+        default_transmitter = replace(default_transmitter, frequency_mhz=mhz)
         if not all(in_band(scene, root) for root in scene.roots):
             warnings.append(f"Repeaters were placed only for the band of {scene.roots[0].name}, the first source.")
-    spots, doubts = candidates.listed(scene) if scene.goal.mounting_points else (candidates.on_grid(scene), [])
+    spots, doubts = candidates.allowed_in(scene)
     if count and count > len(spots.spots):
         raise WallcastError(f"There are only {len(spots.spots)} places for a device. Ask for fewer with `count`.")
     request = PlacementRequest(scene, default_transmitter, repeaters, layout)
-    placement = _Planner(request, spots, before, count, limit or Limit(), progress).run()
+    placement = _Planner(request, spots, before, count, limit or Limit(), progress).run(noun)
     if count and len(placement.placed) < count and not placement.stopped_early:
         warnings.append(f"Only {len(placement.placed)} of the {count} repeaters found a donor that they can use.")
     return replace(placement, warnings=(*doubts, *warnings))
+
+
+def problem_of(
+    request: PlacementRequest,
+    spots: Candidates,
+    progress: Progress,
+    enough: search.Stop,
+    among: Masks | None = None,
+    sure: Masks | None = None,
+) -> Problem:
+    """Return the problem over these candidates, with as many samples as their number allows."""
+    floors = len(request.scene.building.levels)
+    close = min(CLOSE_SAMPLES * math.sqrt(floors), CLOSE_PAIRS * floors / len(spots.spots))
+    usual = max(SAMPLES, SAMPLES_A_FLOOR * floors)
+    most = usual if spots.grid and len(spots.spots) * usual > SMALL_GRID_PAIRS else max(close, usual)
+    return build(request, spots, sampled(request.layout, int(most), among, sure), progress, enough)
 
 
 class _Planner:
@@ -119,12 +144,12 @@ class _Planner:
         self._before = self._best = before
         self._floors, self._seeds = len(request.scene.building.levels), itertools.count()
         self._moves = self._moves_left = MOVES_A_FLOOR * (1 + self._floors) / 2
-        self._problem = self._build_problem(request, spots, lambda: limit.past(TABLES_TIME))
+        self._problem = problem_of(request, spots, self._progress, lambda: limit.past(TABLES_TIME))
         # Always among the candidates: the best design's arrangement, or the one that it was moved or patched from.
         self._arrangement = self._problem.empty_arrangement
 
-    def run(self) -> Placement:
-        """Search, widen the margin, prove a bound and explain the holes; return the result."""
+    def run(self, noun: str) -> Placement:
+        """Search, widen the margin, prove a bound and explain the holes. ``noun`` names the new devices."""
         greedy_count = None
         if self._count:
             self._most_coverage(self._count)
@@ -132,13 +157,13 @@ class _Planner:
             greedy_count = self._fewest()
         self._widen_margin()
         bound = self._bound()
-        if bound.devices < self._new_devices(self._best) and self._best.met and not self._count:
+        if bound.devices < self._new_devices(self._best) and self._best.covers and not self._count:
             bound = self._tightened(bound)
-        found = () if self._best.met else tuple(holes.diagnosed(self._best, self._problem, bool(self._count)))
+        found = () if self._best.covers else tuple(holes.diagnosed(self._best, self._problem, self._why_no_more()))
         return Placement(
             self._before,
             self._best,
-            self._request.repeaters,
+            noun,
             bound,
             bool(self._count),
             len(self._problem.spots),
@@ -148,19 +173,16 @@ class _Planner:
             self._limit.was_reached,
         )
 
-    def _build_problem(
-        self,
-        request: PlacementRequest,
-        spots: Candidates,
-        enough: search.Stop,
-        among: Masks | None = None,
-        sure: Masks | None = None,
-    ) -> Problem:
-        """Return the problem over these candidates, with as many samples as their number allows."""
-        close = min(CLOSE_SAMPLES * math.sqrt(self._floors), CLOSE_PAIRS * self._floors / len(spots.spots))
-        usual = max(SAMPLES, SAMPLES_A_FLOOR * self._floors)
-        most = usual if spots.grid and len(spots.spots) * usual > SMALL_GRID_PAIRS else max(close, usual)
-        return build(request, spots, sampled(request.layout, int(most), among, sure), self._progress, enough)
+    def _why_no_more(self) -> str:
+        """Return why no further device was added for the holes that one could reach."""
+        if self._count and self._new_devices(self._best) == self._count:
+            return "count"
+        tables, arrangement = self._problem.tables, self._arrangement
+        safe, heedless = (
+            search.shortfall(some, search.greedy(some, arrangement, self._floors))
+            for some in (tables, tables._replace(loop_margin_db=-math.inf))
+        )
+        return "loop" if search.worthwhile(safe, heedless, self._floors) and heedless < safe else "reach"
 
     def _new_devices(self, assessment: Assessment) -> int:
         """Return how many devices a design adds to the scene."""
@@ -171,22 +193,24 @@ class _Planner:
         short = float(np.maximum(one.missed - one.layout.may_miss, 0) @ self._problem.tables.emphasis)
         if self._count:
             return short, float(one.missed[0]), -self._new_devices(one), -one.margin_db
-        if one.met:
+        if one.covers:
             return 0, self._new_devices(one), -one.margin_db
         return 1, short + self._new_devices(one) * WORTH_A_DEVICE * one.layout.cells[0] / self._floors
 
     def _offer(self, problem: Problem, arrangement: Arrangement, on_grid: Arrangement | None = None) -> Assessment:
         """Assess an arrangement on the full map, keep it if it is the best so far, and return the assessment.
 
-        If ``problem`` is not the main one, ``on_grid`` is the main one's arrangement that this came from.
+        If ``problem`` is not the main one, ``on_grid`` is the main one's arrangement that this came from. One that
+        does not work, or has a bad loop, counts as if nothing had been added.
         """
         scene = problem.scene_of(search.working(problem.tables, arrangement))
         assessment = assess(scene, layout=self._request.layout)
         # The tables round, so a link at the very limit may fail on the map.
-        working = all(
-            feed.power_dbm is not None for feed in assessment.network.feeds[len(self._request.scene.repeaters) :]
-        )
-        if working and self._rank(assessment) < self._rank(self._best):
+        network = assessment.network
+        is_on = network.table[len(self._request.scene.devices) :, POWER] > -math.inf
+        if self._request.repeaters and (network.bad_loops or not is_on.all()):
+            return self._before
+        if self._rank(assessment) < self._rank(self._best):
             self._best, self._arrangement = assessment, on_grid or arrangement
         return assessment
 
@@ -222,7 +246,7 @@ class _Planner:
             if (
                 self._out_of_effort
                 or search.shortfall(tables, arrangement)
-                or (self._best.met and self._new_devices(self._best) <= len(arrangement.nodes) - tables.fixed)
+                or (self._best.covers and self._new_devices(self._best) <= len(arrangement.nodes) - tables.fixed)
             ):
                 break
             # The samples hid holes, as they will when the target is near 100%. Add those cells and search again.
@@ -230,13 +254,13 @@ class _Planner:
                 hidden[level] |= np.any([one.holes(level) for one in offered], axis=0)
             if sum(map(np.count_nonzero, hidden.values())) > MOST_HIDDEN_CELLS:
                 break
-            rebuilt = self._build_problem(
-                self._request, self._spots, lambda: self._limit.past(SEARCH_TIME), sure=hidden
+            rebuilt = problem_of(
+                self._request, self._spots, self._progress, lambda: self._limit.past(SEARCH_TIME), sure=hidden
             )
             if len(rebuilt.spots) < len(self._problem.spots):
                 break
             self._problem, tables = rebuilt, rebuilt.tables
-        return self._new_devices(greedy) if greedy.met else None
+        return self._new_devices(greedy) if greedy.covers else None
 
     def _grown(self, arrangement: Arrangement) -> Arrangement:
         """Return the arrangement grown until it meets the targets, or until more devices hardly help.
@@ -284,13 +308,13 @@ class _Planner:
         """
         tables, offered = self._problem.tables, []
         for arrangement in arrangements:
-            if self._best.met and len(arrangement.nodes) - tables.fixed >= self._new_devices(self._best):
+            if self._best.covers and len(arrangement.nodes) - tables.fixed >= self._new_devices(self._best):
                 break
             offered.append(one := self._offer(self._problem, arrangement))
             near = (one.missed <= one.layout.may_miss + NEAR_MISS * one.layout.cells).all()
-            if near and not one.met:
+            if near and not one.covers:
                 one = self._moved_off_grid(one, arrangement, 0.0)
-            if not (one.met or search.shortfall(tables, arrangement)):
+            if not (one.covers or search.shortfall(tables, arrangement)):
                 self._patched(one, arrangement)
         return offered
 
@@ -305,8 +329,8 @@ class _Planner:
         spots, arrangement = self._problem.arrangement_of(assessment.scene)
         each = int(np.clip(OFF_GRID_PLACES // size, FEWEST_PLACES_EACH, MOST_PLACES_EACH))
         near = candidates.around(self._request.scene, spots, grid.pitch_m * OFF_GRID_PITCHES, each, next(self._seeds))
-        problem = self._build_problem(
-            self._request, Candidates(list(dict.fromkeys(spots + near))), lambda: self._limit.reached
+        problem = problem_of(
+            self._request, Candidates(list(dict.fromkeys(spots + near))), self._progress, lambda: self._limit.reached
         )
         if len(problem.spots) < size:
             return assessment
@@ -321,7 +345,7 @@ class _Planner:
     def _patched(self, assessment: Assessment, on_grid: Arrangement) -> Assessment:
         """Return the design with devices added for the holes that the samples hid. Only the holes are sampled now."""
         for _ in range(PATCH_ROUNDS):
-            if assessment.met:
+            if assessment.covers or (assessment is self._before and len(on_grid.nodes) > self._problem.tables.fixed):
                 break
             request = self._request._replace(scene=assessment.scene)
             taken = set(self._problem.arrangement_of(assessment.scene)[0])
@@ -332,7 +356,7 @@ class _Planner:
             if not (spots := [spot for spot in dict.fromkeys(spots) if spot not in taken]):
                 break
             among = {level: assessment.holes(level) for level in assessment.floors}
-            problem = self._build_problem(request, Candidates(spots), lambda: self._limit.reached, among)
+            problem = problem_of(request, Candidates(spots), self._progress, lambda: self._limit.reached, among)
             arrangement = search.greedy(problem.tables, problem.empty_arrangement, self._floors)
             if len(arrangement.nodes) == problem.tables.fixed:
                 break
@@ -354,7 +378,7 @@ class _Planner:
 
     def _widen_margin(self) -> None:
         """Search at the same count for a level that is higher by a little more than the margin so far."""
-        if not self._best.met or not math.isfinite(self._best.margin_db) or (self._count and self._best.missed[0]):
+        if not self._best.covers or not math.isfinite(self._best.margin_db) or (self._count and self._best.missed[0]):
             return
         arrangement = self._arrangement
         temperatures = search.HOT, search.WARM, search.WARM
@@ -369,13 +393,15 @@ class _Planner:
     def _bound(self) -> Bound:
         """Return the relaxation's bound for the targets or, if they are missed, for the coverage that was reached."""
         tables = self._problem.tables
-        if not self._best.met:
+        if not self._best.covers:
             tables = tables._replace(may_miss=np.maximum(tables.may_miss, self._best.missed))
         report = partial(self._progress, "Proving a bound")
+        options = best_case_options(tables, self._problem.empty_arrangement)
         return lower_bound(
             tables,
             self._problem.empty_arrangement,
-            self._arrangement,
+            options,
+            np.flatnonzero(np.isin(options.nodes, self._arrangement.nodes)),
             self._new_devices(self._best),
             bool(self._count),
             self._limit,
@@ -387,7 +413,7 @@ class _Planner:
         for devices in range(bound.devices, self._new_devices(self._best)):
             self._progress(f"Solving for {devices} exactly", 0.0)
             answer = exact.with_exactly(self._problem.tables, self._problem.empty_arrangement, devices, self._limit)
-            if answer.arrangement and self._offer(self._problem, answer.arrangement).met:
+            if answer.arrangement and self._offer(self._problem, answer.arrangement).covers:
                 self._widen_margin()
             if not answer.impossible:
                 break

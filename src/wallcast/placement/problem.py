@@ -1,5 +1,6 @@
 """A scene's placement as tables: what each candidate reaches, and how well it hears every other."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -9,7 +10,8 @@ import numba
 import numpy as np
 from scipy.spatial import KDTree
 
-from wallcast.coverage.network import Forest, Network
+from wallcast.coverage.forest import Forest, forest_of
+from wallcast.placement import loops
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.reach import ReachFinder
 from wallcast.placement.request import PlacementRequest
@@ -23,6 +25,7 @@ from wallcast.scene.scene import Scene
 NEIGHBOURS = 48  # that a short step chooses among: on a grid, those within about four pitches
 AT_ONCE = 64  # candidates between two looks at the clock
 MOST_ZONE_EMPHASIS = 10.0  # so that a tiny zone cannot drown out the rest of the building
+TEST_POINT_SHARE = 0.1  # of its area, which a test point that fails is counted as
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +48,7 @@ class Problem:
         old = self.request.scene.devices
         new = [device for device in scene.devices if device not in old]
         places = {device.name: i for i, device in enumerate([*old, *new])}
-        donors = [places[device.donor] if isinstance(device, Repeater) else -1 for device in [*old, *new]]
+        donors = [*self.forest.donors, *(places[one.donor] if isinstance(one, Repeater) else -1 for one in new)]
         spots = [Spot(device.x, device.y, device.level) for device in new]
         return spots, Arrangement(np.arange(len(donors)), np.array(donors, np.int64))
 
@@ -65,12 +68,35 @@ class Problem:
         )
         names |= dict(zip(order, free, strict=False))
         if self.request.repeaters:
+            usual = Repeater(
+                0,
+                0,
+                "",
+                height_m=default_transmitter.height_m,
+                antenna=default_transmitter.antenna,
+                pickup_gain_dbi=scene.limits.pickup_gain_dbi,
+                pickup_front_to_back_db=scene.limits.pickup_front_to_back_db,
+            )
             new = [
-                Repeater(donor=names[arrangement.donors[i]], name=names[i], **spots[i - fixed]._asdict()) for i in order
+                replace(
+                    usual,
+                    donor=names[arrangement.donors[i]],
+                    name=names[i],
+                    gain_db=self._turned_down_db(arrangement.donors[i], arrangement.nodes[i]),
+                    **spots[i - fixed]._asdict(),
+                )
+                for i in order
             ]
             return replace(scene, repeaters=(*scene.repeaters, *new))
         stations = [replace(default_transmitter, name=names[i], **spots[i - fixed]._asdict()) for i in order]
         return replace(scene, transmitters=(*scene.transmitters, *stations))
+
+    def _turned_down_db(self, donor: int, node: int) -> float | None:
+        """Return the gain that a new repeater must be turned down to lest its donor antenna hear it, if it must."""
+        if not (donor < self.tables.fixed and self.tables.cabled[donor]):
+            return None
+        gain_db = loops.cabled_gain_db(self.tables, donor, node)
+        return math.ceil(10 * gain_db) / 10 if gain_db < self.tables.rules.gain_db else None
 
 
 def build(
@@ -78,7 +104,7 @@ def build(
 ) -> Problem:
     """Return the problem over these candidates and samples. Once ``enough`` says so, the untried ones are dropped."""
     scene, layout = request.scene, request.layout
-    forest = Network(scene).forest
+    forest = forest_of(scene)
     finder, fixed = ReachFinder(request, forest, candidates, samples), len(scene.devices)
     found = [finder.of_device(i) for i in range(fixed)]
     with ThreadPoolExecutor(numba.get_num_threads()) as pool:
@@ -97,30 +123,40 @@ def build(
         stored += len(tiles)
         if request.repeaters:
             links[node, fixed:] = heard[: nodes - fixed]
+    if request.repeaters:
+        for place, ear in forest.ears.items():
+            links[:, place] = finder.to_ear(place, ear)[:nodes]
     counts = np.array(
         [
             [layout.counts_towards(target, *at) for target in layout.targets]
             for at in zip(samples.levels, samples.zones, strict=True)
         ]
     )
-    points_m = finder.points_m[: nodes - fixed]
+    points_m = finder.points_m[fixed:nodes]
     # Each candidate is its own nearest neighbour, which is dropped below unless it is the only one.
     near = KDTree(points_m).query(points_m, range(1, min(NEIGHBOURS + 1, len(points_m)) + 1))[1]
+    by_size = np.minimum(np.sqrt(layout.cells[0] / np.maximum(layout.cells, 1)), MOST_ZONE_EMPHASIS)
     tables = SearchTables(
         losses=losses,
         rows=rows,
         links=links,
+        points_m=finder.points_m[:nodes],
         near=np.ascontiguousarray(near[:, 1:] + fixed if len(points_m) > 1 else near + fixed, np.int64),
         padding=(samples.cells == EMPTY).astype(np.int16),
         needed_dbm=layout.needed_dbm[samples.zones].astype(np.float64),
         weights=counts * samples.weights[:, None],
         may_miss=layout.may_miss.astype(np.float64),
-        emphasis=np.minimum(np.sqrt(layout.cells[0] / np.maximum(layout.cells, 1)), MOST_ZONE_EMPHASIS),
+        emphasis=np.maximum(by_size, [TEST_POINT_SHARE * target.cells_each for target in layout.targets]),
         fixed=fixed,
-        given_db=forest.given_db.astype(np.float64),
+        given_db=forest.given_db,
+        most_gain_db=forest.most_gain_db,
+        ear_places=forest.ear_places,
         cabled=forest.cabled,
         station_dbm=np.nan if request.repeaters else request.default_transmitter.power_dbm,
         spare_db=0.0,
         rules=scene.rules,
+        loop_margin_db=float(scene.limits.isolation_margin_db),
+        pickup_width_deg=float(scene.limits.pickup_width_deg),
+        front_to_back_db=float(scene.limits.pickup_front_to_back_db),
     )
     return Problem(request, forest, candidates.spots[: nodes - fixed], samples, tables)

@@ -1,24 +1,25 @@
 """Work out what a device at each node would reach: the samples, and the other candidates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.coverage.network import Forest, link_loss_db
+from wallcast.coverage.ears import Ear, position_m
+from wallcast.coverage.forest import Forest, cabled_loss_db, unseen_loss_db
 from wallcast.kernel.lattice import STEPS_PER_M, Ints
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.request import PlacementRequest
 from wallcast.placement.samples import EMPTY, TILE, Samples
 from wallcast.placement.tables import NO_LINK, STEPS_PER_DB
-from wallcast.propagation.levels import Caster
+from wallcast.propagation.levels import Caster, points_dbm
 from wallcast.scene.devices import DonorAntenna, Transmitter
 
 Losses = NDArray[np.int16]
 
-CLOSEST_TO_DONOR_M = 5.0  # from a repeater that feeds it; closer, the two are one amplifier that would oscillate
+NEXT_FLOOR_SHARE = 0.5  # of what the last floor added to the least loss, which the next one adds at least
 FLOAT_SLACK_STEPS = 0.1  # added before a loss is rounded up, as the map's float32 sums may differ in the last digits
 
 
@@ -32,7 +33,7 @@ class Reach(NamedTuple):
 
 def _stored(loss_db: NDArray[np.floating]) -> Losses:
     """Return losses as the tables store them: rounded up, so that what the tables promise the map keeps."""
-    return np.minimum(np.ceil(loss_db * STEPS_PER_DB + FLOAT_SLACK_STEPS), NO_LINK).astype(np.int16)
+    return np.clip(np.ceil(loss_db * STEPS_PER_DB + FLOAT_SLACK_STEPS), -NO_LINK, NO_LINK).astype(np.int16)
 
 
 class ReachFinder:
@@ -43,8 +44,9 @@ class ReachFinder:
         building, spots = request.scene.building, candidates.spots
         self._steps = np.array([building.to_steps(spot[:2]) for spot in spots])
         self._levels = np.array([spot.level for spot in spots])
-        elevations_m = [building.elevations_mm[spot.level] / 1000 for spot in spots]
-        self.points_m = np.column_stack([self._steps / STEPS_PER_M, elevations_m])
+        up_m = [building.elevations_mm[spot.level] / 1000 + request.default_transmitter.height_m for spot in spots]
+        fixed_m = [position_m(building, one) if one else np.zeros(3) for one in forest.radiators]
+        self.points_m = np.vstack([*fixed_m, np.column_stack([self._steps / STEPS_PER_M, up_m])])  # of every node
         self._on = {level: np.flatnonzero(self._levels == level) for level in building.levels}
         self._tiles = {level: np.flatnonzero(samples.levels == level) for level in building.levels}
         self._cells = {level: samples.cells[tiles] for level, tiles in self._tiles.items()}
@@ -57,20 +59,30 @@ class ReachFinder:
 
     def of_device(self, device: int) -> Reach:
         """Return the reach of one of the scene's own devices."""
-        scene = self._request.scene
-        radiator, is_repeater = self._forest.radiators[device], device >= len(scene.roots)
-        heard = np.full(len(self._steps), NO_LINK)
-        if self._request.may_feed(self._forest.roots[device]):
-            height_m = self._request.default_transmitter.height_m
-            for level, on in self._on.items():
-                heard[on] = _stored(link_loss_db(scene, radiator, self._steps[on], level, height_m))
-        if isinstance(radiator, DonorAntenna):
+        scene, radiator = self._request.scene, self._forest.radiators[device]
+        heard, own = np.full(len(self._steps), NO_LINK), scene.devices[device]
+        for level, on in self._on.items() if self._request.may_feed(self._forest.roots[device]) else ():
+            if radiator:
+                heard[on] = _stored(self._to_pickups_db(radiator, level))
+            elif isinstance(own, DonorAntenna) and not any(one.parent == own.name for one in scene.components):
+                heard[on] = _stored(cabled_loss_db(scene, own, self._steps[on], level))
+        if not radiator:
             return Reach(np.empty(0, np.int64), np.empty((0, TILE), np.int16), heard)
+        most_dbm = own.power_dbm if isinstance(own, Transmitter) else scene.limits.carrier_dbm
         at = scene.building.to_steps((radiator.x, radiator.y))
-        if is_repeater:
-            heard[self._too_close(at, radiator.level)] = NO_LINK
-        most_dbm = scene.limits.carrier_dbm if is_repeater else self._forest.given_db[device]
         return Reach(*self._to_samples(radiator, at, most_dbm, everywhere=True), heard)
+
+    def to_ear(self, device: int, ear: Ear) -> Losses:
+        """Return the loss from every node to the ear of one of the scene's own devices, as the links hold it."""
+        scene, fixed = self._request.scene, len(self._forest.radiators)
+        loss_db = np.full(len(self.points_m), np.inf)
+        if self._request.may_feed(self._forest.roots[device]):
+            for place, radiator in enumerate(self._forest.radiators):
+                if radiator and self._request.may_feed(self._forest.roots[place]):
+                    loss_db[place] = ear.loss_from_db(scene, radiator)
+            for level, source in self._default_transmitters.items():
+                loss_db[fixed + self._on[level]] = -ear.from_each_db(scene, source, self._steps[self._on[level]])
+        return _stored(loss_db - unseen_loss_db(scene.devices[device]))
 
     def of_candidate(self, candidate: int) -> Reach:
         """Return the reach of a new device at one candidate."""
@@ -83,33 +95,29 @@ class ReachFinder:
 
     def _to_candidates(self, candidate: int, source: Transmitter) -> Losses:
         """Return the loss from a repeater at one candidate to each other. Floors beyond its range are skipped."""
-        scene, (spots, grid, cells) = self._request.scene, self._candidates
+        limits, (spots, grid, cells) = self._request.scene.limits, self._candidates
         x, y = self._steps[candidate].tolist()
         heard = np.full(len(self._steps), NO_LINK)
-        for levels in self._outwards(source.level):
-            for level in (level for level in levels if len(self._on[level])):
-                on = self._on[level]
-                loss_db: NDArray[np.floating]
-                if grid and cells is not None:
-                    loss_db = -self._caster(source, level, source.height_m).map_dbm(x, y, grid).ravel()[cells[on]]
-                else:
-                    moved = replace(source, **spots[candidate]._asdict())
-                    loss_db = link_loss_db(scene, moved, self._steps[on], level, source.height_m)
-                heard[on] = _stored(loss_db)
-                if scene.limits.carrier_dbm - loss_db.min() < scene.limits.min_donor_dbm:
-                    break
-        heard[self._too_close(self._steps[candidate], source.level)] = NO_LINK
+
+        def least_loss_db(level: int) -> float:
+            if grid and cells is not None:
+                levels_dbm = self._caster(source, level, source.height_m).map_dbm(x, y, grid)
+                loss_db = -levels_dbm.ravel()[cells[self._on[level]]] - limits.pickup_gain_dbi
+            else:
+                loss_db = self._to_pickups_db(replace(source, **spots[candidate]._asdict()), level)
+            heard[self._on[level]] = _stored(loss_db)
+            return float(loss_db.min())
+
+        levels = [level for level, on in self._on.items() if len(on)]
+        _outwards(levels, source.level, least_loss_db, limits.carrier_dbm - limits.min_donor_dbm)
+        heard[candidate] = NO_LINK
         return heard
 
-    def _too_close(self, at: Ints, level: int) -> NDArray[np.bool_]:
-        """Return whether each candidate is too close to be fed by a repeater at this point."""
-        return (self._levels == level) & (np.hypot(*(self._steps - at).T) < CLOSEST_TO_DONOR_M * STEPS_PER_M)
-
-    def _outwards(self, own_level: int) -> Iterator[Sequence[int]]:
-        """Yield the levels from this one up, and then those below it going down."""
-        levels = self._request.scene.building.levels
-        yield levels[levels.index(own_level) :]
-        yield levels[: levels.index(own_level)][::-1]
+    def _to_pickups_db(self, sender: Transmitter, level: int) -> NDArray[np.floating]:
+        """Return the loss from a sender to repeaters at the candidates of one level, whose pick-ups point at it."""
+        scene, height_m = self._request.scene, self._request.default_transmitter.height_m
+        levels_dbm = points_dbm(scene.building, scene.physics, sender, self._steps[self._on[level]], level, height_m)
+        return sender.power_dbm - levels_dbm - scene.limits.pickup_gain_dbi
 
     def _caster(self, source: Transmitter, level: int, height_m: float | None = None) -> Caster:
         """Return what maps a level from the source: for a mobile or, given ``height_m``, for a repeater's input."""
@@ -131,14 +139,30 @@ class ReachFinder:
         """
         layout, tiles, losses = self._request.layout, [np.empty(0, np.int64)], [np.empty((0, TILE), np.int16)]
         most_db, (x, y) = most_dbm - layout.needed_dbm.min(), at.tolist()
-        for levels in self._outwards(source.level):
-            for level in (level for level in levels if len(self._tiles[level])):
-                levels_dbm = self._caster(source, level).map_dbm(x, y, layout.grid)
-                loss_db = -levels_dbm.ravel()[self._cells[level]]
-                loss_db[self._cells[level] == EMPTY] = np.inf
-                reached = loss_db.min(axis=1) <= most_db
-                tiles.append(self._tiles[level][reached])
-                losses.append(_stored(loss_db[reached]))
-                if not (everywhere or reached.any() or -levels_dbm.max() <= most_db):
-                    break
+
+        def least_loss_db(level: int) -> float:
+            levels_dbm = self._caster(source, level).map_dbm(x, y, layout.grid)
+            loss_db = -levels_dbm.ravel()[self._cells[level]]
+            loss_db[self._cells[level] == EMPTY] = np.inf
+            reached = loss_db.min(axis=1) <= most_db
+            tiles.append(self._tiles[level][reached])
+            losses.append(_stored(loss_db[reached]))
+            return -float(levels_dbm.max())
+
+        levels = [level for level, own in self._tiles.items() if len(own)]
+        _outwards(levels, source.level, least_loss_db, np.inf if everywhere else most_db)
         return np.concatenate(tiles), np.concatenate(losses)
+
+
+def _outwards(levels: list[int], own_level: int, least_loss_db: Callable[[int], float], most_db: float) -> None:
+    """Call ``least_loss_db`` for the levels from ``own_level`` up and then down, while they may be in reach."""
+    for some in (
+        [level for level in levels if level >= own_level],
+        [level for level in levels[::-1] if level < own_level],
+    ):
+        before_db = np.inf
+        for level in some:
+            loss_db = least_loss_db(level)
+            if loss_db + NEXT_FLOOR_SHARE * max(loss_db - before_db, 0) > most_db:
+                break
+            before_db = np.inf if level == own_level else loss_db

@@ -13,7 +13,7 @@ class Placement:
 
     before: Assessment  # of the scene as it was given
     after: Assessment  # its scene has the new devices
-    repeaters: bool  # whether those are repeaters, or else base stations
+    noun: str  # what one of those is called
     bound: Bound = NOTHING_PROVED  # for the targets, or else for the coverage reached
     count_given: bool = False
     candidates: int = 0  # how many candidates and samples the bound is over
@@ -39,6 +39,6 @@ class Placement:
 
     @property
     def placed(self) -> list[str]:
-        """The names of the new devices."""
+        """The names of the new devices that radiate."""
         old = {device.name for device in self.before.scene.devices}
-        return [device.name for device in self.after.scene.devices if device.name not in old]
+        return [one.name for one in self.after.network.forest.radiators if one and one.name not in old]

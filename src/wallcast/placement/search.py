@@ -1,16 +1,18 @@
 """Grow, shrink and improve arrangements within one Problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numba
 import numpy as np
 
-from wallcast.placement import moves
+from wallcast.placement import loops, moves
 from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, Floats, SearchTables
 from wallcast.radio.repeater import FOR_SNR, FOR_UPLINK, POWER
 
 Stop = Callable[[], bool]
+Found = TypeVar("Found")
 
 RUNS = 2  # of annealing, side by side, whatever the number of cores, so that every machine gives the same answer
 MOVES_AT_ONCE = 5000  # between two looks at the clock
@@ -35,18 +37,13 @@ def missed(tables: SearchTables, arrangement: Arrangement) -> Floats:
     return moves.states_of(tables, arrangement)[0].missed
 
 
-def cost(tables: SearchTables, arrangement: Arrangement) -> float:
-    """Return the number that the search minimises, for this arrangement."""
-    return moves.cost(tables, missed(tables, arrangement))
-
-
 def shortfall(tables: SearchTables, arrangement: Arrangement) -> float:
     """Return how many more cells must be covered, summed over the targets. It is 0 if they are all met."""
     return float(np.maximum(missed(tables, arrangement) - tables.may_miss - ROUNDING_CELLS, 0).sum())
 
 
 def with_one_more(tables: SearchTables, arrangement: Arrangement) -> Arrangement | None:
-    """Return the arrangement with the one further device that helps most, or None if every candidate is taken."""
+    """Return the arrangement with the one further device that helps most, or None if no candidate can be used."""
     nodes = np.arange(tables.fixed, len(tables.rows))
     donor = 0 if len(tables.links) else -1
     grown, current = (
@@ -92,11 +89,13 @@ def worthwhile(short_before: float, short_after: float, floors: int) -> bool:
 
 
 def with_one_less(tables: SearchTables, arrangement: Arrangement) -> Arrangement:
-    """Return the arrangement without the new device that is missed least."""
-    return min(
-        (arrangement.without(device) for device in range(tables.fixed, len(arrangement.nodes))),
-        key=lambda less: cost(tables, less),
-    )
+    """Return the arrangement without the new device that is missed least, of those whose going closes no bad loop."""
+
+    def rank(less: Arrangement) -> tuple[bool, float]:
+        state = moves.states_of(tables, less)[0]
+        return not loops.is_stable(tables, less.nodes, less.donors, state.signals), moves.cost(tables, state.missed)
+
+    return min((arrangement.without(device) for device in range(tables.fixed, len(arrangement.nodes))), key=rank)
 
 
 def working(tables: SearchTables, arrangement: Arrangement) -> Arrangement:
@@ -117,24 +116,39 @@ def annealed(
     """Return the best arrangement of this size that ``count`` moves find. It is never worse than the one given."""
     if len(arrangement.nodes) == tables.fixed:
         return arrangement
-    device_cells = tables.cells / max(len(arrangement.nodes), 2)
-    finest_cells = LAST_SAMPLE_SHARE * tables.weights[:, 0].min() + LAST_ALLOWANCE_SHARE * tables.may_miss.min()
-    coldest = min(COLD * device_cells, finest_cells)
-    temperatures = np.geomspace(max(temperature * device_cells, coldest), coldest, count)
+    temperatures = cooling(tables, len(arrangement.nodes), temperature, count)
 
     def run(number: int) -> tuple[float, Arrangement]:
-        """Anneal once, with this run's own random numbers. Return the least cost and its arrangement."""
         now, trial = moves.states_of(tables, arrangement)
         best, least = Arrangement(arrangement.nodes.copy(), arrangement.donors.copy()), moves.cost(tables, now.missed)
-        random = np.random.default_rng([seed, number])
-        for first in range(0, count, MOVES_AT_ONCE):
-            if stop():
-                break
-            some = temperatures[first : first + MOVES_AT_ONCE]
-            least = moves.anneal(
-                tables, now, trial, best, least, some, random.random((len(some), moves.RANDOMS_A_MOVE))
-            )
+        for some, randoms in in_batches(temperatures, [seed, number], moves.RANDOMS_A_MOVE, stop):
+            least = moves.anneal(tables, now, trial, best, least, some, randoms)
         return least, best
 
+    return best_of_runs(run)
+
+
+def cooling(tables: SearchTables, devices: int, temperature: float, count: int) -> Floats:
+    """Return the temperature of each of ``count`` moves among so many devices, in cells."""
+    device_cells = tables.cells / max(devices, 2)
+    finest_cells = LAST_SAMPLE_SHARE * tables.weights[:, 0].min() + LAST_ALLOWANCE_SHARE * tables.may_miss.min()
+    coldest = min(COLD * device_cells, finest_cells)
+    return np.geomspace(max(temperature * device_cells, coldest), coldest, count)
+
+
+def in_batches(
+    temperatures: Floats, seed: list[int], randoms_a_move: int, stop: Stop
+) -> Iterator[tuple[Floats, Floats]]:
+    """Yield some moves' temperatures and their random numbers at a time, until ``stop`` says so."""
+    random = np.random.default_rng(seed)
+    for first in range(0, len(temperatures), MOVES_AT_ONCE):
+        if stop():
+            return
+        some = temperatures[first : first + MOVES_AT_ONCE]
+        yield some, random.random((len(some), randoms_a_move))
+
+
+def best_of_runs(run: Callable[[int], tuple[float, Found]]) -> Found:
+    """Call ``run`` with the number of each run, side by side, and return what the one with the least cost found."""
     with _threads() as pool:
         return min(pool.map(run, range(RUNS)), key=lambda one: one[0])[1]

@@ -2,6 +2,10 @@
 
 A *node* is a place for a device: first the scene's own devices, which are fixed, and then the candidates. A *sample*
 is a map cell that stands for its neighbours. Samples are stored in *tiles*, and a *slot* is a place in a tile.
+
+``links`` holds the loss from one node's output to another's input. For a candidate it is as if its pick-up pointed
+straight at the sender, and for a fixed repeater as it does point. From a donor antenna it is that of the cable. To one,
+it is less the loss from its unseen station, since its row has that station's power.
 """
 
 from typing import NamedTuple
@@ -25,7 +29,8 @@ class SearchTables(NamedTuple):
 
     losses: NDArray[np.int16]  # [row, slot]: from one node to the samples of one tile
     rows: NDArray[np.int32]  # [node, tile]: the row of losses, or -1 if the tile is out of reach
-    links: NDArray[np.int16]  # [donor node, node]: the loss between them; no rows when base stations are placed
+    links: NDArray[np.int16]  # [from node, to node]: see below; no rows when base stations are placed
+    points_m: Floats  # [node, (x, y, up)]
     near: Ints  # [candidate, rank]: the nodes round it, nearest first
     padding: NDArray[np.int16]  # [tile, slot]: 1 where there is no sample
     needed_dbm: Floats  # [tile]: the level that its samples must reach
@@ -34,10 +39,15 @@ class SearchTables(NamedTuple):
     emphasis: Floats  # [target]: what a missed cell costs, which is more in a small zone
     fixed: int  # how many of the first devices and nodes are the scene's own
     given_db: Floats  # [fixed device]: a base station's power, or a repeater's loss from its donor
+    most_gain_db: Floats  # [fixed device]
+    ear_places: Ints  # [fixed device]: as in a Forest
     cabled: NDArray[np.bool_]  # [fixed device]: whether it is a donor antenna, which feeds repeaters by cable
     station_dbm: float  # a new base station's power
     spare_db: float  # the margin that a sample needs beyond its level
     rules: Rules
+    loop_margin_db: float  # that every loop must lose; -inf to overlook loops
+    pickup_width_deg: float
+    front_to_back_db: float
 
     @property
     def cells(self) -> float:

@@ -121,10 +121,12 @@ def directions(source: Transmitter, physics: Physics, link: Link, margin_db: flo
         mhz: float,
         figure_db: float,
         snr_db: float,
+        least_dbm: float | None = None,
     ) -> Direction:
         """Return one budget. ``sender`` and ``hearer`` are each (antenna gain in dBi, cable loss in dB)."""
         lossless_dbm = float(formulas.received_dbm(dbm, sender[1] + hearer[1], sender[0], hearer[0]))
         noise_dbm = float(formulas.noise_dbm(mhz, figure_db))
+        snr_db = snr_db if least_dbm is None else max(snr_db, least_dbm - noise_dbm)  # a level may ask for more
         room_db = lossless_dbm - (noise_dbm + snr_db)
         return Direction(
             power_dbm=dbm,
@@ -149,7 +151,13 @@ def directions(source: Transmitter, physics: Physics, link: Link, margin_db: flo
             source.power_dbm, station, mobile, link.bandwidth_mhz, link.mobile_noise_figure_db, link.downlink_snr_db
         ),
         direction(
-            link.mobile_power_dbm, mobile, station, link.uplink_mhz, link.station_noise_figure_db, link.uplink_snr_db
+            link.mobile_power_dbm,
+            mobile,
+            station,
+            link.uplink_mhz,
+            link.station_noise_figure_db,
+            link.uplink_snr_db,
+            link.uplink_target_dbm,
         ),
     )
 

@@ -43,8 +43,13 @@ class Slope(NamedTuple):
 
 
 def slope(building: Building, source: Transmitter, level: int, height_m: float, model: Model) -> Slope:
-    """Return what the paths may meet from the source to points ``height_m`` above the floor of ``level``."""
-    building.floor(level)  # refuses a level that the building lacks
+    """Return what the paths may meet from the source to points ``height_m`` above the floor of ``level``.
+
+    Either end may be on the level above a floor that has none drawn: it then stands on that floor's roof.
+    """
+    for on in (level, source.level):
+        if on - 1 not in building.floors:
+            building.floor(on)  # refuses a level that the building lacks
     planes_mm = _planes_mm(building, source, level, height_m)
     start_mm = _clear_of(planes_mm, planes_mm[source.level] + round(source.height_m * 1000))
     end_mm = _clear_of(planes_mm, planes_mm[level] + round(height_m * 1000))
@@ -86,11 +91,10 @@ def _planes_mm(building: Building, source: Transmitter, level: int, height_m: fl
 
     An end of the path that is above the ceiling of any other storey is refused.
     """
-    building.floor(source.level)  # refuses a level that the building lacks
     planes_mm, top = building.elevations_mm, building.levels[-1]
 
     def above_ceiling(on: int, up_m: float) -> bool:
-        return planes_mm[on] + round(up_m * 1000) >= planes_mm[on + 1]
+        return on <= top and planes_mm[on] + round(up_m * 1000) >= planes_mm[on + 1]
 
     too_high = [(level, height_m)] if above_ceiling(level, height_m) else []
     if above_ceiling(source.level, source.height_m):

@@ -15,6 +15,12 @@ from wallcast.settings.site import check_settings_in, default_of
 Floats = NDArray[np.float64]
 
 THERMAL_DBM_PER_HZ = -174.0  # at 290 K
+SUBCARRIERS_A_BLOCK = 12
+# The resource blocks in a channel, by its MHz. 5G's are at the usual subcarrier spacing of 30 kHz.
+RESOURCE_BLOCKS: dict[str, dict[float, int]] = {
+    "lte": {1.4: 6, 3: 15, 5: 25, 10: 50, 15: 75, 20: 100},
+    "nr": {5: 11, 10: 24, 15: 38, 20: 51, 25: 65, 30: 78, 40: 106, 50: 133, 60: 162, 80: 217, 90: 245, 100: 273},
+}
 
 
 def received_dbm(
@@ -151,6 +157,9 @@ class Link:
     downlink_snr_db: float = default_of("downlink_snr_db")
     uplink_snr_db: float = default_of("uplink_snr_db")
     uplink_bandwidth_mhz: float | None = None  # where a mobile at the edge sends on a part of the channel
+    uplink_target_dbm: float | None = None
+    resource_blocks: int | None = None
+    cellular: str = ""  # "lte" or "nr", from the preset
     stated: bool = False  # whether the user gave any of these, rather than all being assumed
 
     def __post_init__(self) -> None:
@@ -160,6 +169,22 @@ class Link:
     def uplink_mhz(self) -> float:
         """The bandwidth that a mobile sends on, which is never more than the channel's."""
         return min(self.uplink_bandwidth_mhz or math.inf, self.bandwidth_mhz)
+
+    @property
+    def over_rsrp_db(self) -> float:
+        """By how much the channel's power is over its RSRP; 0 for a system that has no RSRP."""
+        blocks: float | None = self.resource_blocks
+        if self.cellular and not blocks:
+            table = RESOURCE_BLOCKS[self.cellular]
+            nearest_mhz = min(table, key=lambda mhz: abs(mhz - self.bandwidth_mhz))
+            blocks = max(1, table[nearest_mhz] * self.bandwidth_mhz / nearest_mhz)
+        return 10 * math.log10(SUBCARRIERS_A_BLOCK * blocks) if blocks else 0.0
+
+    def level_text(self, level_dbm: float) -> str:
+        """Write the level of the channel, and for LTE and 5G its RSRP."""
+        if not self.over_rsrp_db:
+            return f"{level_dbm:g} dBm"
+        return f"{level_dbm - self.over_rsrp_db:.4g} dBm RSRP ({level_dbm:.3g} in the channel)"
 
     @property
     def mobile_noise_dbm(self) -> float:

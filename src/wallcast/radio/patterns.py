@@ -82,11 +82,13 @@ def from_cuts(name: str, gain_dbi: float, horizontal: Cut, vertical: Cut) -> Pat
     )
 
 
-def _summed(name: str, gain_dbi: float, across_db: ArrayLike, down_db: Floats) -> Pattern:
+def _summed(
+    name: str, gain_dbi: float, across_db: ArrayLike, down_db: Floats, deepest_db: float = DEEPEST_NULL_DB
+) -> Pattern:
     """Return the pattern whose loss is the sum of one by azimuth and one by depression."""
     by_azimuth = np.array(np.broadcast_arrays(0 * AZIMUTHS_DEG, across_db))
     by_depression = np.array([down_db, 0 * down_db, np.ones_like(down_db)])
-    return Pattern(name, gain_dbi, by_azimuth, by_depression, DEEPEST_NULL_DB, bool(np.ptp(across_db)))
+    return Pattern(name, gain_dbi, by_azimuth, by_depression, deepest_db, bool(np.ptp(across_db)))
 
 
 @cache
@@ -97,10 +99,11 @@ def built_in() -> dict[str, Pattern | None]:
     half_wave = np.cos(math.pi / 2 * np.sin(down)) / np.maximum(np.cos(down), 1e-6)
     # Assumed: the usual shape of a cone under a ground plane.
     ceiling_db = np.interp(DEPRESSIONS_DEG, [-90, -30, 0, 20, 30, 45, 60, 75, 90], [20, 10, 3, 0.3, 0, 1, 4, 9, 15])
+    beam_db = 12 * (AZIMUTHS_DEG / 65) ** 2, 12 * (DEPRESSIONS_DEG / 65) ** 2  # the antenna element of 3GPP TR 38.901
     return {
         "isotropic": None,
         "dipole": _summed("dipole", DIPOLE_DBI, 0, -20 * np.log10(np.maximum(half_wave, 1e-3))),
         "ceiling-omni": _summed("ceiling-omni", 3.5, 0, ceiling_db),
-        # The antenna element of 3GPP TR 38.901.
-        "sector": _summed("sector", 8, 12 * (AZIMUTHS_DEG / 65) ** 2, 12 * (DEPRESSIONS_DEG / 65) ** 2),
+        "sector": _summed("sector", 8, *beam_db),
+        "panel": _summed("panel", 8, *beam_db, deepest_db=20),  # assumed: a small one, with less of a reflector
     }

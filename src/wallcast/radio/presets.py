@@ -17,12 +17,14 @@ def _preset(mhz: float, dbm: float, target_dbm: float, link: dict[str, float], *
         "target_dbm": target_dbm,
         "coverage_percent": 95.0,
         "each_floor": False,
+        "critical_areas": False,
+        "test_sheet": False,
         "link": link,
         "repeater_limits": limits,
     }
 
 
-def _link(mhz: float, mobile_dbm: float, figures_db: tuple[float, float], snr_db: float, **more: float) -> Any:
+def _link(mhz: float, mobile_dbm: float, figures_db: tuple[float, float], snr_db: float, **more: Any) -> Any:
     """Return the keys of [link]. ``figures_db`` are the noise figures of the mobile and of the station."""
     return {
         "bandwidth_mhz": mhz,
@@ -38,21 +40,23 @@ _GSM: dict[str, Any] = {"max_gain_db": 70, "max_power_dbm": 17, "min_donor_dbm":
 _WIDEBAND: dict[str, Any] = {"max_gain_db": 70, "max_power_dbm": 20, "min_donor_dbm": -65}
 _WIFI: dict[str, Any] = {"max_gain_db": 70, "max_power_dbm": 17, "min_donor_dbm": -62, "max_hops": 2}
 _WIFI_LINK = _link(20, 15, (7, 5), 25, uplink_snr_db=20)
+_LTE_LINK = _link(20, 23, (9, 5), 5, uplink_snr_db=0, uplink_bandwidth_mhz=1.8, cellular="lte")
+_NR_LINK = _link(100, 23, (9, 5), 5, uplink_snr_db=0, uplink_bandwidth_mhz=3.6, cellular="nr")
 
 PRESETS = {
     "gsm900": _preset(900, 20, -85, _link(0.2, 33, (10, 8), 9), **_GSM),
     "gsm1800": _preset(1800, 20, -85, _link(0.2, 30, (10, 8), 9), **_GSM),
     "gsm1900": _preset(1900, 20, -85, _link(0.2, 30, (10, 8), 9), **_GSM),
     # Over 1,200 and 3,276 subcarriers, these two targets are an RSRP of about -100 dBm.
-    "lte": _preset(1800, 24, -70, _link(20, 23, (9, 5), 5, uplink_snr_db=0, uplink_bandwidth_mhz=1.8), **_WIDEBAND),
-    "5g": _preset(3500, 24, -65, _link(100, 23, (9, 5), 5, uplink_snr_db=0, uplink_bandwidth_mhz=3.6), **_WIDEBAND),
+    "lte": _preset(1800, 24, -70, _LTE_LINK, **_WIDEBAND),
+    "5g": _preset(3500, 24, -65, _NR_LINK, **_WIDEBAND),
     "wifi2.4": _preset(2437, 17, -67, _WIFI_LINK, **_WIFI),
     "wifi5": _preset(5500, 20, -67, _WIFI_LINK, **_WIFI),
     "public-safety": _preset(
         851,
         20,
         -95,
-        _link(0.0125, 34, (7, 7), 20),
+        _link(0.0125, 34, (7, 7), 20, uplink_target_dbm=-95),
         max_gain_db=80,
         max_power_dbm=27,
         min_donor_dbm=-85,
@@ -60,7 +64,7 @@ PRESETS = {
         isolation_db=100,
         isolation_margin_db=20,
     )
-    | {"each_floor": True},
+    | {"each_floor": True, "critical_areas": True, "test_sheet": True},
 }
 
 

@@ -1,4 +1,4 @@
-"""Mark a scene's devices on a plan."""
+"""Mark a scene's devices and cables on a plan."""
 
 import math
 from typing import Any
@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from wallcast.render.plan import Legend
-from wallcast.render.style import INK
-from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
+from wallcast.render.style import CABLE, INK
+from wallcast.scene.antenna import Antenna
+from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater
 from wallcast.scene.scene import Scene
 
-LINK = "#e6007e"
 ARROW_PT = 26
 LETTER_PT = 5.3  # the mean width of a letter in a name
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
@@ -28,16 +28,27 @@ _TRANSMITTER: dict[str, Any] = {
 _REPEATER: dict[str, Any] = {
     "marker": "D",
     "markersize": 7.5,
-    "markerfacecolor": LINK,
+    "markerfacecolor": CABLE,
     "markeredgecolor": "white",
     "markeredgewidth": 1.2,
 }
-_MARKERS: dict[type, dict[str, Any]] = {
-    Transmitter: _TRANSMITTER,
-    DonorAntenna: _TRANSMITTER | {"marker": "v"},
-    Repeater: _REPEATER,
+_MARKERS: dict[str, dict[str, Any]] = {  # by a device's title
+    "Transmitter": _TRANSMITTER,
+    "Donor antenna": _TRANSMITTER | {"marker": "v"},
+    "Repeater": _REPEATER,
+    "Amplifier": _REPEATER | {"marker": "s", "markersize": 10},
+    "Service antenna": _REPEATER | {"marker": "o", "markersize": 9},
+    "Splitter or coupler": _TRANSMITTER | {"marker": "s", "markersize": 4.5, "markeredgewidth": 1},
 }
-_LINK: dict[str, Any] = {"color": LINK, "linewidth": 1.4, "linestyle": (0, (4, 2)), "path_effects": _HALO}
+_RISER: dict[str, Any] = _TRANSMITTER | {
+    "marker": "o",
+    "markersize": 13,
+    "markerfacecolor": "none",
+    "linewidth": 0,
+    "path_effects": _HALO,
+}
+_CABLE: dict[str, Any] = {"color": CABLE, "linewidth": 1.5, "path_effects": _HALO}
+_LINK: dict[str, Any] = {"color": CABLE, "linewidth": 1.4, "linestyle": (0, (4, 2)), "path_effects": _HALO}
 
 
 def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
@@ -47,19 +58,24 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
     low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
     donors = {repeater.donor for repeater in scene.repeaters if repeater.level == level}
     has_its_own = any(device.level == level for device in scene.devices)
-    legend, names = {}, []
+    legend, names, is_divider = (
+        _draw_cables(axes, scene, level),
+        [],
+        {one.name: one.part in scene.catalogue.dividers for one in scene.components},
+    )
     for device in scene.devices:
-        is_here, style = device.level == level, _MARKERS[type(device)]
-        if has_its_own and not is_here and device.name not in donors:
+        is_here, style = device.level == level, _MARKERS[device.title]
+        if not is_here and device.name not in donors and (has_its_own or isinstance(device, Component)):
             continue
         at = np.clip(places[device.name], low, high)
         name = device.name if is_here else f"{device.name} (level {device.level})"
         if beyond_m := math.dist(*building.frame.to_metres([at, places[device.name]])):
             name += f" ({beyond_m:,.0f} m beyond)"
         axes.add_line(Line2D([at[0]], [at[1]], alpha=1 if is_here else 0.6, zorder=7, clip_on=False, **style))
-        names.append((name, at))
-        if isinstance(device, Transmitter) and device.antenna.shape and device.antenna.shape.directional:
-            tip = tuple(ARROW_PT * device.antenna.axes[0, :2])
+        if not is_divider.get(device.name):  # there are too many to name; the DXF overlay does
+            names.append((name, at))
+        if (antenna := _aimed(device)) and antenna.shape and antenna.shape.directional:
+            tip = tuple(ARROW_PT * antenna.axes[0, :2])
             arrow = {"arrowstyle": "<|-", "color": INK, "shrinkA": 0, "shrinkB": 0, "path_effects": _HALO}
             axes.annotate("", tuple(at), tip, textcoords="offset points", arrowprops=arrow, zorder=6)
         legend[device.title] = Line2D([], [], linewidth=0, label=device.title, **style)
@@ -67,6 +83,23 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
             axes.add_line(Line2D(*np.array([places[device.donor], places[device.name]]).T, zorder=6, **_LINK))
             legend["Link"] = Line2D([], [], label="Link to donor", **_LINK)
     _label(axes, names)
+    return legend
+
+
+def _aimed(device: Device) -> Antenna | None:
+    """Return the device's antenna, unless it is a donor antenna whose bearing is not given."""
+    if not isinstance(device, DonorAntenna):
+        return device.antenna
+    return None if device.azimuth_deg is None else Antenna(device.antenna, device.azimuth_deg)
+
+
+def _draw_cables(axes: Axes, scene: Scene, level: int) -> Legend:
+    """Draw the cables of the distributed antennas that run on this floor, and the risers that they take."""
+    legend: Legend = {}
+    if corners := [point for one in scene.components for run in one.runs_on(level) for point in (*run, (np.nan,) * 2)]:
+        legend["Cable"] = axes.add_line(Line2D(*np.transpose(corners), zorder=6, label="Cable", **_CABLE))
+    if risers := [point for one in scene.components for point in one.risers_on(level)]:
+        legend["Riser"] = axes.add_line(Line2D(*np.transpose(risers), zorder=6.5, label="Riser", **_RISER))
     return legend
 
 

@@ -72,7 +72,7 @@ def draw_panel(axes: Axes, panel: Panel, level: int, kind: str, scale: ScalarMap
     scene = panel.assessment.scene
     frame, losses_db = scene.building.frame, scene.wall_losses_db if with_losses else {}
     _draw_values(axes, panel, level, scale, kind)
-    legend = draw_zones(axes, frame, scene.goal.zones, level)
+    legend = draw_zones(axes, frame, panel.assessment.layout.zone_areas, level)
     legend |= draw_floor(axes, frame, scene.building.floor(level), MONOCHROME, losses_db)
     return legend | draw_devices(axes, scene, level)
 

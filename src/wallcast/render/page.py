@@ -22,6 +22,7 @@ from wallcast.scene.frame import Frame
 from wallcast.settings.mentions import in_plain_words
 
 TALLEST_PANEL_IN = 8.5
+SUMMARY_CHARACTERS = 145  # that fit across the page; a longer sentence is set smaller
 TICK_IN, BAR_IN = 0.035, 0.15
 MARGIN_IN, TICKS_IN, HEADING_IN, CAPTION_IN, LEGEND_IN = 0.35, 0.65, 0.85, 0.35, 0.95
 
@@ -113,7 +114,8 @@ class Page:
     def heading(self, title: str, summary: str) -> None:
         """Write the title, and a sentence under it."""
         self._text(MARGIN_IN, self._height_in - 0.45, title, size=15, weight="bold", color=INK)
-        self._text(MARGIN_IN, self._height_in - 0.72, summary, size=10.5, color=INK)
+        size = 10.5 * min(1, SUMMARY_CHARACTERS / max(len(summary), 1))
+        self._text(MARGIN_IN, self._height_in - 0.72, summary, size=size, color=INK)
 
     def legend(self, handles: Sequence[Any], columns: int, on_right: bool = False) -> None:
         """Put a legend under the panels."""

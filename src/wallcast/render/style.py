@@ -22,6 +22,7 @@ DPI = 150
 WIDTH_IN = 12.0
 LINE_IN, NOTE_CHARACTERS = 0.16, 185
 INK, MUTED, WARNING, TARGET = "#1a1a1a", "#666666", "#a63c00", "#ff5a36"
+CABLE = "#e6007e"  # and any other link between devices
 FONT = "DejaVu Sans"  # comes with matplotlib, and has Latin, Greek and Cyrillic
 _SETTINGS = {
     "text.parse_math": False,

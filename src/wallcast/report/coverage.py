@@ -29,8 +29,12 @@ def report_html(
     record: dict[str, Any],
     remarks: Sequence[str],
     pictures: Mapping[str, bytes],
+    diagrams: Mapping[str, bytes],
 ) -> bytes:
-    """Return the report. ``record`` is the result as plain data, and ``remarks`` stand under the verdict."""
+    """Return the report. ``record`` is the result as plain data, and ``remarks`` stand under the verdict.
+
+    ``diagrams`` are the riser diagram, if there is one, and then the test sheet of each floor that has one.
+    """
     scene, page = assessment.scene, Document(f"Radio coverage of {PurePath(reading.name).name}")
     page.verdict(assessment.met, "Pass." if assessment.met else "Fail.", verdict(assessment))
     page.text(*remarks)
@@ -58,7 +62,9 @@ def report_html(
     page.heading("Equipment")
     page.table(*tables.device_table(record))
     page.table(("Transmitter", "Settings"), [(one.name, radio_text(one)) for one in scene.transmitters], "<<")
-    page.text(*tables.noise_rise_lines(record))
+    page.table(*tables.amplifier_table(record))
+    page.text(*tables.amplifier_lines(record))
+    _handover(page, assessment, record, list(diagrams.values()))
     _budgets(page, assessment)
     page.heading("Assumptions")
     page.text(
@@ -75,6 +81,21 @@ def report_html(
     page.table(("Left out", "Amount"), [(what, f"{count:,}") for what, count in reading.skipped.most_common()], "<>")
     page.text(f"Positions are in the drawing's own coordinates. Made with wallcast {__version__}.")
     return page.html()
+
+
+def _handover(page: Document, assessment: Assessment, record: dict[str, Any], diagrams: list[bytes]) -> None:
+    """Add what an installer needs: the parts, the cables, and the acceptance test."""
+    if record["parts"]:
+        page.heading("Parts")
+        page.table(*tables.parts_table(record))
+    if record["network"]:
+        page.heading("Cables")
+        page.picture(diagrams.pop(0), "The riser diagram")
+        page.table(*tables.cable_table(record))
+    for level, png in zip(assessment.layout.tested, diagrams, strict=True):
+        page.heading(f"Test sheet of level {level}")
+        page.picture(png, f"The test areas of level {level}")
+        page.table(*tables.fire_sheet_table(record, level))
 
 
 def _budgets(page: Document, assessment: Assessment) -> None:

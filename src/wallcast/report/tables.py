@@ -5,7 +5,7 @@ from typing import Any
 
 from wallcast.coverage.kinds import MAP_KINDS
 from wallcast.coverage.verdict import percent_text
-from wallcast.plumbing.phrases import shortened
+from wallcast.plumbing.phrases import counted, shortened
 
 TextTable = tuple[Sequence[str], Sequence[Sequence[str]], str]  # the header, the rows, and < or > for each column
 
@@ -30,7 +30,9 @@ BUDGET_LINES = {
 DEVICE_COLUMNS = {
     "power_dbm": "Power (dBm)",
     "donor": "Donor",
+    "pickup": "Aim, tilt",
     "donor_dbm": "Hears (dBm)",
+    "donor_rsrp_dbm": "As RSRP",
     "gain_db": "Gain (dB)",
     "limit": "Held by",
     "uplink_gain_db": "Uplink gain",
@@ -74,7 +76,7 @@ def room_table(record: dict[str, Any], most: int | None = None) -> TextTable:
         )
     rows = [
         (
-            shortened(room["name"], LONGEST_NAME) or f"At {room['x']:.10g},{room['y']:.10g}",
+            shortened(room["name"], LONGEST_NAME) or f"At {_position(room)}",
             room["kind"],
             str(room["level"]),
             f"{room['area_m2']:,.1f}",
@@ -88,7 +90,7 @@ def room_table(record: dict[str, Any], most: int | None = None) -> TextTable:
 def hole_table(record: dict[str, Any]) -> TextTable:
     """List the largest areas that a placement left uncovered."""
     rows = [
-        (f"{hole['x']:.10g},{hole['y']:.10g}", str(hole["level"]), f"{hole['area_m2']:,.1f}", hole["remedy"])
+        (_position(hole), str(hole["level"]), f"{hole['area_m2']:,.1f}", hole["remedy"])
         for hole in record.get("holes", [])
     ]
     return ("Largest holes", "Level", "Area (m2)", "Cause"), rows, "<>><"
@@ -123,25 +125,104 @@ def figure_tables(record: dict[str, Any]) -> tuple[TextTable, TextTable]:
 
 
 def device_table(record: dict[str, Any]) -> TextTable:
-    """List each device with its place, and with those figures that any of them has."""
+    """List each device that radiates with its place, and with those figures that any of them has."""
+    return _device_rows("Device", record["units"], DEVICE_COLUMNS)
 
+
+def amplifier_table(record: dict[str, Any]) -> TextTable:
+    """List the amplifiers of the distributed antennas."""
+    return _device_rows("Amplifier", record["amplifiers"], DEVICE_COLUMNS | {"isolation_db": "Isolation (dB)"})
+
+
+def _device_rows(title: str, devices: list[dict[str, Any]], columns: dict[str, str]) -> TextTable:
     def text(device: dict[str, Any], key: str) -> str:
         value = device.get(key)
         if value is None:
             return "off" if key == "power_dbm" else ""
+        if key == "pickup":
+            return "" if value["azimuth_deg"] is None else f"{value['azimuth_deg']:.0f}, {round(value['tilt_deg']):d}"
         return value if isinstance(value, str) else f"{value:,.1f}"
 
-    devices = record["units"]
-    keys = [key for key in DEVICE_COLUMNS if any(key in device for device in devices)]
-    rows = [
-        (one["name"], f"{one['x']:.10g},{one['y']:.10g}", str(one["level"]), *(text(one, key) for key in keys))
-        for one in devices
-    ]
-    header = "Device", "Position", "Level", *(DEVICE_COLUMNS[key] for key in keys)
+    keys = [key for key in columns if any(text(device, key) for device in devices)]
+    rows = [(one["name"], _position(one), str(one["level"]), *(text(one, key) for key in keys)) for one in devices]
+    header = title, "Position", "Level", *(columns[key] for key in keys)
     return header, rows, "<<>" + "".join("<" if key in ("donor", "limit") else ">" for key in keys)
 
 
-def noise_rise_lines(record: dict[str, Any]) -> list[str]:
-    """Say by how much the repeaters raise the noise at the base stations, if there are any."""
-    rises = ", ".join(f"{rise_db:.2f} dB at {name}" for name, rise_db in record["noise_rise_db"].items())
-    return [f"The repeaters raise the uplink noise by {rises}."] if rises else []
+def _position(row: dict[str, Any]) -> str:
+    return f"{row['x']:.10g},{row['y']:.10g}"
+
+
+def _decimal(value: float | None, places: int = 1) -> str:
+    return "" if value is None else f"{value:,.{places}f}"
+
+
+def cable_table(record: dict[str, Any]) -> TextTable:
+    """List each part of the distributed antennas, with the cable that feeds it."""
+    rows = [
+        (
+            *(one["name"], one["part"], _position(one), str(one["level"])),
+            (one["parent"] or one["donor"]) + ", tap" * one["tap"],
+            *(_decimal(one[key]) for key in ("port_dbm", "cable_m", "input_dbm")),
+        )
+        for one in record["network"]
+    ]
+    return ("Name", "Part", "Position", "Level", "From", "Port (dBm)", "Cable (m)", "Input (dBm)"), rows, "<<<><>>>"
+
+
+def parts_table(record: dict[str, Any]) -> TextTable:
+    """List what must be bought and, if the catalogue has prices, what it costs."""
+    lines = record["parts"]
+    rows = [
+        [
+            *(line["part"], line["description"]),
+            f"{line['length_m']:,.1f} m in {counted(line['count'], 'run')}"
+            if "length_m" in line
+            else str(line["count"]),
+            *(_decimal(line[key], 2) for key in ("unit_price", "price")),
+        ]
+        for line in lines
+    ]
+    if not (prices := [line["price"] for line in lines if line["price"] is not None]):
+        return ("Part", "Description", "Amount"), [row[:3] for row in rows], "<<>"
+    total = (
+        "Total",
+        "" if len(prices) == len(lines) else "Without the parts that have no price",
+        "",
+        "",
+        f"{sum(prices):,.2f}",
+    )
+    currency = f" ({record['currency']})" if record["currency"] else ""
+    return ("Part", "Description", "Amount", f"Each{currency}", f"Price{currency}"), [*rows, total], "<<>>>"
+
+
+def fire_sheet_table(record: dict[str, Any], level: int) -> TextTable:
+    """List one floor's test points, with empty columns for what is measured."""
+    rows = [
+        (
+            *(str(point["area"]), _position(point), shortened(point["room"], LONGEST_NAME), point["server"] or ""),
+            *(
+                _decimal(point["downlink_dbm"]),
+                _decimal(point["uplink_dbm"]),
+                "pass" if point["passed"] else "fail",
+                "",
+                "",
+            ),
+        )
+        for point in record["test_sheet"]
+        if point["level"] == level
+    ]
+    header = "Area", "Position", "Room", "Server", "Down (dBm)", "Up (dBm)", "Predicted", "Measured down", "Measured up"
+    return header, rows, "><<<>><>>"
+
+
+def amplifier_lines(record: dict[str, Any]) -> list[str]:
+    """Say how near the amplifiers are to oscillating, and by how much they raise the noise at the base stations."""
+    lines = []
+    for loop in record["loops"][:1]:
+        outcome = f"gains {loop['gain_db']:.1f}" if loop["gain_db"] > 0 else f"loses {-loop['gain_db']:.1f}"
+        margin_db = record["settings"]["repeater_limits"]["isolation_margin_db"]
+        lines.append(f"The worst loop, through {', '.join(loop['names'])}, {outcome} dB. It must lose {margin_db:g}.")
+    if rises := ", ".join(f"{rise_db:.2f} dB at {name}" for name, rise_db in record["noise_rise_db"].items()):
+        lines.append(f"The amplifiers raise the uplink noise by {rises}.")
+    return lines

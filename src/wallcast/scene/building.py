@@ -238,6 +238,12 @@ class Building:
             slabs[upper] = Slab.between(below, above)
         return slabs | {top + 1: Slab.between(self.floors[top], None)}
 
+    def is_open_above(self, point: Sequence[float], level: int) -> bool:
+        """Return whether a position is on the top level, or on a level that has only its roof above it there."""
+        at_m, above = self.to_metres(point), [floor for on, floor in self.floors.items() if on > level]
+        on_floor = shapely.intersects_xy(self.floor(level).outline, *at_m)
+        return not above or bool(on_floor and not any(shapely.intersects_xy(one.outline, *at_m) for one in above))
+
     @property
     def ground_level(self) -> int:
         """Return the level of a device that names none."""

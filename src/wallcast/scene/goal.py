@@ -113,14 +113,18 @@ class ZoneArea(NamedTuple):
 
 @dataclass(frozen=True)
 class Goal:
-    """The targets of a site. settings/site.py says what the first four fields mean."""
+    """The targets of a site. settings/site.py says what the first six fields mean."""
 
     target_dbm: float = default_of("target_dbm")
     coverage_percent: float = default_of("coverage_percent")
     reliability_percent: float | None = None
     each_floor: bool = default_of("each_floor")
+    critical_areas: bool = default_of("critical_areas")
+    test_sheet: bool = default_of("test_sheet")
     zones: tuple[ZoneArea, ...] = ()
     mounting_points: tuple[Spot, ...] = ()  # if there are any, the only places for new devices
+    equipment: Spot | None = None  # where the amplifiers of distributed antennas must stand
+    riser_points: tuple[tuple[float, ...], ...] = ()  # if there are any, the only ways for cables between floors
 
     def __post_init__(self) -> None:
         check_settings_in(self)

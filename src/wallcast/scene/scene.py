@@ -9,7 +9,8 @@ from wallcast.radio.link import Link
 from wallcast.radio.physics import Physics
 from wallcast.radio.repeater import RepeaterLimits, Rules
 from wallcast.scene.building import Building
-from wallcast.scene.devices import Device, DonorAntenna, Repeater, Transmitter
+from wallcast.scene.catalogue import ANTENNA, Catalogue, usual_catalogue
+from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Goal
 from wallcast.settings.site import check_settings_in, default_of
 
@@ -27,6 +28,8 @@ class Scene:
     goal: Goal = field(default_factory=Goal)
     cell_m: float = default_of("cell_m")
     donors: tuple[DonorAntenna, ...] = ()
+    components: tuple[Component, ...] = ()  # of distributed antennas, each after its parent
+    catalogue: Catalogue = field(default_factory=usual_catalogue)
     planned_mhz: float = default_of("frequency_mhz")  # of the transmitters to come, while it has none
     notes: tuple[str, ...] = ()  # warnings from putting it together
 
@@ -43,7 +46,12 @@ class Scene:
     @property
     def devices(self) -> list[Device]:
         """Return every device, each after its donor."""
-        return [*self.roots, *self.repeaters]
+        return [*self.roots, *self.components, *self.repeaters]
+
+    @property
+    def service_antennas(self) -> list[Component | Repeater]:
+        """Return the devices that send an amplified signal on: distributed antennas and repeaters."""
+        return [*(one for one in self.components if one.part == ANTENNA), *self.repeaters]
 
     @property
     def frequencies_mhz(self) -> list[float]:

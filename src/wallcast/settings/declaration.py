@@ -26,6 +26,7 @@ class Setting:
     section: str = ""  # the site file's [table] that holds it; by default it is a plain key
     key: str = ""  # in that table, if it is not the name
     each: tuple[str, ...] = ()  # the site file's [[lists]] whose entries may have their own value
+    own_key: str = ""  # of that value, if it has another name there. Such entries are cleared when this is set.
 
     @property
     def site_key(self) -> str:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from wallcast.errors import checked_choice
+from wallcast.errors import WallcastError, checked_choice
 from wallcast.settings.declaration import Setting
 
 # Their table imports NumPy, which --help must not. A test keeps the two in step.
-_KINDS = ("power", "loss", "walls", "snr", "sinr", "server", "second", "probability")
+_KINDS = ("power", "rsrp", "loss", "walls", "snr", "sinr", "server", "second", "probability")
+SYSTEMS = OFF_AIR, DAS = "repeaters", "das"
 
 # fmt: off
 _DECLARED = (
@@ -17,6 +18,8 @@ _DECLARED = (
             default="power", choices=(*_KINDS, "all"), flag="--kind", metavar="KIND"),
     Setting("formats", list, "Report", "The files to write, separated by commas.",
             default="png", flag="--format", metavar="FORMAT"),
+    Setting("system", str, "System", "Off-air repeaters, or distributed antennas on cables.",
+            default=OFF_AIR, choices=SYSTEMS, flag="--system", metavar="SYSTEM"),
     Setting("stations", bool, "Add", "Add base stations, though there are transmitters already.",
             default=False, flag="--stations"),
     Setting("count", int, "How many", "Place so many devices, for the most coverage.",
@@ -45,6 +48,13 @@ SWEPT = {"frequency_mhz": "{:g}MHz", "power_dbm": "{:g}dBm", "model": "{}"}
 def checked_option(name: str, value: Any) -> Any:
     """Return the value of a call's option, or refuse it. None, for an option that was left out, passes."""
     return None if value is None else OPTIONS[name].checked(value, f"`{name}`")
+
+
+def checked_system(system: Any, stations: Any) -> str:
+    """Return the system that is to be placed. Refuse one that is unknown, or that is asked for beside base stations."""
+    if system is not None and stations:
+        raise WallcastError("`stations` adds base stations, and `system` adds amplifiers. Give one of the two.")
+    return OFF_AIR if system is None else checked_choice("The system", system, SYSTEMS)
 
 
 def chosen(what: str, given: Any, names: Sequence[str], aliases: Mapping[str, str] | None = None) -> list[str]:

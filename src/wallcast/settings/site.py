@@ -17,6 +17,7 @@ _MODELS = (
     "free-space",
     "two-ray",
 )
+_ANTENNAS = ("isotropic", "dipole", "ceiling-omni", "sector", "panel")
 _PRESETS = ("gsm900", "gsm1800", "gsm1900", "lte", "5g", "wifi2.4", "wifi5", "public-safety")
 
 _LAYER_ROLES = (
@@ -25,6 +26,8 @@ _LAYER_ROLES = (
 )
 _FLOORS, _TRANSMITTERS, _BANDS = ("floors",), ("transmitters",), ("bands",)
 _REPEATER: dict[str, Any] = {"group": "repeater", "section": "repeater_limits"}
+_SERVICE: dict[str, Any] = {"group": "service", "each": ("repeaters", "network")}
+_DONOR: dict[str, Any] = {"group": "donor", "each": ("donors",)}
 
 # One setting a row reads better than one argument a line.
 # fmt: off
@@ -66,8 +69,8 @@ _DECLARED = (
     Setting("height_m", float, "Height", "The height of each transmitter above its floor.",
             unit="m", default=2.5, limits=(0, 1000), flag="--height", group="radio", each=_TRANSMITTERS),
     Setting("antenna", str, "Antenna", "An MSI file, or a built-in pattern.",
-            default="isotropic", choices=("isotropic", "dipole", "ceiling-omni", "sector"), flag="--antenna",
-            metavar="NAME|FILE", group="radio", each=_TRANSMITTERS),
+            default="isotropic", choices=_ANTENNAS, flag="--antenna", metavar="NAME|FILE", group="radio",
+            each=_TRANSMITTERS),
     Setting("azimuth_deg", float, "Azimuth", "Where the antenna points, clockwise from the drawing's +y.",
             unit="°", default=0.0, limits=(-360, 360), flag="--azimuth", group="aim", each=_TRANSMITTERS),
     Setting("tilt_deg", float, "Tilt down", "The tilt of the antenna, positive downwards.",
@@ -84,11 +87,18 @@ _DECLARED = (
     # What counts as covered
     Setting("target_dbm", float, "Target level", "The signal level that counts as covered.",
             unit="dBm", default=-85.0, limits=(-200, 100), flag="--target", group="target"),
+    Setting("rsrp", bool, "Levels are RSRP",
+            "For LTE and 5G: whether the targets and donor levels that you give are RSRP, or the channel's power.",
+            flag="--rsrp/--no-rsrp", group="target"),
     Setting("reliability_percent", float, "Reliability", "Keep the fade margin that covers a point this surely.",
             unit="%", limits=(50, 99.999), flag="--reliability", group="target"),
     Setting("coverage_percent", float, "Share to cover", "The share of the floor area to cover.",
             unit="%", default=95.0, limits=(0, 100), flag="--coverage", group="map"),
     Setting("each_floor", bool, "On each floor", "Whether every floor must reach that share too.",
+            default=False, group="map"),
+    Setting("critical_areas", bool, "Critical areas", "Whether each floor's stairs and lifts must be 99% covered.",
+            default=False, group="map"),
+    Setting("test_sheet", bool, "Test sheet", "Whether each floor must pass the fire codes' test of 20 areas.",
             default=False, group="map"),
     Setting("cell_m", float, "Cell size", "The width of a map cell.",
             unit="m", default=0.25, limits=(0, 1000), flag="--cell", group="map"),
@@ -138,6 +148,10 @@ _DECLARED = (
             unit="dB", default=9.0, limits=(-50, 100), flag="--snr", group="link", section="link"),
     Setting("uplink_snr_db", float, "Uplink SNR", "The least SNR that the base station needs.",
             unit="dB", default=9.0, limits=(-50, 100), group="link", section="link"),
+    Setting("uplink_target_dbm", float, "Uplink level", "The least level of a mobile at the base station.",
+            unit="dBm", limits=(-200, 100), flag="--uplink-target", group="link", section="link"),
+    Setting("resource_blocks", int, "Resource blocks", "Of an LTE or 5G channel, for RSRP. By default its bandwidth's.",
+            limits=(1, 1000), group="link", section="link"),
     # Repeaters. The defaults are assumed values for a small indoor one.
     Setting("max_gain_db", float, "Repeater gain", "The most gain that a repeater has.",
             unit="dB", default=70.0, limits=(0, 150), flag="--repeater-gain", **_REPEATER),
@@ -159,9 +173,43 @@ _DECLARED = (
     Setting("max_noise_rise_db", float, "Most noise rise",
             "By how much repeaters may raise the noise at the base station.",
             unit="dB", default=1.0, limits=(0.01, 30), **_REPEATER),
+    Setting("pickup_gain_dbi", float, "Pick-up gain", "The gain of the antenna that a repeater aims at its donor.",
+            unit="dBi", default=8.0, limits=(-50, 60), flag="--pickup-gain", own_key="pickup_gain_dbi",
+            each=("repeaters",), **_REPEATER),
+    Setting("pickup_front_to_back_db", float, "Pick-up front to back", "How much less that antenna hears from behind.",
+            unit="dB", default=20.0, limits=(0, 60), flag="--front-to-back", own_key="pickup_front_to_back_db",
+            each=("repeaters",), **_REPEATER),
+    Setting("pickup_width_deg", float, "Pick-up beam width", "The width of its beam, between the 3 dB points.",
+            unit="°", default=65.0, limits=(1, 360), **_REPEATER),
+    # Service antennas, donor antennas, and the cables between them
+    Setting("service_antenna", str, "Service antenna", "What repeaters and distributed antennas send with.",
+            choices=_ANTENNAS, flag="--service-antenna", metavar="NAME|FILE", own_key="antenna", **_SERVICE),
+    Setting("service_height_m", float, "Service height", "Their height. Default 2.5 m, or just under a lower ceiling.",
+            unit="m", limits=(0, 1000), flag="--service-height", own_key="height_m", **_SERVICE),
+    Setting("donor_antenna", str, "Donor antenna", "The pattern of a donor antenna.",
+            default="panel", choices=_ANTENNAS, flag="--donor-antenna", metavar="NAME|FILE", own_key="antenna",
+            **_DONOR),
+    Setting("donor_gain_dbi", float, "Donor gain", "A gain to use in place of that pattern's own.",
+            unit="dBi", limits=(-50, 60), flag="--donor-gain", own_key="gain_dbi", **_DONOR),
+    Setting("donor_azimuth_deg", float, "Donor bearing", "Where it points, clockwise from the drawing's +y.",
+            unit="°", limits=(-360, 360), flag="--donor-azimuth", own_key="azimuth_deg", **_DONOR),
+    Setting("donor_height_m", float, "Donor height", "Its height above the roof, or above its floor at a window.",
+            unit="m", default=2.0, limits=(0, 1000), flag="--donor-height", own_key="height_m", **_DONOR),
+    Setting("equipment_room", list[float], "Equipment room", "Where the amplifiers of distributed antennas stand.",
+            flag="--equipment-room", metavar="X,Y[,LEVEL]", group="cables"),
+    Setting("risers", list[list[float]], "Risers", "Where cables may pass between floors. By default at the stairs.",
+            flag="--riser", metavar="X,Y", group="cables"),
+    Setting("max_antennas", int, "Antennas an amplifier",
+            "With so many distributed antennas for each amplifier, another is added.",
+            default=64, limits=(1, 500), flag="--max-antennas", group="cables", section="repeater_limits"),
+    Setting("catalogue", str, "Catalogue", "A file of cable, splitters, couplers and prices.",
+            flag="--catalogue", metavar="FILE", group="cables"),
 )
 # fmt: on
 SETTINGS = {setting.name: setting for setting in _DECLARED}
+ANTENNA_SETTINGS = ("antenna", "service_antenna", "donor_antenna")  # each names a built-in pattern, or else a file
+# These describe the transmitters' antennas or, on a site that has no transmitter, its service antennas.
+OF_AN_ANTENNA = ("height_m", "antenna", "azimuth_deg", "tilt_deg", "mounting", "cable_loss_db", "gain_dbi", "mirrored")
 
 
 def default_of(name: str) -> Any:

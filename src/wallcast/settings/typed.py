@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from wallcast.errors import WallcastError
+from wallcast.settings.site import SETTINGS
 
 MOST_LEVELS = 1000  # above or below the ground; a larger number is a height or a coordinate
 NUMBER_LISTS = {"window": "X0,Y0,X1,Y1", "measure": "X0,Y0,X1,Y1,METRES"}
@@ -22,13 +23,18 @@ def typed_position(called: str, text: str) -> tuple[float, ...]:
 
 
 def typed_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the settings with the texts of ``window``, ``measure``, ``stack`` and ``layers`` turned into values."""
+    """Return the settings with the texts of positions, windows, switches and layer rules turned into values."""
     values = dict(settings)
     for name, form in NUMBER_LISTS.items():
         if name in values:
             values[name] = _numbers(f"`{name}`", values[name], form, (len(form.split(",")),))
-    if isinstance(values.get("stack"), str):
-        values["stack"] = _yes_or_no("`stack`", values["stack"])
+    for name, value in settings.items():
+        if name in SETTINGS and SETTINGS[name].kind is bool and isinstance(value, str):
+            values[name] = _yes_or_no(f"`{name}`", value)
+    if "equipment_room" in values:
+        values["equipment_room"] = typed_position("`equipment_room`", values["equipment_room"])
+    if "risers" in values:
+        values["risers"] = [_numbers("`risers`", text, "X,Y", (2,)) for text in values["risers"]]
     if "layers" in values:
         values["layers"] = _layer_rules(values["layers"])
     return values

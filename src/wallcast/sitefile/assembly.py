@@ -1,25 +1,32 @@
 """From a site file to a Scene: each value is the file's own, or else its preset's, or else the default."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
-from wallcast.errors import checked_number
+from wallcast.errors import WallcastError, checked_number
 from wallcast.radio.link import Link
 from wallcast.radio.presets import preset_named
 from wallcast.radio.repeater import RepeaterLimits
-from wallcast.scene.antenna import PATTERNS_OWN, Antenna
+from wallcast.scene.antenna import Antenna
 from wallcast.scene.building import Building
+from wallcast.scene.catalogue import read_catalogue, usual_catalogue
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Goal, Spot
 from wallcast.scene.scene import Scene
-from wallcast.settings.site import SETTINGS
-from wallcast.sitefile.names import named_entries
+from wallcast.settings.site import OF_AN_ANTENNA, SETTINGS
+from wallcast.sitefile.antennas import service_keys, with_antenna
+from wallcast.sitefile.names import with_names
+from wallcast.sitefile.network import components_of
 from wallcast.sitefile.physics import physics_of
 from wallcast.sitefile.positions import in_place
-from wallcast.sitefile.schema import SiteFile, TransmitterEntry
+from wallcast.sitefile.rsrp import in_channel_power
+from wallcast.sitefile.schema import DonorEntry, RepeaterEntry, SiteFile, TransmitterEntry
 from wallcast.sitefile.zones import zone_areas_of
 
 _OF_TRANSMITTERS = [name for name, setting in SETTINGS.items() if "transmitters" in setting.each]
+_OF_DONORS = [name for name, setting in SETTINGS.items() if setting.group == "donor"]
 
 
 def check(site_file: SiteFile, mention: bool = False) -> None:
@@ -28,57 +35,90 @@ def check(site_file: SiteFile, mention: bool = False) -> None:
     An error names the key as the file has it; with ``mention``, so that a front end can put it in its own terms.
     """
     for setting in SETTINGS.values():
-        for section in (site_file.section_of(setting), *site_file.entries_with(setting)):
+        for section in (site_file.section_of(setting), *(() if setting.own_key else site_file.entries_with(setting))):
             if (value := getattr(section, setting.site_key)) is not None:
                 setting.checked(value, f"`{setting.name}`" if mention else setting.site_key)
     for part_of in (transmitter_of, physics_of, link_of, limits_of):
         part_of(site_file)
+    for pattern in site_file.given("service_antenna", "donor_antenna").values():
+        Antenna(pattern)
+    if site_file.catalogue:
+        read_catalogue(Path(site_file.catalogue))
 
 
 def scene_of(site_file: SiteFile, building: Building) -> Scene:
     """Return the site in its building, without its survey correction."""
-    site_file = in_place(site_file, building.sheet, building.frame)
-    ground, top = building.ground_level, building.levels[-1]
-    transmitters = [
-        replace(transmitter_of(site_file, entry, ground), name=name)
-        for entry, name in named_entries(site_file, "transmitters")
-    ]
-    repeaters = [
-        Repeater(**{"level": ground, **entry.given(), "name": name})
-        for entry, name in named_entries(site_file, "repeaters")
-    ]
-    band = _values(site_file, "frequency_mhz")
-    donors = [
-        DonorAntenna(**{"level": top, **band, **entry.given(), "name": name})
-        for entry, name in named_entries(site_file, "donors")
-    ]
-    zones, warnings = zone_areas_of(site_file, building)
-    points = tuple(Spot(**{"level": ground, **entry.given()}) for entry in site_file.mounting_points)
-    return Scene(
+    site_file = with_names(in_place(site_file, building.sheet, building.frame))
+    link, limits, goal = link_of(site_file), limits_of(site_file), goal_of(site_file)
+    site_file, rsrp_warnings = in_channel_power(site_file, link)
+    ground, band = building.ground_level, _values(site_file, "frequency_mhz")
+    transmitters = [transmitter_of(site_file, entry, ground) for entry in site_file.transmitters]
+    zones, zone_warnings = zone_areas_of(site_file, building)
+    goal = replace(
+        goal,
+        zones=zones,
+        mounting_points=tuple(Spot(**{"level": ground, **entry.given()}) for entry in site_file.mounting_points),
+        equipment=_spot(site_file.equipment_room, building) if site_file.equipment_room else None,
+        riser_points=tuple(map(tuple, site_file.risers or ())),
+    )
+    scene = Scene(
         building,
         tuple(transmitters),
-        tuple(repeaters),
+        tuple(_repeater(site_file, entry, building, limits) for entry in site_file.repeaters),
         building.physics,
-        limits_of(site_file),
-        link_of(site_file),
-        replace(goal_of(site_file), zones=zones, mounting_points=points),
-        donors=tuple(donors),
+        limits,
+        link,
+        goal,
+        donors=tuple(donor_of(site_file, entry, building, transmitters) for entry in site_file.donors),
+        catalogue=read_catalogue(Path(site_file.catalogue)) if site_file.catalogue else usual_catalogue(),
         planned_mhz=band["frequency_mhz"],
-        notes=tuple(warnings),
-        **_values(site_file, *_settings_among(Scene)),
+        **_values(site_file, "cell_m"),
     )
+    entries = [(entry, service_keys(site_file, building, entry)) for entry in site_file.network]
+    components, network_warnings = components_of(entries, scene)
+    return replace(scene, components=components, notes=(*rsrp_warnings, *zone_warnings, *network_warnings))
 
 
 def transmitter_of(site_file: SiteFile, entry: TransmitterEntry | None = None, level: int = 0) -> Transmitter:
     """Return an entry as a transmitter, on ``level`` unless it names its own; with no entry, the site's usual one."""
-    usual, own = _values(site_file, *_OF_TRANSMITTERS), entry.given() if entry else {}
-    if "antenna" in own:
-        usual = {name: value for name, value in usual.items() if name not in PATTERNS_OWN}
-    values: dict[str, Any] = {"x": 0, "y": 0, "level": level} | usual | own
+    usual = {"x": 0, "y": 0, "level": level} | _values(site_file, *_OF_TRANSMITTERS)
+    values = with_antenna(usual, entry.given() if entry else {})
     values["power_dbm"] += checked_number("offset_db", values.pop("offset_db", 0), -100, 100)
-    mounted = {field.name: values.pop(field.name) for field in fields(Antenna) if field.name in values}
-    antenna = Antenna(values.pop("antenna"), **mounted)
-    return Transmitter(**values, antenna=antenna)
+    return Transmitter(**values)
+
+
+def _repeater(site_file: SiteFile, entry: RepeaterEntry, building: Building, limits: RepeaterLimits) -> Repeater:
+    usual = {name: getattr(limits, name) for name in ("pickup_gain_dbi", "pickup_front_to_back_db")}
+    own = {key: value for key, value in entry.given().items() if key not in OF_AN_ANTENNA}
+    usual["level"] = building.ground_level
+    return Repeater(**usual | own | service_keys(site_file, building, entry))
+
+
+def donor_of(
+    site_file: SiteFile, entry: DonorEntry, building: Building, transmitters: Sequence[Transmitter]
+) -> DonorAntenna:
+    """Return an entry as a donor antenna. One that hears one of the ``transmitters`` has its frequency and power."""
+    usual = {SETTINGS[name].own_key: value for name, value in site_file.given(*_OF_DONORS).items()}
+    if entry.antenna is not None:
+        usual.pop("gain_dbi", None)
+    usual["level"] = building.levels[-1]
+    values = _values(site_file, "frequency_mhz") | usual | entry.given()
+    if entry.station or entry.level_dbm is None:
+        station = next((one for one in transmitters if entry.station in (None, "", one.name)), None)
+        if station is None:
+            lacks = f'has the unknown station "{entry.station}"' if entry.station else "hears nothing"
+            raise WallcastError(
+                f'The donor antenna "{entry.name}" {lacks}. Give its level_dbm, or the name of a transmitter as its '
+                "station."
+            )
+        values |= {"station": station.name, "frequency_mhz": station.frequency_mhz, "power_dbm": station.power_dbm}
+    return DonorAntenna(**values)
+
+
+def _spot(position: Sequence[Any], building: Building) -> Spot:
+    x, y, level, *_ = *position, building.ground_level
+    building.floor(level)  # refuses a level that the building lacks
+    return Spot(x, y, int(level))
 
 
 def link_of(site_file: SiteFile) -> Link:
@@ -89,17 +129,15 @@ def link_of(site_file: SiteFile) -> Link:
 
 def limits_of(site_file: SiteFile) -> RepeaterLimits:
     """Return what the site's repeaters can do."""
+    site_file = in_channel_power(site_file, link_of(site_file))[0]
     values = preset_named(site_file.preset).get("repeater_limits", {}) | site_file.repeater_limits.given()
     return RepeaterLimits(**values)
 
 
 def goal_of(site_file: SiteFile) -> Goal:
     """Return the site's targets, without the zones and mounting points, which need the building."""
-    return Goal(**_values(site_file, *_settings_among(Goal)))
-
-
-def _settings_among(kind: Any) -> list[str]:
-    return [field.name for field in fields(kind) if field.name in SETTINGS]
+    site_file = in_channel_power(site_file, link_of(site_file))[0]
+    return Goal(**_values(site_file, *(field.name for field in fields(Goal) if field.name in SETTINGS)))
 
 
 def _values(site_file: SiteFile, *names: str) -> dict[str, Any]:

@@ -3,9 +3,11 @@
 from typing import Any
 
 from wallcast.plumbing.text import printable
-from wallcast.sitefile.schema import Section, SiteFile
+from wallcast.plumbing.toml import Section
+from wallcast.sitefile.schema import SiteFile
 
-NAME_PREFIXES = {"transmitters": "Tx", "donors": "Donor", "repeaters": "R", "zones": "Zone "}  # by the file's list
+# By the file's list.
+NAME_PREFIXES = {"transmitters": "Tx", "donors": "Donor", "network": "Part", "repeaters": "R", "zones": "Zone "}
 
 
 def named_entries(site_file: SiteFile, kind: str) -> list[tuple[Any, str]]:

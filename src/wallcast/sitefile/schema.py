@@ -1,13 +1,17 @@
-"""The keys of a site file. Those of single settings are made from their declarations in settings/site.py."""
+"""The keys of a site file. Those of single settings are made from their declarations in settings/site.py.
+
+Only types are checked here, and ranges on assembly.
+"""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import Field, create_model
 
-from wallcast.scene.antenna import built_in_name
+from wallcast.plumbing.toml import Section
+from wallcast.scene.antenna import file_settings
 from wallcast.settings.declaration import Setting
-from wallcast.settings.site import SETTINGS
+from wallcast.settings.site import OF_AN_ANTENNA, SETTINGS
 from wallcast.settings.typed import MOST_LEVELS
 
 VERSION = 2
@@ -16,21 +20,6 @@ Level = Annotated[int, Field(ge=-MOST_LEVELS, le=MOST_LEVELS)]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 Polygon = Annotated[list[Point], Field(min_length=3)]
 TwoPoints = Annotated[list[float], Field(min_length=4, max_length=4)]
-
-
-class Section(BaseModel):
-    """A table of a site file. A key that is None is not set. Only types are checked here, and ranges on assembly."""
-
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
-
-    if TYPE_CHECKING:  # the declared keys are not known until run time
-
-        def __getattr__(self, name: str) -> Any: ...
-        def __setattr__(self, name: str, value: Any) -> None: ...
-
-    def given(self, *names: str) -> dict[str, Any]:
-        """Return the keys that are set, of these names or else of all."""
-        return self.model_dump(include=set(names) or None, exclude_none=True)
 
 
 def _with_keys(belongs: Callable[[Setting], bool]) -> Callable[[Any], Any]:
@@ -106,11 +95,19 @@ class DeviceEntry(PointEntry):
     name: str | None = None
 
 
-@_with_keys(lambda setting: "donors" in setting.each)
 class DonorEntry(DeviceEntry):
-    level_dbm: float
+    level_dbm: float | None = None
+    station: str | None = None
+    frequency_mhz: float | None = None
     power_dbm: float | None = None
     cable_db_per_m: float | None = None
+    antenna: str | None = None
+    gain_dbi: float | None = None
+    azimuth_deg: float | None = None
+    tilt_deg: float | None = None
+    height_m: float | None = None
+    roof: bool | None = None
+    sinr_db: float | None = None
 
 
 @_with_keys(lambda setting: "transmitters" in setting.each)
@@ -118,9 +115,22 @@ class TransmitterEntry(DeviceEntry):
     offset_db: float | None = None
 
 
+@_with_keys(lambda setting: setting.name in OF_AN_ANTENNA or setting.own_key.startswith("pickup"))
 class RepeaterEntry(DeviceEntry):
-    height_m: float | None = None
     donor: str
+    gain_db: float | None = None
+
+
+@_with_keys(lambda setting: setting.name in OF_AN_ANTENNA)
+class ComponentEntry(DeviceEntry):
+    """One [[network]] entry: a part of a distributed antenna system, and the cable that feeds it."""
+
+    part: str
+    parent: str
+    tap: bool | None = None
+    route: list[Annotated[list[int | float], Field(min_length=3, max_length=3)]] | None = None  # x, y, level
+    cable_m: float | None = None
+    gain_db: float | None = None
 
 
 @_with_keys(lambda setting: "bands" in setting.each)
@@ -150,6 +160,8 @@ class SiteFile(_Sheet):
     """What a site file holds. Paths are as this process sees them; in the file they are relative to it."""
 
     correction: str | None = None
+    equipment_room: Annotated[list[int | float], Field(min_length=2, max_length=3)] | None = None
+    risers: list[Point] | None = None
     model: ModelEntry = ModelEntry()
     materials: dict[str, float | dict[str, float]] = {}
     bands: list[BandEntry] = []
@@ -162,6 +174,7 @@ class SiteFile(_Sheet):
     mounting_points: list[PointEntry] = []
     donors: list[DonorEntry] = []
     transmitters: list[TransmitterEntry] = []
+    network: list[ComponentEntry] = []
     repeaters: list[RepeaterEntry] = []
 
     def section_of(self, setting: Setting) -> Section:
@@ -175,12 +188,8 @@ class SiteFile(_Sheet):
     def file_keys(self) -> list[tuple[Section, str]]:
         """Return each place that names a file, as its table and its key."""
         keys: list[tuple[Section, str]] = [(sheet, "plan") for sheet in (self, *self.floors) if sheet.plan]
-        for radio in (self, *self.transmitters):
-            if radio.antenna and not built_in_name(radio.antenna):
-                keys.append((radio, "antenna"))
-        if self.correction:
-            keys.append((self, "correction"))
-        return keys
+        tables = (self, *self.transmitters, *self.donors, *self.network, *self.repeaters)
+        return keys + [(table, key) for table in tables for key in file_settings(vars(table))]
 
     @property
     def files(self) -> set[str]:

@@ -89,12 +89,12 @@ def _facade_m(floor: Floor, points_m: Floats) -> Floats:
 
 def _turns(floor: Floor, below: Floor) -> list[complex]:
     """Return no turn, the quarter turns, and those that bring the two floors' main directions together."""
-    turn = _main_direction(below) / _main_direction(floor)
+    turn = main_direction(below) / main_direction(floor)
     is_square = abs(np.angle(turn**4)) < 4 * SQUARE_RAD
     return [base * quarter for base in ([1] if is_square else [1, turn]) for quarter in (1, 1j, -1, -1j)]
 
 
-def _main_direction(floor: Floor) -> complex:
+def main_direction(floor: Floor) -> complex:
     """Return the direction, but for quarter turns, in which most of the walls run."""
     segments_m = floor.walls.segments_m
     ways, weight = (directions(segments_m) @ (1, 1j)) ** 4, lengths(segments_m) ** 2

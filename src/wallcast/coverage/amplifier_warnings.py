@@ -1,0 +1,83 @@
+"""What is wrong or doubtful about a scene's repeaters, amplifiers and donor antennas, in sentences."""
+
+import math
+from collections import defaultdict
+
+from wallcast.coverage.hearing import Loop
+from wallcast.coverage.network import Feed, Network
+from wallcast.plumbing.phrases import first_few
+from wallcast.propagation.validity import antenna_warnings
+from wallcast.scene.antenna import Antenna
+from wallcast.scene.devices import Repeater, Transmitter
+from wallcast.scene.scene import Scene
+
+MOST_NAMED = 6  # devices in one warning, to keep it readable
+
+
+def amplifier_warnings(network: Network) -> list[str]:
+    """Return the warnings about loops, and then those about single amplifiers and antennas."""
+    scene = network.scene
+    warnings = [_loop_warning(network, loop) for loop in network.bad_loops]
+    warnings += filter(None, (_feed_warning(scene, feed) for feed in network.feeds))
+    useless = defaultdict(list)
+    for signal in network.signals:
+        if signal.least_dbm == math.inf:
+            noisy = math.isinf(signal.for_snr_dbm)
+            useless["its output is too noisy" if noisy else "its uplink does not reach the station"].append(signal)
+    for cause, signals in useless.items():
+        names = first_few([signal.radiator.name for signal in signals], MOST_NAMED)
+        warnings.append(f"{names} {'each ' * (len(signals) > 1)}covers nothing: {cause}. Give it a stronger donor.")
+    needed_db = scene.link.downlink_snr_db
+    if jammed := [
+        feed for feed in network.feeds if feed.sinr_db is not None and feed.sinr_db < needed_db <= (feed.snr_db or 0)
+    ]:
+        names = first_few([feed.device.name for feed in jammed], MOST_NAMED)
+        warnings.append(
+            f"Other stations on the same frequency are amplified too, by {names}: "
+            f"behind {jammed[0].device.name} the SINR is at most {jammed[0].sinr_db:.0f} dB, and a mobile needs "
+            f'{needed_db:g}. The covered share does not count interference: see `kinds="sinr"`.'
+        )
+    for donor in scene.donors:
+        warnings += antenna_warnings(Transmitter(0, 0, donor.frequency_mhz, antenna=Antenna(donor.antenna)))
+    return warnings
+
+
+def _loop_warning(network: Network, loop: Loop) -> str:
+    scene, margin_db = network.scene, network.scene.limits.isolation_margin_db
+    fault = (
+        f"gains {loop.gain_db:.1f} dB, so it oscillates"
+        if loop.gain_db >= 0
+        else f"loses only {math.floor(-10 * loop.gain_db) / 10:g} dB, so it may oscillate"
+    )
+    steps, remedy = [], "Move them apart, give them directional pick-up antennas, or turn a gain_db down."
+    for name in loop.names:
+        steps.append(name)
+        ear = [device.name for device in scene.devices].index(name)
+        if network.forest.cabled[ear]:
+            fed = {
+                device.name for device, by in zip(scene.devices, network.forest.ear_places, strict=True) if by == ear
+            }
+            amplifiers = [feed.device.name for feed in network.feeds if feed.device.name in fed]
+            steps.append(first_few(amplifiers, MOST_NAMED))
+            remedy = f"Move the service antennas away from {name}, aim it away from them, or turn a gain_db down."
+    return f"The loop {' > '.join([*steps, steps[0]])} {fault}: it must lose {margin_db:g} dB. {remedy}"
+
+
+def _feed_warning(scene: Scene, feed: Feed) -> str:
+    device, limits = feed.device, scene.limits
+    if feed.power_dbm is None:
+        donor = device.donor if isinstance(device, Repeater) else device.parent
+        return (
+            f"{device.name} does not hear {donor} at {scene.link.level_text(limits.min_donor_dbm)} or more, so it is "
+            "off. Move it nearer to its donor."
+        )
+    if feed.hops > limits.max_hops:
+        return f"{device.name} is {feed.hops} hops from a transmitter, over `max_hops`."
+    if (
+        device.gain_db is not None
+        and feed.limit in ("gain", "isolation")
+        and device.gain_db > (feed.gain_db or 0) + 0.01
+    ):
+        held_by = "`max_gain_db`" if feed.limit == "gain" else "`isolation_db`"
+        return f"{device.name} is set to {device.gain_db:g} dB, but {held_by} holds its gain to {feed.gain_db:g} dB."
+    return ""

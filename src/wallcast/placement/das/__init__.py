@@ -1,0 +1,1 @@
+"""Design distributed antennas: amplifiers in one room, and a tree of cables to ceiling antennas."""
