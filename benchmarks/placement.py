@@ -1,6 +1,7 @@
 """Placement against greedy and against its own bound: python benchmarks/placement.py [PLAN ...]
 
-Plans that are named join the generated offices. Exit status 1 if a target is missed.
+Plans that are named join the generated offices, whose repeaters are worked out again by recompute.py.
+Exit status 1 if a target is missed.
 """
 
 import json
@@ -14,7 +15,9 @@ from typing import Any
 
 import numpy as np
 import plans
+import recompute
 from measure import missed, row
+from recompute import Block
 
 import wallcast
 
@@ -35,6 +38,29 @@ def place(plan: Path, folder: Path, *flags: object) -> dict[str, Any]:
         result = json.load(child.stdout)
         peak_kb = os.wait4(child.pid, 0)[2].ru_maxrss
     return result | {"seconds": time.perf_counter() - start, "gigabytes": peak_kb / 2**20}
+
+
+def checked(block: Block, result: dict[str, Any]) -> None:
+    """Work a design out again. Print a row only if its powers, its coverage or its worst loop are not as it says."""
+    senders, margin_db = (recompute.distributed if result["network"] else recompute.off_air)(block, result)
+    settings, said_dbm = result["settings"], {unit["name"]: unit["power_dbm"] for unit in result["units"]}
+    target_dbm = settings["target_dbm"]
+    if uplink_dbm := settings["link"]["uplink_target_dbm"]:  # the uplink has the same gain, from a weaker sender
+        target_dbm = max(
+            target_dbm, uplink_dbm + result["donors"][0]["power_dbm"] - settings["link"]["mobile_power_dbm"]
+        )
+    percent, off_db = (
+        block.covered_percent(senders, target_dbm),
+        max(abs(one["power_dbm"] - said_dbm[one["name"]]) for one in senders),
+    )
+    if off_db > 0.01 or abs(percent - result["covered_percent"]) > 0.05:
+        row("recomputed", f"{percent:.2f}%, {off_db:.2f} dB off", f"said {result['covered_percent']:.2f}%", False)
+    if margin_db is not None:
+        is_safe = margin_db >= settings["repeater_limits"]["isolation_margin_db"]
+        if not (is_safe and abs(margin_db - result["loop_margin_db"]) < 0.05):
+            row(
+                "the worst loop, recomputed", f"loses {margin_db:.2f} dB", f"said {result['loop_margin_db']:.2f}", False
+            )
 
 
 def at_one_end(plan: Path) -> tuple[str, str]:
@@ -66,11 +92,13 @@ def compare(what: str, results: dict[str, dict[str, Any]], near_bound: bool) -> 
 
 
 def run(folder: Path, named: list[Path]) -> None:
-    sites = {
-        f"office of {width_m * depth_m:,.0f} m2": plans.write_geojson(
-            folder / f"{i}.geojson", *plans.office(width_m, depth_m, room_m, i, 25)
-        )
+    blocks = {
+        f"office of {width_m * depth_m:,.0f} m2": Block(*plans.office(width_m, depth_m, room_m, i, 25))
         for i, (width_m, depth_m, room_m) in enumerate(OFFICES)
+    }
+    sites = {
+        name: plans.write_geojson(folder / f"{i}.geojson", block.segments_m, block.regular)
+        for i, (name, block) in enumerate(blocks.items())
     }
     largest = list(sites.values())[-1]
     place(largest, folder, "--count", 1)  # compiles
@@ -79,21 +107,26 @@ def run(folder: Path, named: list[Path]) -> None:
     compare("base stations for -65 dBm over 95%", stations, True)
     repeaters = {name: place(plan, folder, *at_one_end(plan), *REPEATERS) for name, plan in sites.items()}
     compare("repeaters for -75 dBm over 95%", repeaters, False)
+    for name, block in blocks.items():
+        checked(block, repeaters[name])
     print("time and memory of the whole command")
     tower = plans.write_geojson(folder / "tower.geojson", *plans.office(*OFFICES[-1], 9, 25), 10)
-    for plan, floors, allowed_s in ((largest, "one floor", 15), (tower, "ten floors", 120)):
-        for kind, flags in (
-            ("base stations", STATIONS),
-            ("repeaters", ("--tx", f"41,28,{4 * (plan is tower)}", *REPEATERS)),
-        ):
-            result = place(plan, folder, *flags)
-            counts = f"greedy {result['greedy_count'] or 'fails'}, ours {len(result['placed'])}"
-            row(
-                f"{floors} of 5,000 m2, {kind}: {counts}, bound {result['lower_bound']}",
-                f"{result['covered_percent']:.1f}%, {result['seconds']:.0f} s, {result['gigabytes']:.1f} GB",
-                f"at most {allowed_s} s and 2 GB",
-                result["seconds"] <= allowed_s and result["gigabytes"] <= 2,
-            )
+    for plan, floors, kind, flags, allowed_s in (
+        (largest, 1, "base stations", STATIONS, 15),
+        (largest, 1, "repeaters", ("--tx", "41,28", *REPEATERS), 15),
+        (tower, 10, "base stations", STATIONS, 120),
+        (tower, 10, "repeaters", ("--tx", "41,28,4", *REPEATERS), 45),
+    ):
+        result = place(plan, folder, *flags)
+        count, bound = len(result["placed"]), result["lower_bound"]
+        row(
+            f"{floors} x 5,000 m2, {kind}: greedy {result['greedy_count'] or 'fails'}, ours {count}, bound {bound}",
+            f"{result['covered_percent']:.1f}%, {result['seconds']:.0f} s, {result['gigabytes']:.1f} GB",
+            f"at most {allowed_s} s and 2 GB",
+            result["seconds"] <= allowed_s and result["gigabytes"] <= 2,
+        )
+    row("the last against its bound", f"{count / bound:.2f}x", "at most 1.3x", count <= 1.3 * bound)
+    checked(Block(*plans.office(*OFFICES[-1], 9, 25), levels=10), result)
 
 
 if __name__ == "__main__":

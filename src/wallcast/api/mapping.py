@@ -1,6 +1,7 @@
 """Map a site, and judge the maps against its targets."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -144,7 +145,7 @@ class Coverage(Result):
         """Return what ``to_dict`` would if these kinds of map had been asked for."""
         record, network, layout = coverage_record(self.assessment), self.assessment.network, self.assessment.layout
         record |= {"warnings": self.warnings_for(kinds), "figures": {}, "confidence": self.site.building.confidence}
-        record["rooms"] = [room._asdict() for room in room_coverage(self.assessment)]
+        record["rooms"] = self._rooms
         record |= {"parts": parts_of(self.site.scene), "currency": self.site.scene.catalogue.currency}
         record["test_sheet"] = [point._asdict() for point in tested_points(self.assessment)]
         for kind in kinds:
@@ -153,6 +154,10 @@ class Coverage(Result):
                 row.setdefault("figures", {})[kind] = MAP_KINDS[kind].figures(network, values)
             record["figures"][kind] = MAP_KINDS[kind].figures(network, np.concatenate(cells))
         return plain(record)
+
+    @cached_property
+    def _rooms(self) -> list[Record]:
+        return [room._asdict() for room in room_coverage(self.assessment)]
 
     def map_set(self, kinds: Any, progress: Progress = quietly) -> MapSet:
         """Return these kinds of map, by default those that it was made with, ready to be drawn and written."""

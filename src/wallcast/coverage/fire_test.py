@@ -22,30 +22,22 @@ class TestedAreas(NamedTuple):
 
 def divided(floor: Floor, grid: Grid, counted: NDArray[np.bool_]) -> TestedAreas:
     """Divide the cells that count into areas of equal size. A floor of under 20 cells has one for each."""
-    cells = np.argwhere(counted)
-    areas = _split(cells, min(AREAS_A_FLOOR, len(cells))) if len(cells) else []
+    areas, numbers = _in_rows(np.argwhere(counted)), np.zeros(counted.shape, np.int8)
     points, (x_m, y_m) = [], grid.centres_m
-    for area in areas:
+    for number, area in enumerate(areas, 1):
+        numbers[*area.T] = number
         nearest = area[np.argsort(((area - area.mean(axis=0)) ** 2).sum(axis=1), kind="stable")[:MOST_TRIED]]
         in_wall = floor.in_wall(np.column_stack([x_m[nearest[:, 1]], y_m[nearest[:, 0]]]), STANDING_ROOM_M)
         points.append(nearest[in_wall.argmin()])
-    row_height = np.sqrt(len(cells) / max(len(areas), 1))
-    order = sorted(range(len(areas)), key=lambda i: (-round(areas[i][:, 0].mean() / row_height), points[i][1]))
-    numbers = np.zeros(counted.shape, np.int8)
-    for number, i in enumerate(order, 1):
-        numbers[*areas[i].T] = number
-    return TestedAreas(numbers, np.array([points[i] for i in order], np.int64).reshape(-1, 2))
+    return TestedAreas(numbers, np.array(points, np.int64))
 
 
-def _split(cells: Ints, count: int) -> list[Ints]:
-    """Cut [cell, (row, column)] across its longer side, again and again, into so many equal parts."""
-    if count == 1:
-        return [cells]
-    spreads = cells.std(axis=0) + 0.5
-    longer = int(spreads.argmax())
-    cells = cells[np.lexsort((cells[:, 1 - longer], cells[:, longer]))]
-    # As many strips as would make the parts square; the cut is between the two middle ones.
-    strips = int(np.clip(round(np.sqrt(count * spreads.max() / spreads.min())), 2, count))
-    first = round(count * (strips // 2) / strips)
-    cut = len(cells) * first // count
-    return [*_split(cells[:cut], first), *_split(cells[cut:], count - first)]
+def _in_rows(cells: Ints) -> list[Ints]:
+    """Cut [cell, (row, column)] into strips from the top down, and each strip into areas from left to right."""
+    count, (height, width) = min(AREAS_A_FLOOR, len(cells)), cells.std(axis=0) + 0.5
+    strips = int(np.clip(round(np.sqrt(count * height / width)), 1, count))  # so that the areas are about square
+    before = np.arange(strips + 1) * count // strips  # the areas above each strip
+    from_top, areas = cells[np.lexsort((cells[:, 1], -cells[:, 0]))], []
+    for strip, own in zip(np.split(from_top, len(cells) * before[1:-1] // count), np.diff(before), strict=True):
+        areas += np.array_split(strip[np.lexsort((strip[:, 0], strip[:, 1]))], own)
+    return areas

@@ -25,6 +25,7 @@ from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, Floats, Searc
 ROUNDS = 14  # at most; each solves one relaxation
 FIRST_GROUP = 32  # neighbouring samples that share a row at first; smaller groups hide fewer holes but are slower
 MOST_ENTRIES = 600_000  # of the relaxations' matrices, over all rounds: a limit on work that needs no clock
+FEW_DEVICES = 8  # for more the limit is lower: an entry then takes longer, and one device more or less says less
 NEW_A_DEVICE = 6  # options added in a round, for each device; more need fewer rounds but a larger matrix
 EXTRA_DEVICES = 4  # added to the count for that, so that a small design still gets a choice of options
 FEWEST_A_RANK = 3  # options added in a round, so that a rank with few options is not left out
@@ -190,9 +191,10 @@ def lower_bound(
     columns, budget_prices = suggested.tolist(), np.zeros(options.shares.shape[1])
     target_prices = (relaxed.need > 0) / np.maximum(relaxed.need, 1)
     prices, devices, least_missed, entries = relaxed.weights @ target_prices, 0, 0.0, 0
+    most_entries = MOST_ENTRIES * min(1, FEW_DEVICES / max(count, 1)) ** 0.5
     values, worth = list[float](), relaxed.worth(prices, budget_prices)
     for done in range(ROUNDS + 1):
-        report(min(max(done / (ROUNDS + 1), entries / MOST_ENTRIES), 1.0))
+        report(min(max(done / (ROUNDS + 1), entries / most_entries), 1.0))
         most = _most_worth(options, worth, len(tables.rows)) + budget_prices.sum()
         # Any arrangement that meets the targets covers samples whose prices sum to this or more.
         owed = target_prices @ relaxed.need - np.maximum(relaxed.weights @ target_prices - prices, 0).sum()
@@ -208,7 +210,7 @@ def lower_bound(
             settled
             or (devices >= count and not for_coverage)
             or done == ROUNDS
-            or entries > MOST_ENTRIES
+            or entries > most_entries
             or limit.reached
         ):
             break

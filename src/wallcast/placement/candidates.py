@@ -16,7 +16,7 @@ from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
 
 MOST_ON_ONE_FLOOR = 2200  # a finer grid finds better places, but each candidate costs a map
-MOST = 7000  # on all floors together: their links take two bytes a pair
+MOST = 7000  # on all floors together
 CLOSEST_M = 0.5  # the grid's finest pitch; devices are moved off the grid later for anything finer
 PITCHES_PER_M = 20  # the pitch is a multiple of 5 cm, so that positions are short to write
 WALL_CLEARANCE_M = 0.2  # so that it is plain which side of a wall a device is on

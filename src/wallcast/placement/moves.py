@@ -79,7 +79,7 @@ def most_loss(power_dbm: float, least_dbm: float, spare_db: float) -> int:
     return math.floor(min(max((power_dbm - least_dbm - spare_db) * STEPS_PER_DB, float(NOTHING)), float(NO_LINK) - 1))
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def cost(tables: SearchTables, missed: Floats) -> float:
     """Return what the search minimises: the cells missed beyond each target's allowance, and a little for any hole."""
     total = BEYOND_TARGET * missed[0]
@@ -115,6 +115,7 @@ def recount(tables: SearchTables, now: SearchState, trial: SearchState) -> None:
         trial.counts,
         trial.touched,
     )
+    least_losses = tables.least_losses
     nodes, signals, old_signals, old_counts = trial.nodes, trial.signals, now.signals, now.counts
     for tile in range(len(touched)):
         touched[tile] = False
@@ -135,6 +136,8 @@ def recount(tables: SearchTables, now: SearchState, trial: SearchState) -> None:
                 continue
             old = NOTHING if old_row < 0 else most_loss(old_dbm, max(old_least, needed_dbm[tile]), tables.spare_db)
             new = NOTHING if new_row < 0 else most_loss(new_dbm, max(new_least, needed_dbm[tile]), tables.spare_db)
+            old = NOTHING if old < least_losses[max(old_row, 0)] else old
+            new = NOTHING if new < least_losses[max(new_row, 0)] else new
             if old == new and (old_row == new_row or new == NOTHING):
                 continue
             t, a, b = uint64(tile), uint64(max(old_row, 0)), uint64(max(new_row, 0))
@@ -157,7 +160,7 @@ def recount(tables: SearchTables, now: SearchState, trial: SearchState) -> None:
                 trial.missed[target] += (holes - now.holes[tile]) * tables.weights[tile, target]
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def accept(now: SearchState, trial: SearchState) -> None:
     """Make the trial that was last evaluated the current state."""
     for device in range(len(now.nodes)):
@@ -182,7 +185,7 @@ def _feeds(donors: Ints, device: int, other: int) -> bool:
     return other == device
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def _adopt(tables: SearchTables, signals: Floats, nodes: Ints, donors: Ints, device: int, most_hops: float) -> None:
     """Give the device the donor that it hears best, but take fewer hops where that costs no output."""
     best, full_dbm = -np.inf, tables.rules.carrier_dbm - tables.rules.gain_db
@@ -202,7 +205,7 @@ def taken(nodes: Ints, node: int) -> bool:
     return found
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def best_addition(
     tables: SearchTables, now: SearchState, trial: SearchState, nodes: Ints, costs: Floats, donors: Ints
 ) -> None:
@@ -222,7 +225,7 @@ def best_addition(
             costs[i] = np.inf
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, error_model="numpy")
 def anneal(
     tables: SearchTables,
     now: SearchState,
@@ -285,6 +288,8 @@ def worth(
             row = tables.rows[nodes[i], tile]
             if row >= 0:
                 most = np.int16(most_loss(power_dbm[i], max(least_dbm[i], tables.needed_dbm[tile]), 0.0))
+                if most < tables.least_losses[row]:
+                    continue
                 total = np.float32(0)
                 for slot in range(uint64(TILE)):
                     total += prices[uint64(tile), slot] * np.float32(losses[uint64(row), slot] <= most)

@@ -26,6 +26,8 @@ from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
 
+MOST_REPEATER_PLACES = 3600  # fewer candidates than for base stations, as each must also be mapped to all the others
+
 # Samples. More of them hide fewer holes, but every move of the search takes longer.
 SAMPLES, SAMPLES_A_FLOOR = 10_000, 4000  # the usual number is the larger of these
 CLOSE_SAMPLES = 100_000  # the most on one floor, where the candidates are few enough to afford them
@@ -40,7 +42,8 @@ EXTRA_DEVICES = 2  # added to the count for that, so that a design of one or two
 MOST_DEVICES_PAID = 60  # a run gets the moves of no more devices, so that one run cannot use up the budget
 MOST_MOVES_A_PAIR = 30  # of candidates: a short list of them is soon exhausted
 MOVES_A_FLOOR = 1_300_000  # the budget for one floor, and half as much for each further one; it needs no clock
-DEVICES_TO_DOUBLE = 40  # a move among so many devices is charged double, as each move looks at them all
+# A move among so many devices is charged double: each looks at them all, and among repeaters at their loops too.
+STATIONS_TO_DOUBLE, REPEATERS_TO_DOUBLE = 40, 7
 RESTARTS = 8  # hot runs before a size is given up, or to improve a given count
 STATION_RESTARTS = 2  # fewer for base stations, which have no chains to get stuck in
 MOST_STALLS = 3  # attempts in a row that help too little, before the target is taken to be out of reach
@@ -102,7 +105,7 @@ def place(
         default_transmitter = replace(default_transmitter, frequency_mhz=mhz)
         if not all(in_band(scene, root) for root in scene.roots):
             warnings.append(f"Repeaters were placed only for the band of {scene.roots[0].name}, the first source.")
-    spots, doubts = candidates.allowed_in(scene)
+    spots, doubts = candidates.allowed_in(scene, MOST_REPEATER_PLACES if repeaters else candidates.MOST)
     if count and count > len(spots.spots):
         raise WallcastError(f"There are only {len(spots.spots)} places for a device. Ask for fewer with `count`.")
     request = PlacementRequest(scene, default_transmitter, repeaters, layout)
@@ -218,7 +221,9 @@ class _Planner:
         """Return the arrangement after a run of ``effort`` moves a device, which is charged to the budget."""
         devices = len(arrangement.nodes) - tables.fixed
         count = min(effort * min(devices + EXTRA_DEVICES, MOST_DEVICES_PAID), MOST_MOVES_A_PAIR * len(tables.near) ** 2)
-        self._moves_left -= count * (1 + devices / DEVICES_TO_DOUBLE)
+        self._moves_left -= count * (
+            1 + devices / (REPEATERS_TO_DOUBLE if self._request.repeaters else STATIONS_TO_DOUBLE)
+        )
         return search.annealed(
             tables, arrangement, count, temperature, next(self._seeds), lambda: self._limit.past(SEARCH_TIME)
         )
@@ -379,6 +384,8 @@ class _Planner:
     def _widen_margin(self) -> None:
         """Search at the same count for a level that is higher by a little more than the margin so far."""
         if not self._best.covers or not math.isfinite(self._best.margin_db) or (self._count and self._best.missed[0]):
+            return
+        if self._request.repeaters and self._moves_left < 0:  # long chains leave little to gain, at a high cost
             return
         arrangement = self._arrangement
         temperatures = search.HOT, search.WARM, search.WARM

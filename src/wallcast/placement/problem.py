@@ -138,6 +138,7 @@ def build(
     by_size = np.minimum(np.sqrt(layout.cells[0] / np.maximum(layout.cells, 1)), MOST_ZONE_EMPHASIS)
     tables = SearchTables(
         losses=losses,
+        least_losses=losses.min(axis=1),
         rows=rows,
         links=links,
         points_m=finder.points_m[:nodes],

@@ -28,6 +28,7 @@ class SearchTables(NamedTuple):
     """All that the search knows of a scene, as plain arrays that numba can take."""
 
     losses: NDArray[np.int16]  # [row, slot]: from one node to the samples of one tile
+    least_losses: NDArray[np.int16]  # [row]: its smallest, by which a weak device passes over most of its tiles
     rows: NDArray[np.int32]  # [node, tile]: the row of losses, or -1 if the tile is out of reach
     links: NDArray[np.int16]  # [from node, to node]: see below; no rows when base stations are placed
     points_m: Floats  # [node, (x, y, up)]

@@ -38,6 +38,7 @@ class Ask(BaseModel):
     point: tuple[float, float] = (0, 0)
     count: int | None = None
     stations: bool = False
+    system: str | None = None
     overwrite: bool = False
     changes: dict[str, Any] = {}
     rename: tuple[str, str] | None = None
@@ -57,7 +58,9 @@ class Search:
 
         outcome: dict[str, Any] = {"error": "The search failed. The terminal shows why."}
         try:
-            design = place(site, count=ask.count, stations=ask.stations, progress=progress, cancel=self.cancel)
+            design = place(
+                site, system=ask.system, count=ask.count, stations=ask.stations, progress=progress, cancel=self.cancel
+            )
             warnings = [warning for warning in design.warnings if warning not in design.site.warnings]
             remedies = dict.fromkeys(hole["remedy"] for hole in design.to_dict()["holes"])
             lines = [with_controls(line) for line in (*design.summary(), *warnings, *remedies)]

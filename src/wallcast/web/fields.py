@@ -6,7 +6,7 @@ from typing import Any
 from wallcast.coverage.kinds import MAP_KINDS
 from wallcast.radio.models import MODEL_FAMILIES, Model
 from wallcast.settings.declaration import Setting
-from wallcast.settings.site import SETTINGS
+from wallcast.settings.site import ANTENNA_SETTINGS, SETTINGS
 from wallcast.sitefile.plan import READING_KEYS
 from wallcast.sitefile.schema import SiteFile
 
@@ -15,12 +15,18 @@ _FIRST = {
     "Target": ("preset", "target_dbm", "coverage_percent", "reliability_percent"),
     "Model": ("model", "material_preset", "frequency_mhz", "cell_m"),
 }
-_UNSET = {"material_preset": "3.4 and 6.9 dB"}  # what a menu says while nothing is chosen, if not "None"
+# What a menu says while nothing is chosen, if not "None".
+_UNSET = {"material_preset": "3.4 and 6.9 dB", "service_antenna": "The default"}
+# The Drawing tab has the first. The others are places and files, which flags and the site file give.
+_NO_FIELD = ("trace", "equipment_room", "risers", "catalogue")
 _HEADINGS = {
     "radio": "Defaults for transmitters",
     "aim": "Defaults for transmitters",
     "link": "Mobile and link",
     "repeater": "Repeaters",
+    "service": "Repeaters",
+    "donor": "Donor antennas and cables",
+    "cables": "Donor antennas and cables",
     "model": "Model",
 }
 
@@ -30,9 +36,7 @@ def choices(site_file: SiteFile) -> dict[str, Any]:
     first = {name for names in _FIRST.values() for name in names}
     more: dict[str, list[str]] = {}
     for name, setting in SETTINGS.items():
-        if (
-            name not in {*first, "trace"} and "floors" not in setting.each
-        ):  # the Drawing tab has controls of its own for those
+        if name not in {*first, *_NO_FIELD} and "floors" not in setting.each:  # the Drawing tab has those of floors
             more.setdefault(_HEADINGS.get(setting.group, "Building"), []).append(name)
     return {
         "kinds": [[key, kind.title] for key, kind in MAP_KINDS.items()],
@@ -67,7 +71,7 @@ def _options(setting: Setting, site_file: SiteFile) -> list[list[str]]:
         ]
         return [[model.name, model.title] for model in models]
     names = list(setting.choices)
-    if setting.name == "antenna":
-        names += sorted({radio.antenna for radio in (site_file, *site_file.transmitters)} & site_file.files)
+    if setting.name in ANTENNA_SETTINGS:
+        names += sorted({getattr(table, key) for table, key in site_file.file_keys() if key in ANTENNA_SETTINGS})
     unset = [["", _UNSET.get(setting.name, "None")]] if names and setting.default is None else []
     return unset + [[name, Path(name).name] for name in names]

@@ -45,7 +45,7 @@ AMPLIFIER_WORTH = 10  # in antennas, where the target is out of reach
 # Effort, in moves for each antenna. More find a smaller design more often, and take longer in proportion.
 QUICK, THOROUGH, RESTARTS = 250, 2500, 3
 EXTRA_ANTENNAS, MOST_ANTENNAS_PAID = 4, 30  # a run gets the moves of so many more antennas, and of no more in all
-MOVES = 1_500_000  # the budget for finding fewer antennas, which needs no clock
+MOVES = 1_100_000  # the budget for finding fewer antennas, which needs no clock
 ANTENNAS_TO_DOUBLE = 10  # a move among so many is charged double, as each move designs the whole tree
 SHED_ONE_IN = 10  # antennas at a time
 
@@ -53,6 +53,7 @@ SHED_ONE_IN = 10  # antennas at a time
 M2_A_METRE = 1.0  # of shortfall, for which a move may save a metre on its way to a design that has none
 HOT_M, COOL_M, COLD_M = 2.0, 0.3, 0.03  # the cable that a move may add and still be taken fairly often
 LAID_SHARES = (0.3, 0.7)  # routes are tried in which a metre beside cable that is there already costs only so much
+SHORTENING_MOVES = 40_000  # about the most, along each set of routes
 CORRECTIONS = 5  # of a design that holds at the samples and not on the map
 SAFE_SHARE = 0.0005  # of a target's cells, which each correction asks for beyond what the map missed
 
@@ -333,7 +334,9 @@ class _AntennaPlanner:
                 routes = self._installation.rerouted([spots[i] for i in trial.antennas.candidates], laid_share)
                 cabling = self._installation.cabling(routes, spots, trial.search.cabling.amplifiers)
                 trial = _Trial(trial.antennas, trial.search._replace(cabling=cabling), routes)
-            self._corrected(self._with_less_cable(trial, THOROUGH, HOT_M), shorten=True)
+            self._corrected(
+                self._with_less_cable(trial, min(THOROUGH, SHORTENING_MOVES // trial.size), HOT_M), shorten=True
+            )
 
     def _bound(self, for_coverage: bool) -> Bound:
         """Return the bound on the antennas with so many amplifiers, for the targets or for the coverage reached."""

@@ -24,13 +24,13 @@ export function askLength(drawn) {
 export async function askSuggest() {
   await changesApplied();
   const sources = state.settings.transmitters.length + state.settings.donors.length > 0;
-  const what = select([...(sources ? [["repeaters", "Repeaters"]] : []), ["stations", "Base stations"]], sources ? "repeaters" : "stations", () => {});
+  const what = select([...(sources ? [["repeaters", "Repeaters"], ["das", "Distributed antennas"]] : []), ["stations", "Base stations"]], sources ? "repeaters" : "stations", () => {});
   const [count, wrong] = [el("input", { inputMode: "numeric", placeholder: "The fewest that meet the target" }), problem()];
   const note = el("p", { className: "muted" }, "The devices that are there stay. Zones and the target are kept to.");
   showDialog("Suggest devices", [field("Add", what), field("How many", count), note, wrong, dialogButtons("Search")], async () => {
     const wanted = parseNumber(count.value);
     if (wanted !== undefined && !Number.isInteger(wanted)) return tell(wrong, "Give a whole number, or leave it empty.");
-    const body = { settings: state.settings, count: wanted, stations: what.value === "stations" };
+    const body = { settings: state.settings, count: wanted, stations: what.value === "stations", system: what.value === "das" ? "das" : undefined };
     await ask("POST", "search", body).then(follow, (error) => tell(wrong, error.message));
   });
 }
@@ -54,8 +54,8 @@ async function follow(search) {
   dialog.onclose = null;
   closeDialog();
   if (search.error) return emit("failed", search.error);
-  const { transmitters, repeaters } = search.settings;
-  change((settings) => Object.assign(settings, { transmitters, repeaters }));
+  const { transmitters, donors, network, repeaters } = search.settings;
+  change((settings) => Object.assign(settings, { transmitters, donors, network, repeaters }));
   emit("notice", search.lines.join("\n"), true);
 }
 

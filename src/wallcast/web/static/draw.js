@@ -147,6 +147,19 @@ export function knobOf(entry) {
   return [x + HANDLE * Math.sin(angle), y - HANDLE * Math.cos(angle)];
 }
 
+const PART_SHAPES = { amplifier: "m-7 -7h14v14h-14z", antenna: "m-7 0a7 7 0 1 0 14 0a7 7 0 1 0 -14 0" };
+
+function drawCables(pen, all) {
+  for (const { entry, level } of all.filter((device) => device.list === "network")) {
+    const parent = all.find((device) => device.entry.name === entry.parent);
+    const route = parent ? [[parent.entry.x, parent.entry.y, parent.level], ...(entry.route ?? []), [entry.x, entry.y, level]] : [];
+    const legs = route.slice(1).map((end, i) => [route[i], end]);
+    const path = pathOf(legs.filter(([start]) => start[2] === state.level));
+    stroke(pen, path, "#fff", 3.6);
+    stroke(pen, path, LINK, 1.8);
+  }
+}
+
 function drawDevice(pen, { list, index, entry, level }) {
   const [x, y] = projector()([entry.x, entry.y]);
   const here = level === state.level;
@@ -157,11 +170,13 @@ function drawDevice(pen, { list, index, entry, level }) {
     dot(pen, knobOf(entry), chosen ? 5.5 : 2.5, chosen ? ACCENT : INK);
   }
   if (chosen) dot(pen, [x, y], 15, "#ffffff88", ACCENT);
-  const shape = { transmitters: "m0 -10l9 16h-18z", donors: "m0 10l9 -16h-18z", repeaters: "m0 -9l8 9l-8 9l-8 -9z" }[list];
+  const shape = { transmitters: "m0 -10l9 16h-18z", donors: "m0 10l9 -16h-18z", repeaters: "m0 -9l8 9l-8 9l-8 -9z" }[list] ?? PART_SHAPES[entry.part];
+  if (!shape) return dot(pen, [x, y], 3.5, "#fff", INK); // a splitter or a coupler
+  const amplified = list === "repeaters" || list === "network";
   const path = new Path2D(`M${x} ${y}${shape}`);
   const off = worked(entry).power_dbm === null;
-  Object.assign(pen, { fillStyle: list !== "repeaters" ? "#fff" : off ? "#8a93a0" : LINK }).fill(path);
-  stroke(pen, path, list === "repeaters" ? "#fff" : INK, 1.8);
+  Object.assign(pen, { fillStyle: !amplified ? "#fff" : off ? "#8a93a0" : LINK }).fill(path);
+  stroke(pen, path, amplified ? "#fff" : INK, 1.8);
   if (here) label(pen, entry.name + (off ? " (off)" : ""), x + 14, y - 10);
   pen.globalAlpha = 1;
 }
@@ -212,6 +227,7 @@ export function drawOverlay() {
     const donor = all.find((device) => device.entry.name === entry.donor)?.entry;
     if (donor && level === state.level) stroke(pen, pathOf([[[donor.x, donor.y], [entry.x, entry.y]]]), LINK, 1.8, [7, 5]);
   }
-  all.forEach((device) => drawDevice(pen, device));
+  drawCables(pen, all);
+  all.filter(({ list, level }) => list !== "network" || level === state.level).forEach((device) => drawDevice(pen, device));
   drawSketch(pen);
 }

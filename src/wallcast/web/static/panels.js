@@ -43,14 +43,29 @@ function transmitterFields(entry) {
 }
 
 function repeaterFields(entry) {
-  const names = devices().map((device) => device.entry.name);
+  const names = devices().filter((device) => [undefined, "antenna"].includes(device.entry.part)).map((device) => device.entry.name);
+  return [
+    field("Donor", select(names.slice(0, names.indexOf(entry.name)), entry.donor, setter(entry, "donor"))),
+    ...serviceFields(entry),
+    ...amplifierFields(entry),
+  ];
+}
+
+const serviceFields = (entry) => ["height_m", "antenna"].map((name) => settingField(name, entry[name], worked(entry)[name], setter(entry, name)));
+
+function amplifierFields(entry) {
   const { donor_dbm, gain_db, power_dbm, limit } = worked(entry);
   const working = `Hears ${donor_dbm?.toFixed(1)} dBm, adds ${gain_db?.toFixed(1)} dB and sends ${power_dbm?.toFixed(1)} dBm. Its ${limit} is the limit.`;
   return [
-    field("Donor", select(names.slice(0, names.indexOf(entry.name)), entry.donor, setter(entry, "donor"))),
-    settingField("height_m", entry.height_m, undefined, setter(entry, "height_m")),
+    numeric("Turned down to (dB)", entry, "gain_db", ""),
     limit ? note(working) : power_dbm === null && note("It does not hear its donor, so it is off.", "warning"),
   ];
+}
+
+function partFields(entry) {
+  const { cable_m, input_dbm } = worked(entry);
+  const fields = { antenna: serviceFields, amplifier: amplifierFields }[entry.part] ?? (() => []);
+  return [note(`This ${entry.part} gets ${input_dbm?.toFixed(1) ?? "no"} dBm from ${entry.parent}, through ${cable_m?.toFixed(1)} m of cable.`), ...fields(entry)];
 }
 
 function zoneFields(entry) {
@@ -82,9 +97,9 @@ function inspector() {
   const entry = selectedEntry();
   if (!entry) return [];
   const { list } = state.selected;
-  const donorFields = () => [numeric("Level (dBm)", entry, "level_dbm", "", true)];
-  const fields = { transmitters: transmitterFields, repeaters: repeaterFields, zones: zoneFields, donors: donorFields }[list];
-  const title = { transmitters: "Transmitter", repeaters: "Repeater", zones: "Zone", donors: "Donor antenna" }[list];
+  const donorFields = () => [numeric("Level (dBm)", entry, "level_dbm", "", !entry.station), numeric("Bearing (°)", entry, "azimuth_deg", "")];
+  const fields = { transmitters: transmitterFields, repeaters: repeaterFields, zones: zoneFields, donors: donorFields, network: partFields }[list];
+  const title = { transmitters: "Transmitter", repeaters: "Repeater", zones: "Zone", donors: "Donor antenna", network: "Distributed antennas" }[list];
   const name = text(entry.name, list === "zones" ? (value) => setter(entry, "name")(value || entry.name) : (value) => rename(entry, value));
   return [heading(title), field("Name", name), ...fields(entry), deleteButton()];
 }

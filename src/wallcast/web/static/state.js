@@ -75,9 +75,9 @@ export const selectedEntry = () => state.selected?.list && state.settings[state.
 export const floor = () => state.plan?.floors.find((one) => one.level === state.level);
 
 export function devices() {
-  const usualLevel = (list) => (list === "donors" ? state.plan?.floors.at(-1)?.level : state.plan?.ground) ?? 0;
-  return ["transmitters", "donors", "repeaters"].flatMap((list) =>
-    state.settings[list].map((entry, index) => ({ list, index, entry, level: entry.level ?? usualLevel(list) })),
+  const usualLevel = (list, entry) => ({ donors: state.plan?.floors.at(-1)?.level, network: worked(entry).level })[list] ?? state.plan?.ground ?? 0;
+  return ["transmitters", "donors", "network", "repeaters"].flatMap((list) =>
+    state.settings[list].map((entry, index) => ({ list, index, entry, level: entry.level ?? usualLevel(list, entry) })),
   );
 }
 
@@ -90,6 +90,7 @@ export const zonesHere = () =>
 export const ringsOf = ({ index, entry }) => (entry.polygon ? [entry.polygon] : (state.map?.zone_rings[index] ?? []));
 
 // With the site's usual values filled in, once the server has answered.
-export const worked = (entry) => state.map?.units.find((device) => device.name === entry.name) ?? {};
+export const worked = (entry) =>
+  Object.assign({}, ...["network", "amplifiers", "units"].map((kind) => state.map?.[kind].find((device) => device.name === entry.name)));
 export const azimuth = (entry) => entry.azimuth_deg ?? state.settings.azimuth_deg ?? 0;
 export const hasPattern = (entry) => (entry.antenna ?? state.settings.antenna ?? "isotropic") !== "isotropic";
