@@ -193,7 +193,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(run, tmp_pa
         {path.relative_to(top): path.read_bytes() for path in Path(top).rglob("*.*") if path.name != "job.json"}
         for top in ("out", "far")
     )
-    assert (len(near), near) == (50, far)
+    assert (len(near), near) == (62, far)
 
 
 def test_a_worker_reads_only_what_it_was_sent(run):

@@ -124,7 +124,8 @@ def test_every_kind_of_map(plan):
     maps, noise_mw = FloorMaps(assessment, 0), 10 ** (-110.9897 / 10)
     devices = [*((x, mhz, 20, name) for name, x, mhz in stations), (-17, 1800, 17, "A")]
     paths = [paths_from(x, 1, floor) for x, *_ in devices]
-    repeater_snr_db = 20 - free(11) - 13.8 + 114.9897
+    repeater_snr_db = 20 - free(11) - 13.8 + 8 + 114.9897
+    passed_on_db = (-free(20) - 27.6 - 12) - (-free(11) - 13.8 + 8)  # R hears B from behind, and A ahead
     for column in range(60):
         distances, walls = zip(*(rows[2][column] for rows in paths), strict=True)
         loss = [
@@ -137,6 +138,7 @@ def test_every_kind_of_map(plan):
             for v, device in zip(dbm, devices, strict=True)
             if device[1] == devices[best][1] and device[3] != devices[best][3]
         ]
+        rivals += [dbm[3] + passed_on_db] * (devices[best][3] == "A")
         carried_mw = 10 ** ((dbm[3] - repeater_snr_db) / 10) * (best == 3)
         expected = {
             "power": dbm[best],
@@ -255,7 +257,7 @@ def test_compare_writes_five_figures_with_their_numbers_and_maps_a_plan(run, pla
         ("--model p1238:cave", "office, residential"),
         ("--model inh --exponent 3", "has no exponent"),
         ("--preset tetra", "gsm900"),
-        ("--kind rsrq", "power, loss"),
+        ("--kind rsrq", "power, rsrp, loss"),
         ("--materials steel", "cost231, 3gpp"),
         ("--antenna yagi", "ceiling-omni"),
         ("--tilt 120", "--tilt is 120"),

@@ -33,7 +33,7 @@ def chain(tmp_path):
     building = wallcast.load_plan(geojson(tmp_path, [ring(-10, -4, 3000, 4)]), "m")
 
     def scene(*places_m, power_dbm=20, link=None, target_dbm=-85, **limits):
-        repeaters = tuple(Repeater(x, 0, f"R{i}", name=f"R{i + 1}") for i, x in enumerate(places_m))
+        repeaters = tuple(Repeater(x, 0, f"R{i}", name=f"R{i + 1}", pickup_gain_dbi=0) for i, x in enumerate(places_m))
         source = wallcast.Transmitter(0, 0, power_dbm=power_dbm, name="R0")
         return Scene(
             building,

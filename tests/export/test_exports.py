@@ -159,7 +159,7 @@ def test_the_report_stands_alone_and_names_stay_text(run, tmp_path):
         "utf-8",
     )
     _, result, _ = run("place", "site.toml", "--format", "html", "--json")
-    assert sorted(path.name for path in Path("out").iterdir()) == ["placed.toml", "report.html"]
+    assert sorted(path.name for path in Path("out").iterdir()) == ["parts.csv", "placed.toml", "report.html"]
     page = Page("out/report.html")
     assert not page.tags & {"b", "i", "script", "link"}
     assert [base64.b64decode(link.removeprefix("data:image/png;base64,"))[1:4] for link in page.links] == [b"PNG"] * 2

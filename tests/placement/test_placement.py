@@ -15,6 +15,7 @@ from wallcast.coverage.layout import Layout
 from wallcast.placement import candidates, exact, planner, search
 from wallcast.placement.bound import lower_bound
 from wallcast.placement.limit import Limit
+from wallcast.placement.options import best_case_options
 from wallcast.placement.problem import build
 from wallcast.placement.request import PlacementRequest
 from wallcast.placement.samples import sampled
@@ -44,12 +45,19 @@ def test_repeaters_hear_their_donors_and_the_site_file_gives_the_same_map(run, p
         loss_db = (
             naive.free_space_db(math.hypot(device["x"] - donor["x"], device["y"] - donor["y"]), 1800) + 6.9 * walls
         )
-        assert device["donor_dbm"] == pytest.approx(donor["power_dbm"] - loss_db, abs=1e-3)
+        assert device["donor_dbm"] == pytest.approx(donor["power_dbm"] - loss_db + 8, abs=1e-3)
         assert device["donor_dbm"] >= -80
-        assert "donor" not in donor or math.dist((device["x"], device["y"]), (donor["x"], donor["y"])) >= 5
+        aim_deg = math.degrees(math.atan2(donor["x"] - device["x"], donor["y"] - device["y"])) % 360
+        assert device["pickup"] == {
+            "gain_dbi": 8,
+            "front_to_back_db": 20,
+            "azimuth_deg": pytest.approx(aim_deg),
+            "tilt_deg": 0,
+        }
         assert device["power_dbm"] == pytest.approx(min(device["donor_dbm"] + 70, 17))
         assert 0.2 <= device["x"] % 5 <= 4.8
         assert abs(device["y"]) <= 4.8
+    assert (result["loop_margin_db"] or 15) >= 15
     assert run("map", "out/placed.toml", "--json")[1]["covered_percent"] == result["covered_percent"]
 
 
@@ -89,24 +97,38 @@ class Small:
         return naive.free_space_db(math.hypot(math.dist(a, b), rise), 1800) + walls
 
     def designs(self, hops):
-        """Yield every design of one new device, then of two, and so on. A device is (point, power, depth)."""
+        """Yield every design of one new device, then of two, and so on. A device is (point, power, depth, donor)."""
         if not hops:
             for count in range(1, 9):
-                yield [[(point, 20, 0) for point in some] for some in itertools.combinations(self.points, count)]
+                yield [[(point, 20, 0, None) for point in some] for some in itertools.combinations(self.points, count)]
             return
-        designs = {frozenset({(self.source, 20, 0)})}
+        designs = {frozenset({(self.source, 20, 0, None)})}
         for _ in range(5):
             designs = {
-                design | {(point, min(heard_dbm + 70, 17), depth + 1)}
+                design | {(point, min(heard_dbm + 70, 17), depth + 1, donor)}
                 for design in designs
                 for point in set(self.points) - {device[0] for device in design}
-                for donor, dbm, depth in design
-                if depth < hops and (heard_dbm := dbm - self.link_db[donor, point]) >= -80
+                for donor, dbm, depth, _ in design
+                if depth < hops and (heard_dbm := dbm - self.link_db[donor, point] + 8) >= -80
             }
+            designs = set(filter(self.is_stable, designs))
             yield designs
 
+    def is_stable(self, design):
+        powers_dbm, donors = ({device[0]: device[i] for device in design} for i in (1, 3))
+
+        def heard_dbm(own, other):
+            aim, to_other = (complex(*point) - complex(*own) for point in (donors[own], other))
+            rejected_db = min(12 * (np.angle(to_other / aim, deg=True) / 65) ** 2, 20)
+            return powers_dbm[other] - self.link_db[other, own] - rejected_db
+
+        repeaters = set(donors) - {self.source}
+        steps_db = {(a, b): heard_dbm(a, b) - heard_dbm(a, donors[a]) for a, b in itertools.permutations(repeaters, 2)}
+        loops = (loop for size in range(2, len(design)) for loop in itertools.permutations(repeaters, size))
+        return all(sum(steps_db[step] for step in itertools.pairwise([*loop, loop[0]])) <= -15 for loop in loops)
+
     def percent(self, design, target_dbm):
-        return 100 * np.mean(np.max([dbm - self.loss_db[point] for point, dbm, _ in design], axis=0) >= target_dbm)
+        return 100 * np.mean(np.max([dbm - self.loss_db[point] for point, dbm, *_ in design], axis=0) >= target_dbm)
 
     def most_percents(self, target_dbm, hops):
         """Return the most that one new device covers, then two, and so on, up to the fewest that cover 95%."""
@@ -131,7 +153,8 @@ class Small:
         request = PlacementRequest(scene, wallcast.Transmitter(0, 0), bool(hops), Layout(scene))
         problem = build(request, candidates.listed(scene)[0], sampled(request.layout, 10**6), quietly, lambda: False)
         empty = problem.empty_arrangement
-        return lower_bound(problem.tables, empty, empty, count, True, Limit(), lambda share: None)
+        options = best_case_options(problem.tables, empty)
+        return lower_bound(problem.tables, empty, options, np.empty(0, int), count, True, Limit(), lambda share: None)
 
 
 def without_new_devices(tables, arrangement):
@@ -141,7 +164,7 @@ def without_new_devices(tables, arrangement):
 # No hops stands for base stations.
 small_cases = pytest.mark.parametrize(
     ("seed", "target_dbm", "hops"),
-    [(0, -52, None), (1, -47, None), (2, -60, None), (3, -62, 3), (4, -68, 2), (5, -56, 4), (6, -58, 3)],
+    [(0, -52, None), (1, -47, None), (2, -60, None), (3, -62, 3), (4, -68, 2), (5, -56, 4), (6, -61, 3)],
 )
 
 
@@ -245,8 +268,8 @@ def test_each_floor_can_have_to_meet_the_target(run, tmp_path):
     ("flags", "more", "cause"),
     [
         ("--hops 1", "", "hops"),
-        ("--repeater-gain 30", "", "gain"),
-        ("--isolation 45", "", "isolation"),
+        ("--repeater-gain 22", "", "gain"),
+        ("--isolation 37", "", "isolation"),
         ("--min-donor 0", "", "donor"),
         ("--mobile-power -50", "", "uplink"),
         ("--snr 70", "", "snr"),
@@ -258,7 +281,7 @@ def test_a_target_out_of_reach_names_the_holes_and_the_limit(run, strip, flags, 
     plan = site_file("".join(strip) + "[[transmitters]]\nx = 2\ny = 2\n" + more)
     status, result, _ = run("place", plan, *flags.split(), "--cell", 0.5, "--json")
     assert (status, result["holes"][0]["cause"]) == (1, cause)
-    assert result["holes"][0]["area_m2"] == pytest.approx(192 * (1 - result["covered_percent"] / 100))
+    assert sum(hole["area_m2"] for hole in result["holes"]) == pytest.approx(192 * (1 - result["covered_percent"] / 100))
 
 
 def test_repeaters_on_a_cable_from_a_measured_antenna(run, strip):

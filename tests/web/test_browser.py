@@ -292,3 +292,19 @@ def test_a_door_drawn_on_a_wall_takes_its_place(run, opened, plan):
     save(planner)
     walls = run("path", "plan.toml", "--from", "-2,0", "--to", "2,0", "--json")[1]["walls"]
     assert [(one["kind"], one["loss_db"]) for one in walls] == [("door", 3.4)]
+
+
+def test_distributed_antennas_are_suggested_moved_and_saved(run, opened, plan):
+    planner = opened(plan, "--donor", "-29,0", "--donor-level", "-50", "--target", "-70", "--cell", "1")
+    page = planner.page
+    page.get_by_role("button", name="Suggest").click()
+    page.get_by_label("Add").select_option("das")
+    page.get_by_role("button", name="Search").click()
+    expect(page.locator("#notice")).to_contain_text("service antennas", timeout=120_000)
+    planner.settle()
+    antenna = next(part for part in save(planner)["network"] if part["part"] == "antenna")
+    planner.click((antenna["x"], antenna["y"]))
+    expect(page.locator("#panel")).to_contain_text("This antenna gets")
+    planner.set("Height (m)", 2)
+    assert [part["name"] for part in save(planner)["network"] if part.get("height_m") == 2] == [antenna["name"]]
+    assert shown_percent(planner) == pytest.approx(run("map", "plan.toml", "--json")[1]["covered_percent"], abs=0.1)

@@ -36,16 +36,17 @@ class Hearing:
         self._senders = [i for i, radiator in enumerate(forest.radiators) if radiator and power_dbm[i] > -np.inf]
         self._ears = sorted(set(forest.ear_places[self._senders].tolist()) - {NONE})  # those that pass something on
         self._shares = np.zeros((len(devices), len(self._ears)))  # [device, ear]: of what the ear hears from its donor
-        alike = defaultdict(list)
+        alike = defaultdict(list)  # amplified senders that are traced together; a transmitter may be on a mast
         for i in self._senders:
             if self._ears and (radiator := forest.radiators[i]):
-                alike[replace(radiator, x=0, y=0, name="")].append(i)
+                alike[radiator if i < len(scene.transmitters) else replace(radiator, x=0, y=0, name="")].append(i)
         for sender, some in alike.items():
             places = np.array([scene.building.to_steps((devices[i].x, devices[i].y)) for i in some])
             for column, place in enumerate(self._ears):
                 ear, wanted_dbm = forest.ears[place], heard_dbm[place] - unseen_loss_db(devices[place])
                 if serves(ear.mount.frequency_mhz, sender.frequency_mhz):
-                    levels_dbm = power_dbm[some] + ear.from_each_db(scene, sender, places)
+                    net_db = -ear.loss_from_db(scene, sender) if sender.name else ear.from_each_db(scene, sender, places)
+                    levels_dbm = power_dbm[some] + net_db
                     self._shares[some, column] = 10 ** ((levels_dbm - wanted_dbm) / 10) * np.not_equal(some, place)
 
     @cached_property
@@ -95,6 +96,9 @@ class Hearing:
         own = np.array([[root.name == name for name in names] for root in forest.roots]).reshape(-1, len(names))
         mhz = np.array([root.frequency_mhz for root in forest.roots])
         shares = self._shares * (np.abs(mhz[:, None] - mhz[self._ears]) < SAME_CHANNEL_MHZ)
+        # What an ear hears of its own station by other ways than from its donor changes the ratio little.
+        is_donor = np.arange(len(own))[:, None] == forest.donors[self._ears]
+        shares *= is_donor | (own @ ~own[self._ears].T)
         carried, came_by = np.zeros(own.shape), forest.ear_places[:, None] == np.array(self._ears, np.int64)
         measured = np.zeros((len(self._ears), len(names)))
         for row, device in enumerate(devices[place] for place in self._ears):

@@ -8,12 +8,14 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from wallcast.placement import moves
 from wallcast.placement.limit import Limit
+from wallcast.placement.loops import is_stable
 from wallcast.placement.options import best_case_options, every_chain
 from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, SearchTables
 
 MOST_OPTIONS = 600  # each is a yes-or-no variable; more would prove more counts, but the time grows steeply
 MOST_ENTRIES = 150_000  # of the covering matrix, which set the cost of each branch
 MOST_BRANCHES = 300  # a limit on work that needs no clock
+MOST_REJECTED = 12  # solutions with a bad loop, before the count is left undecided
 INFEASIBLE = 2  # milp's status
 
 
@@ -64,20 +66,28 @@ def with_exactly(tables: SearchTables, empty: Arrangement, devices: int, limit: 
         np.ones(len(set(options.nodes))),
         devices,
     ]
-    solved = milp(
-        np.zeros(count + len(first)),
-        constraints=LinearConstraint(matrix, ub=upper),
-        integrality=np.arange(count + len(first)) < count,
-        bounds=Bounds(0, 1),
-        options={"node_limit": MOST_BRANCHES, "time_limit": limit.seconds_left},
-    )
-    if solved.x is None:
-        return ExactAnswer(impossible=solved.status == INFEASIBLE)
-    chosen = np.flatnonzero(solved.x[:count] > 0.5)
-    fed_by = np.where(donors[chosen] < 0, -1 - donors[chosen], tables.fixed + np.searchsorted(chosen, donors[chosen]))
-    return ExactAnswer(
-        Arrangement(
+    constraints = [LinearConstraint(matrix, ub=upper)]
+    for _ in range(MOST_REJECTED):
+        solved = milp(
+            np.zeros(count + len(first)),
+            constraints=constraints,
+            integrality=np.arange(count + len(first)) < count,
+            bounds=Bounds(0, 1),
+            options={"node_limit": MOST_BRANCHES, "time_limit": limit.seconds_left},
+        )
+        if solved.x is None:
+            return ExactAnswer(impossible=solved.status == INFEASIBLE)
+        is_chosen = solved.x[:count] > 0.5
+        chosen = np.flatnonzero(is_chosen)
+        fed_by = np.where(
+            donors[chosen] < 0, -1 - donors[chosen], tables.fixed + np.searchsorted(chosen, donors[chosen])
+        )
+        found = Arrangement(
             np.r_[empty.nodes, options.nodes[chosen]],
             np.r_[empty.donors, fed_by if len(tables.links) else donors[chosen]],
         )
-    )
+        if is_stable(tables, *found, moves.states_of(tables, found)[0].signals):
+            return ExactAnswer(found)
+        # The solver knows nothing of loops, so it is told that just this choice will not do.
+        constraints.append(LinearConstraint(np.r_[2 * is_chosen - 1, np.zeros(len(first))], ub=len(chosen) - 1))
+    return ExactAnswer()

@@ -110,5 +110,7 @@ def _planes_mm(building: Building, source: Transmitter, level: int, height_m: fl
                 "`storey_m`."
             )
     if too_high and building.floors[top].height_m is None:
+        if top + 1 in (level, source.level):  # the other end stands on the roof, which is then just over this one
+            return planes_mm | {top + 1: planes_mm[top] + round(1000 * too_high[0][1]) + 1}
         return {on: plane_mm for on, plane_mm in planes_mm.items() if on <= top}
     return planes_mm

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -32,6 +32,8 @@ def components_of(
 
     Each entry has a name, and comes with its ``antenna`` and ``height_m``. The scene has the donor antennas.
     """
+    if twice := [name for name, uses in Counter(entry.name for entry, _ in entries).items() if uses > 1]:
+        raise WallcastError(f'Two devices are named "{twice[0]}". Give each its own name.')
     by_parent = defaultdict(list)
     for entry, service in entries:
         by_parent[printable(entry.parent)].append((entry, service))

@@ -19,6 +19,7 @@ from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.errors import WallcastError, checked_choice
 from wallcast.plumbing.progress import quietly
 from wallcast.settings.site import SETTINGS
+from wallcast.settings.typed import typed_settings
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.sheets import sources_of
 from wallcast.web import fields, views
@@ -108,6 +109,10 @@ def create_app(workspace: Workspace, port: int) -> Any:
             site_file, notices = edits.with_removed(site_file, ask.remove)
         else:
             changes = {name: value for name, value in ask.changes.items() if name in SETTINGS}
+            places = {name: text for name in ("equipment_room", "risers") if isinstance(text := changes.get(name), str)}
+            changes |= typed_settings(
+                {name: text.split(";") if name == "risers" else text for name, text in places.items()}
+            )
             site_file, notices = overridden(site_file, changes, entries_too=False)
         return {"settings": _plain(site_file), "notices": [with_controls(notice) for notice in notices]}
 

@@ -16,9 +16,7 @@ _FIRST = {
     "Model": ("model", "material_preset", "frequency_mhz", "cell_m"),
 }
 # What a menu says while nothing is chosen, if not "None".
-_UNSET = {"material_preset": "3.4 and 6.9 dB", "service_antenna": "The default"}
-# The Drawing tab has the first. The others are places and files, which flags and the site file give.
-_NO_FIELD = ("trace", "equipment_room", "risers", "catalogue")
+_UNSET = {"material_preset": "3.4 and 6.9 dB", "service_antenna": "The default", "catalogue": "Built in"}
 _HEADINGS = {
     "radio": "Defaults for transmitters",
     "aim": "Defaults for transmitters",
@@ -36,7 +34,7 @@ def choices(site_file: SiteFile) -> dict[str, Any]:
     first = {name for names in _FIRST.values() for name in names}
     more: dict[str, list[str]] = {}
     for name, setting in SETTINGS.items():
-        if name not in {*first, *_NO_FIELD} and "floors" not in setting.each:  # the Drawing tab has those of floors
+        if name not in {*first, "trace"} and "floors" not in setting.each:  # the Drawing tab has those of floors
             more.setdefault(_HEADINGS.get(setting.group, "Building"), []).append(name)
     return {
         "kinds": [[key, kind.title] for key, kind in MAP_KINDS.items()],
@@ -73,5 +71,8 @@ def _options(setting: Setting, site_file: SiteFile) -> list[list[str]]:
     names = list(setting.choices)
     if setting.name in ANTENNA_SETTINGS:
         names += sorted({getattr(table, key) for table, key in site_file.file_keys() if key in ANTENNA_SETTINGS})
-    unset = [["", _UNSET.get(setting.name, "None")]] if names and setting.default is None else []
+    if setting.name == "catalogue" and site_file.catalogue:  # the server opens no other file
+        names.append(site_file.catalogue)
+    has_menu = names or setting.name in _UNSET
+    unset = [["", _UNSET.get(setting.name, "None")]] if has_menu and setting.default is None else []
     return unset + [[name, Path(name).name] for name in names]

@@ -20,7 +20,7 @@ function settingField(name, value, usual, changed) {
     menu: () => select(options, value ?? usual ?? byDefault, changed),
     number: () => number(value, usual ?? byDefault, changed),
     checkbox: () => checkbox(value, changed, Boolean(usual ?? byDefault)),
-    text: () => text(value, (typed) => changed(typed || undefined)),
+    text: () => text(Array.isArray(value) ? value.join(Array.isArray(value[0]) ? "; " : ",") : value, (typed) => changed(typed || undefined)),
   };
   return Object.assign(field(caption, controls[control]()), { title: help });
 }
