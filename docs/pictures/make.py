@@ -44,3 +44,6 @@ if __name__ == "__main__":
         take_screenshots(job := Path(scratch, "job"))
         for name in ("walls.png", "map.png", "place.png", "report.png", "planner.png"):
             shutil.copy(job / name, HERE)
+        output_of("place", "floorplans/office.dxf", "--system", "das", "--donor", "4000,12000", "--donor-level", "-65")
+        shutil.copy("out/place.png", HERE / "das.png")
+        shutil.copy("out/riser.png", HERE)
