@@ -57,6 +57,23 @@ def test_a_design_is_sound_and_its_site_file_gives_the_same(run, tmp_path, level
     ]
 
 
+@pytest.mark.parametrize("system", ["das", "repeaters"])
+@pytest.mark.parametrize("source", ["donor", "tx"])
+def test_a_building_far_from_the_origin_gets_the_same_design(run, tmp_path, system, source):
+    def design_at(x, y):
+        plan = geojson(
+            tmp_path, [ring(x, y, x + 40, y + 8), *(wall((x + i, y), (x + i, y + 8)) for i in range(5, 40, 5))]
+        )
+        flags = ("--tx", f"{x - 60},{y + 4}", "--target", -65)
+        if source == "donor":
+            flags = "--donor", f"{x + 2},{y + 4}", "--donor-level", -50, "--target", -65
+        result = run("place", plan, "--units", "m", "--system", system, *flags, "--cell", 1, *QUICK)[1]
+        assert result["placed"]
+        return len(result["placed"]), result["target_met"]
+
+    assert design_at(566_000, 5_932_000) == design_at(1000, 1000)
+
+
 def test_a_strong_amplifier_is_turned_down_for_its_isolation(run, tmp_path):
     plan, block = office(tmp_path)
     flags = "--donor", "27,9", "--donor-level", -70, "--repeater-gain", 95, "--repeater-power", 33, "--target", -80

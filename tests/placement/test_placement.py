@@ -183,6 +183,13 @@ def test_small_cases_equal_exhaustive_search(tmp_path, monkeypatch, seed, target
     assert placement.bound.devices == fewest if only == "highs" else placement.bound.devices <= fewest
 
 
+@pytest.mark.parametrize(("seed", "target_dbm"), [(14, -64), (26, -64)])
+def test_a_design_is_found_though_bad_loops_bar_every_short_way_to_it(tmp_path, seed, target_dbm):
+    case = Small(tmp_path, seed)
+    placement = case.place(target_dbm, 2)
+    assert (len(placement.placed), placement.after.met) == (len(case.most_percents(target_dbm, 2)), True)
+
+
 @small_cases
 def test_the_relaxation_never_claims_more_than_exhaustive_search_finds(tmp_path, seed, target_dbm, hops):
     case = Small(tmp_path, seed)
@@ -281,7 +288,9 @@ def test_a_target_out_of_reach_names_the_holes_and_the_limit(run, strip, flags, 
     plan = site_file("".join(strip) + "[[transmitters]]\nx = 2\ny = 2\n" + more)
     status, result, _ = run("place", plan, *flags.split(), "--cell", 0.5, "--json")
     assert (status, result["holes"][0]["cause"]) == (1, cause)
-    assert sum(hole["area_m2"] for hole in result["holes"]) == pytest.approx(192 * (1 - result["covered_percent"] / 100))
+    assert sum(hole["area_m2"] for hole in result["holes"]) == pytest.approx(
+        192 * (1 - result["covered_percent"] / 100)
+    )
 
 
 def test_repeaters_on_a_cable_from_a_measured_antenna(run, strip):

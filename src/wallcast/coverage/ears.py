@@ -40,7 +40,7 @@ class Ear:
         """
         building, source = scene.building, replace(self.mount, frequency_mhz=sender.frequency_mhz)
         paths, _ = paths_to(building, scene.physics, source, places, sender.level, sender.height_m)
-        up_m = np.full(len(places), position_m(building, sender)[2])
+        up_m = np.full(len(places), elevation_m(building, sender))
         offsets_m = np.column_stack([places / STEPS_PER_M, up_m]) - position_m(building, source)
         loss_db = scene.physics.at(source.frequency_mhz).model.loss_db(paths)
         return sender.antenna.gain_towards_db(*-offsets_m.T) + self.gain_db(offsets_m) - loss_db
@@ -120,8 +120,12 @@ def donor_ear_of(scene: Scene, donor: DonorAntenna, station: Transmitter | None)
 
 def position_m(building: Building, device: Transmitter) -> Floats:
     """Return where a device is as (x, y, up), in metres."""
-    up_m = building.elevations_mm[device.level] / 1000 + device.height_m
-    return np.append(building.to_metres((device.x, device.y)), up_m)
+    return np.append(building.to_metres((device.x, device.y)), elevation_m(building, device))
+
+
+def elevation_m(building: Building, device: Transmitter) -> float:
+    """Return how high a device is in the building, wherever on its floor it stands."""
+    return building.elevations_mm[device.level] / 1000 + device.height_m
 
 
 def _azimuth_deg(offset_m: Floats) -> float:

@@ -45,7 +45,9 @@ class Hearing:
             for column, place in enumerate(self._ears):
                 ear, wanted_dbm = forest.ears[place], heard_dbm[place] - unseen_loss_db(devices[place])
                 if serves(ear.mount.frequency_mhz, sender.frequency_mhz):
-                    net_db = -ear.loss_from_db(scene, sender) if sender.name else ear.from_each_db(scene, sender, places)
+                    net_db = (
+                        -ear.loss_from_db(scene, sender) if sender.name else ear.from_each_db(scene, sender, places)
+                    )
                     levels_dbm = power_dbm[some] + net_db
                     self._shares[some, column] = 10 ** ((levels_dbm - wanted_dbm) / 10) * np.not_equal(some, place)
 

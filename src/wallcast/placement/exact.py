@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from wallcast.kernel.lattice import Ints
 from wallcast.placement import moves
 from wallcast.placement.limit import Limit
 from wallcast.placement.loops import is_stable
-from wallcast.placement.options import best_case_options, every_chain
+from wallcast.placement.options import DeviceOptions, best_case_options, every_chain
 from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, SearchTables
 
 MOST_OPTIONS = 600  # each is a yes-or-no variable; more would prove more counts, but the time grows steeply
@@ -38,14 +39,56 @@ def with_exactly(tables: SearchTables, empty: Arrangement, devices: int, limit: 
         return ExactAnswer()
     if not (count := len(options.nodes)):
         return ExactAnswer(impossible=True)
-    holes = moves.states_of(tables, empty)[0].counts == 0
+    if not (covering := _covering(tables, empty, options, donors, devices)):
+        return ExactAnswer()
+
+    def arrangement_of(chosen: Ints) -> Arrangement:
+        own = donors[chosen]
+        fed_by = np.where(own < 0, -1 - own, tables.fixed + np.searchsorted(chosen, own)) if len(tables.links) else own
+        return Arrangement(np.r_[empty.nodes, options.nodes[chosen]], np.r_[empty.donors, fed_by])
+
+    def is_safe(chosen: Ints) -> bool:
+        found = arrangement_of(chosen)
+        return is_stable(tables, *found, moves.states_of(tables, found)[0].signals)
+
+    constraints, variables = [covering], np.arange(covering.A.shape[1])
+    for _ in range(MOST_REJECTED):
+        solved = milp(
+            np.zeros(len(variables)),
+            constraints=constraints,
+            integrality=variables < count,
+            bounds=Bounds(0, 1),
+            options={"node_limit": MOST_BRANCHES, "time_limit": limit.seconds_left},
+        )
+        if solved.x is None:
+            return ExactAnswer(impossible=solved.status == INFEASIBLE)
+        chosen = np.flatnonzero(solved.x[:count] > 0.5)
+        if is_safe(chosen):
+            return ExactAnswer(arrangement_of(chosen))
+        # The solver knows nothing of loops, so it is told of this one.
+        if tables.cabled.any():  # just this choice is ruled out, as one more repeater on the cable might mend it
+            weights = 2 * np.isin(variables, chosen) - (variables < count)
+        else:  # every choice with the repeaters that close the loop is ruled out
+            for option in chosen[::-1]:
+                if option not in donors[chosen] and not is_safe(chosen[chosen != option]):
+                    chosen = chosen[chosen != option]
+            weights = np.isin(variables, chosen).astype(np.int64)
+        constraints.append(LinearConstraint(weights, ub=len(chosen) - 1))
+    return ExactAnswer()
+
+
+def _covering(
+    tables: SearchTables, empty: Arrangement, options: DeviceOptions, donors: Ints, devices: int
+) -> LinearConstraint | None:
+    """Return the constraints on a variable for each option, and then one for each kind of sample; None if too many."""
+    count, holes = len(options.nodes), moves.states_of(tables, empty)[0].counts == 0
     weights = tables.weights[np.nonzero(holes)[0]]
     # Samples that the same options cover are one row.
     bits = np.packbits([options.covered(tables, option)[holes] for option in range(count)], axis=0).T.copy()
     _, first, kind = np.unique(bits.view(f"V{bits.shape[1]}").ravel(), return_index=True, return_inverse=True)
     covers = sparse.csr_array(np.unpackbits(bits[first], axis=1, count=count).astype(float))
     if covers.nnz > MOST_ENTRIES:
-        return ExactAnswer()
+        return None
     merged, fed = np.array([np.bincount(kind, column) for column in weights.T]), np.flatnonzero(donors >= 0)
     own = sparse.eye_array(count).tocsr()
     # A sample counts only if it is covered; the targets are met; a repeater needs its donor; a node takes one device;
@@ -66,28 +109,4 @@ def with_exactly(tables: SearchTables, empty: Arrangement, devices: int, limit: 
         np.ones(len(set(options.nodes))),
         devices,
     ]
-    constraints = [LinearConstraint(matrix, ub=upper)]
-    for _ in range(MOST_REJECTED):
-        solved = milp(
-            np.zeros(count + len(first)),
-            constraints=constraints,
-            integrality=np.arange(count + len(first)) < count,
-            bounds=Bounds(0, 1),
-            options={"node_limit": MOST_BRANCHES, "time_limit": limit.seconds_left},
-        )
-        if solved.x is None:
-            return ExactAnswer(impossible=solved.status == INFEASIBLE)
-        is_chosen = solved.x[:count] > 0.5
-        chosen = np.flatnonzero(is_chosen)
-        fed_by = np.where(
-            donors[chosen] < 0, -1 - donors[chosen], tables.fixed + np.searchsorted(chosen, donors[chosen])
-        )
-        found = Arrangement(
-            np.r_[empty.nodes, options.nodes[chosen]],
-            np.r_[empty.donors, fed_by if len(tables.links) else donors[chosen]],
-        )
-        if is_stable(tables, *found, moves.states_of(tables, found)[0].signals):
-            return ExactAnswer(found)
-        # The solver knows nothing of loops, so it is told that just this choice will not do.
-        constraints.append(LinearConstraint(np.r_[2 * is_chosen - 1, np.zeros(len(first))], ub=len(chosen) - 1))
-    return ExactAnswer()
+    return LinearConstraint(matrix, ub=upper)

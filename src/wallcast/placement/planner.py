@@ -158,6 +158,7 @@ class _Planner:
             self._most_coverage(self._count)
         else:
             greedy_count = self._fewest()
+            self._rescue()
         self._widen_margin()
         bound = self._bound()
         if bound.devices < self._new_devices(self._best) and self._best.covers and not self._count:
@@ -368,6 +369,15 @@ class _Planner:
             assessment = self._offer(problem, arrangement, on_grid)
         return assessment
 
+    def _rescue(self) -> None:
+        """Ask HiGHS for a design where the search met no target, as bad loops can hide the only ones that there are."""
+        tables, empty = self._problem.tables, self._problem.empty_arrangement
+        for devices in range(1, self._new_devices(self._best) + EXTRA_DEVICES + 1):
+            if self._best.covers or not self._request.repeaters:
+                return
+            if arrangement := exact.with_exactly(tables, empty, devices, self._limit).arrangement:
+                self._offer(self._problem, arrangement)
+
     def _most_coverage(self, count: int) -> None:
         """Search for the ``count`` devices that cover most."""
         tables, arrangement = self._problem.tables, self._arrangement
@@ -378,7 +388,8 @@ class _Planner:
         for done in range(RESTARTS):
             self._progress("Improving", done / RESTARTS)
             if not self._out_of_effort:
-                arrangement = self._annealed(tables, arrangement, THOROUGH, search.HOT)
+                temperature = search.MELTED if self._request.repeaters and done % 2 else search.HOT
+                arrangement = self._annealed(tables, arrangement, THOROUGH, temperature)
         self._moved_off_grid(self._offer(self._problem, arrangement), arrangement, 0.0)
 
     def _widen_margin(self) -> None:

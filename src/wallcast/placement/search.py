@@ -19,6 +19,7 @@ MOVES_AT_ONCE = 5000  # between two looks at the clock
 HOPELESS_DEVICES = 200  # a floor; growing stops if the shortfall would take more devices like the last one
 
 # A temperature is the loss that a move may cause and still be taken fairly often, as a share of one device's cells.
+MELTED = 1.0  # forgets the start, and so can get round the bad loops that bar every short way from it
 HOT = 0.12  # explores widely, and may lose a good start
 WARM = 0.02  # keeps more of the start, and escapes less often
 COOL = 0.002  # takes little but improvements, to polish

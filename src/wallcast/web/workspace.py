@@ -51,10 +51,8 @@ class Workspace:
             raise WallcastError(
                 "The settings name a file that is not this site's. Add it in the site file, and serve that."
             )
-        if (
-            sum(map(len, (site_file.transmitters, site_file.donors, site_file.network, site_file.repeaters)))
-            > MOST_DEVICES
-        ):
+        devices = *site_file.transmitters, *site_file.donors, *site_file.network, *site_file.repeaters
+        if len(devices) > MOST_DEVICES:
             raise WallcastError(f"There are over {MOST_DEVICES:,} devices, the limit here. Use wallcast map.")
         set_aside = self.draft.set_aside
         if lost := lost_between(self.draft.site_file, site_file):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wallcast.coverage.ears import position_m
+from wallcast.coverage.ears import elevation_m
 from wallcast.coverage.forest import unseen_loss_db
 from wallcast.coverage.network import Network
 from wallcast.errors import WallcastError
@@ -65,10 +65,8 @@ class Installation:
                 f"Give a position on the floor, and `risers` that lead there: {scene.building.extent_text()}."
             )
         self._feed_points = _route_up(from_donor, self._hub, 0)[::-1]
-        drop_m = abs(
-            position_m(scene.building, self._ear.mount)[2]
-            - position_m(scene.building, replace(service, level=donor.level))[2]
-        )
+        ceiling_m = elevation_m(scene.building, replace(service, level=donor.level))
+        drop_m = abs(elevation_m(scene.building, self._ear.mount) - ceiling_m)
         self._feed_m = drop_m + lead_m + float(from_donor.depth_m[self._hub]) + self._hub_m + SLACK_M
         self.routes = self._graph.tree(self._hub)
 
