@@ -19,7 +19,7 @@ from recompute import Block, Floats
 import wallcast
 from wallcast.placement.das.routes import CableGraph
 
-DONOR_DBM, TARGET_DBM = -55, -85
+DONORS_DBM, TARGET_DBM = (-55, -65), -85  # from the weaker donor, the amplifier's gain gives only 5 dBm
 PLACES_M, SAMPLES_M = 2.3, 1.0  # the pitches of the plain design's candidates, and of the cells that it looks at
 SPLITTERS_DB = [0, 0, 3.6, 5.2, 6.5]  # by ways
 MOST_ANTENNAS = 40
@@ -85,13 +85,13 @@ def das(plan: Path, folder: Path, block: Block, level_dbm: float, *flags: object
     return result
 
 
-def run(folder: Path) -> None:
-    print(f"single floors: a donor level of {DONOR_DBM} dBm, for {TARGET_DBM} dBm over 95%")
+def single_floors(folder: Path, donor_dbm: float) -> None:
+    print(f"single floors: a donor level of {donor_dbm} dBm, for {TARGET_DBM} dBm over 95%")
     totals = np.zeros((2, 2))  # [ours or plain, antennas or cable]
     for seed, (width_m, depth_m, room_m) in enumerate(OFFICES):
         block = Block(*plans.office(width_m, depth_m, room_m, seed, 25))
         plan = plans.write_geojson(folder / f"{seed}.geojson", block.segments_m, block.regular)
-        ours = das(plan, folder, block, DONOR_DBM)
+        ours = das(plan, folder, block, donor_dbm)
         count, cable_m = len(ours["placed"]), sum(part["cable_m"] for part in ours["network"])
         plain = plain_design(block, plan, ours)
         against = f"{plain[0]} and {plain[1]:.0f} m" if plain else "fails"
@@ -107,8 +107,11 @@ def run(folder: Path) -> None:
     ):
         what = f"{what}, where the plain design succeeds: {own:.0f} against {other:.0f}"
         row(what, f"{1 - own / other:.1%} less", target, own <= share * other)
+
+
+def five_floors(folder: Path) -> None:
     print("five floors of 5,000 m2, whole command: the antennas on so many amplifiers")
-    block.levels = 5
+    block = Block(*plans.office(*OFFICES[-1], 9, 25), levels=5)
     tower = plans.write_geojson(folder / "tower.geojson", block.segments_m, block.regular, block.levels)
     for name, mhz, level_dbm, flags in (
         ("GSM", 1800, -65, ()),
@@ -126,5 +129,7 @@ def run(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        run(Path(scratch))
+        for donor_dbm in DONORS_DBM:
+            single_floors(Path(scratch), donor_dbm)
+        five_floors(Path(scratch))
     sys.exit(bool(missed))

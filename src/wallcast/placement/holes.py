@@ -15,6 +15,7 @@ from wallcast.placement import candidates
 from wallcast.placement.options import DeviceOptions, best_case_options
 from wallcast.placement.problem import Problem
 from wallcast.placement.request import PlacementRequest
+from wallcast.placement.samples import Masks
 from wallcast.placement.tables import Floats
 from wallcast.propagation.levels import points_dbm
 from wallcast.radio.repeater import Rules
@@ -39,13 +40,21 @@ class Hole:
     cause: str = ""  # one of those that wording.py explains
 
 
+def of_missed_targets(assessment: Assessment) -> Masks:
+    """Return the cells of each floor that are not covered, and count towards a target which is missed."""
+    layout = assessment.layout
+    wanted = {level: np.zeros_like(layout.inside[level]) for level in assessment.floors}
+    for target, met in zip(layout.targets, assessment.targets_met, strict=True):
+        for level, cells in () if met else layout.masks(target).items():
+            wanted[level] |= cells
+    return {level: cells & assessment.holes(level) for level, cells in wanted.items()}
+
+
 def largest(assessment: Assessment, most: int) -> list[Hole]:
     """Return up to ``most`` holes, the largest first, without their causes."""
-    scene, layout, found = assessment.scene, assessment.layout, []
-    unmet = [target for target, met in zip(layout.targets, assessment.targets_met, strict=True) if not met]
-    for level, floor in assessment.floors.items():
-        wanted = np.any([layout.masks(target).get(level, layout.inside[level] & False) for target in unmet], axis=0)
-        labels, _ = ndimage.label(assessment.holes(level) & wanted)
+    scene, found = assessment.scene, []
+    for level, cells in of_missed_targets(assessment).items():
+        floor, (labels, _) = assessment.floors[level], ndimage.label(cells)
         sizes, boxes = np.bincount(labels.ravel())[1:], ndimage.find_objects(labels)
         for i in np.argsort(-sizes, kind="stable")[:most]:
             depth = ndimage.distance_transform_cdt(np.pad(labels[boxes[i]] == i + 1, 1), "taxicab")[1:-1, 1:-1]

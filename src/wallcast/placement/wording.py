@@ -55,7 +55,7 @@ def cause_text(scene: Scene, cause: str) -> str:
         "donor": f"No repeater that could reach it hears a donor at {least_donor}. Add a source.",
         "weak donor": f"The amplifier would get under {least_donor}.{if_rsrp} Or move the donor antenna.",
         "feedback": "The amplifier is turned down, lest the donor antenna hear the antennas. Give "
-        " `donor_azimuth_deg`, raise `donor_height_m`, or find a stronger signal.",
+        "`donor_azimuth_deg`, raise `donor_height_m`, or find a stronger signal.",
         "shared power": "More antennas or amplifiers would add little. Raise `max_power_dbm`, or relax the target.",
         "cable": "No cable can get there. Give `risers` that lead to it; a separate building needs its own system.",
         "hops": f"It would take a chain longer than {limits.max_hops}. Raise `max_hops`, or add a source.",

@@ -122,8 +122,8 @@ class Installation:
         """Return routes that share more cable between antennas at these spots, the more the less ``laid_share`` is."""
         return self._graph.tree(self._hub, self._graph.joining(self._hub, self._attached(spots)[0]), laid_share)
 
-    def cabling(self, routes: RouteTree, spots: list[Spot], amplifiers: int) -> Cabling:
-        """Return the tables for so many amplifiers, with antennas at these candidates and cables along these routes."""
+    def cabling(self, routes: RouteTree, spots: list[Spot], amplifiers: int, pooled_m: float) -> Cabling:
+        """Return the tables for antennas at these candidates, with cables along these routes."""
         scene, (points, stubs_m) = self._scene, self._attached(spots)
         turns = np.zeros(len(routes.parents), np.int64)
         turns[routes.order] = np.arange(len(routes.order))
@@ -160,6 +160,7 @@ class Installation:
             rules=scene.rules._replace(gain_db=float(scene.limits.max_gain_db)),
             most_leak_db=-scene.limits.isolation_margin_db - SPARE_DB,
             amplifiers=amplifiers,
+            pooled_m=pooled_m,
             other_amplifiers=sum(
                 root is station
                 for root, gain_db in zip(self._network.forest.roots, self._network.forest.most_gain_db, strict=True)

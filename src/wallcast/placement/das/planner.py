@@ -38,6 +38,7 @@ MOST_CANDIDATES = 2600  # each costs a map of several floors, and an antenna gai
 # Growing: the count rises in steps, since one more antenna takes power from all the others and may not help at once.
 GROWTH, MOST_AMPLIFIERS = 1.3, 32
 MOST_STALLS = 2  # steps in a row that help too little, before more antennas or more amplifiers are given up
+ANTENNAS_TO_FINISH = 30  # an antenna that adds very little is still worth having if so many would meet the targets
 FEW_ANTENNAS = 12  # among so few, the steps are too uneven to tell a trend from
 NEAR_MISS = 0.02  # of the cells: so near to the targets, a harder search is tried before another amplifier
 AMPLIFIER_WORTH = 10  # in antennas, where the target is out of reach
@@ -51,6 +52,8 @@ SHED_ONE_IN = 10  # antennas at a time
 
 # Shortening the cable.
 M2_A_METRE = 1.0  # of shortfall, for which a move may save a metre on its way to a design that has none
+ALL_POOLED_M = 1e6  # the search starts with all forks pooled, as that loses least and so needs the fewest antennas
+POOLED_M = (0.0, 15.0, 40.0)  # of these, the first with which those antennas still do is taken
 HOT_M, COOL_M, COLD_M = 2.0, 0.3, 0.03  # the cable that a move may add and still be taken fairly often
 LAID_SHARES = (0.3, 0.7)  # routes are tried in which a metre beside cable that is there already costs only so much
 SHORTENING_MOVES = 40_000  # about the most, along each set of routes
@@ -132,7 +135,7 @@ class _AntennaPlanner:
         self._problem = problem_of(request, places, progress, lambda: limit.past(TABLES_TIME))
         self._places, self._hidden = places._replace(spots=self._problem.spots), dict[int, np.ndarray]()
         own = moves.states_of(self._problem.tables, self._problem.empty_arrangement)[0]
-        cabling = installation.cabling(installation.routes, self._problem.spots, 1)
+        cabling = installation.cabling(installation.routes, self._problem.spots, 1, ALL_POOLED_M)
         self._chosen = _Trial(NO_ANTENNAS, AntennaSearch(self._problem.tables, cabling, own), installation.routes)
         self._first_cabling = cabling
 
@@ -141,9 +144,7 @@ class _AntennaPlanner:
         head = amplifier_rows(self._first_cabling)[0]
         if max(head[chain.FOR_SNR], head[chain.FOR_UPLINK]) < math.inf:
             self._most_coverage(count) if count else self._fewest()
-        found = (
-            () if self._best.covers else holes.with_causes(self._best, partial(self._cause, bool(count), everywhere))
-        )
+        found = [] if self._best.covers else self._holes(bool(count), everywhere)
         return Placement(
             self._before,
             self._best,
@@ -193,7 +194,8 @@ class _AntennaPlanner:
         self._moves_left -= moves * (1 + trial.size / ANTENNAS_TO_DOUBLE) if effort > QUICK else 0
         temperatures = search.cooling(trial.search.tables, trial.size, temperature, moves)
         stop = partial(self._limit.past, SEARCH_TIME)
-        return trial._replace(antennas=trial.search.annealed(trial.antennas, temperatures, next(self._seeds), stop))
+        antennas = trial.search.annealed(trial.antennas, temperatures, next(self._seeds), stop)
+        return trial._replace(antennas=trial.search.swapped(antennas))
 
     def _insisted(self, trial: _Trial, restarts: int) -> _Trial:
         """Return the trial annealed, ever harder, until it meets the targets at the samples or the effort is spent."""
@@ -237,11 +239,12 @@ class _AntennaPlanner:
         if not self._best.covers:
             self._corrected(sizes[0], shorten=False, may_grow=True)
         if self._best.covers:
+            self._unpooled()
             self._shortened()
 
     def _with_amplifiers(self, trial: _Trial, amplifiers: int) -> _Trial:
         """Return the trial with so many amplifiers, and with fewer antennas to grow from, as each has more power."""
-        more = trial.search._replace(cabling=trial.search.cabling._replace(amplifiers=amplifiers))
+        more = trial.search.with_cabling(amplifiers=amplifiers)
         if not trial.size:
             return trial._replace(search=more)
         kept = trial.antennas.picked(
@@ -261,9 +264,8 @@ class _AntennaPlanner:
                 trial._replace(antennas=trial.search.with_more(trial.antennas, more)), QUICK, search.HOT
             )
             gained = best.shortfall - trial.shortfall
-            best, stalls = (
-                (trial, 0) if gained > more * self._antenna_cells or not trial.shortfall else (best, stalls + 1)
-            )
+            worth_cells = more * min(self._antenna_cells, best.shortfall / ANTENNAS_TO_FINISH)
+            best, stalls = (trial, 0) if gained > worth_cells or not trial.shortfall else (best, stalls + 1)
             # Each step gains less than the last by now, so those that are left will not make up more than this.
             is_hopeless = 0 < gained < gained_before and gained * math.log(most / trial.size, GROWTH) < best.shortfall
             if (is_hopeless and trial.size > FEW_ANTENNAS) or (self._limit.was_reached and stalls):
@@ -297,19 +299,20 @@ class _AntennaPlanner:
             may_miss = np.where(
                 lacking > 0, np.minimum(allowed, trial.search.tables.may_miss), trial.search.tables.may_miss
             )
-            if (may_miss < 0).any():  # the samples hide more than the target may miss
-                trial = self._resampled(trial, {level: assessment.holes(level) for level in assessment.floors})
+            hides_too_much = (may_miss < 0).any()  # more than some target may miss
+            if hides_too_much and (resampled := self._resampled(trial, holes.of_missed_targets(assessment))):
+                trial, may_miss = resampled, np.where(may_miss < 0, layout.may_miss, may_miss)
             trial = self._insisted(trial.allowing(np.maximum(may_miss, 0)), 0 if shorten else 1)
             while may_grow and trial.shortfall and (grown := self._grown(trial)).size > trial.size:
                 trial = grown
             if shorten:
                 trial = self._with_less_cable(trial, QUICK, COOL_M)
 
-    def _resampled(self, trial: _Trial, missed: Masks) -> _Trial:
-        """Return the trial in a search that has these cells among its samples, unless they are too many."""
+    def _resampled(self, trial: _Trial, missed: Masks) -> _Trial | None:
+        """Return the trial in a search that has these cells among its samples; None if they are too many."""
         hidden = {level: mask | self._hidden.get(level, False) for level, mask in missed.items()}
         if sum(map(np.count_nonzero, hidden.values())) > MOST_HIDDEN_CELLS or self._limit.past(SEARCH_TIME):
-            return trial
+            return None
         self._hidden = hidden
         self._problem = problem_of(self._request, self._places, self._progress, lambda: False, sure=hidden)
         own = moves.states_of(self._problem.tables, self._problem.empty_arrangement)[0]
@@ -323,6 +326,14 @@ class _AntennaPlanner:
             antennas=trial.search.annealed(trial.antennas, temperatures, next(self._seeds), stop, cells_a_metre)
         )
 
+    def _unpooled(self) -> None:
+        """Offer the design with ever more cables side by side, starting with none, until one is kept."""
+        pooled = self._chosen
+        for pooled_m in POOLED_M:
+            if self._chosen is pooled:
+                trial = pooled._replace(search=pooled.search.with_cabling(pooled_m=pooled_m))
+                self._corrected(self._insisted(trial, 1), shorten=True)
+
     def _shortened(self) -> None:
         """Move the antennas to save cable, first along the shortest routes and then along ones that share more."""
         for done, laid_share in enumerate((1.0, *LAID_SHARES)):
@@ -331,8 +342,9 @@ class _AntennaPlanner:
             if self._limit.past(SEARCH_TIME) or trial.routes is not self._installation.routes:
                 return
             if laid_share < 1:
+                old = trial.search.cabling
                 routes = self._installation.rerouted([spots[i] for i in trial.antennas.candidates], laid_share)
-                cabling = self._installation.cabling(routes, spots, trial.search.cabling.amplifiers)
+                cabling = self._installation.cabling(routes, spots, old.amplifiers, old.pooled_m)
                 trial = _Trial(trial.antennas, trial.search._replace(cabling=cabling), routes)
             self._corrected(
                 self._with_less_cable(trial, min(THOROUGH, SHORTENING_MOVES // trial.size), HOT_M), shorten=True
@@ -353,6 +365,13 @@ class _AntennaPlanner:
         return lower_bound(
             tables, self._problem.empty_arrangement, options, suggested, trial.size, for_coverage, self._limit, report
         )
+
+    def _holes(self, count_given: bool, everywhere: Candidates) -> list[holes.Hole]:
+        """Return the largest holes with their causes. An amplifier that is turned down is so on the uplink too."""
+        found = holes.with_causes(self._best, partial(self._cause, count_given, everywhere))
+        if any(feed.limit == "setting" and feed.uplink_limit == "downlink gain" for feed in self._best.network.feeds):
+            return [replace(hole, cause="feedback") if hole.cause == "uplink" else hole for hole in found]
+        return found
 
     def _cause(self, count_given: bool, everywhere: Candidates, hole: holes.Hole, needed_dbm: float) -> str:
         """Return the name of the limit that leaves a hole whose level is too low."""

@@ -27,7 +27,7 @@ OFF_ROUND = (0.47, 0.43)  # of a pitch: walls lie on round coordinates, and the 
 
 # What an installer would rather do, as the cost of a metre. These choose the route, and do not change its loss.
 IN_ROOM, BY_KIND = 2.0, {CORRIDOR: 1.0, STAIRWAY: 1.5, LIFT: 30.0}
-BESIDE_WALL = 0.15  # more, fading over a metre or two, so that the cables in a corridor share its middle
+BESIDE_WALL, FADED_M = 0.1, 1.5  # more, fading over that distance, so that the cables in a corridor share its middle
 OFF_MAIN_LINE = 0.01  # more at most, on the lines between the main ones, so that runs are straight and shared
 DIAGONAL = 1.1  # times as much; only in corridors, as they may run askew
 THROUGH_DOOR_M, THROUGH_LIGHT_M, THROUGH_OTHER_M = 0.5, 2.0, 4.0  # what a hole costs, in metres of corridor
@@ -151,7 +151,7 @@ def _on_floor(floor: Floor, lattice_m: Floats, pitch_m: float) -> tuple[Floats, 
     )
     is_clear = inside.copy()
     is_clear[rows[pairs[edge]], columns[pairs[edge]]] = False
-    rates *= 1 + BESIDE_WALL / (1 + pitch_m * ndimage.distance_transform_edt(is_clear)[inside])
+    rates *= 1 + BESIDE_WALL * np.maximum(1 - pitch_m * ndimage.distance_transform_edt(is_clear)[inside] / FADED_M, 0)
     costs = pitch_m * factor * rates[pairs].mean(axis=1) + np.bincount(edge, holes_m[wall], len(pairs))
     rim = shapely.linestrings(segments_of(floor.area).reshape(-1, 2, 2))
     kept = np.isin(np.arange(len(pairs)), finder.query(rim, "intersects")[1], invert=True)

@@ -1,17 +1,20 @@
 """Grow, shrink and improve a set of distributed antennas, as the samples show them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from wallcast.kernel.lattice import Ints
 from wallcast.placement import moves as shared
 from wallcast.placement import search
 from wallcast.placement.das import moves
 from wallcast.placement.das.taps import Antennas, Cabling
 from wallcast.placement.moves import SearchState
 from wallcast.placement.tables import ROUNDING_CELLS, Arrangement, Floats, SearchTables
+from wallcast.radio.repeater import FOR_SNR, FOR_UPLINK, POWER
 
-PLACES_TRIED = 150  # for one more antenna; annealing then finds a better one
+PLACES_TRIED = 60  # for one more antenna: those that would fill the most holes. Annealing then finds a better one.
+MOST_SWAPS = 4  # in a row, each of which must help
 NO_ANTENNAS = Antennas(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
 
 
@@ -21,6 +24,10 @@ class AntennaSearch(NamedTuple):
     tables: SearchTables
     cabling: Cabling
     own: SearchState  # of the scene's own devices alone
+
+    def with_cabling(self, **changes: Any) -> "AntennaSearch":
+        """Return the search with these fields of its cabling changed."""
+        return self._replace(cabling=self.cabling._replace(**changes))
 
     def _states(self, count: int) -> tuple[SearchState, SearchState]:
         """Return two states with room for so many antennas, which are still off."""
@@ -43,11 +50,27 @@ class AntennaSearch(NamedTuple):
         """Return how many more cells must be covered, summed over the targets. It is 0 if they are all met."""
         return float(np.maximum(self.missed(antennas) - self.tables.may_miss - ROUNDING_CELLS, 0).sum())
 
+    def _promising(self, antennas: Antennas) -> Ints:
+        """Return the free candidates from which an antenna like the others would fill the most costly holes."""
+        tables, free = self.tables, np.setdiff1d(np.arange(len(self.tables.near)), antennas.candidates)
+        if not len(antennas.candidates):
+            return free[:PLACES_TRIED]  # they are in no order
+        now, trial = self._states(len(antennas.candidates))
+        moves.evaluate(tables, self.cabling, antennas, now, trial)
+        shared.accept(now, trial)
+        rates = tables.emphasis * (now.missed > tables.may_miss + ROUNDING_CELLS)
+        rates[0] += shared.BEYOND_TARGET
+        prices = ((now.counts == 0) * (tables.weights @ rates)[:, None]).astype(np.float32)
+        signals = now.signals[tables.fixed :]
+        usual = signals[np.argsort(signals[:, POWER])[len(signals) // 2]]
+        power_dbm, least_dbm = np.full(len(free), usual[POWER]), np.full(len(free), usual[[FOR_SNR, FOR_UPLINK]].max())
+        worth = shared.worth(tables, tables.fixed + free, power_dbm, least_dbm, prices)
+        return free[np.argsort(-worth, kind="stable")[:PLACES_TRIED]]
+
     def with_more(self, antennas: Antennas, count: int) -> Antennas:
-        """Return the antennas with so many more, each at the best of some random candidates."""
+        """Return the antennas with so many more, each where it helps most."""
         for _ in range(count):
-            free = np.setdiff1d(np.arange(len(self.tables.near)), antennas.candidates)
-            tried = np.random.default_rng(len(free)).permutation(free)[:PLACES_TRIED]
+            tried = self._promising(antennas)
             if not len(tried):
                 break
             antennas = Antennas(np.append(antennas[0], 0), np.append(antennas[1], 0), np.append(antennas[2], 0.0))
@@ -61,6 +84,18 @@ class AntennaSearch(NamedTuple):
         places = np.arange(len(antennas.candidates))
         fewer = (antennas.picked(places[places != gone]) for gone in places)
         return min(fewer, key=lambda less: shared.cost(self.tables, self.missed(less)))
+
+    def swapped(self, antennas: Antennas) -> Antennas:
+        """Return the antennas with some moved straight to the last holes, which random moves seldom find."""
+        for _ in range(MOST_SWAPS):
+            if not self.shortfall(antennas):
+                break
+            other = self.with_one_less(self.with_more(antennas, 1))
+            is_better = shared.cost(self.tables, self.missed(other)) < shared.cost(self.tables, self.missed(antennas))
+            if not is_better or len(other.candidates) < len(antennas.candidates):
+                break
+            antennas = other
+        return antennas
 
     def shared_out(self, antennas: Antennas, powers_mw: Floats) -> Antennas:
         """Return the antennas with neighbours on one amplifier, and as many on each as its power can feed."""

@@ -3,6 +3,9 @@
 Every cable follows one RouteTree from the equipment room, so the antennas alone decide where the cables part. At each
 such fork the catalogue's part is chosen that needs the least power to give every antenna beyond it its *wish*. Only the
 differences between the wishes matter, since each amplifier then gives all that it can.
+
+Forks can be *pooled*, so that their branches share one splitter of more ways. That loses less than a part at each fork,
+but takes cables that run side by side. Each part stands as far out as all its cables run together.
 """
 
 import math
@@ -39,6 +42,7 @@ class Cabling(NamedTuple):
     most_leak_db: float  # of all the antennas together
     amplifiers: int
     other_amplifiers: int  # that the station has already
+    pooled_m: float  # the forks within each stretch of this length are pooled; 0 for none
 
 
 class Antennas(NamedTuple):
@@ -59,6 +63,7 @@ class CableTree(NamedTuple):
     parts: Ints  # ANTENNA, AMPLIFIER, or the place of a splitter or coupler in the Cabling
     parents: Ints  # the last element's is the row of the donor antenna
     ports: Ints  # of the parent
+    ranks: Ints  # of any one antenna that it feeds
     depth_m: Floats
     needs_db: Floats  # at the input, for the wishes
     signals: Floats  # [element, column]; in its last row, the donor antenna's
@@ -68,6 +73,13 @@ class CableTree(NamedTuple):
 @njit(cache=True, nogil=True, inline="always")
 def _cable_m(tree: CableTree, element: int, from_m: float) -> float:
     return tree.depth_m[element] - from_m + SLACK_M
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _fork_m(cabling: Cabling, low: int, high: int) -> float:
+    """Return how far the routes to the candidates of two different ranks run together."""
+    k = math.frexp(high - low)[1] - 1
+    return float(min(cabling.forks_m[k, low], cabling.forks_m[k, high - (1 << k)]))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -94,9 +106,16 @@ def _joined(cabling: Cabling, tree: CableTree, size: int, branches: Ints, count:
             if waste_db < least_waste_db:
                 least_waste_db, best, best_db = waste_db, part, need_db
         used = min(cabling.ways[best], count)
+        low, high, own_m = len(cabling.ranks), 0, np.inf
         for i in range(used):
-            tree.parents[branches[i]], tree.ports[branches[i]] = size, cabling.ways[best] - used + i
-        tree.parts[size], tree.depth_m[size], tree.needs_db[size], branches[0] = best, depth_m, best_db, size
+            branch = branches[i]
+            tree.parents[branch], tree.ports[branch] = size, cabling.ways[best] - used + i
+            low, high = min(low, tree.ranks[branch]), max(high, tree.ranks[branch])
+            own_m = min(own_m, tree.depth_m[branch])
+        if low < high:
+            own_m = min(own_m, _fork_m(cabling, low, high))
+        tree.parts[size], tree.ranks[size], tree.depth_m[size], branches[0] = best, low, own_m, size
+        tree.needs_db[size] = best_db - cabling.db_per_m * (own_m - depth_m)
         for i in range(used, count):
             branches[i - used + 1] = branches[i]
         size, count = size + 1, count - used + 1
@@ -104,17 +123,17 @@ def _joined(cabling: Cabling, tree: CableTree, size: int, branches: Ints, count:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _branched(cabling: Cabling, tree: CableTree, size: int, own: Ints, ranks: Ints) -> tuple[int, int]:
-    """Join the antennas ``own``, which are in the order of their ``ranks``. Return the new size and their top."""
+def _branched(cabling: Cabling, tree: CableTree, size: int, own: Ints) -> tuple[int, int]:
+    """Join the antennas ``own``, which are in the order of their ranks. Return the new size and their top."""
     stack, forks_m, count = np.empty(len(own), np.int64), np.empty(len(own)), 0
     next_m = -1.0
     for i in range(len(own)):
         stack[count], forks_m[count], count = own[i], next_m, count + 1  # each with its fork from the one before
         next_m = -1.0
         if i + 1 < len(own):
-            low, high = ranks[own[i]], ranks[own[i + 1]]
-            k = math.frexp(high - low)[1] - 1
-            next_m = min(cabling.forks_m[k, low], cabling.forks_m[k, high - (1 << k)])
+            next_m = _fork_m(cabling, tree.ranks[own[i]], tree.ranks[own[i + 1]])
+            if cabling.pooled_m:
+                next_m = cabling.pooled_m * math.floor(next_m / cabling.pooled_m)
         while forks_m[count - 1] > next_m:
             first = count - 1
             while forks_m[first] == forks_m[count - 1]:
@@ -159,24 +178,22 @@ def designed(cabling: Cabling, antennas: Antennas) -> tuple[CableTree, int, floa
     """
     count, amplifiers, is_chained = len(antennas.candidates), cabling.amplifiers, cabling.rules.max_hops > 1
     room = 2 * (count + amplifiers)
-    numbers, measures = np.zeros((3, room), np.int64), np.zeros((4, room))
-    tree = CableTree(
-        numbers[0], numbers[1], numbers[2], measures[0], measures[1], np.empty((room + 1, COLUMNS)), measures[2:]
-    )
-    ranks = cabling.ranks[antennas.candidates]
+    numbers, measures = np.zeros((4, room), np.int64), np.zeros((4, room))
+    signals = np.empty((room + 1, COLUMNS))
+    tree = CableTree(numbers[0], numbers[1], numbers[2], numbers[3], measures[0], measures[1], signals, measures[2:])
     for i in range(count):
         tree.parts[i], tree.depth_m[i] = ANTENNA, cabling.depth_m[antennas.candidates[i]]
-        tree.needs_db[i] = antennas.wishes_db[i]
+        tree.ranks[i], tree.needs_db[i] = cabling.ranks[antennas.candidates[i]], antennas.wishes_db[i]
     for column in range(COLUMNS):
         tree.signals[room, column] = cabling.donor_row[column]
-    order, size = np.argsort(ranks), count
+    order, size = np.argsort(tree.ranks[:count]), count
     in_room, waiting = np.empty(amplifiers + 1, np.int64), 0  # the branches that start in the equipment room
     elements = np.full(amplifiers, -1)  # of the amplifiers
     for amplifier in range(amplifiers - 1, -1, -1):
         own, is_head = order[antennas.amplifiers[order] == amplifier], is_chained and amplifier == 0
         if not (len(own) or is_head):
             continue
-        size, top = _branched(cabling, tree, size, own, ranks) if len(own) else (size, -1)
+        size, top = _branched(cabling, tree, size, own) if len(own) else (size, -1)
         if is_head:
             in_room[waiting] = top
             size = _joined(cabling, tree, size, in_room, waiting + (top >= 0), 0.0)
