@@ -21,7 +21,7 @@ PORTS_DB = {  # by part: the loss to a tap, and to any other output
 }
 
 
-@numba.njit(cache=True)
+@numba.njit
 def _walls_db(walls: Floats, start: Floats, ends: Floats, roof_m: float) -> Floats:
     sums = np.zeros(len(ends))
     for x0, y0, x1, y1, db in walls:

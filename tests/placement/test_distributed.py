@@ -83,7 +83,7 @@ def test_a_strong_amplifier_is_turned_down_for_its_isolation(run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("hops", "level_dbm", "power_dbm", "first"), [(5, -75, 17, "amplifier"), (1, -45, 3, "splitter")]
+    ("hops", "level_dbm", "power_dbm", "first"), [(5, -75, 17, "amplifier"), (1, -45, 0, "splitter")]
 )
 def test_a_second_amplifier_is_added_only_where_one_will_not_do(run, tmp_path, hops, level_dbm, power_dbm, first):
     plan, block = office(tmp_path, 2)
