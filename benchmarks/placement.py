@@ -5,7 +5,6 @@ Exit status 1 if a target is missed.
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -28,16 +27,21 @@ OFFICES = [
 ]
 STATIONS = ("--target", -65)  # a budget of 85 dB
 REPEATERS = ("--target", -75)
+# A process's peak memory starts at its parent's, so a small one runs the command.
+WITH_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 def place(plan: Path, folder: Path, *flags: object) -> dict[str, Any]:
     """The whole command's result, with its time and its peak memory."""
     words = [sys.executable, "-m", "wallcast", "place", plan, "-o", folder, "--json", *flags]
     start = time.perf_counter()
-    with subprocess.Popen(list(map(str, words)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
-        result = json.load(child.stdout)
-        peak_kb = os.wait4(child.pid, 0)[2].ru_maxrss
-    return result | {"seconds": time.perf_counter() - start, "gigabytes": peak_kb / 2**20}
+    done = subprocess.run([sys.executable, "-c", WITH_PEAK, *map(str, words)], capture_output=True, check=True)
+    peak_kb = int(done.stderr)
+    return json.loads(done.stdout) | {"seconds": time.perf_counter() - start, "gigabytes": peak_kb / 2**20}
 
 
 def checked(block: Block, result: dict[str, Any]) -> None:
