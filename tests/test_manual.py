@@ -41,6 +41,13 @@ def test_the_readmes_python(beside_floorplans, capsys):
     assert Path("out/report.html").exists()
 
 
+def test_the_network_that_is_written_by_hand(run, beside_floorplans):
+    (network,) = [text for language, text in blocks("docs/distributed-antennas.md") if language == "toml"]
+    Path("site.toml").write_text(f'version = 2\nplan = "floorplans/office.dxf"\n{network}', encoding="utf-8")
+    status, result, err = run("map", "site.toml", "--json", "--format", "npz")
+    assert (status, err, [unit["name"] for unit in result["units"]]) == (0, "", ["Near", "Far"])
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_and_headings(page):
     broken = []

@@ -18,6 +18,8 @@ from sheets import FIRST, GROUND, Sheet
 import wallcast
 from benchmarks import plans, recompute
 from wallcast import DonorAntenna
+from wallcast.placement.das.corners import CornerFinder
+from wallcast.scene.goal import Spot
 
 DAS = "--system", "das"
 QUICK = "--format", "npz", "--json"
@@ -136,6 +138,13 @@ def test_cables_go_round_a_courtyard(run, tmp_path):
         route = shapely.LineString([corner[:2] for corner in one["route"]])
         assert shapely.Polygon(corners).covers(route if route.length else route.centroid)
         assert one["cable_m"] >= route.length
+
+
+@pytest.mark.parametrize(("walls", "corners"), [([], [(7, 1)]), ([wall((5, 0), (5, 2))], [(1, 7)])])
+def test_a_zigzag_becomes_one_corner_that_needs_no_new_hole(tmp_path, walls, corners):
+    finder = CornerFinder(wallcast.load_plan(geojson(tmp_path, [ring(0, 0, 10, 10), *walls])))
+    zigzag = [(1, 1), (2, 1), (3, 1), (3, 3), (4, 3), (4, 5), (7, 5), (7, 7)]
+    assert finder.of([Spot(x, y, 0) for x, y in zigzag]) == [Spot(x, y, 0) for x, y in corners]
 
 
 @pytest.fixture(scope="module")

@@ -17,6 +17,7 @@ from wallcast.kernel.lattice import Ints
 from wallcast.placement import candidates
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.das import siting, taps
+from wallcast.placement.das.corners import CornerFinder, spot_at
 from wallcast.placement.das.risers import risers_of
 from wallcast.placement.das.routes import CableGraph, RouteTree
 from wallcast.placement.das.taps import Antennas, CableTree, Cabling
@@ -32,7 +33,7 @@ from wallcast.sitefile.schema import ComponentEntry
 
 LONGEST_SPAN_M = 5.0  # from a donor antenna to the building; a longer one gets a warning
 IN_WALL_M = 0.5  # an equipment room that is given may be this far off the floor
-STRAIGHT_M = 0.02  # a point this near to the line between its neighbours is no corner
+ROUNDING_M = 0.02  # by which a written position may be off the floor
 
 
 class Installation:
@@ -49,7 +50,7 @@ class Installation:
         if not self._dividers:
             raise WallcastError("The `catalogue` has no splitter and no coupler. Add some, to feed several antennas.")
         risers, self.warnings = risers_of(scene)
-        self._graph = CableGraph(scene.building, risers)
+        self._graph, self._corners = CableGraph(scene.building, risers), CornerFinder(scene.building)
         self._entry, lead_m = self._beside(Spot(donor.x, donor.y, donor.level))
         if lead_m > LONGEST_SPAN_M:
             self.warnings.append(f"{donor.name} stands {lead_m:.0f} m from the building, and its cable must span that.")
@@ -100,7 +101,7 @@ class Installation:
             np.full(len(spots), np.inf),
         )
         for level in filter(self._graph.has_points_on, np.unique(levels).tolist()):
-            on, area = levels == level, building.floor(level).area.buffer(STRAIGHT_M)
+            on, area = levels == level, building.floor(level).area.buffer(ROUNDING_M)
             points[on], distances_m = self._graph.nearest(spots_m[on], level)
             shapely.prepare(area)
             stubs = shapely.linestrings(np.stack([spots_m[on], self._graph.points_m[points[on]]], axis=1))
@@ -208,7 +209,7 @@ class Installation:
             name = next(name for number in count(used[prefix] + 1) if (name := f"{prefix}{number}") not in taken)
             used[prefix] += 1
             taken.add(name)
-            route = self._corners([start, *map(self._spot, points), place])
+            route = [list(spot) for spot in self._corners.of([start, *map(self._spot, points), place])]
             entries.append(ComponentEntry(name=name, parent=parent, route=route or None, **place._asdict(), **entry))
             waiting += [
                 (child, name, place) for child in sorted(children[element], key=lambda child: -tree.depth_m[child])
@@ -237,29 +238,7 @@ class Installation:
         return keys | {"part": divider.name}, "C" if isinstance(divider, Coupler) else "S"
 
     def _spot(self, point: int) -> Spot:
-        frame = self._scene.building.frame
-        x, y = (
-            frame.to_drawing(self._graph.points_m[point]).round(frame.decimals(candidates.WRITTEN_TO_M)) + 0.0
-        ).tolist()
-        return Spot(x, y, int(self._graph.levels[point]))
-
-    def _corners(self, route: list[Spot]) -> list[list[float]]:
-        """Return those points between a route's two ends at which it turns, or goes to another floor."""
-        building = self._scene.building
-        route = [spot for spot, before in zip(route, [None, *route], strict=False) if spot != before]
-        points_m = np.column_stack(
-            [
-                building.frame.to_metres([spot[:2] for spot in route]),
-                [building.elevations_mm[spot.level] / 1000 for spot in route],
-            ]
-        )
-        kept = [0]
-        for i in range(1, len(route) - 1):
-            before_m, after_m = points_m[i] - points_m[kept[-1]], points_m[i + 1] - points_m[i]
-            aside_m = np.linalg.norm(np.cross(before_m, after_m)) / (np.linalg.norm(before_m + after_m) + 1e-9)
-            if aside_m > STRAIGHT_M or before_m @ after_m < 0:
-                kept.append(i)
-        return [list(route[i]) for i in kept[1:]]
+        return spot_at(self._scene.building, self._graph.points_m[point], int(self._graph.levels[point]))
 
 
 def _route_up(routes: RouteTree, point: int, to_m: float) -> list[int]:

@@ -111,10 +111,15 @@ class CableGraph:
         return sparse.csr_array((costs, tuple(self._ends.T.astype(np.int32))), shape=(len(self.levels),) * 2)
 
 
-def _lattice_m(building: Building, pitch_m: float) -> Floats:
-    """Return [row, column, (x, y)] over all floors, square to the main walls of the largest."""
+def lattice_turn(building: Building) -> complex:
+    """Return the direction of the lattice's rows, which is that of the largest floor's main walls, with length 1."""
     largest = max(building.floors.values(), key=lambda floor: floor.area.area)
-    turn = main_direction(largest) if len(largest.walls) else 1
+    return main_direction(largest) if len(largest.walls) else 1
+
+
+def _lattice_m(building: Building, pitch_m: float) -> Floats:
+    """Return [row, column, (x, y)] over all floors."""
+    turn = lattice_turn(building)
     corners = shapely.get_coordinates([floor.outline for floor in building.floors.values()]) @ (1, 1j) / turn
     across, up = (
         np.arange(along.min() + offset * pitch_m, along.max() + pitch_m, pitch_m)
