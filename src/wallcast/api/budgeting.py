@@ -19,7 +19,7 @@ from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.assembly import goal_of, link_of, transmitter_of
 from wallcast.sitefile.physics import physics_of
-from wallcast.sitefile.rsrp import in_channel_power
+from wallcast.sitefile.rsrp import rsrp_warnings
 
 
 def link_budget(
@@ -120,7 +120,7 @@ class LinkBudget(Result):
         self.radii_m = {row["model"]: row["radius_m"] for row in radii}
         self.warnings = tuple(
             dict.fromkeys(
-                [*draft.warnings, *in_channel_power(draft.site_file, link)[1], *antenna_warnings(transmitter), *doubts]
+                [*draft.warnings, *rsrp_warnings(draft.site_file, link), *antenna_warnings(transmitter), *doubts]
             )
         )
         self.assumption = obstacles_text(obstacles, physics, transmitter)
@@ -131,6 +131,7 @@ class LinkBudget(Result):
             "limited_by": self.limited_by,
             "max_path_loss_db": self.max_path_loss_db,
             "target_dbm": goal.target_dbm,
+            **({"target_rsrp_dbm": goal.target_dbm - link.over_rsrp_db} if link.over_rsrp_db else {}),
             "target_path_loss_db": target_db,
             "fade_margin_db": margin_db,
             "sigma_db": sigma_db,

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ from wallcast.api.plans import checked_paths, site_file_of
 from wallcast.errors import Cancelled, WallcastError
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable
-from wallcast.sitefile.assembly import check
+from wallcast.sitefile.assembly import check, link_of
+from wallcast.sitefile.rsrp import reread_warnings
 from wallcast.sitefile.schema import SiteFile
 
 
@@ -76,6 +77,9 @@ class Draft:
             draft = draft._with_sources(transmitters, donors, progress)
             draft = draft.changed(overridden(draft.site_file, plain)[0])  # the settings are for the new devices too
         check(draft.site_file)
+        with suppress(WallcastError):  # the settings may have mended a link that was wrong before
+            old, new = self.site_file, draft.site_file
+            draft = draft.changed(new, *reread_warnings(old, link_of(old), new, link_of(new)))
         return draft
 
     def _with_sources(self, transmitters: Any, donors: Any, progress: Progress) -> "Draft":

@@ -1,7 +1,7 @@
 """Add, replace, rename and remove the devices and zones of a site file. Each function returns a changed copy."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 from numbers import Real
 from pathlib import Path
@@ -17,7 +17,7 @@ from wallcast.scene.catalogue import ANTENNA
 from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter, stated_fields
 from wallcast.scene.goal import Zone
 from wallcast.settings.site import OF_AN_ANTENNA
-from wallcast.sitefile.names import NAME_PREFIXES, with_names
+from wallcast.sitefile.names import NAME_PREFIXES, named_entries, with_names
 from wallcast.sitefile.schema import ComponentEntry, DonorEntry, RepeaterEntry, SiteFile, TransmitterEntry, ZoneEntry
 
 _DEVICE_LISTS = ("transmitters", "donors", "network", "repeaters")
@@ -67,6 +67,15 @@ def with_added(site_file: SiteFile, things: Iterable[Any]) -> SiteFile:
         entry.name = entry.name or next(name for name in names if name not in taken)
         taken.add(entry.name)
         getattr(site_file, kind).append(entry)
+    return site_file
+
+
+def with_donor_levels(site_file: SiteFile, levels: Mapping[str, int]) -> SiteFile:
+    """Give these levels, by name, to the donor antennas that have none of their own."""
+    site_file = with_names(site_file)
+    for donor, name in named_entries(site_file, "donors"):
+        if donor.level is None:
+            donor.level = levels.get(name)
     return site_file
 
 

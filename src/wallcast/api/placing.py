@@ -22,6 +22,7 @@ from wallcast.placement.result import Placement
 from wallcast.plumbing.progress import Cancel, Progress, check_cancel, quietly, watched
 from wallcast.settings.options import DAS, checked_option, checked_system
 from wallcast.settings.site import default_of
+from wallcast.sitefile.rsrp import are_rsrp, rsrp_warnings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,6 +81,8 @@ def _distributed(site: Site, count: int | None, limit: Limit, kinds: Sequence[st
         gone = [one.name for one in site.repeaters if one.name not in [entry.name for entry in site_file.repeaters]]
         also = f" The repeaters that they fed are gone too: {', '.join(gone)}." * bool(gone)
         site = Site(draft.changed(site_file, f"The site's earlier distributed antennas are replaced.{also}"))
+    if lowered := siting.lower_roofs(site.scene):
+        site = Site(site.draft.changed(edits.with_donor_levels(site.draft.site_file, lowered)))
     with_donor = site
     if not site.donors:
         height_m = draft.site_file.given("donor_height_m").get("donor_height_m", default_of("donor_height_m"))
@@ -109,11 +112,16 @@ class Design(Result):
         self._placement, names = placement, placement.placed
         old, draft = {device.name for device in placement.before.scene.devices}, before.draft.here()
         new = [device for device in placement.after.scene.devices if device.name not in old]
-        self.site = Site(draft.changed(edits.with_placed(draft.site_file, new)))
+        site_file, link = edits.with_placed(draft.site_file, new), before.scene.link
+        # The design rests on what its levels were taken for, so a later setting must not change that guess.
+        self._own_warnings = (*(rsrp_warnings(site_file, link) if site_file.rsrp is None else ()), *placement.warnings)
+        if site_file.rsrp is None:
+            site_file.rsrp = are_rsrp(site_file, link)
+        self.site = Site(draft.changed(site_file))
         self.coverage = Coverage(self.site, kinds, progress)
         self.placed = tuple(device for device in self.site.scene.devices if device.name in names)
         self.lower_bound, self.stopped_early = placement.lower_bound, placement.stopped_early
-        self.warnings = (*self.coverage.warnings, *placement.warnings)
+        self.warnings = (*self.coverage.warnings, *self._own_warnings)
         self._added_m2 = added_m2(self.coverage.assessment)
 
     def to_dict(self) -> Record:
@@ -167,6 +175,6 @@ class Design(Result):
             "greedy_count": placement.greedy_count,
             "holes": [asdict(hole) | {"remedy": wording.cause_text(scene, hole.cause)} for hole in placement.holes],
             "stopped_early": placement.stopped_early,
-            "warnings": [*record["warnings"], *placement.warnings],
+            "warnings": [*record["warnings"], *self._own_warnings],
         }
         return plain(record | added)

@@ -61,13 +61,13 @@ _OUTPUT = [*flags("folder"), _JSON]
 _TRANSMITTERS = [*flags("transmitters"), option("table", Path, "--transmitters", "CSV", "Transmitters, one a row.")]
 _SITE = [
     *_TRANSMITTERS,
-    option("donor", str, "--donor", _POSITION, "An antenna that feeds amplifiers by cable."),
+    option("donor", list[str], "--donor", _POSITION, "An antenna that feeds amplifiers by cable. Repeatable."),
     option(
         "donor_dbm",
-        float,
+        list[float],
         "--donor-level",
         "DBM",
-        "The level measured at that antenna. Without it, it hears the first --tx.",
+        "The level measured at each such antenna. Without it, it hears the first --tx.",
     ),
     *flags("reading", "radio", "aim", "model", "target", "map", "link", "repeater", "service", "donor", "cables"),
 ]

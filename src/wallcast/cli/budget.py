@@ -27,6 +27,9 @@ def _lines(record: dict[str, Any]) -> list[str]:
         return "under 1" if radius_m is None else f"{'over ' if radius_m >= SEARCHED_M[-1] else ''}{radius_m:,.1f}"
 
     budget = budget_table(f"At {record['frequency_mhz']:g} MHz", record["downlink"], record["uplink"])
+    target = f"{record['target_dbm']:.4g} dBm"
+    if "target_rsrp_dbm" in record:
+        target += f" ({record['target_rsrp_dbm']:.4g} dBm RSRP)"
     radii = [
         (
             row["title"],
@@ -40,7 +43,7 @@ def _lines(record: dict[str, Any]) -> list[str]:
         *terminal.table(*budget),
         "",
         f"The {record['limited_by']} limits the path loss to {record['max_path_loss_db']:.1f} dB. The target of "
-        f"{record['target_dbm']:g} dBm allows {record['target_path_loss_db']:.1f} dB.",
+        f"{target} allows {record['target_path_loss_db']:.1f} dB.",
         f"With shadowing of {record['sigma_db']:g} dB, the margin of {record['fade_margin_db']:.1f} dB covers "
         f"{record['edge_reliability_percent']:.1f}% of the cell's edge and {record['area_reliability_percent']:.1f}% "
         f"of its area (Jakes, exponent {record['exponent']:g}).",

@@ -38,12 +38,19 @@ class Request:
             transmitters.append(self["table"])
         if transmitters:
             settings["transmitters"] = transmitters
-        if (self["donor"] is None) != (self["donor_dbm"] is None) and not (self["donor"] and transmitters):
-            raise WallcastError("--donor and --donor-level go together. Give the antenna's place and its level.")
-        if self["donor"] is not None:
-            x, y, *level = typed_position("--donor", self["donor"])
-            on: dict[str, Any] = {"level": level[0]} if level else {}
-            settings["donors"] = [wallcast.DonorAntenna(x, y, self["donor_dbm"], **on)]
+        if self["donor"] or self["donor_dbm"]:
+            settings["donors"] = self._donors(has_station=bool(transmitters))
         if self["correction"] is False:
             settings["correction"] = False
         return settings
+
+    def _donors(self, has_station: bool) -> list["wallcast.DonorAntenna"]:
+        places, donors = self["donor"] or [], []
+        levels_dbm = self["donor_dbm"] or [None] * len(places) * has_station
+        if len(levels_dbm) != len(places):
+            raise WallcastError("--donor and --donor-level go together. Give each antenna's place and its level.")
+        for place, level_dbm in zip(places, levels_dbm, strict=True):
+            x, y, *level = typed_position("--donor", place)
+            on: dict[str, Any] = {"level": level[0]} if level else {}
+            donors.append(wallcast.DonorAntenna(x, y, level_dbm, **on))
+        return donors

@@ -7,11 +7,13 @@ from wallcast.coverage.hearing import Loop
 from wallcast.coverage.network import Feed, Network
 from wallcast.plumbing.phrases import first_few
 from wallcast.propagation.validity import antenna_warnings
+from wallcast.radio.materials import serves
 from wallcast.scene.antenna import Antenna
-from wallcast.scene.devices import Repeater, Transmitter
+from wallcast.scene.devices import Component, Repeater, Transmitter
 from wallcast.scene.scene import Scene
 
 MOST_NAMED = 6  # devices in one warning, to keep it readable
+OVERLOAD_DBM = -20.0  # assumed: the most that a usual amplifier takes at its input
 
 
 def amplifier_warnings(network: Network) -> list[str]:
@@ -38,6 +40,10 @@ def amplifier_warnings(network: Network) -> list[str]:
             f'{needed_db:g}. The covered share does not count interference: see `kinds="sinr"`.'
         )
     for donor in scene.donors:
+        if scene.donors_in_use and donor not in scene.donors_in_use:
+            is_served = any(serves(donor.frequency_mhz, one.frequency_mhz) for one in network.radiators)
+            band = "" if is_served else f", so nothing is checked at {donor.frequency_mhz:g} MHz"
+            warnings.append(f"{donor.name} feeds nothing{band}.")
         warnings += antenna_warnings(Transmitter(0, 0, donor.frequency_mhz, antenna=Antenna(donor.antenna)))
     return warnings
 
@@ -69,10 +75,15 @@ def _feed_warning(scene: Scene, feed: Feed) -> str:
         donor = device.donor if isinstance(device, Repeater) else device.parent
         return (
             f"{device.name} does not hear {donor} at {scene.link.level_text(limits.min_donor_dbm)} or more, so it is "
-            "off. Move it nearer to its donor."
+            "off. Move it nearer to its donor, or find a stronger signal."
         )
     if feed.hops > limits.max_hops:
         return f"{device.name} is {feed.hops} hops from a transmitter, over `max_hops`."
+    if isinstance(device, Component) and (feed.donor_dbm or 0) > OVERLOAD_DBM:
+        return (
+            f"{device.name} gets {feed.donor_dbm:.0f} dBm, which overloads many amplifiers. Use one that takes so "
+            "much, or put an attenuator before it and raise its gain by as much."
+        )
     if (
         device.gain_db is not None
         and feed.limit in ("gain", "isolation")

@@ -10,18 +10,20 @@ from wallcast.scene.scene import Scene
 
 
 def parts_of(scene: Scene) -> list[dict[str, object]]:
-    """Return a line for each kind of part in the scene. A station that a donor antenna hears is not among them.
+    """Return a line for each kind of part in the scene.
 
+    Left out are stations outside or that a donor antenna hears, and donor antennas that feed nothing.
     Cable has its total ``length_m``, and its ``count`` is of runs. A price that the catalogue lacks is None.
     """
     stock, limits = scene.catalogue, scene.limits
     amplifier = f"{limits.max_gain_db:g} dB, {limits.max_power_dbm:g} dBm"
     counts = Counter[tuple[str, str]]()
+    foreign = {*(one.name for one in scene.outside_stations), *(donor.station for donor in scene.donors)}
     for transmitter in scene.transmitters:
-        if not any(donor.station == transmitter.name for donor in scene.donors):
+        if transmitter.name not in foreign:
             counts[catalogue.TRANSMITTER, f"{transmitter.frequency_mhz:g} MHz, {_named(transmitter.antenna)}"] += 1
     runs_m, branches = [one.cable_m for one in scene.components], Counter(one.parent for one in scene.components)
-    for donor in scene.donors:
+    for donor in scene.donors_in_use:
         counts[catalogue.DONOR_ANTENNA, _named(Antenna(donor.antenna, gain_dbi=donor.gain_dbi))] += 1
         fed = [one for one in scene.repeaters if one.donor == donor.name]
         runs_m += [

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from wallcast.coverage.amplifier_warnings import amplifier_warnings
+from wallcast.coverage.cable_warnings import cable_warnings
 from wallcast.coverage.layout import critical_rooms
 from wallcast.coverage.network import Network
 from wallcast.propagation.validity import map_warnings
@@ -30,7 +31,9 @@ def warnings_of(network: Network) -> list[str]:
         *_goal_warnings(scene.goal),
         *_critical_area_warnings(scene),
         *position_warnings(scene.building, places),
+        *_basement_warnings(scene),
         *amplifier_warnings(network),
+        *cable_warnings(scene),
         *_unstated_link_warnings(scene),
         *map_warnings(scene.building, scene.physics, network.radiators),
     ]
@@ -57,6 +60,15 @@ def _critical_area_warnings(scene: Scene) -> list[str]:
         return []
     where = f" on level {', '.join(map(str, bare))}" if len(scene.building.levels) > 1 else ""
     return [f"No stairs or lifts were found{where}, so no critical area is checked there. Give each a zone of 99%."]
+
+
+def _basement_warnings(scene: Scene) -> list[str]:
+    if scene.building.levels[0] >= 0 or not (stations := scene.outside_stations):
+        return []
+    return [
+        f"Below ground, the signal of {stations[0].name} was charged only for the slabs above. The earth may block "
+        "it altogether: measure there before you rely on it."
+    ]
 
 
 def position_warnings(building: Building, places: Mapping[str, Spot]) -> list[str]:

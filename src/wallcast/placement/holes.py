@@ -106,6 +106,11 @@ def diagnosed(assessment: Assessment, problem: Problem, if_in_reach: str) -> lis
     return with_causes(assessment, cause_of)
 
 
+def unexplained(assessment: Assessment) -> list[Hole]:
+    """Return the largest holes of a search that was stopped early, and so cannot tell what else causes them."""
+    return [replace(hole, cause="time") for hole in with_causes(assessment, lambda hole, needed_dbm: "")]
+
+
 def with_causes(assessment: Assessment, cause_of: Callable[[Hole, float], str]) -> list[Hole]:
     """Return the largest holes, each with its cause. ``cause_of`` finds it for one that lacks the level it needs."""
     layout, found = assessment.layout, []

@@ -163,7 +163,6 @@ class _Planner:
         bound = self._bound()
         if bound.devices < self._new_devices(self._best) and self._best.covers and not self._count:
             bound = self._tightened(bound)
-        found = () if self._best.covers else tuple(holes.diagnosed(self._best, self._problem, self._why_no_more()))
         return Placement(
             self._before,
             self._best,
@@ -173,9 +172,16 @@ class _Planner:
             len(self._problem.spots),
             self._problem.samples.size,
             greedy_count,
-            found,
+            tuple(self._holes()),
             self._limit.was_reached,
         )
+
+    def _holes(self) -> list[holes.Hole]:
+        if self._best.covers:
+            return []
+        if self._limit.was_reached:
+            return holes.unexplained(self._best)
+        return holes.diagnosed(self._best, self._problem, self._why_no_more())
 
     def _why_no_more(self) -> str:
         """Return why no further device was added for the holes that one could reach."""

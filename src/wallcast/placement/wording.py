@@ -20,7 +20,7 @@ def summary(placement: Placement) -> list[str]:
     lines = [f"Placed {added_text(placement)}. Before, {percent_text(placement.before.covered_percent)} was covered."]
     if parts := [one.part for one in after.scene.components if one not in placement.before.scene.components]:
         cable_m = sum(one.cable_m for one in after.scene.components)
-        fed = f"They are fed by {counted(parts.count(AMPLIFIER), 'amplifier')} through {cable_m:,.0f} m of cable."
+        fed = f"That takes {counted(parts.count(AMPLIFIER), 'amplifier')} and {cable_m:,.0f} m of cable."
         lines[0] = lines[0].replace(" Before,", f" {fed} Before,")
     if after.met and math.isfinite(after.margin_db):
         lines[0] += f" The target holds with a margin of {after.margin_db:.1f} dB."
@@ -45,6 +45,7 @@ def cause_text(scene: Scene, cause: str) -> str:
     least_donor = scene.link.level_text(limits.min_donor_dbm)
     if_rsrp = " If the level that you gave is an RSRP, say so with `rsrp=True`." * bool(scene.link.over_rsrp_db)
     return {
+        "time": "The search was stopped before it was done. Give it more time.",
         "count": "A further device could reach it. Raise `count`.",
         "reach": "Devices could reach it, but each would add very little. Raise the power, or relax the target.",
         "loop": "A repeater that could reach it would close a loop. Use distributed antennas, or a better pick-up.",
@@ -53,7 +54,7 @@ def cause_text(scene: Scene, cause: str) -> str:
         "gain": f"{limits.max_gain_db:g} dB of gain is too little for the signal there. Raise `max_gain_db`.",
         "isolation": f"The isolation holds the gain to {limits.gain_db:g} dB. Improve `isolation_db`.",
         "donor": f"No repeater that could reach it hears a donor at {least_donor}. Add a source.",
-        "weak donor": f"The amplifier would get under {least_donor}.{if_rsrp} Or move the donor antenna.",
+        "weak donor": f"The amplifier would get under {least_donor}. Find a stronger signal.{if_rsrp}",
         "feedback": "The amplifier is turned down, lest the donor antenna hear the antennas. Give "
         "`donor_azimuth_deg`, raise `donor_height_m`, or find a stronger signal.",
         "shared power": "More antennas or amplifiers would add little. Raise `max_power_dbm`, or relax the target.",

@@ -76,7 +76,7 @@ def _explained(whole: type[Section], problem: Any) -> str:
     where = f" in {', '.join(keys[:-1])}" if len(keys) > 1 else ""
     if problem["type"] == "extra_forbidden":
         if keys[-1] in whole.model_fields:
-            return f'the key "{keys[-1]}"{where} is unknown there. Move it above the first [table].'
+            return f'the key "{keys[-1]}"{where} is unknown there. Move it above the first [table], or delete it.'
         close = difflib.get_close_matches(keys[-1].lower(), known, 1, 0.5)
         return f'the key "{keys[-1]}"{where} is unknown. ' + (
             f'Is it "{close[0]}"?' if close else f"Use: {', '.join(known)}."

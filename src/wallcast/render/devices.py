@@ -1,6 +1,7 @@
 """Mark a scene's devices and cables on a plan."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from wallcast.plumbing.phrases import first_few
 from wallcast.render.plan import Legend
 from wallcast.render.style import CABLE, INK
 from wallcast.scene.antenna import Antenna
@@ -16,6 +18,8 @@ from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater
 from wallcast.scene.scene import Scene
 
 ARROW_PT = 26
+MOST_DIVIDERS_NAMED = 20  # places with splitters or couplers; more would hide the map, and the DXF overlay names all
+NAMED_TOGETHER = 4  # in one place
 LETTER_PT = 5.3  # the mean width of a letter in a name
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
 _TRANSMITTER: dict[str, Any] = {
@@ -58,11 +62,7 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
     low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
     donors = {repeater.donor for repeater in scene.repeaters if repeater.level == level}
     has_its_own = any(device.level == level for device in scene.devices)
-    legend, names, is_divider = (
-        _draw_cables(axes, scene, level),
-        [],
-        {one.name: one.part in scene.catalogue.dividers for one in scene.components},
-    )
+    legend, names, dividers = _draw_cables(axes, scene, level), [], defaultdict(list)
     for device in scene.devices:
         is_here, style = device.level == level, _MARKERS[device.title]
         if not is_here and device.name not in donors and (has_its_own or isinstance(device, Component)):
@@ -72,8 +72,10 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
         if beyond_m := math.dist(*building.frame.to_metres([at, places[device.name]])):
             name += f" ({beyond_m:,.0f} m beyond)"
         axes.add_line(Line2D([at[0]], [at[1]], alpha=1 if is_here else 0.6, zorder=7, clip_on=False, **style))
-        if not is_divider.get(device.name):  # there are too many to name; the DXF overlay does
-            names.append((name, at))
+        if isinstance(device, Component) and device.part in scene.catalogue.dividers:
+            dividers[tuple(at)].append(name)
+        else:
+            names.append((name, at, "bold"))
         if (antenna := _aimed(device)) and antenna.shape and antenna.shape.directional:
             tip = tuple(ARROW_PT * antenna.axes[0, :2])
             arrow = {"arrowstyle": "<|-", "color": INK, "shrinkA": 0, "shrinkB": 0, "path_effects": _HALO}
@@ -82,6 +84,8 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
         if isinstance(device, Repeater) and is_here:
             axes.add_line(Line2D(*np.array([places[device.donor], places[device.name]]).T, zorder=6, **_LINK))
             legend["Link"] = Line2D([], [], label="Link to donor", **_LINK)
+    if len(dividers) <= MOST_DIVIDERS_NAMED:
+        names += [(first_few(own, NAMED_TOGETHER), np.array(at), "normal") for at, own in dividers.items()]
     _label(axes, names)
     return legend
 
@@ -103,13 +107,13 @@ def _draw_cables(axes: Axes, scene: Scene, level: int) -> Legend:
     return legend
 
 
-def _label(axes: Axes, names: list[tuple[str, Any]]) -> None:
-    """Put each name on the side of its marker where it hides least."""
+def _label(axes: Axes, names: list[tuple[str, Any, str]]) -> None:
+    """Put each name, in its font weight, on the side of its marker where it hides least."""
     to_points = 72 / axes.figure.dpi
-    places = [axes.transData.transform(at) * to_points for _, at in names]
+    places = [axes.transData.transform(at) * to_points for _, at, _ in names]
     taken = [shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in places]
     panel = shapely.box(*np.array(axes.bbox.extents) * to_points)
-    for (name, at), (x, y) in zip(names, places, strict=True):
+    for (name, at, weight), (x, y) in zip(names, places, strict=True):
         width = LETTER_PT * len(name)
         offsets = [(dx, dy) for dy in (5, -15, -5) for dx in (8, -8 - width)] + [(-width / 2, 10), (-width / 2, -20)]
         boxes = [shapely.box(x + dx, y + dy, x + dx + width, y + dy + 10) for dx, dy in offsets]
@@ -117,7 +121,7 @@ def _label(axes: Axes, names: list[tuple[str, Any]]) -> None:
         best = int(np.argmin(hidden))
         taken.append(boxes[best])
         dx, dy = offsets[best]
-        style: dict[str, Any] = {"weight": "bold", "color": INK, "path_effects": _HALO, "ha": "center", "va": "center"}
+        style: dict[str, Any] = {"weight": weight, "color": INK, "path_effects": _HALO, "ha": "center", "va": "center"}
         axes.annotate(
             name,
             tuple(at),

@@ -99,18 +99,23 @@ def _handover(page: Document, assessment: Assessment, record: dict[str, Any], di
 
 
 def _budgets(page: Document, assessment: Assessment) -> None:
-    """Add a link budget for each different power and frequency, the weakest first."""
+    """Add a link budget for each different transmitter, the weakest first, and then one for all that is amplified."""
     scene, seen = assessment.scene, dict[tuple[float, float], Any]()
-    for transmitter in scene.transmitters or assessment.network.radiators:
+    for transmitter in scene.transmitters:
         down, up = directions(transmitter, scene.physics, scene.link, scene.fade_margin_db)
         seen.setdefault((down.eirp_dbm, transmitter.frequency_mhz), (transmitter, down, up))
-    if seen:
+    amplified = [signal for signal in assessment.network.signals if signal.place >= len(scene.transmitters)]
+    if seen or amplified:
         page.heading("Link budget")
     for _, (transmitter, down, up) in sorted(seen.items(), key=lambda item: item[0])[:MOST_BUDGETS]:
-        title = f"{transmitter.name}, {transmitter.frequency_mhz:g} MHz"
-        header, rows, align = tables.budget_table(title, asdict(down), asdict(up))
-        # A repeater's uplink ends at its station, so this table would not hold for it.
-        columns = slice(None if scene.transmitters else 2)
-        page.table(header[columns], [row[columns] for row in rows], align)
+        page.table(
+            *tables.budget_table(f"{transmitter.name}, {transmitter.frequency_mhz:g} MHz", asdict(down), asdict(up))
+        )
     if len(seen) > MOST_BUDGETS:
         page.text(f"These are the weakest {MOST_BUDGETS} of {len(seen)} different radios.")
+    if amplified:
+        page.text(
+            "Behind an amplifier, a mobile needs the highest of three levels: the target's, that for its SNR, and that "
+            "at which the station hears it in turn. Each includes any fade margin."
+        )
+        page.table(*tables.amplified_budget_table(amplified, scene))

@@ -228,7 +228,7 @@ class Building:
     def slabs(self) -> dict[int, Slab]:
         """Return the slab under every level but the lowest, and the roof.
 
-        A level that is not drawn is as large as its neighbours.
+        A level that is not drawn is as large as its neighbours. The slabs over basements stand for the ground too.
         """
         slabs, top = dict[int, Slab](), self.levels[-1]
         for lower, upper in pairwise(self.levels):
@@ -236,7 +236,13 @@ class Building:
             whole = Floor(above.walls, above.outline, above.enclosed)
             slabs |= dict.fromkeys(range(lower + 1, upper), Slab.between(below, whole))
             slabs[upper] = Slab.between(below, above)
-        return slabs | {top + 1: Slab.between(self.floors[top], None)}
+        slabs[top + 1] = Slab.between(self.floors[top], None)
+        return {level: slab if level > 0 else replace(slab, rings=None) for level, slab in slabs.items()}
+
+    def distance_m(self, point: Sequence[float]) -> float:
+        """Return how far a position is beside the building; 0 where any floor is under or over it."""
+        at = shapely.Point(self.to_metres(point))
+        return min(float(floor.outline.distance(at)) for floor in self.floors.values())
 
     def is_open_above(self, point: Sequence[float], level: int) -> bool:
         """Return whether a position is on the top level, or on a level that has only its roof above it there."""

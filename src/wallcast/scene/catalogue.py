@@ -100,6 +100,10 @@ def usual_catalogue() -> Catalogue:
 @lru_cache(maxsize=8)
 def _parsed(path: Path, data: bytes) -> Catalogue:
     content = parse_toml(path, data)
+    if "plan" in content:
+        raise WallcastError(
+            f"{path}: this is a site file. Give a catalogue, which lists cable, splitters and couplers."
+        )
     taken_version(path, content, "catalogue", CATALOGUE_VERSION)
     catalogue = as_section(Catalogue, content, str(path))
     listed: list[_Listed] = [catalogue.cable, *catalogue.splitters, *catalogue.couplers]

@@ -132,7 +132,7 @@ class DonorAntenna:
         frequency_mhz: The frequency of the base station. In a site it is by default the site's.
         power_dbm: What the base station is assumed to send. With ``level_dbm`` it gives the loss of the uplink.
         cable_db_per_m: The loss of its cable. The default is for half-inch coaxial cable at 1800 MHz, or that of the
-            catalogue if it feeds distributed antennas.
+            catalogue if the site has one of its own or it feeds distributed antennas.
         name: What maps and repeaters call it. A site names it Donor1, Donor2 and so on if it has none.
         station: The name of the site's transmitter that it hears, whose frequency and power it then takes. With
             neither this nor ``level_dbm``, it is the site's first.

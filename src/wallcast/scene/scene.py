@@ -14,6 +14,8 @@ from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Tr
 from wallcast.scene.goal import Goal
 from wallcast.settings.site import check_settings_in, default_of
 
+ON_THE_BUILDING_M = 5.0  # an antenna this near to it may be on a bracket or a canopy
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -37,6 +39,17 @@ class Scene:
         check_settings_in(self)
         if twice := [name for name, count in Counter(device.name for device in self.devices).items() if count > 1]:
             raise WallcastError(f'Two devices are named "{twice[0]}". Give each its own name.')
+
+    @property
+    def donors_in_use(self) -> list[DonorAntenna]:
+        """Return the donor antennas that feed something."""
+        feeding = {*(one.donor for one in self.repeaters), *(one.parent for one in self.components)}
+        return [donor for donor in self.donors if donor.name in feeding]
+
+    @property
+    def outside_stations(self) -> list[Transmitter]:
+        """Return the transmitters that stand too far from the building to be its own."""
+        return [one for one in self.transmitters if self.building.distance_m((one.x, one.y)) > ON_THE_BUILDING_M]
 
     @property
     def roots(self) -> list[Transmitter | DonorAntenna]:

@@ -21,7 +21,7 @@ from wallcast.sitefile.names import with_names
 from wallcast.sitefile.network import components_of
 from wallcast.sitefile.physics import physics_of
 from wallcast.sitefile.positions import in_place
-from wallcast.sitefile.rsrp import in_channel_power
+from wallcast.sitefile.rsrp import in_channel_power, rsrp_warnings
 from wallcast.sitefile.schema import DonorEntry, RepeaterEntry, SiteFile, TransmitterEntry
 from wallcast.sitefile.zones import zone_areas_of
 
@@ -50,7 +50,7 @@ def scene_of(site_file: SiteFile, building: Building) -> Scene:
     """Return the site in its building, without its survey correction."""
     site_file = with_names(in_place(site_file, building.sheet, building.frame))
     link, limits, goal = link_of(site_file), limits_of(site_file), goal_of(site_file)
-    site_file, rsrp_warnings = in_channel_power(site_file, link)
+    level_warnings, site_file = rsrp_warnings(site_file, link), in_channel_power(site_file, link)
     ground, band = building.ground_level, _values(site_file, "frequency_mhz")
     transmitters = [transmitter_of(site_file, entry, ground) for entry in site_file.transmitters]
     zones, zone_warnings = zone_areas_of(site_file, building)
@@ -76,7 +76,8 @@ def scene_of(site_file: SiteFile, building: Building) -> Scene:
     )
     entries = [(entry, service_keys(site_file, building, entry)) for entry in site_file.network]
     components, network_warnings = components_of(entries, scene)
-    return replace(scene, components=components, notes=(*rsrp_warnings, *zone_warnings, *network_warnings))
+    notes = *level_warnings, *zone_warnings, *network_warnings, *_idle_key_warnings(site_file, scene)
+    return replace(scene, components=components, notes=notes)
 
 
 def transmitter_of(site_file: SiteFile, entry: TransmitterEntry | None = None, level: int = 0) -> Transmitter:
@@ -112,7 +113,26 @@ def donor_of(
                 "station."
             )
         values |= {"station": station.name, "frequency_mhz": station.frequency_mhz, "power_dbm": station.power_dbm}
+    if site_file.catalogue:
+        cable = read_catalogue(Path(site_file.catalogue)).cable
+        values.setdefault("cable_db_per_m", cable.db_per_m(values["frequency_mhz"]))
     return DonorAntenna(**values)
+
+
+def _idle_key_warnings(site_file: SiteFile, scene: Scene) -> list[str]:
+    """Return a warning for each key of a device that is overruled, or that it has no use for."""
+    warnings = [
+        f"The {key} of {donor.name} is not used, since it has that of its station, {donor.station}."
+        for entry, donor in zip(site_file.donors, scene.donors, strict=True)
+        for key, value in entry.given("frequency_mhz", "power_dbm").items()
+        if value != getattr(donor, key)
+    ]
+    return warnings + [
+        f"The {key} of {entry.name} is not used, since it is on a cable."
+        for entry in site_file.repeaters
+        for key, value in entry.given("pickup_gain_dbi", "pickup_front_to_back_db").items()
+        if value and any(entry.donor == donor.name for donor in scene.donors)
+    ]
 
 
 def _spot(position: Sequence[Any], building: Building) -> Spot:
@@ -129,14 +149,14 @@ def link_of(site_file: SiteFile) -> Link:
 
 def limits_of(site_file: SiteFile) -> RepeaterLimits:
     """Return what the site's repeaters can do."""
-    site_file = in_channel_power(site_file, link_of(site_file))[0]
+    site_file = in_channel_power(site_file, link_of(site_file))
     values = preset_named(site_file.preset).get("repeater_limits", {}) | site_file.repeater_limits.given()
     return RepeaterLimits(**values)
 
 
 def goal_of(site_file: SiteFile) -> Goal:
     """Return the site's targets, without the zones and mounting points, which need the building."""
-    site_file = in_channel_power(site_file, link_of(site_file))[0]
+    site_file = in_channel_power(site_file, link_of(site_file))
     return Goal(**_values(site_file, *(field.name for field in fields(Goal) if field.name in SETTINGS)))
 
 

@@ -7,12 +7,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-import shapely
-
 from wallcast.errors import WallcastError, checked_choice, checked_number
 from wallcast.plumbing.phrases import first_few
 from wallcast.plumbing.text import printable
-from wallcast.scene.building import Building
 from wallcast.scene.catalogue import AMPLIFIER, ANTENNA, Coupler
 from wallcast.scene.devices import Component, DonorAntenna, mount_of, stated_fields
 from wallcast.scene.goal import Spot
@@ -21,7 +18,6 @@ from wallcast.settings.site import OF_AN_ANTENNA
 from wallcast.sitefile.schema import ComponentEntry
 
 SLACK_M = 0.5  # added to every cable for its two ends, so that parts in one place are joined by a jumper
-OFF_FLOOR_M = 0.3  # a cable this near to the floor's edge runs in the outer wall
 MOST_NAMED = 5
 
 
@@ -55,11 +51,6 @@ def components_of(
             waiting += reversed(add_branches(components[-1], donor.frequency_mhz))
     if by_parent:
         raise _unreached_error([entry for entry, _ in entries], set(by_parent), scene)
-    if exposed := [one.name for one in components if _leaves_the_floor(scene, one)]:
-        warnings.append(
-            f"The cable to {first_few(exposed, MOST_NAMED)} crosses open air or a void, so the real one will be "
-            "longer. Give the corners of its route."
-        )
     return tuple(components), warnings
 
 
@@ -141,18 +132,6 @@ def _component(
         gain_db=entry.gain_db,
         **service,
     )
-
-
-def _leaves_the_floor(scene: Scene, component: Component) -> bool:
-    """Return whether a cable runs where there is no floor. The lead in from a donor antenna may."""
-    from_donor = any(component.parent == donor.name for donor in scene.donors)
-    return any(_is_off_floor(scene.building, *leg) for leg in pairwise(component.route[from_donor:]))
-
-
-def _is_off_floor(building: Building, start: Spot, end: Spot) -> bool:
-    leg = shapely.LineString([building.to_metres(start[:2]), building.to_metres(end[:2])])
-    area = building.floor(start.level).area
-    return bool(leg.length) and not (area.covers(leg) or area.buffer(OFF_FLOOR_M).covers(leg))
 
 
 def _unreached_error(entries: list[ComponentEntry], unreached: set[str], scene: Scene) -> WallcastError:

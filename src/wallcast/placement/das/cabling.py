@@ -31,7 +31,6 @@ from wallcast.scene.scene import Scene
 from wallcast.sitefile.network import SLACK_M, components_of, db_per_m_from
 from wallcast.sitefile.schema import ComponentEntry
 
-LONGEST_SPAN_M = 5.0  # from a donor antenna to the building; a longer one gets a warning
 IN_WALL_M = 0.5  # an equipment room that is given may be this far off the floor
 ROUNDING_M = 0.02  # by which a written position may be off the floor
 
@@ -49,11 +48,8 @@ class Installation:
         self._dividers = list(scene.catalogue.dividers.values())
         if not self._dividers:
             raise WallcastError("The `catalogue` has no splitter and no coupler. Add some, to feed several antennas.")
-        risers, self.warnings = risers_of(scene)
-        self._graph, self._corners = CableGraph(scene.building, risers), CornerFinder(scene.building)
+        self._graph, self._corners = CableGraph(scene.building, risers_of(scene)), CornerFinder(scene.building)
         self._entry, lead_m = self._beside(Spot(donor.x, donor.y, donor.level))
-        if lead_m > LONGEST_SPAN_M:
-            self.warnings.append(f"{donor.name} stands {lead_m:.0f} m from the building, and its cable must span that.")
         from_donor = self._graph.tree(self._entry)
         self.room = scene.goal.equipment or self._chosen_room(from_donor)
         self._hub, self._hub_m = self._beside(self.room)

@@ -1,4 +1,7 @@
-"""Find the distributed antennas with the fewest amplifiers, then the fewest antennas, then the least cable."""
+"""Find the distributed antennas with the fewest amplifiers, then the fewest antennas, then the least cable.
+
+See docs/distributed-antennas.md.
+"""
 
 import math
 from dataclasses import replace
@@ -24,6 +27,7 @@ from wallcast.placement.result import Placement
 from wallcast.placement.samples import Masks
 from wallcast.plumbing.progress import Progress
 from wallcast.radio import repeater as chain
+from wallcast.radio.materials import serves
 from wallcast.scene.catalogue import AMPLIFIER, ANTENNA
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.scene import Scene
@@ -46,7 +50,7 @@ SHORTENING_MOVES = 40_000  # about the most, along each set of routes
 
 
 def place(scene: Scene, service: Transmitter, count: int | None, limit: Limit, progress: Progress) -> Placement:
-    """Add distributed antennas on the first donor antenna that feeds nothing yet. See docs/distributed-antennas.md.
+    """Add distributed antennas on the strongest free donor antenna in the first one's band.
 
     Args:
         scene: It has a donor antenna and no components. Its own devices stay where they are.
@@ -55,7 +59,7 @@ def place(scene: Scene, service: Transmitter, count: int | None, limit: Limit, p
         limit: When to stop with the best design so far.
         progress: Told of each stage.
     """
-    free = [donor for donor in scene.donors if not any(one.donor == donor.name for one in scene.repeaters)]
+    free = [donor for donor in scene.donors if donor not in scene.donors_in_use]
     if not free:
         raise WallcastError("Every donor antenna feeds repeaters already. Remove those, or add another donor antenna.")
     before = assess(scene, progress, Layout(scene))
@@ -66,15 +70,20 @@ def place(scene: Scene, service: Transmitter, count: int | None, limit: Limit, p
             before, before, NOUN, warnings=("No antenna was added, since the site's repeaters have a bad loop.",)
         )
     progress("Finding the cable routes", 0.0)
-    service = replace(service, frequency_mhz=free[0].frequency_mhz, power_dbm=scene.limits.carrier_dbm)
-    installation = Installation(before.network, free[0], service)
+    alike = [one for one in free if serves(free[0].frequency_mhz, one.frequency_mhz)]
+    donor = max(alike, key=lambda one: before.network.input_dbm[one.name] or -math.inf)
+    service = replace(service, frequency_mhz=donor.frequency_mhz, power_dbm=scene.limits.carrier_dbm)
+    installation = Installation(before.network, donor, service)
     everywhere, doubts = candidates.allowed_in(scene, MOST_CANDIDATES)
     places = installation.in_reach(everywhere)
     if len(places.spots) < (count or 1):
-        raise WallcastError(f"A cable can get to only {len(places.spots)} places for an antenna. Check the `risers`.")
+        remedy = "Check the `risers`" if len(places.spots) < len(everywhere.spots) else "Ask for fewer with `count`"
+        raise WallcastError(f"There are only {len(places.spots)} places for an antenna that a cable gets to. {remedy}.")
     request = PlacementRequest(scene, service, False, before.layout)
     placement = _AntennaPlanner(request, installation, places, before, limit, progress).run(count, everywhere)
-    return replace(placement, warnings=(*doubts, *(installation.warnings if placement.placed else ())))
+    if scene.goal.riser_points and len(scene.building.levels) == 1:
+        doubts.append("The building has one floor, so the `risers` were not used.")
+    return replace(placement, warnings=tuple(doubts))
 
 
 class _AntennaPlanner:
@@ -104,7 +113,11 @@ class _AntennaPlanner:
         head = amplifier_rows(self._first_cabling)[0]
         if max(head[chain.FOR_SNR], head[chain.FOR_UPLINK]) < math.inf:
             self._most_coverage(count) if count else self._fewest()
-        found = [] if self._best.covers else explained_holes(self._best, self._problem, head, everywhere, bool(count))
+        found = []
+        if not self._best.covers and self._limit.was_reached:
+            found = holes.unexplained(self._best)
+        elif not self._best.covers:
+            found = explained_holes(self._best, self._problem, head, everywhere, bool(count))
         return Placement(
             self._before,
             self._best,

@@ -1,6 +1,6 @@
 """Where cables pass from one floor to the next."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -25,36 +25,32 @@ class Riser(NamedTuple):
     upper: int
 
 
-def risers_of(scene: Scene) -> tuple[list[Riser], list[str]]:
-    """Return the site's own risers or else one at each stair, and a warning if one had to be guessed."""
-    building, pairs = scene.building, list(pairwise(scene.building.levels))
-    if scene.goal.riser_points:
-        if not pairs:
-            return [], ["The building has one floor, so the `risers` were not used."]
-        return [riser for point in scene.goal.riser_points for riser in _given(scene, point)], []
-    risers, bare = list[Riser](), list[tuple[int, int]]()
-    for lower, upper in pairs:
-        points_m = _at_stairs(building.floor(lower), building.floor(upper))
-        risers += [Riser(x_m, y_m, lower, upper) for x_m, y_m in points_m]
-        bare += [] if points_m else [(lower, upper)]
-    guesses = list[Riser]()
-    for lower, upper in bare:
+def risers_of(scene: Scene) -> list[Riser]:
+    """Return the site's own risers, or else one at each stair and one wherever floors meet that no stair joins."""
+    building, risers = scene.building, list[Riser]()
+    if scene.goal.riser_points and len(building.levels) > 1:
+        return [riser for point in scene.goal.riser_points for riser in _given(scene, point)]
+    guesses = list[shapely.Point]()
+    for lower, upper in pairwise(building.levels):
         below, above = building.floor(lower), building.floor(upper)
-        shared = (below.area & above.area).difference(below.lift_shafts | above.lift_shafts).buffer(-CLEAR_M)
-        if not shared.is_empty:
-            shared = max(polygons_in(shared), key=lambda part: part.area)
-            near = shapely.Point(guesses[-1][:2]) if guesses else shared.centroid
-            corridors = shared & _rooms(below, CORRIDOR).buffer(-CLEAR_M)
-            if not (guesses and shared.intersects(near)):
-                near = shapely.get_point(shapely.shortest_line(shared if corridors.is_empty else corridors, near), 0)
-            guesses.append(Riser(near.x, near.y, lower, upper))
-    if not guesses:
-        return risers, []
-    x, y = building.frame.to_drawing(guesses[0][:2]).round(building.frame.decimals(0.1))
-    return risers + guesses, [
-        f"No stairs were found above level {', '.join(str(one.lower) for one in guesses)}, so a riser was assumed at "
-        f"{x:.10g},{y:.10g}. Give the real ones with `risers`."
-    ]
+        points_m = _at_stairs(below, above)
+        for own, other in product(polygons_in(below.area), polygons_in(above.area)):
+            shared = (own & other).difference(below.lift_shafts | above.lift_shafts).buffer(-CLEAR_M)
+            if not (shared.is_empty or any(shapely.intersects_xy(own & other, *point_m) for point_m in points_m)):
+                guesses.append(_guessed(shared, below, guesses))
+                points_m.append([guesses[-1].x, guesses[-1].y])
+        risers += [Riser(x_m, y_m, lower, upper) for x_m, y_m in points_m]
+    return risers
+
+
+def _guessed(shared: shapely.Geometry, below: Floor, guesses: list[shapely.Point]) -> shapely.Point:
+    """Return a place for a riser: over an earlier guess, or else near the middle and if possible in a corridor."""
+    for guess in guesses[::-1]:
+        if shared.intersects(guess):
+            return guess
+    largest = max(polygons_in(shared), key=lambda part: part.area)
+    corridors = largest & _rooms(below, CORRIDOR).buffer(-CLEAR_M)
+    return shapely.get_point(shapely.shortest_line(largest if corridors.is_empty else corridors, largest.centroid), 0)
 
 
 def _given(scene: Scene, point: tuple[float, ...]) -> list[Riser]:

@@ -50,6 +50,17 @@ def roof_donor(scene: Scene, height_m: float) -> DonorAntenna:
     return max(found, key=lambda one: one[0])[1]
 
 
+def lower_roofs(scene: Scene) -> dict[str, int]:
+    """Return by name the highest level under each free donor antenna that is beside its own floor."""
+    building, found = scene.building, {}
+    for donor in scene.donors:
+        at_m = building.to_metres((donor.x, donor.y))
+        under = [level for level, floor in building.floors.items() if shapely.intersects_xy(floor.outline, *at_m)]
+        if under and max(under) < donor.level and donor not in scene.donors_in_use:
+            found[donor.name] = max(under)
+    return found
+
+
 def equipment_room(
     scene: Scene, graph: CableGraph, from_donor: RouteTree, spots: list[Spot], spare_gain_db: float, db_per_m: float
 ) -> Spot:
