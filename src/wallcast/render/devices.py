@@ -48,7 +48,7 @@ _RISER: dict[str, Any] = _TRANSMITTER | {
     "marker": "o",
     "markersize": 13,
     "markerfacecolor": "none",
-    "linewidth": 0,
+    "linestyle": "none",
     "path_effects": _HALO,
 }
 _CABLE: dict[str, Any] = {"color": CABLE, "linewidth": 1.5, "path_effects": _HALO}
