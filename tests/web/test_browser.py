@@ -129,6 +129,7 @@ def test_edit_turn_and_delete_units_with_errors_in_place(run, opened, plan):
     with page.expect_event("dialog") as warning:
         page.close(run_before_unload=True)
     assert warning.value.type == "beforeunload"
+    warning.value.dismiss()  # Chromium can crash if its context is closed under an open dialog
 
 
 def test_walls_are_retagged_deleted_and_drawn_on_the_floor_shown(run, opened, tmp_path):

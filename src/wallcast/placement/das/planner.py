@@ -181,6 +181,9 @@ class _AntennaPlanner:
                 self._corrected(trial, shorten=False)
         if not self._best.covers:
             self._corrected(sizes[0], shorten=False, may_grow=True)
+            if self._best.covers and self._chosen.size > sizes[0].size:  # it grew in steps, which may overshoot
+                for trial in self._stages.shrunk(self._chosen)[1:]:
+                    self._corrected(trial, shorten=False)
         if self._best.covers:
             self._unpooled()
             self._shortened()
@@ -189,16 +192,20 @@ class _AntennaPlanner:
         """Offer a trial, and mend it until it holds on the full map as it does at the samples, if that can be done."""
         layout = self._request.layout
         for _ in range(CORRECTIONS * (1 + may_grow)):
-            if trial.shortfall or (assessment := self._offer(trial)).covers or assessment is self._before:
+            if trial.shortfall and not may_grow:
+                return
+            assessment = self._offer(trial)  # the map may pass what the samples do not
+            if trial.shortfall or assessment.covers or assessment is self._before:
                 return
             lacking = assessment.missed - layout.may_miss
             allowed = trial.search.missed(trial.antennas) - lacking - SAFE_SHARE * layout.cells
             may_miss = np.where(
                 lacking > 0, np.minimum(allowed, trial.search.tables.may_miss), trial.search.tables.may_miss
             )
-            hides_too_much = (may_miss < 0).any()  # more than some target may miss
-            if hides_too_much and (resampled := self._resampled(trial, holes.of_missed_targets(assessment))):
-                trial, may_miss = resampled, np.where(may_miss < 0, layout.may_miss, may_miss)
+            # Sampling the holes is slow, but asks for no more than the targets do.
+            is_worth_sampling = may_grow or (may_miss < 0).any()
+            if is_worth_sampling and (resampled := self._resampled(trial, holes.of_missed_targets(assessment))):
+                trial, may_miss = resampled, np.where(lacking > 0, layout.may_miss, may_miss)
             trial = self._stages.insisted(trial.allowing(np.maximum(may_miss, 0)), 0 if shorten else 1)
             while may_grow and trial.shortfall and (grown := self._stages.grown(trial)).size > trial.size:
                 trial = grown
