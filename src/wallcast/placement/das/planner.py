@@ -46,7 +46,7 @@ ALL_POOLED_M = 1e6  # the search starts with all forks pooled, as that loses lea
 POOLED_M = (0.0, 15.0, 40.0)  # of these, the first with which those antennas still do is taken
 HOT_M, COOL_M = 2.0, 0.3  # the cable that a move may add and still be taken fairly often
 LAID_SHARES = (0.3, 0.7)  # routes are tried in which a metre beside cable that is there already costs only so much
-SHORTENING_MOVES = 40_000  # about the most, along each set of routes
+SHORTENING_MOVES = 25_000  # about the most, along each set of routes
 
 
 def place(scene: Scene, service: Transmitter, count: int | None, limit: Limit, progress: Progress) -> Placement:

@@ -30,7 +30,7 @@ NEAR_MISS = 0.02  # of the cells: so near to the targets, a harder search is tri
 # Effort, in moves for each antenna. More find a smaller design more often, and take longer in proportion.
 QUICK, THOROUGH, RESTARTS = 250, 2500, 3
 EXTRA_ANTENNAS, MOST_ANTENNAS_PAID = 4, 30  # a run gets the moves of so many more antennas, and of no more in all
-MOVES = 1_100_000  # the budget for finding fewer antennas, which needs no clock
+MOVES = 750_000  # the budget for finding fewer antennas, which needs no clock
 ANTENNAS_TO_DOUBLE = 10  # a move among so many is charged double, as each move designs the whole tree
 SHED_ONE_IN = 10  # antennas at a time
 
