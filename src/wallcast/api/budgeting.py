@@ -6,7 +6,7 @@ from typing import Any
 
 from wallcast.api.draft import Draft
 from wallcast.api.plans import checked_path
-from wallcast.api.records import Record, plain
+from wallcast.api.records import Record, plain, with_rsrp
 from wallcast.api.result import Result
 from wallcast.api.site import Site
 from wallcast.coverage.assumptions import obstacles_text
@@ -130,8 +130,7 @@ class LinkBudget(Result):
             "uplink": asdict(up),
             "limited_by": self.limited_by,
             "max_path_loss_db": self.max_path_loss_db,
-            "target_dbm": goal.target_dbm,
-            **({"target_rsrp_dbm": goal.target_dbm - link.over_rsrp_db} if link.over_rsrp_db else {}),
+            **with_rsrp({"target_dbm": goal.target_dbm}, link),
             "target_path_loss_db": target_db,
             "fade_margin_db": margin_db,
             "sigma_db": sigma_db,

@@ -113,9 +113,9 @@ class Design(Result):
         old, draft = {device.name for device in placement.before.scene.devices}, before.draft.here()
         new = [device for device in placement.after.scene.devices if device.name not in old]
         site_file, link = edits.with_placed(draft.site_file, new), before.scene.link
-        # The design rests on what its levels were taken for, so a later setting must not change that guess.
-        self._own_warnings = (*(rsrp_warnings(site_file, link) if site_file.rsrp is None else ()), *placement.warnings)
-        if site_file.rsrp is None:
+        self._own_warnings = placement.warnings
+        if site_file.rsrp is None:  # the design rests on this guess, so a later setting must not change it
+            self._own_warnings = (*rsrp_warnings(site_file, link), *placement.warnings)
             site_file.rsrp = are_rsrp(site_file, link)
         self.site = Site(draft.changed(site_file))
         self.coverage = Coverage(self.site, kinds, progress)

@@ -106,7 +106,7 @@ def donor_records(network: Network) -> list[Record]:
     ]
 
 
-def _with_rsrp(record: Record, link: Link) -> Record:
+def with_rsrp(record: Record, link: Link) -> Record:
     """Return the record with the RSRP beside each level that a planner would state so, if the system has one."""
     levels_dbm = {"level_dbm": "rsrp_dbm", "donor_dbm": "donor_rsrp_dbm", "target_dbm": "target_rsrp_dbm"}
     return record | {
@@ -136,12 +136,12 @@ def coverage_record(assessment: Assessment) -> Record:
             }
             for level in assessment.floors
         ],
-        "units": [_with_rsrp(record, scene.link) for record in device_records(network)],
-        "donors": [_with_rsrp(record, scene.link) for record in donor_records(network)],
-        "amplifiers": [_with_rsrp(record, scene.link) for record in amplifiers],
+        "units": [with_rsrp(record, scene.link) for record in device_records(network)],
+        "donors": [with_rsrp(record, scene.link) for record in donor_records(network)],
+        "amplifiers": [with_rsrp(record, scene.link) for record in amplifiers],
         "network": network_records(network),
         "loop_margin_db": network.loop_margin_db,
         "loops": [loop._asdict() for loop in network.hearing.loops],
         "noise_rise_db": network.noise_rise_db,
-        "settings": _with_rsrp(settings_record(scene), scene.link),
+        "settings": with_rsrp(settings_record(scene), scene.link),
     }

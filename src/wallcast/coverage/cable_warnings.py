@@ -36,8 +36,7 @@ def cable_warnings(scene: Scene) -> list[str]:
             warnings.append(f"{donor.name} stands {span_m:.0f} m beside its floor, and its cable must span that.")
     climbs = [(a.level, b) for one in scene.components for a, b in pairwise(one.route) if a.level != b.level]
     if unknown := [f"{end.x:.10g},{end.y:.10g}" for level, end in climbs if not _is_riser(scene, level, end)]:
-        places = list(dict.fromkeys(unknown))
-        where = "; ".join(places[:MOST_NAMED]) + (" and more" if len(places) > MOST_NAMED else "")
+        where = first_few(list(dict.fromkeys(unknown)), MOST_NAMED, "; ")
         lacking = "you gave none" if scene.goal.riser_points else "no stairs were found"
         warnings.append(f"A riser is assumed at {where}, where {lacking}. Give the real ones with `risers`.")
     return warnings

@@ -12,6 +12,7 @@ from wallcast.coverage.grid import grid_over
 from wallcast.coverage.warnings import ON_WALL_M
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
+from wallcast.scene.building import Building
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
 
@@ -83,15 +84,19 @@ def around(scene: Scene, spots: Sequence[Spot], reach_m: float, each: int, seed:
     ]
 
 
+def as_written(building: Building, points_m: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return points in the drawing's coordinates, rounded as a site file will hold them."""
+    return building.frame.to_drawing(points_m).round(building.frame.decimals(WRITTEN_TO_M)) + 0.0
+
+
 def allowed(scene: Scene, points_m: NDArray[np.float64], level: int) -> tuple[list[Spot], Ints]:
     """Return the points where a device may stand, as spots, and their indices.
 
     None is in a lift, though a site's own mounting points may be. They are rounded as they will be written, so that
     the saved site file gives the same map.
     """
-    frame = scene.building.frame
-    points = frame.to_drawing(points_m).round(frame.decimals(WRITTEN_TO_M)) + 0.0
-    points_m = frame.to_metres(points)
+    points = as_written(scene.building, points_m)
+    points_m = scene.building.frame.to_metres(points)
     in_lift = shapely.intersects_xy(scene.building.floor(level).lift_shafts, points_m)
     kept = np.flatnonzero(_free(scene, points_m, level, WALL_CLEARANCE_M) & ~in_lift)
     return [Spot(x, y, level) for x, y in points[kept].tolist()], kept

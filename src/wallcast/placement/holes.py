@@ -106,21 +106,32 @@ def diagnosed(assessment: Assessment, problem: Problem, if_in_reach: str) -> lis
     return with_causes(assessment, cause_of)
 
 
-def unexplained(assessment: Assessment) -> list[Hole]:
-    """Return the largest holes of a search that was stopped early, and so cannot tell what else causes them."""
-    return [replace(hole, cause="time") for hole in with_causes(assessment, lambda hole, needed_dbm: "")]
+def left_by(design: Assessment, stopped_early: bool, explain: Callable[[], list[Hole]]) -> list[Hole]:
+    """Return the holes to list for a design, which are none if it covers enough.
+
+    ``explain`` finds them with their causes. A search that was stopped early cannot tell those, and blames the time.
+    """
+    if design.covers:
+        return []
+    if stopped_early:
+        return [_listed(design, hole, "time") for hole in largest(design, MOST_LISTED)]
+    return explain()
+
+
+def _listed(assessment: Assessment, hole: Hole, cause: str) -> Hole:
+    decimals = assessment.scene.building.frame.decimals(candidates.WRITTEN_TO_M)
+    return replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause)
 
 
 def with_causes(assessment: Assessment, cause_of: Callable[[Hole, float], str]) -> list[Hole]:
     """Return the largest holes, each with its cause. ``cause_of`` finds it for one that lacks the level it needs."""
     layout, found = assessment.layout, []
-    decimals = assessment.scene.building.frame.decimals(candidates.WRITTEN_TO_M)
     for hole in largest(assessment, MOST_LISTED):
         floor = assessment.floors[hole.level]
         cell = np.searchsorted(floor.y, hole.y), np.searchsorted(floor.x, hole.x)
         needed_dbm = float(layout.needed_dbm[layout.zones[hole.level][cell]])
         cause = _failed_link(assessment, hole) if floor.received_dbm[cell] >= needed_dbm else cause_of(hole, needed_dbm)
-        found.append(replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause))
+        found.append(_listed(assessment, hole, cause))
     return found
 
 

@@ -7,6 +7,9 @@ from wallcast.plumbing.progress import Cancel
 
 SHORTEST_S, LONGEST_S = 0.01, 1e6  # the time limits that the solver accepts
 
+# Shares of the time limit at which a stage stops, to leave time for those after it.
+TABLES_TIME, SEARCH_TIME, OFF_GRID_TIME = 0.5, 0.85, 0.9
+
 
 class Limit:
     """A time limit and a cancel switch, asked as one."""

@@ -13,12 +13,12 @@ from wallcast.errors import WallcastError
 from wallcast.placement import candidates, exact, holes, search
 from wallcast.placement.bound import Bound, lower_bound
 from wallcast.placement.candidates import Candidates
-from wallcast.placement.limit import Limit
+from wallcast.placement.limit import OFF_GRID_TIME, SEARCH_TIME, TABLES_TIME, Limit
 from wallcast.placement.options import best_case_options
-from wallcast.placement.problem import Problem, build
+from wallcast.placement.problem import MOST_HIDDEN_CELLS, Problem, problem_of
 from wallcast.placement.request import PlacementRequest, in_band
 from wallcast.placement.result import Placement
-from wallcast.placement.samples import Masks, sampled
+from wallcast.placement.search import WORTH_A_DEVICE
 from wallcast.placement.tables import Arrangement, SearchTables
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.radio.repeater import POWER
@@ -28,13 +28,7 @@ from wallcast.scene.scene import Scene
 
 MOST_REPEATER_PLACES = 3600  # fewer candidates than for base stations, as each must also be mapped to all the others
 
-# Samples. More of them hide fewer holes, but every move of the search takes longer.
-SAMPLES, SAMPLES_A_FLOOR = 10_000, 4000  # the usual number is the larger of these
-CLOSE_SAMPLES = 100_000  # the most on one floor, where the candidates are few enough to afford them
-CLOSE_PAIRS = 20_000_000  # the most candidates x samples a floor in that case, which bounds the memory
-SMALL_GRID_PAIRS = CLOSE_PAIRS / 4  # a grid with no more pairs at the usual number counts as few candidates
-MOST_HIDDEN_CELLS = SAMPLES / 2  # that are added as samples; more would slow the search as a whole
-RESAMPLINGS = 4  # further searches with such cells added, divided by the floors since each then costs more
+RESAMPLINGS = 4  # further searches with hidden holes as samples, divided by the floors since each then costs more
 
 # Effort. More moves find a smaller design more often, and take longer in proportion.
 QUICK, MODERATE, THOROUGH = 1500, 3000, 6000  # moves a device in one run of annealing
@@ -50,9 +44,6 @@ MOST_STALLS = 3  # attempts in a row that help too little, before the target is 
 SHED_ONE_IN = 8  # devices at a time, so that a large design is not annealed at every size
 SIZES_OFFERED = 3  # the smallest that hold at the samples are tried on the full map; each costs a map
 
-# Shares of the time limit at which a stage stops, to leave time for those after it.
-TABLES_TIME, SEARCH_TIME, OFF_GRID_TIME = 0.5, 0.85, 0.9
-
 # Moving off the grid. More places and moves gain a little coverage, and each place costs a map.
 NEAR_MISS = 0.015  # of a target's cells: moves off the grid may make that up
 OFF_GRID_PITCHES = 1.2  # how far a device may move: just past its neighbours on the grid
@@ -65,8 +56,6 @@ PATCH_ROUNDS = 4  # each adds devices, and then looks at the full map again
 PATCH_HOLES = 24  # the largest get candidates of their own
 PATCH_REACH_M, PATCH_PLACES = 1.5, 8  # round each of those holes, near enough to be mostly in its room
 PATCH_SPOTS = 128  # of the grid as well, which may relay or serve several holes
-
-WORTH_A_DEVICE = 0.001  # of a floor; where the target is out of reach, a device that covers less is dropped
 
 # The margin is widened by asking for this much more than it has: a larger step gains more, but is met less often.
 WIDER_ON_GRID_DB, WIDER_OFF_GRID_DB = 0.5, 0.2
@@ -115,22 +104,6 @@ def place(
     return replace(placement, warnings=(*doubts, *warnings))
 
 
-def problem_of(
-    request: PlacementRequest,
-    spots: Candidates,
-    progress: Progress,
-    enough: search.Stop,
-    among: Masks | None = None,
-    sure: Masks | None = None,
-) -> Problem:
-    """Return the problem over these candidates, with as many samples as their number allows."""
-    floors = len(request.scene.building.levels)
-    close = min(CLOSE_SAMPLES * math.sqrt(floors), CLOSE_PAIRS * floors / len(spots.spots))
-    usual = max(SAMPLES, SAMPLES_A_FLOOR * floors)
-    most = usual if spots.grid and len(spots.spots) * usual > SMALL_GRID_PAIRS else max(close, usual)
-    return build(request, spots, sampled(request.layout, int(most), among, sure), progress, enough)
-
-
 class _Planner:
     """Runs the stages of the search at the samples, and keeps the design that is best on the full map."""
 
@@ -172,15 +145,11 @@ class _Planner:
             len(self._problem.spots),
             self._problem.samples.size,
             greedy_count,
-            tuple(self._holes()),
+            tuple(holes.left_by(self._best, self._limit.was_reached, self._diagnosed)),
             self._limit.was_reached,
         )
 
-    def _holes(self) -> list[holes.Hole]:
-        if self._best.covers:
-            return []
-        if self._limit.was_reached:
-            return holes.unexplained(self._best)
+    def _diagnosed(self) -> list[holes.Hole]:
         return holes.diagnosed(self._best, self._problem, self._why_no_more())
 
     def _why_no_more(self) -> str:

@@ -15,7 +15,7 @@ from wallcast.placement import loops
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.reach import ReachFinder
 from wallcast.placement.request import PlacementRequest
-from wallcast.placement.samples import EMPTY, TILE, Samples
+from wallcast.placement.samples import EMPTY, TILE, Masks, Samples, sampled
 from wallcast.placement.tables import NO_LINK, Arrangement, SearchTables
 from wallcast.plumbing.progress import Progress
 from wallcast.scene.devices import Repeater
@@ -26,6 +26,13 @@ NEIGHBOURS = 48  # that a short step chooses among: on a grid, those within abou
 AT_ONCE = 64  # candidates between two looks at the clock
 MOST_ZONE_EMPHASIS = 10.0  # so that a tiny zone cannot drown out the rest of the building
 TEST_POINT_SHARE = 0.1  # of its area, which a test point that fails is counted as
+
+# Samples. More of them hide fewer holes, but every move of the search takes longer.
+SAMPLES, SAMPLES_A_FLOOR = 10_000, 4000  # the usual number is the larger of these
+CLOSE_SAMPLES = 100_000  # the most on one floor, where the candidates are few enough to afford them
+CLOSE_PAIRS = 20_000_000  # the most candidates x samples a floor in that case, which bounds the memory
+SMALL_GRID_PAIRS = CLOSE_PAIRS / 4  # a grid with no more pairs at the usual number counts as few candidates
+MOST_HIDDEN_CELLS = SAMPLES / 2  # that are added as samples; more would slow the search as a whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +104,22 @@ class Problem:
             return None
         gain_db = loops.cabled_gain_db(self.tables, donor, node)
         return math.ceil(10 * gain_db) / 10 if gain_db < self.tables.rules.gain_db else None
+
+
+def problem_of(
+    request: PlacementRequest,
+    spots: Candidates,
+    progress: Progress,
+    enough: Callable[[], bool],
+    among: Masks | None = None,
+    sure: Masks | None = None,
+) -> Problem:
+    """Return the problem over these candidates, with as many samples as their number allows."""
+    floors = len(request.scene.building.levels)
+    close = min(CLOSE_SAMPLES * math.sqrt(floors), CLOSE_PAIRS * floors / len(spots.spots))
+    usual = max(SAMPLES, SAMPLES_A_FLOOR * floors)
+    most = usual if spots.grid and len(spots.spots) * usual > SMALL_GRID_PAIRS else max(close, usual)
+    return build(request, spots, sampled(request.layout, int(most), among, sure), progress, enough)
 
 
 def build(

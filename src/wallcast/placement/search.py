@@ -17,6 +17,7 @@ Found = TypeVar("Found")
 RUNS = 2  # of annealing, side by side, whatever the number of cores, so that every machine gives the same answer
 MOVES_AT_ONCE = 5000  # between two looks at the clock
 HOPELESS_DEVICES = 200  # a floor; growing stops if the shortfall would take more devices like the last one
+WORTH_A_DEVICE = 0.001  # of a floor; where the target is out of reach, a device that covers less is dropped
 
 # A temperature is the loss that a move may cause and still be taken fairly often, as a share of one device's cells.
 MELTED = 1.0  # forgets the start, and so can get round the bad loops that bar every short way from it

@@ -8,9 +8,9 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def first_few(names: Sequence[str], most: int) -> str:
+def first_few(names: Sequence[str], most: int, between: str = ", ") -> str:
     """List at most so many names, as in "A, B and more"."""
-    return ", ".join(names[:most]) + (" and more" if len(names) > most else "")
+    return between.join(names[:most]) + (" and more" if len(names) > most else "")
 
 
 def shortened(text: str, most: int) -> str:

@@ -1,5 +1,6 @@
 """report.html: all that a client needs to judge a plan."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import PurePath
@@ -11,12 +12,14 @@ from wallcast import __version__
 from wallcast.building.reading import Reading
 from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.assumptions import assumptions, radio_text
+from wallcast.coverage.network import Signal
 from wallcast.coverage.verdict import confidence_text, verdict
 from wallcast.propagation.budget import directions
 from wallcast.render.charts import distribution_png
 from wallcast.report import tables
 from wallcast.report.document import Document
 from wallcast.scene.drawing import Role
+from wallcast.scene.scene import Scene
 from wallcast.settings.mentions import in_plain_words
 
 MOST_ROOMS = 200  # of a building with more, only those that fall short are listed
@@ -118,4 +121,16 @@ def _budgets(page: Document, assessment: Assessment) -> None:
             "Behind an amplifier, a mobile needs the highest of three levels: the target's, that for its SNR, and that "
             "at which the station hears it in turn. Each includes any fade margin."
         )
-        page.table(*tables.amplified_budget_table(amplified, scene))
+        page.table(*_amplified_budget_table(amplified, scene))
+
+
+def _amplified_budget_table(signals: Sequence[Signal], scene: Scene) -> tables.TextTable:
+    """List what each repeater and service antenna sends, what a mobile needs from it, and the path loss between."""
+    rows = []
+    for one in signals:
+        eirp_dbm = one.radiator.power_dbm + one.radiator.antenna.peak_dbi - one.radiator.antenna.cable_loss_db
+        needs_dbm = scene.needed_dbm, one.for_snr_dbm, one.for_uplink_dbm
+        figures = eirp_dbm, *needs_dbm, eirp_dbm + scene.physics.receiver_gain_dbi - max(needs_dbm)
+        rows.append((one.radiator.name, *(f"{value:.1f}" if math.isfinite(value) else "fails" for value in figures)))
+    needs = "For the target (dBm)", "For the SNR (dBm)", "For the uplink (dBm)"
+    return ("Device", "EIRP (dBm)", *needs, "Largest path loss (dB)"), rows, "<>>>>>"

@@ -1,14 +1,11 @@
 """The tables that the terminal and the report share, made from a result's plain data."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 from wallcast.coverage.kinds import MAP_KINDS
-from wallcast.coverage.network import Signal
 from wallcast.coverage.verdict import percent_text
 from wallcast.plumbing.phrases import counted, shortened
-from wallcast.scene.scene import Scene
 
 TextTable = tuple[Sequence[str], Sequence[Sequence[str]], str]  # the header, the rows, and < or > for each column
 
@@ -106,18 +103,6 @@ def budget_table(title: str, down: dict[str, float], up: dict[str, float]) -> Te
         for key, label in BUDGET_LINES.items()
     ]
     return (title, "Downlink", "Uplink"), rows, "<>>"
-
-
-def amplified_budget_table(signals: Sequence[Signal], scene: Scene) -> TextTable:
-    """List what each repeater and service antenna sends, what a mobile needs from it, and the path loss between."""
-    rows = []
-    for one in signals:
-        eirp_dbm = one.radiator.power_dbm + one.radiator.antenna.peak_dbi - one.radiator.antenna.cable_loss_db
-        needs_dbm = scene.needed_dbm, one.for_snr_dbm, one.for_uplink_dbm
-        figures = eirp_dbm, *needs_dbm, eirp_dbm + scene.physics.receiver_gain_dbi - max(needs_dbm)
-        rows.append((one.radiator.name, *(f"{value:.1f}" if math.isfinite(value) else "fails" for value in figures)))
-    needs = "For the target (dBm)", "For the SNR (dBm)", "For the uplink (dBm)"
-    return ("Device", "EIRP (dBm)", *needs, "Largest path loss (dB)"), rows, "<>>>>>"
 
 
 def figure_tables(record: dict[str, Any]) -> tuple[TextTable, TextTable]:

@@ -1,6 +1,8 @@
 """The devices of a site: transmitters, repeaters, donor antennas, and the parts of distributed antennas."""
 
 import os
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, fields
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -236,6 +238,12 @@ def mount_of(device: DonorAntenna | Component | Repeater, building: "Building") 
     if isinstance(device, DonorAntenna):
         on_roof = building.is_open_above((device.x, device.y), device.level) if device.roof is None else device.roof
     return Transmitter(device.x, device.y, power_dbm=0, level=device.level + on_roof, height_m=device.height_m)
+
+
+def check_names_differ(names: Iterable[str]) -> None:
+    """Refuse a name that two devices share, as devices name what feeds them."""
+    if twice := [name for name, uses in Counter(names).items() if uses > 1]:
+        raise WallcastError(f'Two devices are named "{twice[0]}". Give each its own name.')
 
 
 def stated_fields(device: Device) -> dict[str, Any]:

@@ -1,16 +1,14 @@
 """A site with every default filled in: what the maps, the placement and the calibration work on."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from wallcast.errors import WallcastError
 from wallcast.radio.link import Link
 from wallcast.radio.physics import Physics
 from wallcast.radio.repeater import RepeaterLimits, Rules
 from wallcast.scene.building import Building
 from wallcast.scene.catalogue import ANTENNA, Catalogue, usual_catalogue
-from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter
+from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter, check_names_differ
 from wallcast.scene.goal import Goal
 from wallcast.settings.site import check_settings_in, default_of
 
@@ -37,8 +35,7 @@ class Scene:
 
     def __post_init__(self) -> None:
         check_settings_in(self)
-        if twice := [name for name, count in Counter(device.name for device in self.devices).items() if count > 1]:
-            raise WallcastError(f'Two devices are named "{twice[0]}". Give each its own name.')
+        check_names_differ(device.name for device in self.devices)
 
     @property
     def donors_in_use(self) -> list[DonorAntenna]:

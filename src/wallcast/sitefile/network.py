@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -11,7 +11,7 @@ from wallcast.errors import WallcastError, checked_choice, checked_number
 from wallcast.plumbing.phrases import first_few
 from wallcast.plumbing.text import printable
 from wallcast.scene.catalogue import AMPLIFIER, ANTENNA, Coupler
-from wallcast.scene.devices import Component, DonorAntenna, mount_of, stated_fields
+from wallcast.scene.devices import Component, DonorAntenna, check_names_differ, mount_of, stated_fields
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
 from wallcast.settings.site import OF_AN_ANTENNA
@@ -28,8 +28,7 @@ def components_of(
 
     Each entry has a name, and comes with its ``antenna`` and ``height_m``. The scene has the donor antennas.
     """
-    if twice := [name for name, uses in Counter(entry.name for entry, _ in entries).items() if uses > 1]:
-        raise WallcastError(f'Two devices are named "{twice[0]}". Give each its own name.')
+    check_names_differ(str(entry.name) for entry, _ in entries)
     by_parent = defaultdict(list)
     for entry, service in entries:
         by_parent[printable(entry.parent)].append((entry, service))

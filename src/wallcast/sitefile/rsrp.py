@@ -36,7 +36,10 @@ def rsrp_warnings(site_file: SiteFile, link: Link) -> list[str]:
 
 
 def reread_warnings(before: SiteFile, old_link: Link, after: SiteFile, link: Link) -> list[str]:
-    """Return a warning if a change of settings has changed what the levels that it left alone mean."""
+    """Return a warning if a change of settings has changed the meaning of a site file's own levels.
+
+    That is from RSRP to the channel's power, or back. The site file and its link are given before and after the change.
+    """
     was, now = are_rsrp(before, old_link), are_rsrp(after, link)
     old, new = ({(key, getattr(table, key)) for table, key in _levels_in(one)} for one in (before, after))
     has_answered = before.rsrp is None and after.rsrp is not None

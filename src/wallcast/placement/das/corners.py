@@ -5,7 +5,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 
-from wallcast.placement.candidates import WRITTEN_TO_M
+from wallcast.placement.candidates import as_written
 from wallcast.placement.das.routes import lattice_turn
 from wallcast.placement.tables import Floats
 from wallcast.scene.building import Building
@@ -16,8 +16,8 @@ SAME_LENGTH_M = 0.03  # two ways that differ by less do so only by rounding
 
 
 def spot_at(building: Building, point_m: Floats, level: int) -> Spot:
-    """Return a point in the drawing's coordinates, rounded as it will be written."""
-    x, y = (building.frame.to_drawing(point_m).round(building.frame.decimals(WRITTEN_TO_M)) + 0.0).tolist()
+    """Return a point in metres as a spot on a level, as a site file will hold it."""
+    x, y = as_written(building, point_m).tolist()
     return Spot(x, y, level)
 
 

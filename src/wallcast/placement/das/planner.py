@@ -20,11 +20,12 @@ from wallcast.placement.das.causes import explained_holes
 from wallcast.placement.das.options import amplifier_rows, antenna_options
 from wallcast.placement.das.search import NO_ANTENNAS, AntennaSearch
 from wallcast.placement.das.trials import MOST_STALLS, QUICK, RESTARTS, THOROUGH, Trial, TrialSearch
-from wallcast.placement.limit import Limit
-from wallcast.placement.planner import MOST_HIDDEN_CELLS, SEARCH_TIME, TABLES_TIME, WORTH_A_DEVICE, problem_of
+from wallcast.placement.limit import SEARCH_TIME, TABLES_TIME, Limit
+from wallcast.placement.problem import MOST_HIDDEN_CELLS, problem_of
 from wallcast.placement.request import PlacementRequest
 from wallcast.placement.result import Placement
 from wallcast.placement.samples import Masks
+from wallcast.placement.search import WORTH_A_DEVICE
 from wallcast.plumbing.progress import Progress
 from wallcast.radio import repeater as chain
 from wallcast.radio.materials import serves
@@ -113,11 +114,8 @@ class _AntennaPlanner:
         head = amplifier_rows(self._first_cabling)[0]
         if max(head[chain.FOR_SNR], head[chain.FOR_UPLINK]) < math.inf:
             self._most_coverage(count) if count else self._fewest()
-        found = []
-        if not self._best.covers and self._limit.was_reached:
-            found = holes.unexplained(self._best)
-        elif not self._best.covers:
-            found = explained_holes(self._best, self._problem, head, everywhere, bool(count))
+        explain = partial(explained_holes, self._best, self._problem, head, everywhere, bool(count))
+        found = holes.left_by(self._best, self._limit.was_reached, explain)
         return Placement(
             self._before,
             self._best,

@@ -12,9 +12,9 @@ from wallcast.placement.das.options import amplifier_rows
 from wallcast.placement.das.routes import RouteTree
 from wallcast.placement.das.search import AntennaSearch
 from wallcast.placement.das.taps import Antennas
-from wallcast.placement.limit import Limit
-from wallcast.placement.planner import SEARCH_TIME, WORTH_A_DEVICE
+from wallcast.placement.limit import SEARCH_TIME, Limit
 from wallcast.placement.request import PlacementRequest
+from wallcast.placement.search import WORTH_A_DEVICE
 from wallcast.placement.tables import Floats
 from wallcast.plumbing.phrases import counted
 from wallcast.plumbing.progress import Progress
@@ -59,7 +59,7 @@ class Trial(NamedTuple):
 
 
 class TrialSearch:
-    """The stages of the search. Each takes a trial and returns another."""
+    """Grows, shrinks and anneals trial designs of distributed antennas, and charges their moves to one budget."""
 
     def __init__(self, request: PlacementRequest, limit: Limit, progress: Progress) -> None:
         self._request, self._limit, self._progress = request, limit, progress
