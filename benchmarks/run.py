@@ -12,6 +12,7 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
+import areas
 import ezdxf
 import features
 import numba
@@ -139,6 +140,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         against_peers(Path(scratch))
         features.run(Path(scratch), *plans.office(*SIZE_M, ROOM_M), SOURCE)
+        areas.run(Path(scratch), *plans.office(*SIZE_M, ROOM_M), SOURCE)
         loading(Path(scratch), [Path(name) for name in sys.argv[1:]])
         commands(Path(scratch))
     sys.exit(bool(missed))

@@ -69,7 +69,7 @@ def test_walls(block, a, b, level, light, regular):
 
 
 def test_a_low_wall_keeps_its_height(block):
-    assert [(height_m, round(walls.length_m.sum())) for height_m, walls in block.floor(0).tiers[:-1]] == [(1.1, 4)]
+    assert [(height_m, round(walls.length_m.sum())) for _, height_m, walls in block.floor(0).tiers[:-1]] == [(1.1, 4)]
 
 
 def test_a_hole_in_a_slab_is_a_stairwell_if_it_has_stairs(block):

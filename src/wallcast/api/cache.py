@@ -17,7 +17,7 @@ from wallcast.sitefile.plan import READING_KEYS, building_of, read_plan
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.sheets import SheetCache
 
-_PHYSICS_KEYS = {"model", "bands", "receiver_height_m", "receiver_gain_dbi"}
+_BUILDING_KEYS = {"attenuation_areas", "model", "bands", "receiver_height_m", "receiver_gain_dbi"}
 
 
 class SiteCache:
@@ -35,7 +35,7 @@ class SiteCache:
     def building(self, site_file: SiteFile, file_warnings: Sequence[str] = ()) -> Building:
         """Return the site's building, with its physics."""
         reading = self.reading(site_file)
-        key = site_file.model_dump_json(include={*READING_KEYS, *_PHYSICS_KEYS}), tuple(file_warnings)
+        key = site_file.model_dump_json(include={*READING_KEYS, *_BUILDING_KEYS}), tuple(file_warnings)
         return self._once("building", key, lambda: building_of(reading, site_file, file_warnings))
 
     def corrections(self, path: str, unsaved: bytes, building: Building) -> StoredCorrections:

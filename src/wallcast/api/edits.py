@@ -12,13 +12,22 @@ from wallcast.api.overrides import antenna_settings
 from wallcast.errors import WallcastError, checked_numbers
 from wallcast.exchange.transmitters import read_transmitters
 from wallcast.plumbing.toml import Section
+from wallcast.scene.absorbers import AttenuationArea
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.catalogue import ANTENNA
 from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter, stated_fields
 from wallcast.scene.goal import Zone
 from wallcast.settings.site import OF_AN_ANTENNA
 from wallcast.sitefile.names import NAME_PREFIXES, named_entries, with_names
-from wallcast.sitefile.schema import ComponentEntry, DonorEntry, RepeaterEntry, SiteFile, TransmitterEntry, ZoneEntry
+from wallcast.sitefile.schema import (
+    AttenuationEntry,
+    ComponentEntry,
+    DonorEntry,
+    RepeaterEntry,
+    SiteFile,
+    TransmitterEntry,
+    ZoneEntry,
+)
 
 _DEVICE_LISTS = ("transmitters", "donors", "network", "repeaters")
 _FED_BY = {"donors": "station", "network": "parent", "repeaters": "donor"}  # by list, the key that names what feeds it
@@ -39,7 +48,19 @@ def entry_of(thing: Any) -> tuple[str, Any]:
             "name": str(thing.name) or None,
         }
         return "zones", ZoneEntry.model_validate(keys | {"levels": list(thing.levels or ()) or None})
-    raise WallcastError(f"{thing!r} cannot be added to a site. Give a Transmitter, Repeater, DonorAntenna or Zone.")
+    if isinstance(thing, AttenuationArea):
+        loss = thing.db_per_m
+        return "attenuation_areas", AttenuationEntry(
+            polygon=[list(corner) for corner in thing.polygon],
+            db_per_m={str(mhz): float(db) for mhz, db in loss.items()} if isinstance(loss, Mapping) else float(loss),
+            name=str(thing.name) or None,
+            height_m=thing.height_m,
+            base_m=thing.base_m or None,
+            levels=list(thing.levels or ()) or None,
+        )
+    raise WallcastError(
+        f"{thing!r} cannot be added to a site. Give a Transmitter, Repeater, DonorAntenna, Zone or AttenuationArea."
+    )
 
 
 def _keys_of(device: Transmitter | Repeater | DonorAntenna) -> dict[str, Any]:

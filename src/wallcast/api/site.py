@@ -18,6 +18,7 @@ from wallcast.errors import WallcastError
 from wallcast.export.walls_geojson import walls_geojson
 from wallcast.plumbing.phrases import counted
 from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
+from wallcast.scene.absorbers import AttenuationArea
 from wallcast.scene.building import Building
 from wallcast.scene.catalogue import ANTENNA
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
@@ -118,11 +119,11 @@ class Site(Result):
         """The zones, a later one winning over an earlier."""
         return tuple(zone_area.zone for zone_area in self.scene.goal.zones)
 
-    def add(self, *things: Transmitter | Repeater | DonorAntenna | Zone) -> "Site":
-        """Return the site with more devices or zones.
+    def add(self, *things: Transmitter | Repeater | DonorAntenna | Zone | AttenuationArea) -> "Site":
+        """Return the site with more devices, zones or attenuation areas.
 
         Args:
-            *things: Transmitters, repeaters, donor antennas and zones. What they leave out is the site's setting.
+            *things: Any number of those. What a device leaves out is the site's setting.
 
         Example:
             >>> site = wallcast.load_site("floorplans/office.toml")
@@ -133,13 +134,13 @@ class Site(Result):
         return Site(draft.changed(edits.with_added(draft.site_file, things)))
 
     def remove(self, name: str) -> "Site":
-        """Return the site without one device or zone.
+        """Return the site without one device, zone or attenuation area.
 
         The repeaters that a repeater fed move to its own donor. All that any other device fed goes with it, and
         a warning says so.
 
         Args:
-            name: The name of the device or zone.
+            name: Its name.
 
         Example:
             >>> wallcast.load_site("floorplans/office.toml").remove("Reception").transmitters

@@ -10,7 +10,7 @@ from wallcast.building.scale.units import Scale
 from wallcast.building.segments import Floats
 from wallcast.building.sheet import framing
 from wallcast.building.sheet.parts import Part
-from wallcast.radio.materials import Materials
+from wallcast.radio.materials import MaterialLoss, Materials
 from wallcast.scene.drawing import Text
 from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
@@ -48,6 +48,7 @@ class Reading:
     sheet: Sheet = field(default_factory=Sheet)
     # For each stacked level, the frame that takes its metres back to where that floor is drawn.
     drawn_frames: dict[int, Frame] = field(default_factory=dict)
+    materials: Mapping[str, MaterialLoss] = field(default_factory=dict)  # the losses that the file itself gives
 
     @property
     def all_doubts(self) -> list[str]:

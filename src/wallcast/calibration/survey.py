@@ -79,7 +79,7 @@ def folds(building: Building, measurements: Measurements) -> Ints:
 class TracedMeasurements(Measurements):
     """Measurements with what lies on the direct path to each, which is all that a fit needs of the building."""
 
-    free_dbm: Floats  # in free space, with the transmitter's power and both antennas
+    free_dbm: Floats  # in free space less any attenuation areas, with the transmitter's power and both antennas
     decades: Floats  # of the distance in metres
     walls: Floats  # [measurement, material]: counts
     floors: Floats  # the slabs crossed
@@ -110,6 +110,7 @@ def traced(
             )
             walls[some, material] = paths.walls_db
         free_dbm[some] = source.power_dbm + gain_db + gain_dbi - free_space_db(paths.distance_m, source.frequency_mhz)
+        free_dbm[some] -= paths.areas_db
         decades[some] = np.log10(np.maximum(paths.distance_m, physics.model.nearest_m(source.frequency_mhz)))
         floors[some] = paths.floors
     return TracedMeasurements(**vars(measurements), free_dbm=free_dbm, decades=decades, walls=walls, floors=floors)

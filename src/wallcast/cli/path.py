@@ -49,6 +49,8 @@ def _rows(path: "wallcast.PathLoss") -> list[tuple[str, str]]:
         rows.append((f"{what} after {wall.distance_m:.2f} m, at {where}", f"{wall.loss_db:.2f}"))
     if model.diminishing_db:
         rows.append(("Diminishing wall loss", f"{-traced.diminished_db:.2f}"))
+    if traced.areas_db:
+        rows.append(("Within attenuation areas", f"{traced.areas_db:.2f}"))
     if traced.floors:
         rows.append((f"Floors crossed: {traced.floors}", f"{traced.floors_db:.2f}"))
     counts = [f"{count} {name}" for name, count in path.wall_counts.items() if count or name in (LIGHT, REGULAR)]

@@ -112,14 +112,16 @@ def _antenna_text(antenna: Antenna) -> str:
     return ", ".join(parts)
 
 
+def _span_text(values: list[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end:g}" for end in (min(values), max(values))))
+
+
 def _losses_text(physics: Physics, materials: list[str], frequencies_mhz: list[float]) -> str:
     """List the loss of each material over these frequencies, and where it comes from unless it is the default."""
     by_source = defaultdict(list)
     for name in materials:
         loss = physics.materials[name]
-        losses_db = [round(loss.db(mhz), 2) for mhz in frequencies_mhz]
-        least, most = min(losses_db), max(losses_db)
-        value = f"{least:g}" if least == most else f"{least:g} to {most:g}"
+        value = _span_text([round(loss.db(mhz), 2) for mhz in frequencies_mhz])
         source = "" if loss is DEFAULTS.get(name) else f" (from {loss.source})"
         by_source[source].append(f"{'Lf' if name == FLOOR else name} {value} dB")
     return ", ".join(", ".join(items) + source for source, items in by_source.items())
@@ -159,6 +161,9 @@ def _band_text(scene: Scene, physics: Physics, frequencies_mhz: list[float]) -> 
         parts = ["a wall or slab only ends the line of sight"]
     else:
         parts = ["the plan's walls do not enter it"]
+    if model.counts_walls and (areas := [one for floor in building.floors.values() for one in floor.absorbers]):
+        losses_db = [round(loss.db(mhz), 2) for loss in {one.loss for one in areas} for mhz in frequencies_mhz]
+        parts.append(f"{counted(len(areas), 'attenuation area')} of {_span_text(losses_db)} dB/m")
     if model.counts_walls or model.constant_db:
         parts.append(f"Lc {model.constant_db:g} dB")
     if has_slabs:

@@ -18,6 +18,7 @@ from wallcast.propagation.levels import Map
 from wallcast.scene.catalogue import Coupler
 from wallcast.scene.devices import Component, Device, Repeater
 from wallcast.scene.frame import Frame
+from wallcast.scene.picture import Backdrop
 from wallcast.scene.scene import Scene
 from wallcast.scene.shapes import area_of, polygons_in
 
@@ -40,7 +41,7 @@ def dxf_files(maps: MapSet) -> dict[str, bytes]:
     for level in maps.assessment.floors:
         picture_name = f"{maps.name(level)}.plan.jpg"
         files[f"{maps.name(level)}.dxf"] = _dxf(maps.assessment, level, maps.frame_of(level), picture_name)
-        if backdrop := maps.assessment.scene.building.floor(level).backdrop:
+        if backdrop := _picture_under(maps.assessment.scene, level, maps.frame_of(level)):
             files[picture_name] = backdrop.jpeg
     return files
 
@@ -76,6 +77,11 @@ def geojson_files(maps: MapSet) -> dict[str, bytes]:
     head = json.dumps({"type": "FeatureCollection", **({"crs": maps.reading.crs} if maps.reading.crs else {})})
     text = head[:-1] + ', "features": [\n' + ",\n".join(map(json.dumps, features)) + "\n]}\n"
     return {f"{maps.stem}.geojson": text.encode()}
+
+
+def _picture_under(scene: Scene, level: int, frame: Frame) -> Backdrop | None:
+    """Return the picture that a floor was read from, unless it was turned: the overlay lies as it was drawn."""
+    return scene.building.floor(level).backdrop if frame.turn == 1 else None
 
 
 def _kind_of(scene: Scene, device: Device) -> str:
@@ -125,7 +131,7 @@ def _dxf(assessment: Assessment, level: int, frame: Frame, picture_name: str) ->
         for ring in shapely.get_rings(polygons_in(area)):
             space.add_lwpolyline(frame.to_drawing(ring.coords)[:-1].tolist(), "xy", close=True, dxfattribs=layer)
 
-    if backdrop := scene.building.floor(level).backdrop:
+    if backdrop := _picture_under(scene, level, frame):
         low, high = frame.to_drawing(backdrop.box).reshape(2, 2)
         picture = document.add_image_def(picture_name, Image.open(io.BytesIO(backdrop.jpeg)).size)
         space.add_image(picture, low.tolist(), (high - low).tolist(), dxfattribs=on("PLAN"))

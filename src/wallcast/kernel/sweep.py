@@ -10,6 +10,7 @@ from wallcast.kernel.beam import Beam, add_beam, scratch_for
 from wallcast.kernel.edges import COLUMN_STEP, DIVISOR, END_ROW, FIRST_ROW, OFFSET, REMAINDER_STEP, SLOPE, WEIGHT, Edges
 from wallcast.kernel.lattice import STEPS_PER_M, Grid
 from wallcast.kernel.threads import share_out
+from wallcast.kernel.volumes import Shades, add_volumes
 
 BAND_ROWS = 64  # fewer pay more for setting up each edge; more fall out of the cache
 Floats = NDArray[np.float32]
@@ -31,12 +32,13 @@ class Falloff(NamedTuple):
 
 
 class Field(NamedTuple):
-    """All that is needed to work out one source's value at every cell: walls, slabs, antenna and distance."""
+    """All that is needed to work out one source's value at every cell: walls, slabs, volumes and so on."""
 
     walls: Edges
     scale: float  # S in S ln(1 + W / S), which replaces their sum W; 0 for the plain sum
     slabs: Edges  # their sum is an index into ``slab_weights``
     slab_weights: NDArray[np.int32]
+    shades: Shades
     beam: Beam
     falloff: Falloff
 
@@ -118,10 +120,11 @@ def _shade_row(sums: NDArray[np.int32], dx: Floats, dy: float, falloff: Falloff,
 @njit(cache=True, nogil=True)
 def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, out: Floats) -> None:
     """Fill one thread's share of the bands of ``out`` with the field's values."""
-    walls, scale, slabs, slab_weights, beam, falloff = field
+    walls, scale, slabs, slab_weights, shades, beam, falloff = field
     width = grid.columns
     steps, sums, dx = np.zeros(BAND_ROWS * width, np.int32), np.empty(width, np.int32), np.empty(width, np.float32)
     slab_steps = np.zeros(BAND_ROWS * width if len(slabs.table) else 0, np.int32)
+    shares_within = np.zeros(width if len(shades.limits) else 0, np.float32)
     scratch = scratch_for((grid.x0 - falloff.x) / STEPS_PER_M, grid.pitch / STEPS_PER_M, width)
     for column in range(width):
         dx[column] = (grid.x0 + column * grid.pitch - falloff.x) / STEPS_PER_M
@@ -142,6 +145,8 @@ def _sweep_field(share: int, shares: int, field: Field, grid: Grid, keep: bool, 
                 _diminish(sums, scale, even)
             if slabs_vary:
                 _add_slabs(slab_steps[at:], slab_count, slab_weights, sums)
+            if len(shades.limits):
+                add_volumes(shades, dx, dy, falloff.rise_m, grid.pitch / STEPS_PER_M, shares_within, sums)
             if len(beam.by_azimuth):
                 add_beam(beam, dx, dy, falloff.rise_m, scratch, sums)
             _shade_row(sums, dx, dy, falloff, keep, out[row])

@@ -9,6 +9,7 @@ from wallcast.kernel import points, sweep
 from wallcast.kernel.beam import NO_BEAM, Beam, table_angles_deg
 from wallcast.kernel.edges import Edges, joined, polygon_edges, shadow_edges
 from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
+from wallcast.kernel.volumes import NO_SHADES, Volumes, shades_of, weights_a_metre
 from wallcast.propagation.slope import Slope, slope
 from wallcast.radio.models import Model, Paths
 from wallcast.radio.patterns import Pattern
@@ -31,6 +32,15 @@ def wall_millidb(physics: Physics, walls: Walls, frequency_mhz: float) -> Ints:
     return np.array([round(MILLI * physics.materials[name].db(frequency_mhz)) for name in names], np.int64)[index]
 
 
+def _volumes(way: Slope, model: Model, frequency_mhz: float) -> Volumes | None:
+    """Return the attenuation areas that the paths may meet, in milli-dB a metre; None if there are none to charge."""
+    parts = []
+    for pieces, stretches in way.absorbers if model.counts_walls else ():
+        if (met := stretches[:, 0] < stretches[:, 1]).any():
+            parts.append((pieces.corners[met], MILLI * pieces.db_per_m(frequency_mhz)[met], stretches[met]))
+    return Volumes(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
+
+
 class Caster:
     """Maps one level from a source. All but the source's x and y is worked out once, so many positions are cheap."""
 
@@ -39,7 +49,7 @@ class Caster:
         model, antenna, mhz = physics.model, source.antenna, source.frequency_mhz
         way = slope(building, source, level, physics.receiver_height_m, model)
         self._model, self._way, self._beam = model, way, _beam(antenna)
-        self._bare = physics.bare_paths(mhz, way.heights_m)
+        self._bare, self._volumes = physics.bare_paths(mhz, way.heights_m), _volumes(way, model, mhz)
         passages = way.passages if model.counts_walls else []
         self._walls = [(walls.mesh, wall_millidb(physics, walls, mhz), stretch) for _, walls, stretch in passages]
         at_1m_db, per_decade_db, self._slab_millidb = _straight_line(
@@ -60,6 +70,7 @@ class Caster:
             float(MILLI * model.diminishing_db),
             slabs,
             self._slab_millidb,
+            shades_of(self._volumes, x, y) if self._volumes else NO_SHADES,
             self._beam,
             sweep.Falloff(x, y, *self._falloff),
         )
@@ -162,8 +173,12 @@ def paths_to(
     for _, slab, along in way.piercings:
         slabs += points.within(slab.mesh, x, y, targets, *along.as_integer_ratio()) != slab.endless
     dx_m, dy_m = (targets - (x, y)).T / STEPS_PER_M
+    distance_m, volumes = np.sqrt(dx_m**2 + dy_m**2 + way.rise_m**2), _volumes(way, physics.model, mhz)
     paths = physics.bare_paths(mhz, way.heights_m)._replace(
-        distance_m=np.sqrt(dx_m**2 + dy_m**2 + way.rise_m**2),
+        distance_m=distance_m,
+        areas_db=distance_m * weights_a_metre(shades_of(volumes, x, y), dx_m.copy(), dy_m.copy()) / MILLI
+        if volumes
+        else 0.0,
         walls_db=millidb / MILLI,
         floors=slabs,
         line_of_sight=obstacles + slabs == 0,

@@ -4,11 +4,14 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import Stretch
 from wallcast.radio.models import Model
+from wallcast.scene.absorbers import AbsorberPieces
 from wallcast.scene.building import Building
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.slabs import Extent
@@ -34,12 +37,13 @@ class Piercing(NamedTuple):
 
 
 class Slope(NamedTuple):
-    """The walls and slabs that paths may meet. Each rises evenly, so it holds for all from one point to one height."""
+    """What paths may meet. Each rises evenly, so it holds for all from one point to one height."""
 
     rise_m: float
     heights_m: tuple[float, float]  # of the two ends, above the lower level's floor
     passages: list[Passage]
     piercings: list[Piercing]
+    absorbers: list[tuple[AbsorberPieces, NDArray[np.float64]]]  # of each floor, with every piece's stretch
 
 
 def slope(building: Building, source: Transmitter, level: int, height_m: float, model: Model) -> Slope:
@@ -54,17 +58,21 @@ def slope(building: Building, source: Transmitter, level: int, height_m: float, 
     start_mm = _clear_of(planes_mm, planes_mm[source.level] + round(source.height_m * 1000))
     end_mm = _clear_of(planes_mm, planes_mm[level] + round(height_m * 1000))
     low_mm, high_mm = sorted((start_mm, end_mm))
-    passages = []
+    passages, absorbers = [], []
     for passed, floor in building.floors.items():
         floor_mm, ceiling_mm = planes_mm[passed], planes_mm.get(passed + 1, math.inf)
         if floor_mm >= high_mm or low_mm >= ceiling_mm:
             continue
-        for wall_m, walls in floor.tiers:
+        if floor.absorbers:
+            spans_mm = np.minimum(floor_mm + 1000 * floor.absorber_pieces.heights_m, ceiling_mm)
+            absorbers.append((floor.absorber_pieces, _stretches(start_mm, end_mm, spans_mm)))
+        for base_m, wall_m, walls in floor.tiers:
+            base_mm = floor_mm + round(base_m * 1000)
             top_mm = min(ceiling_mm, floor_mm + round(min(wall_m, ENDLESS_M) * 1000))
-            if low_mm == high_mm < top_mm:
+            if base_mm <= low_mm == high_mm < top_mm:
                 passages.append(Passage(passed, walls, Stretch()))
-            elif max(floor_mm, low_mm) < min(top_mm, high_mm):
-                ends_mm = max(floor_mm, low_mm), int(min(top_mm, high_mm))
+            elif max(base_mm, low_mm) < min(top_mm, high_mm):
+                ends_mm = max(base_mm, low_mm), int(min(top_mm, high_mm))
                 near, far = sorted(abs(at_mm - start_mm) for at_mm in ends_mm)
                 passages.append(Passage(passed, walls, Stretch(near, far, high_mm - low_mm)))
     piercings = [
@@ -78,7 +86,17 @@ def slope(building: Building, source: Transmitter, level: int, height_m: float, 
     ]
     ground_mm = planes_mm[min(level, source.level)]
     heights_m = (start_mm - ground_mm) / 1000, (end_mm - ground_mm) / 1000
-    return Slope((end_mm - start_mm) / 1000, heights_m, passages, sorted(piercings, key=lambda one: one.along))
+    return Slope(
+        (end_mm - start_mm) / 1000, heights_m, passages, sorted(piercings, key=lambda one: one.along), absorbers
+    )
+
+
+def _stretches(start_mm: int, end_mm: int, spans_mm: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the part of a path between two elevations that is within each [span, (bottom, top)], from 0 to 1."""
+    if start_mm == end_mm:
+        return np.outer((spans_mm[:, 0] <= start_mm) & (start_mm < spans_mm[:, 1]), (0.0, 1.0))
+    parts = np.clip((spans_mm - start_mm) / (end_mm - start_mm), 0, 1)
+    return parts if end_mm > start_mm else parts[:, ::-1]
 
 
 def _clear_of(planes_mm: dict[int, int], elevation_mm: int) -> int:

@@ -40,6 +40,7 @@ class Trace:
     constant_db: float
     walls: list[Crossing]
     diminished_db: float  # by which the walls together lose less than their sum
+    areas_db: float  # within attenuation areas
     floors: int
     floors_db: float
     loss_db: float
@@ -71,14 +72,16 @@ def trace(building: Building, physics: Physics, source: Transmitter, target: tup
     loss_db, one_floor_db, bare_db = (
         model.loss_db(some).item() for some in (paths, paths._replace(floors=0), paths._replace(floors=0, walls_db=0))
     )
+    areas_db = np.asarray(paths.areas_db).item()
     shift_db = correction_db(physics, source, b[None], level).item()
     return Trace(
         distance_m=distance_m,
         free_space_db=float(free_space_db(distance_m, source.frequency_mhz)),
-        distance_db=bare_db - model.constant_db,
+        distance_db=bare_db - model.constant_db - areas_db,
         constant_db=model.constant_db,
         walls=sorted(crossings, key=lambda crossing: crossing.distance_m),
         diminished_db=round(sum(crossing.loss_db for crossing in crossings) - (one_floor_db - bare_db), 9) + 0.0,
+        areas_db=areas_db,
         floors=floors,
         floors_db=loss_db - one_floor_db,
         loss_db=loss_db,

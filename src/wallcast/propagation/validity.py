@@ -66,6 +66,8 @@ def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmi
         bare = physics.at(mhz).bare_paths(mhz, (max(source.height_m for source in some), physics.receiver_height_m))
         paths = bare._replace(distance_m=[nearest_m, max(nearest_m, farthest_m)], floors=floors)
         warnings += model_warnings(physics, paths, building.material_names)
+    if not physics.model.counts_walls and any(floor.absorbers for floor in building.floors.values()):
+        warnings.append(f"The model {physics.model.name} counts no walls, and so leaves out the attenuation areas too.")
     if by_frequency and max(by_frequency) > BAND_SLACK * min(by_frequency):
         warnings.append(
             f"The transmitters are on bands from {min(by_frequency):g} to {max(by_frequency):g} MHz, and each cell "

@@ -34,7 +34,7 @@ class MaterialLoss:
             return cls(source, ((1.0, checked_number(name, value, 0, MOST_LOSS_DB)),), (0, np.inf))
         try:
             bands = {float(mhz): db for mhz, db in value.items()}
-        except ValueError:
+        except (ValueError, TypeError):
             bands = {}
         if not bands:
             raise WallcastError(f"{name} is {value!r}. Give a loss for each band in MHz: {{ 900 = 4, 2400 = 7 }}")
@@ -110,6 +110,7 @@ class Materials:
     own: Mapping[str, MaterialLoss] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        vars(self)["own"] = {material_key(name): loss for name, loss in self.own.items()}
         if self.preset is not None:
             vars(self)["preset"] = checked_choice("The material preset", self.preset, PRESETS)
 
@@ -124,5 +125,5 @@ class Materials:
         return [name for name in DEFAULTS | _FALLBACKS | self.chosen if name != FLOOR]
 
     def __getitem__(self, name: str) -> MaterialLoss:
-        """Return the loss of the material with this name."""
-        return self.chosen.get(name) or _FALLBACKS[name]
+        """Return the loss of the material with this name, in any spelling."""
+        return self.chosen.get(key := material_key(name)) or _FALLBACKS[key]

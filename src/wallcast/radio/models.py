@@ -34,6 +34,7 @@ class Paths(NamedTuple):
     floors: ArrayLike = 0
     line_of_sight: ArrayLike = True
     floor_db: float = pathloss.FLOOR_DB
+    areas_db: ArrayLike = 0.0  # lost within attenuation areas
 
 
 Formula = Callable[["Model", Paths], Floats]  # gives the loss in dB, without the model's constant
@@ -81,7 +82,7 @@ def _multi_wall_db(model: "Model", paths: Paths) -> Floats:
     decades = np.log10(np.maximum(distance_m, model.nearest_m(mhz)))
     steeper_db = 10 * (model.value("exponent") - FREE_SPACE_EXPONENT) * decades
     walls_db = scale_db * np.log1p(np.divide(paths.walls_db, scale_db)) if scale_db else paths.walls_db
-    return steeper_db + pathloss.multi_wall_db(
+    return np.add(steeper_db, paths.areas_db) + pathloss.multi_wall_db(
         distance_m, mhz, walls_db, paths.floors, floor_db=paths.floor_db, floor_b=model.floor_b
     )
 

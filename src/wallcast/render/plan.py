@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
@@ -47,7 +48,7 @@ def draw_segments(axes: Axes, frame: Frame, segments_m: np.ndarray, **style: Any
 
 
 def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_db: Mapping[str, float]) -> Legend:
-    """Draw the walls, the openings in the slab and any picture. The legend gives the losses in ``losses_db``."""
+    """Draw the walls, attenuation areas, openings in the slab and any picture. The legend gives ``losses_db``."""
     if floor.backdrop:
         from wallcast.render.backdrop import draw_backdrop  # SciPy's filters are slow to import
 
@@ -55,7 +56,7 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
     walls, pens = floor.walls, []
     others = [name for name in walls.palette[0] if name not in (LIGHT, REGULAR)]
     colours = {LIGHT: palette.light, REGULAR: palette.regular} | dict(zip(others, cycle(palette.others)))
-    low = np.isfinite(walls.height_m)
+    low = np.isfinite(walls.height_m) | (walls.base_m > 0)
     for name, colour in colours.items():
         own = (walls.kind == WALL) & (walls.material == name)
         loss = f", {losses_db[name]:.3g} dB" if name in losses_db else ""
@@ -69,6 +70,11 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
         if chosen.any():
             draw_segments(axes, frame, walls.segments_m[chosen], zorder=4, **style)
             legend[label] = Line2D([], [], label=label, **style)
+    if floor.absorbers:
+        style = {"facecolor": "#00000030", "edgecolor": "#5a3d1e", "linewidth": 0.8}
+        paths = [outline_path(frame, absorber.area) for absorber in floor.absorbers]
+        axes.add_collection(PathCollection(paths, zorder=3.7, **style), autolim=False)
+        legend["Attenuation area"] = Patch(label="Attenuation area", **style)
     if not floor.openings.is_empty:
         style = {"fill": False, "hatch": "xx", "edgecolor": "#888888", "linewidth": 0.6}
         axes.add_artist(PathPatch(outline_path(frame, floor.openings), zorder=3, **style))

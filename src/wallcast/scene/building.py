@@ -45,6 +45,7 @@ class Wall(NamedTuple):
     kind: str  # "wall", "door" or "window"
     thickness_m: float | None  # None where the drawing does not show it
     height_m: float | None  # None for one that reaches the ceiling
+    base_m: float  # the height of its underside
 
 
 class Building:
@@ -108,7 +109,7 @@ class Building:
 
         Returns:
             A value for each straight piece, with ``geometry`` (a shapely line in the drawing's own coordinates),
-            ``material``, ``kind``, ``thickness_m`` and ``height_m``.
+            ``material``, ``kind``, ``thickness_m``, ``height_m`` and ``base_m``.
 
         Example:
             >>> building = wallcast.load_plan("floorplans/office.dxf")
@@ -117,10 +118,12 @@ class Building:
         """
         walls = self._chosen_floor(level).walls
         lines = shapely.linestrings(self.frame.to_drawing(walls.segments_m).reshape(-1, 2, 2))
-        labels = walls.material, walls.kind, walls.thickness_m.tolist(), walls.height_m.tolist()
+        sizes_m = np.column_stack([walls.thickness_m, walls.height_m, walls.base_m]).tolist()
         return [
-            Wall(line, str(material), KINDS[kind], thickness_m or None, height_m if height_m < math.inf else None)
-            for line, material, kind, thickness_m, height_m in zip(lines, *labels, strict=True)
+            Wall(line, str(material), KINDS[kind], thickness_m or None, top_m if top_m < math.inf else None, base_m)
+            for line, material, kind, (thickness_m, top_m, base_m) in zip(
+                lines, walls.material, walls.kind, sizes_m, strict=True
+            )
         ]
 
     def area_m2(self, level: int | None = None) -> float:

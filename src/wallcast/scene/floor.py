@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from wallcast.kernel.lattice import Ints, to_steps
+from wallcast.scene.absorbers import Absorber, AbsorberPieces
 from wallcast.scene.doubts import Doubt
 from wallcast.scene.frame import Pose
 from wallcast.scene.picture import Backdrop
@@ -36,16 +37,23 @@ class Floor:
     signs: Signs = field(default_factory=Signs)
     rooms: tuple[Space, ...] = ()  # they fill its area; none until the walls and voids are final
     doubts: tuple[Doubt, ...] = ()
+    absorbers: tuple[Absorber, ...] = ()
 
     def posed(self, pose: Pose) -> "Floor":
-        """Return the floor turned and shifted. A backdrop cannot be turned, and is then left behind."""
+        """Return the floor turned and shifted."""
         outline, voids, stairwells = shapely.transform([self.outline, self.voids, self.stairwells], pose.applied)
-        walls = replace(self.walls, segments_m=pose.applied(self.walls.segments_m))
-        rooms = tuple(room._replace(area=shapely.transform(room.area, pose.applied)) for room in self.rooms)
-        backdrop = self.backdrop if pose.turn == 1 else None
-        backdrop = backdrop and backdrop._replace(box=tuple(pose.applied(backdrop.box)))
-        signs, doubts = self.signs.posed(pose), tuple(doubt.posed(pose) for doubt in self.doubts)
-        return Floor(walls, outline, self.enclosed, voids, stairwells, self.height_m, backdrop, signs, rooms, doubts)
+        return replace(
+            self,
+            walls=replace(self.walls, segments_m=pose.applied(self.walls.segments_m)),
+            outline=outline,
+            voids=voids,
+            stairwells=stairwells,
+            backdrop=self.backdrop and self.backdrop.posed(pose),
+            signs=self.signs.posed(pose),
+            rooms=tuple(room._replace(area=shapely.transform(room.area, pose.applied)) for room in self.rooms),
+            doubts=tuple(doubt.posed(pose) for doubt in self.doubts),
+            absorbers=tuple(absorber.posed(pose) for absorber in self.absorbers),
+        )
 
     def space_at(self, point_m: NDArray[np.float64]) -> Space | None:
         """Return the room that holds a point, or None where there is no floor."""
@@ -77,10 +85,18 @@ class Floor:
         return rings_of(self.area)
 
     @cached_property
-    def tiers(self) -> list[tuple[float, Walls]]:
-        """Return the walls grouped by their height, as (height, walls)."""
-        heights_m = np.unique(self.walls.height_m).tolist()
-        return [(height_m, self.walls[self.walls.height_m == height_m]) for height_m in heights_m]
+    def tiers(self) -> list[tuple[float, float, Walls]]:
+        """Return the walls grouped by the heights of their base and their top, as (base, top, walls)."""
+        walls = self.walls
+        return [
+            (base_m, top_m, walls[(walls.base_m == base_m) & (walls.height_m == top_m)])
+            for base_m, top_m in sorted(set(zip(walls.base_m.tolist(), walls.height_m.tolist(), strict=True)))
+        ]
+
+    @cached_property
+    def absorber_pieces(self) -> AbsorberPieces:
+        """Return the attenuation areas as the kernel takes them. There must be some."""
+        return AbsorberPieces(self.absorbers)
 
     @cached_property
     def wall_index(self) -> shapely.STRtree:

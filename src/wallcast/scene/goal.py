@@ -63,13 +63,13 @@ class Zone:
         if (self.polygon is None) == (self.room is None and self.kind is None):
             raise WallcastError(f"Say where {called} is: give either a polygon, or a room or a kind of room.")
         if self.polygon is not None:
-            vars(self)["polygon"] = _corners(called, self.polygon)
+            vars(self)["polygon"] = checked_corners(called, self.polygon)
         if self.room is not None and not (isinstance(self.room, str) and self.room.strip()):
             raise WallcastError(f"The room of {called} is {self.room!r}. Give words of a room's name, as text.")
         if self.kind is not None:
             vars(self)["kind"] = checked_choice(f"The kind of {called}", self.kind, ROOM_KINDS)
         if self.levels is not None:
-            vars(self)["levels"] = _levels(called, self.levels)
+            vars(self)["levels"] = checked_levels(called, self.levels)
         for name in ("target_dbm", "coverage_percent"):
             if (value := getattr(self, name)) is not None:
                 vars(self)[name] = SETTINGS[name].checked(value, f"The {name} of {called}")
@@ -85,17 +85,19 @@ class Zone:
         return self.target_dbm is not None or self.coverage_percent is not None
 
 
-def _corners(called: str, polygon: Any) -> tuple[tuple[float, ...], ...]:
+def checked_corners(called: str, polygon: Any) -> tuple[tuple[float, ...], ...]:
+    """Return the corners of the polygon of an area that errors name as ``called``, or refuse it."""
     if isinstance(polygon, shapely.Polygon):
         if polygon.interiors:
-            raise WallcastError(f"The polygon of {called} has a hole. Fill it, and add a later zone for the hole.")
+            raise WallcastError(f"The polygon of {called} has a hole. Cut it in two through the hole.")
         polygon = polygon.exterior.coords[:-1]
     if not hasattr(polygon, "__len__") or len(polygon) < 3:
         raise WallcastError(f"The polygon of {called} is {polygon!r}. Give three or more corners as (x, y).")
     return tuple(checked_numbers(f"a corner of {called}", corner, "X,Y") for corner in polygon)
 
 
-def _levels(called: str, levels: Any) -> tuple[int, ...]:
+def checked_levels(called: str, levels: Any) -> tuple[int, ...]:
+    """Return the floor numbers of an area that errors name as ``called``, or refuse them."""
     if hasattr(levels, "__iter__"):
         numbers = [checked_number(f"A level of {called}", level) for level in levels]
         if all(number.is_integer() for number in numbers):

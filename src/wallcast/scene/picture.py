@@ -1,16 +1,18 @@
 """The pixels of a plan that is a picture, or has one on its page."""
 
+import io
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wallcast.scene.frame import Frame
+from wallcast.scene.frame import Frame, Pose
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+JPEG_QUALITY = 90  # lower blurs the edges of lines
 DARK_PAPER = 128  # of 255
 INK_CONTRAST = 30  # a pixel that differs by more from the paper round it is part of a line
 SAMPLE_STEP_PX, PATCH_SAMPLES = 3, 10  # paper is judged in square patches of this many samples a side
@@ -25,6 +27,20 @@ class Backdrop(NamedTuple):
     def in_metres(self, frame: Frame) -> "Backdrop":
         """Return this backdrop with its box converted from drawing units to the frame's metres."""
         return self._replace(box=tuple(frame.to_metres(self.box).tolist()))
+
+    def posed(self, pose: Pose) -> "Backdrop":
+        """Return this backdrop turned and shifted. A turned picture gets white corners, and so a larger box."""
+        if pose.turn == 1:
+            return self._replace(box=tuple(pose.applied(self.box).tolist()))
+        from PIL import Image  # few floors are turned
+
+        x0, y0, x1, y1 = self.box
+        corners = pose.applied([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+        image = Image.open(io.BytesIO(self.jpeg))
+        image = image.resize((image.width, max(1, round(image.width * (y1 - y0) / (x1 - x0)))))  # square pixels
+        image = image.rotate(pose.turn_deg, Image.Resampling.BILINEAR, expand=True, fillcolor="white")
+        image.save(jpeg := io.BytesIO(), "jpeg", quality=JPEG_QUALITY)
+        return Backdrop(jpeg.getvalue(), (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist()))
 
 
 @dataclass(frozen=True, eq=False)

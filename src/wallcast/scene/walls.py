@@ -26,13 +26,20 @@ class Walls:
     kind: NDArray[np.int64]  # index into KINDS
     thickness_m: NDArray[np.float64]  # 0 where the drawing does not show it
     height_m: NDArray[np.float64]  # infinite for a wall that reaches the ceiling
+    base_m: NDArray[np.float64]  # 0 for one that stands on the floor
 
     @classmethod
     def of(
-        cls, segments_m: Any, thickness_m: Any, material: Any = LIGHT, kind: Any = WALL, height_m: Any = math.inf
+        cls,
+        segments_m: Any,
+        thickness_m: Any,
+        material: Any = LIGHT,
+        kind: Any = WALL,
+        height_m: Any = math.inf,
+        base_m: Any = 0.0,
     ) -> "Walls":
         """Make walls from segments. Each other argument is one value for them all, or an array."""
-        labels = (material, object), (kind, np.int64), (thickness_m, np.float64), (height_m, np.float64)
+        labels = (material, object), (kind, np.int64), *((one, np.float64) for one in (thickness_m, height_m, base_m))
         return cls(segments_m, *(np.full(len(segments_m), label, dtype) for label, dtype in labels))
 
     def __len__(self) -> int:

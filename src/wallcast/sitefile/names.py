@@ -7,7 +7,14 @@ from wallcast.plumbing.toml import Section
 from wallcast.sitefile.schema import SiteFile
 
 # By the file's list.
-NAME_PREFIXES = {"transmitters": "Tx", "donors": "Donor", "network": "Part", "repeaters": "R", "zones": "Zone "}
+NAME_PREFIXES = {
+    "transmitters": "Tx",
+    "donors": "Donor",
+    "network": "Part",
+    "repeaters": "R",
+    "zones": "Zone ",
+    "attenuation_areas": "Area ",
+}
 
 
 def named_entries(site_file: SiteFile, kind: str) -> list[tuple[Any, str]]:

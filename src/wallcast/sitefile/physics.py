@@ -1,5 +1,6 @@
 """From a site file's model, materials and fitted bands to the Physics that predictions use."""
 
+from collections.abc import Mapping
 from dataclasses import fields, replace
 
 from wallcast.errors import WallcastError
@@ -12,8 +13,8 @@ from wallcast.sitefile.schema import SiteFile
 _MODEL_KEYS = [field.name for field in fields(Model)]
 
 
-def physics_of(site_file: SiteFile) -> Physics:
-    """Return the site's physics, without its survey correction."""
+def physics_of(site_file: SiteFile, of_plan: Mapping[str, MaterialLoss] | None = None) -> Physics:
+    """Return the site's physics, without its survey correction. ``of_plan`` are the losses that its plan gives."""
     model, bands = Model(**site_file.model.given(*_MODEL_KEYS)), []
     for band in site_file.bands:
         losses = {
@@ -22,11 +23,11 @@ def physics_of(site_file: SiteFile) -> Physics:
         }
         bands.append(Band(band.low_mhz, band.high_mhz, replace(model, **band.given(*_MODEL_KEYS)), losses))
     receiver = site_file.given("receiver_height_m", "receiver_gain_dbi")
-    return Physics(model, materials_of(site_file), **receiver, bands=tuple(bands))
+    return Physics(model, materials_of(site_file, of_plan), **receiver, bands=tuple(bands))
 
 
-def materials_of(site_file: SiteFile) -> Materials:
-    """Return the site's own wall and slab losses, over those of its material preset."""
+def materials_of(site_file: SiteFile, of_plan: Mapping[str, MaterialLoss] | None = None) -> Materials:
+    """Return the site's own wall and slab losses, over those that its plan gives and those of its material preset."""
     own = {
         material_key(name): MaterialLoss.given(f'The material "{name}"', db) for name, db in site_file.materials.items()
     }
@@ -37,4 +38,4 @@ def materials_of(site_file: SiteFile) -> Materials:
             if name in own:
                 raise WallcastError(f"Both model.{name}_db and materials.{name} are set. Keep one.")
             own[name] = MaterialLoss.given(f"{name}_db", loss_db)
-    return Materials(site_file.material_preset, own)
+    return Materials(site_file.material_preset, {**(of_plan or {}), **own})

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,15 +23,15 @@ from wallcast.plumbing.text import printable
 from wallcast.radio.materials import Materials
 from wallcast.scene.building import STOREY_M, Building, ground_of
 from wallcast.scene.drawing import Drawing
-from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
-from wallcast.scene.shapes import area_of
 from wallcast.scene.walls import DOOR, WINDOW
 from wallcast.settings.site import SETTINGS
+from wallcast.sitefile.areas import on_floors, polygon_of
+from wallcast.sitefile.attenuation import with_attenuation
 from wallcast.sitefile.pages import storey_pages, unread_pages
 from wallcast.sitefile.physics import materials_of, physics_of
 from wallcast.sitefile.positions import in_place
-from wallcast.sitefile.schema import AreaEntry, SiteFile
+from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.sheets import SheetCache, picked, sources_of, units_of
 
 # The keys of a site file that its walls and floors depend on.
@@ -87,26 +87,10 @@ def _finding(progress: Progress, name: str, done: int, count: int) -> Progress:
 
 def building_of(reading: Reading, site_file: SiteFile, file_warnings: Sequence[str] = ()) -> Building:
     """Return the building that was read. ``file_warnings`` are those about the site file itself."""
-    warnings, physics = [*file_warnings, *reading.warnings], physics_of(site_file)
+    floors, misplaced = with_attenuation(reading, site_file)
+    warnings, physics = [*file_warnings, *reading.warnings, *misplaced], physics_of(site_file, reading.materials)
     storey_m, confidence = site_file.storey_m or STOREY_M, reading.confidence
-    return Building(reading.name, reading.frame, reading.floors, warnings, storey_m, physics, reading.sheet, confidence)
-
-
-def check_levels(name: str, entry: AreaEntry, floors: Mapping[int, Floor]) -> None:
-    """Refuse a zone or a void that is on a level that the building does not have."""
-    if unknown := set(entry.levels or ()) - floors.keys():
-        raise WallcastError(f"{name} is on level {min(unknown)}. Choose from the levels {', '.join(map(str, floors))}.")
-
-
-def polygon_of(name: str, entry: AreaEntry, frame: Frame, floors: Mapping[int, Floor]) -> shapely.Geometry:
-    """Return a zone's or a void's polygon in metres."""
-    check_levels(name, entry, floors)
-    return area_of(shapely.make_valid(shapely.Polygon(frame.to_metres(entry.polygon))))
-
-
-def on_floors(polygon: shapely.Geometry, entry: AreaEntry, floors: Mapping[int, Floor]) -> dict[int, shapely.Geometry]:
-    """Return, for each of the entry's levels, the part of its polygon that lies within the outline."""
-    return {level: area_of(polygon.intersection(floors[level].outline)) for level in entry.levels or floors}
+    return Building(reading.name, reading.frame, floors, warnings, storey_m, physics, reading.sheet, confidence)
 
 
 def _traced(drawing: Drawing, source: PlanSource, site_file: SiteFile, materials: Materials) -> Reading:

@@ -27,7 +27,7 @@ def in_place(site_file: SiteFile, sheet: Sheet, frame: Frame) -> SiteFile:
     for edit in site_file.edits:
         (start, end), edit.level = sheet.located(frame, [edit.line[:2], edit.line[2:]], edit.level)
         edit.line = [*start, *end]
-    for area in (*site_file.zones, *site_file.voids):
+    for area in (*site_file.zones, *site_file.voids, *site_file.attenuation_areas):
         if area.polygon:
             corners, level = sheet.located(frame, area.polygon, None)
             area.polygon, area.levels = [list(corner) for corner in corners], area.levels if level is None else [level]

@@ -61,6 +61,16 @@ class VoidEntry(AreaEntry):
     stairs: bool = False
 
 
+class AttenuationEntry(AreaEntry):
+    """One [[attenuation_areas]] entry."""
+
+    polygon: Polygon
+    db_per_m: float | dict[str, float]
+    name: str | None = None
+    height_m: float | None = None
+    base_m: float | None = None
+
+
 class ZoneEntry(AreaEntry):
     """One [[zones]] entry."""
 
@@ -169,6 +179,7 @@ class SiteFile(_Sheet):
     repeater_limits: LimitsEntry = LimitsEntry()
     floors: list[FloorEntry] = []
     voids: list[VoidEntry] = []
+    attenuation_areas: list[AttenuationEntry] = []
     edits: list[EditEntry] = []
     zones: list[ZoneEntry] = []
     mounting_points: list[PointEntry] = []

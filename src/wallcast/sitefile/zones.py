@@ -11,13 +11,12 @@ from wallcast.readers.vocabulary import plain
 from wallcast.scene.building import Building
 from wallcast.scene.goal import Zone, ZoneArea
 from wallcast.scene.shapes import union
+from wallcast.sitefile.areas import TINY_M2, check_levels, on_floors, polygon_of
 from wallcast.sitefile.names import named_entries
-from wallcast.sitefile.plan import check_levels, on_floors, polygon_of
 from wallcast.sitefile.schema import SiteFile, ZoneEntry
 
 IN_OUTER_WALL_M = 0.3  # a zone that reaches no deeper into the outline was drawn against the facade from outside
 LEAST_SHARE_ON_FLOOR = 0.5  # with less, the user may well have meant the part that is off the floor
-TINY_M2 = 0.1  # a smaller zone was most likely typed in metres on a drawing in millimetres or centimetres
 NEAR_M = 100.0  # or the building's diagonal, if that is longer: a zone further off has the wrong coordinates
 
 

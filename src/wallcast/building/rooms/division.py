@@ -49,7 +49,7 @@ def doorways_of(walls: Walls) -> Floats:
 @lru_cache(maxsize=4)  # a floor is cut up to be judged, to find its yards, and again to be named
 def cells_of(walls: Walls, area: shapely.Geometry) -> NDArray[np.object_]:
     """Cut an area along the walls that reach the ceiling, and across their doorways."""
-    walls = walls[np.isinf(walls.height_m)]
+    walls = walls[np.isinf(walls.height_m) & (walls.base_m == 0)]
     if len(walls) > MOST_LINES or is_tangled(walls):
         return polygons_in(area)
     lines_m = stack([walls.segments_m, doorways_of(walls)])

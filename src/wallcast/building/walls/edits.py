@@ -84,7 +84,9 @@ def _labelled(walls: Walls, edit: Edit) -> Walls:
     """Return the walls with the material, kind and height that the edit names."""
     kind = walls.kind if edit.kind is None else KINDS.index(edit.kind)
     material, height_m = edit.material or walls.material, edit.height_m or walls.height_m
-    return Walls.of(walls.segments_m, walls.thickness_m, material, kind, height_m)
+    return Walls.of(
+        walls.segments_m, walls.thickness_m, material, kind, height_m, 0.0 if edit.height_m else walls.base_m
+    )
 
 
 def _drawn(edit: Edit) -> Walls:

@@ -76,7 +76,7 @@ def _as_given(verdict: LayerVerdict) -> Walls:
     role = style.role if verdict.role is Role.WALL else verdict.role
     kind = verdict.role if verdict.role in (Role.DOOR, Role.WINDOW) else style.finished_kind
     material = style.exact_material or (REGULAR if role is Role.REGULAR else LIGHT)
-    return Walls.of(segments_m, style.thickness_m, material, KINDS.index(kind), style.height_m)
+    return Walls.of(segments_m, style.thickness_m, material, KINDS.index(kind), style.height_m, style.base_m)
 
 
 def _from_line_work(work: LineWork, evidence: Evidence | None) -> FoundWalls:

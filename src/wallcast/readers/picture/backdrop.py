@@ -4,10 +4,9 @@ import io
 
 from PIL import Image
 
-from wallcast.scene.picture import Backdrop
+from wallcast.scene.picture import JPEG_QUALITY, Backdrop
 
 MOST_PIXELS = 5000  # across: thin lines on a large sheet still show, and a browser draws it quickly
-JPEG_QUALITY = 90  # lower blurs the edges of lines
 
 
 def backdrop_of(image: Image.Image, size: tuple[float, float]) -> Backdrop:
