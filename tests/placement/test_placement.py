@@ -145,7 +145,9 @@ class Small:
         return Scene(self.building, sources, limits=RepeaterLimits(max_hops=hops or 1), goal=goal, cell_m=2)
 
     def place(self, target_dbm, hops, count=None):
-        return planner.place(self.scene(target_dbm, hops), wallcast.Transmitter(0, 0), count=count)
+        scene = self.scene(target_dbm, hops)
+        request = PlacementRequest(scene, wallcast.Transmitter(0, 0), bool(hops), Layout(scene))
+        return planner.place([request], lambda: candidates.listed(scene), count)
 
     def relaxation_bound(self, target_dbm, hops, count):
         """Return the bound over every cell, worked out with no design to start from or to stop at."""

@@ -50,7 +50,8 @@ def test_every_setting_has_its_flag_column_and_field(run):
     page, words = choices(SiteFile()), run("place", "--help")[1].split()
     fields = {name for tab in ("first", "more") for names in page[tab].values() for name in names}
     for name, setting in SETTINGS.items():
-        assert name in fields or "floors" in setting.each or name == "trace"  # those have the Drawing tab and the tools
+        # Those of floors have the Drawing tab, and trace has the tools. A table by band fits no field.
+        assert name in fields or "floors" in setting.each or name in ("trace", "per_band")
         assert not setting.flag or (set(setting.flag.split("/")) <= set(words) and name in COLUMNS)
 
 

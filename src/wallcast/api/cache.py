@@ -46,7 +46,7 @@ class SiteCache:
     def layout(self, scene: Scene) -> Layout:
         """Return the scene's grid and targets."""
         key = scene.building, scene.cell_m, scene.goal, scene.fade_margin_db
-        return self._once("layout", key, lambda: Layout(scene))
+        return self._once(f"layout {scene.band_name}", key, lambda: Layout(scene))
 
     def without_sheets(self) -> "SiteCache":
         """Return a cache that has only the latest reading, and so is small enough to send to another process."""

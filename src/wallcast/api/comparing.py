@@ -15,11 +15,11 @@ from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site, opened_site
 from wallcast.coverage.assessment import Assessment, assess
-from wallcast.coverage.verdict import percent_text
 from wallcast.coverage.warnings import warnings_of
 from wallcast.export.map_set import floor_name
 from wallcast.export.tables import csv_bytes
 from wallcast.placement import candidates
+from wallcast.plumbing.phrases import percent_text
 from wallcast.plumbing.progress import Cancel, Progress, watched
 from wallcast.propagation.budget import Obstacles, compared
 from wallcast.radio.models import Model
@@ -79,9 +79,10 @@ def compare_models(
 
 
 def _with_a_transmitter(site: Site) -> tuple[Scene, list[str]]:
-    """Return the site's scene; if it has no source, with a transmitter mid-floor and a warning that says so."""
+    """Return one band of the site or, if it has no source, its scene with a transmitter mid-floor; and warnings."""
     if site.scene.roots:
-        return site.scene, []
+        scene = next((band for band in site.scene.wanted_bands if band.roots), site.scene.in_band(site.scene.bands[-1]))
+        return scene, [f"Only the {scene.band_name} band is compared. Choose with `wanted_bands`."] * bool(scene.whole)
     building, usual = site.building, site.usual_transmitter()
     middle = building.floor(usual.level).area.centroid
     spot = min(

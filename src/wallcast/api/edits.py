@@ -12,6 +12,7 @@ from wallcast.api.overrides import antenna_settings
 from wallcast.errors import WallcastError, checked_numbers
 from wallcast.exchange.transmitters import read_transmitters
 from wallcast.plumbing.toml import Section
+from wallcast.radio.channels import Channel
 from wallcast.scene.absorbers import AttenuationArea
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.catalogue import ANTENNA
@@ -19,6 +20,7 @@ from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Tr
 from wallcast.scene.goal import Zone
 from wallcast.settings.site import OF_AN_ANTENNA
 from wallcast.sitefile.names import NAME_PREFIXES, named_entries, with_names
+from wallcast.sitefile.radios import band_keys, is_tuned, planned_mhz, unit_bands_mhz
 from wallcast.sitefile.schema import (
     AttenuationEntry,
     ComponentEntry,
@@ -114,9 +116,39 @@ def with_placed(site_file: SiteFile, devices: Iterable[Device]) -> SiteFile:
             keys |= {"part": one.part, "parent": one.parent, "tap": one.tap or None, "gain_db": one.gain_db}
             keys |= {key: value for key, value in service.items() if one.part == ANTENNA or key == "height_m"}
             site_file.network.append(ComponentEntry(**keys, route=[list(spot) for spot in one.route[1:-1]] or None))
-        else:
-            site_file.transmitters.append(TransmitterEntry(**keys))
+        elif isinstance(one, Transmitter):
+            site_file.transmitters.append(TransmitterEntry(**keys, **_tuning_keys(site_file, one)))
     return site_file
+
+
+def _tuning_keys(site_file: SiteFile, radio: Transmitter) -> dict[str, Any]:
+    """Return the keys that put a new radio in its band and on its channel; none if it is on the site's frequency."""
+    if radio.channel is not None:
+        return band_keys(radio.frequency_mhz) | {"channel": radio.channel}
+    is_usual = len(unit_bands_mhz(site_file)) == 1 and planned_mhz(site_file) == radio.frequency_mhz
+    return {} if is_usual else {"frequency_mhz": radio.frequency_mhz}
+
+
+def with_channels(site_file: SiteFile, channels: Mapping[str, Channel]) -> SiteFile:
+    """Put these transmitters, by name, on these channels."""
+    site_file = with_names(site_file)
+    for entry in site_file.transmitters:
+        if channel := channels.get(str(entry.name)):
+            entry.band, entry.channel, entry.frequency_mhz = (
+                band_keys(channel.frequency_mhz)["band"],
+                channel.number,
+                None,
+            )
+    return site_file
+
+
+def free_radios(site_file: SiteFile, replan: bool) -> set[str]:
+    """Return the names of the transmitters that may be given another channel."""
+    return {
+        str(entry.name)
+        for entry in with_names(site_file).transmitters
+        if not (is_tuned(entry) and not replan if entry.locked is None else entry.locked)
+    }
 
 
 def tables_among(transmitters: Any) -> list[Path]:

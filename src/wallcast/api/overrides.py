@@ -9,13 +9,15 @@ from typing import Any
 
 from wallcast.api.measured import without_calibration
 from wallcast.errors import WallcastError, checked_numbers, spelling
-from wallcast.plumbing.toml import Section
+from wallcast.plumbing.toml import Section, as_section
+from wallcast.radio.bands import in_one_band, mhz_named
 from wallcast.radio.models import Model
 from wallcast.radio.presets import preset_named
 from wallcast.scene.antenna import PATTERNS_OWN, Antenna
-from wallcast.settings.site import ANTENNA_SETTINGS, OF_AN_ANTENNA, SETTINGS
+from wallcast.settings.site import ANTENNA_SETTINGS, OF_AN_ANTENNA, PER_BAND, SETTINGS
 from wallcast.sitefile.assembly import transmitter_of
-from wallcast.sitefile.schema import SiteFile
+from wallcast.sitefile.radios import band_mhz
+from wallcast.sitefile.schema import PerBandEntry, SiteFile
 from wallcast.sitefile.sheets import SCALE_KEYS
 
 _SAY_THE_SAME = (SCALE_KEYS, ("window", "part"))  # giving one of a group clears the others
@@ -39,14 +41,17 @@ def overridden(
     if entries_too and site_file.floors and given & {"window", "part", "page"}:
         raise WallcastError("Its floors say which part of the sheet each is. Leave out `window`, `part` and `page`.")
     if "preset" in given:
-        for key in preset_named(changes["preset"]):
+        for key in preset_named(changes["preset"]).keys() & SiteFile.model_fields.keys():
             setattr(site_file, key, getattr(SiteFile(), key))
     if (correction := changes.pop("correction", None)) is not None:
         site_file.correction = correction or None
     for name in _made_void_by(changes, before):
         _assign(site_file, name, None, entries_too and name not in _OF_ONE_MODEL)
     for name, value in changes.items():
-        _assign(site_file, name, value, value is not None and (entries_too or "bands" in SETTINGS[name].each))
+        if name != "per_band":
+            _assign(site_file, name, value, value is not None and (entries_too or "bands" in SETTINGS[name].each))
+    if "per_band" in changes:  # last, as it wins over the others
+        _assign_per_band(site_file, changes["per_band"], entries_too)
     if site_file.bands and _outdates_calibration(before, site_file, given):
         site_file, lost = without_calibration(site_file)
         return site_file, [f"The site's calibration is left out, since the model has been changed: {lost}."]
@@ -89,6 +94,13 @@ def _assign(site_file: SiteFile, name: str, value: Any, entries_too: bool) -> No
     setting = SETTINGS[name]
     if entries_too and name in OF_AN_ANTENNA and not site_file.transmitters:  # it is for the service antennas then
         _clear(name, (*site_file.network, *site_file.repeaters))
+    if entries_too and name == "frequency_mhz":
+        for entry in site_file.transmitters:
+            entry.channel = entry.band = None
+    if entries_too and name == "bandwidth_mhz":
+        _clear("width_mhz", (*site_file.transmitters, *site_file.per_band.values()))
+    if entries_too and name in PER_BAND:
+        _clear(name, site_file.per_band.values())
     if setting.own_key:
         _clear(setting.own_key, site_file.entries_with(setting) if entries_too else ())
         entries_too = False
@@ -97,6 +109,19 @@ def _assign(site_file: SiteFile, name: str, value: Any, entries_too: bool) -> No
             section.layers = {} if value is None else section.layers | value
         else:
             setattr(section, setting.site_key, value)
+
+
+def _assign_per_band(site_file: SiteFile, tables: Mapping[str, PerBandEntry] | None, entries_too: bool) -> None:
+    """Add new keys to each band's old ones. They replace the own values of its radios."""
+    if tables is None:
+        site_file.per_band = {}
+    for name, table in (tables or {}).items():
+        mhz = mhz_named(name)
+        known = next((old for old in site_file.per_band if in_one_band(mhz_named(old), mhz)), name)
+        site_file.per_band[known] = site_file.per_band.get(known, table).model_copy(update=table.given())
+        radios = [one for one in site_file.transmitters if entries_too and in_one_band(band_mhz(site_file, one), mhz)]
+        for key in table.given("power_dbm", "width_mhz"):
+            _clear(key, radios)
 
 
 def _clear(key: str, entries: Iterable[Section]) -> None:
@@ -144,6 +169,11 @@ def _checked_value(name: str, value: Any) -> Any:
         if not isinstance(value, Mapping):
             raise WallcastError(f'layers is {value!r}. Give a mapping such as {{"A-WALL": "wall"}}.')
         return {str(layer): str(role) for layer, role in value.items()}
+    if name == "per_band":
+        tables = {str(band): keys for band, keys in value.items()} if isinstance(value, Mapping) else value
+        return as_section(SiteFile, {name: tables}, "The settings").per_band
+    if name in ("wanted_bands", "channels"):
+        return ",".join(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str) else str(value)
     if name == "window":
         return list(checked_numbers("the window", value, "X0,Y0,X1,Y1"))
     if name == "measure":

@@ -1,4 +1,4 @@
-"""Suggest repeaters or base stations for a site."""
+"""Suggest repeaters, base stations or access points for a site."""
 
 import math
 from collections.abc import Sequence
@@ -11,17 +11,21 @@ from wallcast.api.mapping import Coverage, chosen_kinds
 from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
-from wallcast.coverage.assessment import added_m2
+from wallcast.coverage.assessment import added_m2, assess
 from wallcast.coverage.kinds import POWER
-from wallcast.errors import checked_switch
+from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats, files_in
 from wallcast.export.map_set import MapSet
-from wallcast.placement import planner, wording
+from wallcast.placement import repeating, wording
 from wallcast.placement.limit import Limit
-from wallcast.placement.result import Placement
+from wallcast.placement.result import Addition, Placement
+from wallcast.placement.units import UnitPlanner
 from wallcast.plumbing.progress import Cancel, Progress, check_cancel, quietly, watched
+from wallcast.scene.devices import Component
+from wallcast.scene.scene import Scene
 from wallcast.settings.options import DAS, checked_option, checked_system
 from wallcast.settings.site import default_of
+from wallcast.sitefile.radios import radio_warnings
 from wallcast.sitefile.rsrp import are_rsrp, rsrp_warnings
 
 if TYPE_CHECKING:
@@ -34,20 +38,27 @@ def place(
     system: str | None = None,
     count: int | None = None,
     stations: bool = False,
+    channels_only: bool = False,
+    replan: bool = False,
     time_limit_s: float | None = None,
     kinds: str | Sequence[str] | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> "Design":
-    """Add the fewest repeaters that meet the site's targets; to a site with no source, the fewest base stations.
+    """Add the fewest repeaters that meet the site's targets in all the bands that it asks for.
+
+    A site with no source gets the fewest base stations instead, and one with a Wi-Fi preset the fewest access points.
+    Those get channels, as do its own radios that have none.
 
     Args:
         site: The site to add devices to. Those that it has stay where they are.
-        system: "das" for distributed antennas in place of repeaters: the fewest amplifiers, then the fewest antennas,
-            then the least cable. They hang from the site's donor antenna or, if it has none, from one that is put
-            where a transmitter outside is heard best. They replace any that the site has.
+        system: "repeaters", also for Wi-Fi. Or "das" for distributed antennas: the fewest amplifiers, then the fewest
+            antennas, then the least cable. They hang from the site's donor antenna or, if it has none, from one that is
+            put where a transmitter outside is heard best. They replace any that the site has.
         count: Place so many devices for the most coverage, whatever the targets.
         stations: Add base stations, though the site has sources that could feed repeaters.
+        channels_only: Add nothing, and only plan the channels of the site's Wi-Fi radios.
+        replan: Plan also the channels that radios have already, but for those that are ``locked``.
         time_limit_s: Stop the search then, with the best design so far.
         kinds: The kinds of map for the result, as :func:`wallcast.map_coverage` takes them.
         progress: Called now and then with what is being done, and the share of it that is finished.
@@ -60,35 +71,64 @@ def place(
     """
     site, chosen = checked_site(site), chosen_kinds(kinds, checked_site(site).scene)
     count, seconds = checked_option("count", count), checked_option("time_limit_s", time_limit_s)
-    stations, system = checked_switch("`stations`", stations), checked_system(system, stations)
+    stations, channels_only = checked_switch("`stations`", stations), checked_switch("`channels_only`", channels_only)
+    named = checked_system(system, stations)
+    if channels_only and (system or count or stations):
+        raise WallcastError("`channels_only` adds no device. Leave out `system`, `stations` and `count`.")
     check_cancel(cancel)  # it is not watched: a search that is cancelled still has a result
-    report, limit = watched(progress, None), Limit(math.inf if seconds is None else seconds, cancel)
-    if system == DAS:
-        return _distributed(site, count, limit, chosen, report)
-    usual = site.usual_service_antenna() if site.scene.roots and not stations else site.usual_transmitter()
-    return Design(site, planner.place(site.scene, usual, stations, count, limit, report), chosen, report)
+    report, limit, scene = watched(progress, None), Limit(math.inf if seconds is None else seconds, cancel), site.scene
+    if named == DAS:
+        site, addition = _distributed(site, count, limit, report)
+    elif scene.roots and not (stations or channels_only) and (system or not _is_wifi(scene)):
+        addition = repeating.place(scene, site.usual_service_antenna(), count, limit, report)
+    else:
+        free = edits.free_radios(site.draft.site_file, checked_switch("`replan`", replan))
+        units = UnitPlanner(scene, site.usual_transmitter(), free, limit, report)
+        addition = units.channels_only() if channels_only else units.place(count)
+    return Design(site, addition, limit.was_reached, chosen, report)
 
 
-def _distributed(site: Site, count: int | None, limit: Limit, kinds: Sequence[str], progress: Progress) -> "Design":
-    """Design distributed antennas for a site, in place of those that it has."""
+def _is_wifi(scene: Scene) -> bool:
+    return scene.link.wifi or any(plan.has_channels and plan.is_wanted for plan in scene.bands)
+
+
+def _distributed(site: Site, count: int | None, limit: Limit, progress: Progress) -> tuple[Site, Addition]:
+    """Design distributed antennas in place of those that a site has, with a tree for each band that is asked for.
+
+    Returns the site to add them to, which has their donor antennas.
+    """
     from wallcast.placement.das import planner, siting  # SciPy's graphs are slow to import
 
-    draft = site.draft.here()
-    if site.scene.components:
-        site_file = draft.site_file
-        for top in (one for one in site.scene.components if one.parent in [donor.name for donor in site.donors]):
-            site_file = edits.with_removed(site_file, top.name)[0]
-        gone = [one.name for one in site.repeaters if one.name not in [entry.name for entry in site_file.repeaters]]
-        also = f" The repeaters that they fed are gone too: {', '.join(gone)}." * bool(gone)
-        site = Site(draft.changed(site_file, f"The site's earlier distributed antennas are replaced.{also}"))
+    site, searches, warnings = _without_components(site), list[Placement](), []
     if lowered := siting.lower_roofs(site.scene):
         site = Site(site.draft.changed(edits.with_donor_levels(site.draft.site_file, lowered)))
-    with_donor = site
-    if not site.donors:
-        height_m = draft.site_file.given("donor_height_m").get("donor_height_m", default_of("donor_height_m"))
-        with_donor = site.add(siting.roof_donor(site.scene, height_m))
-    placement = planner.place(with_donor.scene, site.usual_service_antenna(), count, limit, progress)
-    return Design(site if placement.before.covers and not placement.placed else with_donor, placement, kinds, progress)
+    height_m = site.draft.site_file.given("donor_height_m").get("donor_height_m", default_of("donor_height_m"))
+    parts = list[Component]()
+    for place, band in enumerate(site.scene.wanted_bands):
+        if site.scene.roots and not band.roots:
+            warnings.append(f"There is no source at {band.band_name}. Give it a donor antenna of its own.")
+            continue
+        with_donor = site if band.donors else site.add(siting.roof_donor(band, height_m))
+        band = replace(with_donor.scene, components=tuple(parts)).wanted_bands[place]
+        searches.append(found := planner.place(band, site.usual_service_antenna(), count, limit, progress))
+        site = site if found.before.covers and not found.placed else with_donor
+        parts += found.after.scene.components
+    if sum(bool(search.placed) for search in searches) > 1:
+        warnings.append("Each band has cables and antennas of its own. A tree that they share is not designed.")
+    return site, Addition(planner.NOUN, tuple(parts), tuple(searches), tuple(warnings))
+
+
+def _without_components(site: Site) -> Site:
+    """Return the site without its distributed antennas, and with a warning if it had some."""
+    draft = site.draft.here()
+    if not site.scene.components:
+        return site
+    site_file = draft.site_file
+    for top in (one for one in site.scene.components if one.parent in [donor.name for donor in site.donors]):
+        site_file = edits.with_removed(site_file, top.name)[0]
+    gone = [one.name for one in site.repeaters if one.name not in [entry.name for entry in site_file.repeaters]]
+    also = f" The repeaters that they fed are gone too: {', '.join(gone)}." * bool(gone)
+    return Site(draft.changed(site_file, f"The site's earlier distributed antennas are replaced.{also}"))
 
 
 class Design(Result):
@@ -97,8 +137,9 @@ class Design(Result):
     Attributes:
         site: The site with the new devices.
         coverage: The maps of that site, and the verdict on them.
-        placed: The new repeaters, transmitters or service antennas. Each has ``name``, ``x``, ``y`` and ``level``.
-        lower_bound: No fewer new devices would do, among the positions that were tried. See docs/placement.md.
+        placed: The new repeaters, transmitters or service antennas. Each has ``name``, ``x``, ``y`` and ``level``. A
+            unit for several bands is there once for each of its radios.
+        lower_bound: No fewer new units would do, among the positions that were tried. See docs/placement.md.
         stopped_early: Whether the time limit or ``cancel`` ended the search.
         warnings: All that is doubtful about the result.
 
@@ -108,21 +149,28 @@ class Design(Result):
         ['BS1']
     """
 
-    def __init__(self, before: Site, placement: Placement, kinds: Sequence[str], progress: Progress) -> None:
-        self._placement, names = placement, placement.placed
-        old, draft = {device.name for device in placement.before.scene.devices}, before.draft.here()
-        new = [device for device in placement.after.scene.devices if device.name not in old]
-        site_file, link = edits.with_placed(draft.site_file, new), before.scene.link
-        self._own_warnings = placement.warnings
+    def __init__(
+        self, before: Site, addition: Addition, stopped_early: bool, kinds: Sequence[str], progress: Progress
+    ) -> None:
+        self._addition, draft, link = addition, before.draft.here(), before.scene.link
+        site_file = edits.with_placed(edits.with_channels(draft.site_file, addition.channels), addition.devices)
+        own_warnings = [*radio_warnings(draft.site_file), *addition.all_warnings]
         if site_file.rsrp is None:  # the design rests on this guess, so a later setting must not change it
-            self._own_warnings = (*rsrp_warnings(site_file, link), *placement.warnings)
+            own_warnings[:0] = rsrp_warnings(site_file, link)
             site_file.rsrp = are_rsrp(site_file, link)
         self.site = Site(draft.changed(site_file))
         self.coverage = Coverage(self.site, kinds, progress)
+        names = {device.name for device in addition.radiators}
         self.placed = tuple(device for device in self.site.scene.devices if device.name in names)
-        self.lower_bound, self.stopped_early = placement.lower_bound, placement.stopped_early
-        self.warnings = (*self.coverage.warnings, *self._own_warnings)
-        self._added_m2 = added_m2(self.coverage.assessment)
+        self.lower_bound = addition.proof.lower_bound if addition.proof else 0
+        self.stopped_early = stopped_early
+        self.warnings = tuple(dict.fromkeys([*self.coverage.warnings, *own_warnings]))
+        bands = [one.assessment for one in self.coverage.bands.values()]
+        self._added_m2 = {name: m2 for band in bands for name, m2 in added_m2(band).items()}
+        self._before = {  # by the band's name, as it was
+            scene.band_name: assess(scene, progress, before.draft.cache.layout(scene))
+            for scene in before.scene.wanted_bands
+        }
 
     def to_dict(self) -> Record:
         """Return the coverage, the new devices, the bound and the holes: what ``wallcast place --json`` prints."""
@@ -130,13 +178,17 @@ class Design(Result):
 
     def summary(self) -> list[str]:
         """Return sentences on what was added, and on what is proved about the count."""
-        return wording.summary(self._placement)
+        margin_db = self.coverage.margin_db if self.coverage.target_met else None
+        return wording.summary(self._addition, self._before_percent, margin_db, self.stopped_early)
 
     def headline(self) -> str:
         stopped = " The search was stopped early." if self.stopped_early else ""
         is_bounded = self.placed and self.coverage.target_met
         bound = f" (the lower bound is {self.lower_bound})" if is_bounded else ""
-        return f"{wording.added_text(self._placement)} placed{bound}. {self.coverage.headline()}{stopped}"
+        done = f"{wording.added_text(self._addition)} placed{bound}"
+        if self._addition.channels and not self._addition.searches:
+            done = wording.channels_text(self._addition)
+        return f"{done}. {self.coverage.headline()}{stopped}"
 
     def picture_png(self) -> bytes:
         return self._map_set(POWER, quietly).picture(POWER, self.site.building.ground_level, "png")
@@ -151,30 +203,42 @@ class Design(Result):
     def protected(self) -> Sequence[Path]:
         return self.site.protected()
 
+    @property
+    def _before_percent(self) -> float:
+        return min(band.covered_percent for band in self._before.values())
+
     def _map_set(self, kinds: Any, progress: Progress) -> MapSet:
-        maps, placement = self.coverage.map_set(kinds, progress), self._placement
-        return replace(
-            maps,
-            stem="place",
-            record=self._with_placement(maps.record),
-            remarks=self.summary(),
-            before=placement.before if placement.before.network.signals and self.placed else None,
-            change=wording.added_text(placement) if self.placed else "",
-        )
+        def as_placed(maps: MapSet) -> MapSet:
+            before = self._before.get(maps.assessment.scene.band_name)
+            return replace(
+                maps,
+                command="place",
+                record=maps.record | {"warnings": list(self.warnings)},
+                before=before if before and before.network.signals and self.placed else None,
+                change=wording.added_text(self._addition) if self.placed else "",
+            )
+
+        maps = self.coverage.map_set(kinds, progress)
+        record, bands = self._with_placement(maps.record), [*map(as_placed, maps.bands)]
+        return replace(as_placed(maps), record=record, remarks=self.summary(), bands=bands)
 
     def _with_placement(self, record: Record) -> Record:
-        placement, scene = self._placement, self.site.scene
+        addition, scene, names = self._addition, self.site.scene, {device.name for device in self.placed}
         devices = [device | {"added_m2": self._added_m2.get(device["name"], 0.0)} for device in record["units"]]
+        proof, is_one_search = addition.proof, len(addition.searches) == 1
         added = {
             "units": devices,
-            "placed": [device for device in devices if device["name"] in placement.placed],
-            "covered_before_percent": placement.before.covered_percent,
-            "lower_bound": placement.lower_bound,
-            "bound_over": {"candidates": placement.candidates, "samples": placement.samples},
-            "most_covered_percent": placement.most_percent,
-            "greedy_count": placement.greedy_count,
-            "holes": [asdict(hole) | {"remedy": wording.cause_text(scene, hole.cause)} for hole in placement.holes],
-            "stopped_early": placement.stopped_early,
-            "warnings": [*record["warnings"], *self._own_warnings],
+            "placed": [device for device in devices if device["name"] in names],
+            "placed_units": addition.units,
+            "covered_before_percent": self._before_percent,
+            "lower_bound": self.lower_bound,
+            "bound_over": {"candidates": proof.candidates if proof else 0, "samples": proof.samples if proof else 0},
+            "most_covered_percent": proof and proof.most_percent and max(proof.most_percent, record["covered_percent"]),
+            "greedy_count": proof.greedy_count if proof and is_one_search else None,
+            "holes": [
+                asdict(hole) | {"remedy": wording.cause_text(scene, hole.cause)} for hole in addition.largest_holes
+            ],
+            "stopped_early": self.stopped_early,
+            "warnings": self.warnings,
         }
         return plain(record | added)

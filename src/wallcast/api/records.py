@@ -5,11 +5,13 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from wallcast.api.overrides import antenna_settings
-from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.band_maps import BandMaps
 from wallcast.coverage.network import Feed, Network
+from wallcast.radio.channels import number_at
 from wallcast.radio.link import Link
 from wallcast.radio.materials import FLOOR, LIGHT, REGULAR
-from wallcast.scene.devices import Component, Repeater
+from wallcast.scene.bands import spot_of, unit_names
+from wallcast.scene.devices import Component, DonorAntenna, Repeater, Transmitter
 from wallcast.scene.scene import Scene
 from wallcast.settings.site import SETTINGS
 
@@ -58,14 +60,27 @@ def device_records(network: Network) -> list[Record]:
     """Return each transmitter and service antenna with its antenna, and each repeater with how it works."""
     scene, records = network.scene, []
     feeds = {feed.device.name: _working(feed) for feed in network.feeds}
-    for device, radiator in zip(scene.devices, network.forest.radiators, strict=True):
+    units = unit_names(radiator for radiator in network.forest.radiators if radiator)
+    for device, radiator, root in zip(scene.devices, network.forest.radiators, network.forest.roots, strict=True):
         if radiator:
             record = vars(radiator) | antenna_settings(radiator.antenna) | {"gain_dbi": radiator.antenna.peak_dbi}
-            record["power_dbm"] = network.input_dbm[device.name]
+            record |= {"power_dbm": network.input_dbm[device.name], "unit": units[spot_of(radiator)]}
+            record |= _tuning(scene, root)
             if isinstance(device, Repeater):
                 record |= {"donor": device.donor} | feeds[device.name]
             records.append(record)
     return records
+
+
+def _tuning(scene: Scene, root: Transmitter | DonorAntenna) -> Record:
+    """Return the band of a source, the width of its channel, and that channel's number if it is Wi-Fi's."""
+    plan, width_mhz = (
+        next((one for one in scene.bands if one.band.holds(root.frequency_mhz)), None),
+        scene.width_mhz(root),
+    )
+    own = root.channel if isinstance(root, Transmitter) else None
+    number = own or number_at(root.frequency_mhz, width_mhz) if plan and plan.has_channels else None
+    return {"band": plan and plan.band.name, "channel": number, "width_mhz": width_mhz}
 
 
 def _working(feed: Feed) -> Record:
@@ -116,18 +131,16 @@ def with_rsrp(record: Record, link: Link) -> Record:
     }
 
 
-def coverage_record(assessment: Assessment) -> Record:
-    """Return the verdict on each target and floor, with the devices and settings that it is for."""
-    scene, network, targets = assessment.scene, assessment.network, assessment.layout.targets
-    amplifiers = [_place(feed.device) | _working(feed) for feed in network.feeds if isinstance(feed.device, Component)]
+def band_record(band: BandMaps) -> Record:
+    """Return the verdict on each of a band's targets and floors, with the settings that it is for."""
+    scene, assessment = band.scene, band.assessment
     return {
+        "band": scene.band_plan and scene.band_plan.band.name,
         "covered_percent": assessment.covered_percent,
-        "target_met": assessment.met,
-        "margin_db": assessment.margin_db if math.isfinite(assessment.margin_db) else None,
-        "targets": [
-            {"name": target.name, "wanted_percent": target.percent, "covered_percent": percent, "met": met}
-            for target, percent, met in zip(targets, assessment.percents, assessment.targets_met, strict=True)
-        ],
+        "sinr_percent": band.sinr_percent,
+        "target_met": band.met,
+        "margin_db": band.margin_db if math.isfinite(band.margin_db) else None,
+        "targets": [standing._asdict() | {"band": scene.band_name or None} for standing in band.standings],
         "levels": [
             {
                 "level": level,
@@ -136,12 +149,20 @@ def coverage_record(assessment: Assessment) -> Record:
             }
             for level in assessment.floors
         ],
-        "units": [with_rsrp(record, scene.link) for record in device_records(network)],
-        "donors": [with_rsrp(record, scene.link) for record in donor_records(network)],
-        "amplifiers": [with_rsrp(record, scene.link) for record in amplifiers],
+        "settings": with_rsrp(settings_record(scene), scene.link),
+    }
+
+
+def equipment_record(network: Network) -> Record:
+    """Return the devices as they work together."""
+    link = network.scene.link
+    amplifiers = [_place(feed.device) | _working(feed) for feed in network.feeds if isinstance(feed.device, Component)]
+    return {
+        "units": [with_rsrp(record, link) for record in device_records(network)],
+        "donors": [with_rsrp(record, link) for record in donor_records(network)],
+        "amplifiers": [with_rsrp(record, link) for record in amplifiers],
         "network": network_records(network),
         "loop_margin_db": network.loop_margin_db,
         "loops": [loop._asdict() for loop in network.hearing.loops],
         "noise_rise_db": network.noise_rise_db,
-        "settings": with_rsrp(settings_record(scene), scene.link),
     }

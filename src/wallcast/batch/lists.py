@@ -113,7 +113,7 @@ def _job(path: Path, where: str, values: dict[str, Any]) -> ListedJob:
     job = ListedJob(named_in(path, values.pop("plan")), values, values.pop("name", ""), mode, placing)
     try:
         transmitters: list[Any] = [typed_position("tx", text) for text in _parts(values.pop("tx", ""))]
-        values |= {key: _parts(values[key]) for key in ("layers", "risers") if key in values}
+        values |= {key: _parts(values[key]) for key in ("layers", "risers", "per_band") if key in values}
         values |= typed_settings(values)
     except WallcastError as error:
         return job._replace(settings={}, error=f"{path}: {where}: {error}")

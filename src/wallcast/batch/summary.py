@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from wallcast.batch.schedule import Done
-from wallcast.coverage.verdict import percent_text
 from wallcast.export.tables import csv_bytes
+from wallcast.plumbing.phrases import percent_text
 from wallcast.report.document import Document, Hyperlink
 from wallcast.settings.mentions import in_plain_words
 from wallcast.settings.options import SWEPT
@@ -34,7 +34,7 @@ def row_of(done: Done) -> dict[str, Any]:
             "covered_percent": record["covered_percent"],
             "area_m2": round(sum(level["area_m2"] for level in record["levels"]), 1),
             "units": len(record["units"]),
-            "placed": len(record["placed"]) if "placed" in record else None,
+            "placed": record.get("placed_units"),
             "confidence": record.get("confidence"),
             "warnings": " ".join(record["warnings"]),
             "page": f"{job.name}/{best.name}",

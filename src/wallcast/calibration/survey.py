@@ -110,7 +110,7 @@ def traced(
             )
             walls[some, material] = paths.walls_db
         free_dbm[some] = source.power_dbm + gain_db + gain_dbi - free_space_db(paths.distance_m, source.frequency_mhz)
-        free_dbm[some] -= paths.areas_db
+        free_dbm[some] -= np.asarray(paths.areas_db)
         decades[some] = np.log10(np.maximum(paths.distance_m, physics.model.nearest_m(source.frequency_mhz)))
         floors[some] = paths.floors
     return TracedMeasurements(**vars(measurements), free_dbm=free_dbm, decades=decades, walls=walls, floors=floors)

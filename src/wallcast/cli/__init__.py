@@ -69,7 +69,8 @@ _SITE = [
         "DBM",
         "The level measured at each such antenna. Without it, it hears the first --tx.",
     ),
-    *flags("reading", "radio", "aim", "model", "target", "map", "link", "repeater", "service", "donor", "cables"),
+    *flags("reading", "radio", "bands", "aim", "model", "target", "map", "link"),
+    *flags("repeater", "service", "donor", "cables"),
 ]
 _CORRECTION = option(
     "correction", bool, "--correction/--no-correction", None, "The survey correction. By default, where it helps."
@@ -99,11 +100,11 @@ _command(
 )
 _command(
     "place",
-    "Suggest repeaters; with no transmitter given, base stations. Exit status 1 if the target is missed.",
+    "Suggest repeaters, base stations, or access points and their channels. Exit status 1 if the target is missed.",
     _PLANS,
     *_OUTPUT,
     *_SITE,
-    *flags("kinds", "formats", "system", "stations", "count", "time_limit_s"),
+    *flags("kinds", "formats", "system", "stations", "channels_only", "replan", "count", "time_limit_s"),
     _CORRECTION,
 )
 _command(

@@ -3,7 +3,7 @@
 import wallcast
 from wallcast.cli import terminal
 from wallcast.cli.request import Request
-from wallcast.coverage.verdict import percent_text
+from wallcast.plumbing.phrases import percent_text
 
 
 def run(request: Request) -> int:

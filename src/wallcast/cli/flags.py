@@ -13,7 +13,7 @@ from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
 
 _METAVARS = {"": "N", "m": "METRES", "s": "SECONDS", "°": "DEGREES", "%": "PERCENT"}  # otherwise the unit in capitals
-_REPEATABLE = ("layers", "risers", "transmitters", "kinds", "formats")
+_REPEATABLE = ("layers", "risers", "per_band", "transmitters", "kinds", "formats")
 
 
 def flags(*names: str) -> list[Parameter]:

@@ -25,7 +25,8 @@ def _idle(request: Request, scene: Scene, record: dict[str, Any]) -> list[tuple[
     # A search that placed nothing was still held to the limits of what it tried.
     tried_repeaters = (
         is_placing
-        and not (is_das or request["stations"])
+        and not (is_das or request["stations"] or request["channels_only"])
+        and (request["system"] is not None or not scene.link.wifi)
         and len(scene.roots) > len(record["placed"]) * (not scene.repeaters)
     )
     has_repeaters = bool(scene.repeaters) or tried_repeaters
@@ -40,6 +41,11 @@ def _idle(request: Request, scene: Scene, record: dict[str, Any]) -> list[tuple[
         (scene.donors, _group("donor"), "there is no donor antenna"),
         (is_das, ["equipment_room", "risers", "max_antennas"], "only place with `system='das'` lays cables"),
         (scene.transmitters, ["power_dbm"], "there is no transmitter. An amplifier's power is `max_power_dbm`"),
+        (
+            is_placing and not (is_das or tried_repeaters) and any(plan.has_channels for plan in scene.bands),
+            ["channels", "replan"],
+            "only place gives out channels, and only where it adds no amplifiers to a Wi-Fi site",
+        ),
         (aimed or is_placing, list(OF_AN_ANTENNA), "nothing radiates"),
         (
             not aimed or any(one.shape for one in aimed),

@@ -8,7 +8,7 @@ from wallcast.api.mapping import checked_kinds
 from wallcast.cli import terminal
 from wallcast.cli.idle import idle_flag_warnings
 from wallcast.cli.request import Request
-from wallcast.coverage.assumptions import assumptions
+from wallcast.coverage.assumptions import band_assumptions
 from wallcast.export.formats import chosen_formats
 from wallcast.report import tables
 
@@ -42,10 +42,10 @@ def coverage_lines(coverage: "wallcast.Coverage", record: dict[str, Any]) -> lis
     is_design = record.get("placed") or record["network"]
     rooms = tables.room_table(record, MOST_ROOMS)
     return [
-        coverage.headline(),
+        *coverage.verdicts(),
         "",
         *terminal.tables(*first, rooms, *tables.figure_tables(record), tables.device_table(record)),
         *terminal.tables(tables.amplifier_table(record), *([tables.parts_table(record)] if is_design else [])),
         *tables.amplifier_lines(record),
-        *assumptions(coverage.site.scene, *record["figures"]),
+        *band_assumptions([band.assessment.scene for band in coverage.bands.values()], *record["figures"]),
     ]

@@ -1,4 +1,4 @@
-"""wallcast place: suggest repeaters or base stations."""
+"""wallcast place: suggest repeaters, base stations or access points."""
 
 import wallcast
 from wallcast.cli import terminal
@@ -16,7 +16,7 @@ def run(request: Request) -> int:
     for name in ("count", "time_limit_s"):
         checked_option(name, request[name])
     checked_system(request["system"], request["stations"])
-    options = request.options("system", "count", "stations", "time_limit_s", "kinds")
+    options = request.options("system", "count", "stations", "channels_only", "replan", "time_limit_s", "kinds")
     with terminal.progress() as progress:
         site = wallcast.load_site(request["plan"], progress=progress, **request.settings())
         with terminal.cancel_on_interrupt() as cancel:

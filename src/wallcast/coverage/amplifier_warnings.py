@@ -35,9 +35,9 @@ def amplifier_warnings(network: Network) -> list[str]:
     ]:
         names = first_few([feed.device.name for feed in jammed], MOST_NAMED)
         warnings.append(
-            f"Other stations on the same frequency are amplified too, by {names}: "
+            f"Other stations on the same channel are amplified too, by {names}: "
             f"behind {jammed[0].device.name} the SINR is at most {jammed[0].sinr_db:.0f} dB, and a mobile needs "
-            f'{needed_db:g}. The covered share does not count interference: see `kinds="sinr"`.'
+            f"{needed_db:g}. The covered share does not count interference: `sinr_target_db` does."
         )
     for donor in scene.donors:
         if scene.donors_in_use and donor not in scene.donors_in_use:

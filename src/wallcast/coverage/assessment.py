@@ -1,7 +1,7 @@
 """Map a scene, and judge the map against its goal."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,13 @@ class Assessment:
     def scene(self) -> Scene:
         """Return the scene that was mapped."""
         return self.network.scene
+
+    def of_maps(self, maps: dict[int, Map], layout: Layout) -> "Assessment":
+        """Return the assessment of other maps of the same network in place of its levels, against another layout."""
+        floors = {level: replace(floor, received_dbm=maps[level]) for level, floor in self.floors.items()}
+        return Assessment(
+            self.network, layout, floors, {level: maps[level] - layout.needed_on(level) for level in maps}
+        )
 
     def holes(self, level: int) -> NDArray[np.bool_]:
         """Return the cells that should be covered and are not."""

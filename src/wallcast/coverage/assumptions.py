@@ -1,6 +1,7 @@
 """The sentences that state what a result assumes. The terminal, the page, the pictures and the report share them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from wallcast.coverage.kinds import MAP_KINDS
@@ -15,6 +16,7 @@ if TYPE_CHECKING:  # it imports SciPy's solvers, which a map does not need
     from wallcast.propagation.budget import Obstacles
 
 MOST_SETTINGS_LISTED = 8  # of transmitters that differ; more would crowd out the picture
+MOST_NAMED = 12  # transmitters that are alike
 
 
 def assumptions(scene: Scene, *kinds: str) -> list[str]:
@@ -44,6 +46,17 @@ def assumptions(scene: Scene, *kinds: str) -> list[str]:
     if scene.repeaters or scene.components:
         lines += [_amplifiers_text(scene), _service_text(scene)]
     return [line for line in lines if line]
+
+
+def band_assumptions(bands: Sequence[Scene], *kinds: str) -> list[str]:
+    """Return the assumptions of all these bands. One that does not hold in them all names its band."""
+    paragraphs = [assumptions(scene, *kinds) for scene in bands]
+    lines = (
+        line if all(line in others for others in paragraphs) else f"{scene.band_name}: {line}"
+        for scene, own in zip(bands, paragraphs, strict=True)
+        for line in own
+    )
+    return list(dict.fromkeys(lines))
 
 
 def _donor_text(scene: Scene, donor: DonorAntenna) -> str:
@@ -96,10 +109,13 @@ def _service_text(scene: Scene) -> str:
 
 def radio_text(transmitter: Transmitter) -> str:
     """Describe a transmitter's frequency, power, height and antenna."""
-    return (
-        f"{transmitter.frequency_mhz:g} MHz, {transmitter.power_dbm:.4g} dBm, {transmitter.height_m:g} m high, "
-        f"{_antenna_text(transmitter.antenna)}"
-    )
+    return f"{transmitter.frequency_mhz:g} MHz, {_mounted_text(transmitter)}"
+
+
+def _mounted_text(transmitter: Transmitter) -> str:
+    width = f"{transmitter.width_mhz:g} MHz wide, " if transmitter.width_mhz else ""
+    antenna = _antenna_text(transmitter.antenna)
+    return f"{width}{transmitter.power_dbm:.4g} dBm, {transmitter.height_m:g} m high, {antenna}"
 
 
 def _antenna_text(antenna: Antenna) -> str:
@@ -130,8 +146,14 @@ def _losses_text(physics: Physics, materials: list[str], frequencies_mhz: list[f
 def _transmitters_text(scene: Scene) -> str:
     names_by_setting = defaultdict(list)
     for transmitter in scene.transmitters:
-        names_by_setting[radio_text(transmitter)].append(transmitter.name)
-    sentences = [f"{', '.join(names)}: {setting}." for setting, names in names_by_setting.items()]
+        text = _mounted_text(transmitter) if transmitter.channel else radio_text(transmitter)  # a label has its channel
+        names_by_setting[text].append(transmitter.name)
+    sentences = [
+        f"{', '.join(names)}: {setting}."
+        if len(names) <= MOST_NAMED
+        else f"{names[0]} and {len(names) - 1} more: {setting}."
+        for setting, names in names_by_setting.items()
+    ]
     if len(sentences) > MOST_SETTINGS_LISTED:
         sentences[MOST_SETTINGS_LISTED:] = [f"And {len(sentences) - MOST_SETTINGS_LISTED} more settings."]
     return " ".join(sentences)

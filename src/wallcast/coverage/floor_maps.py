@@ -1,19 +1,27 @@
 """The quantities on one floor that the kinds of map are made from."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wallcast.coverage.assessment import Assessment
-from wallcast.coverage.hearing import SAME_CHANNEL_MHZ
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.propagation.levels import Map, map_dbm, wall_count_map
+from wallcast.radio.link import noise_dbm
 from wallcast.scene.antenna import Antenna
+from wallcast.scene.bands import spot_of
 from wallcast.scene.devices import Transmitter
+
+
+def milliwatts(levels_dbm: Map) -> Map:
+    """Return levels as powers. An exponential is several times quicker than a power of 10."""
+    return np.exp(np.float32(math.log(10) / 10) * levels_dbm)
 
 
 class FloorMaps:
@@ -31,7 +39,7 @@ class FloorMaps:
 
     @property
     def second_dbm(self) -> Map:
-        """Return the signal level of each cell's second strongest radiator."""
+        """Return the signal level of each cell's second strongest unit, which is another than the server's."""
         return self._ranked[1]
 
     def loss_db(self) -> Map:
@@ -45,23 +53,26 @@ class FloorMaps:
         return self._from_server(lambda server: wall_count_map(building, physics, server, self._level, self._grid))
 
     def noise_mw(self) -> Map:
-        """Return the mobile's own noise, plus what the server carries if it is a repeater."""
+        """Return the mobile's own noise in the server's channel, plus what the server carries if it is a repeater."""
         carried = np.array([signal.noise for signal in self._signals], np.float32)
-        noise_mw = np.full_like(self.power_dbm, 10 ** (self.scene.link.mobile_noise_dbm / 10))
+        own_dbm = noise_dbm([signal.width_mhz for signal in self._signals], self.scene.link.mobile_noise_figure_db)
+        own_mw = milliwatts(own_dbm.astype(np.float32))
+        noise_mw = own_mw[self.server] if np.ptp(own_mw) else np.full_like(self.power_dbm, own_mw[0])
         if carried.any():
-            noise_mw += carried[self.server] * 10 ** (self.power_dbm / 10)
+            noise_mw += carried[self.server] * milliwatts(self.power_dbm)
         return noise_mw
 
     def interference_mw(self) -> Map:
-        """Return the power from other base stations on the server's frequency, also that which amplifiers pass on."""
-        mhz = np.array([signal.radiator.frequency_mhz for signal in self._signals])
-        root = np.array([signal.root for signal in self._signals])
+        """Return the power of other base stations within the server's channel, also that which amplifiers pass on."""
+        places, root = [signal.place for signal in self._signals], np.array([signal.root for signal in self._signals])
+        overlaps = self.scene.overlaps([self._network.forest.roots[place] for place in places])
+        is_server = np.bincount(self.server.ravel(), minlength=len(places)) > 0
         total_mw = np.zeros_like(self.power_dbm)
         for i, radiator in self._radiators():
-            sent = {root[i]: 1.0, **self._network.hearing.interference[self._signals[i].place]}
+            sent = {root[i]: 1.0, **self._network.hearing.interference[places[i]]}
             foreign = sum((root != name) * share for name, share in sent.items())  # to each server
-            if (shares := (foreign * (np.abs(mhz - mhz[i]) < SAME_CHANNEL_MHZ)).astype(np.float32)).any():
-                total_mw += shares[self.server] * 10 ** (self._dbm(radiator) / 10)
+            if (shares := (foreign * overlaps[i]).astype(np.float32))[is_server].any():
+                total_mw += shares.take(self.server) * milliwatts(self._dbm(radiator))
         return total_mw
 
     def _radiators(self) -> Iterator[tuple[int, Transmitter]]:
@@ -83,9 +94,14 @@ class FloorMaps:
     def _ranked(self) -> tuple[NDArray[np.int32], Map]:
         server = np.zeros_like(self.power_dbm, np.int32)
         best_dbm, second_dbm = np.full_like(self.power_dbm, -np.inf), np.full_like(self.power_dbm, -np.inf)
-        for i, radiator in self._radiators():
-            dbm = self._dbm(radiator)
-            server[dbm > best_dbm] = i
-            np.maximum(second_dbm, np.minimum(best_dbm, dbm), out=second_dbm)
-            np.maximum(best_dbm, dbm, out=best_dbm)
+        units = defaultdict(list)
+        for i, signal in enumerate(self._signals):
+            units[spot_of(signal.radiator)].append(i)
+        for done, radios in enumerate(units.values()):
+            self._progress(f"Mapping level {self._level}", done / len(units))
+            maps_dbm = [self._dbm(self._signals[i].radiator) for i in radios]
+            np.maximum(second_dbm, np.minimum(best_dbm, reduce(np.maximum, maps_dbm)), out=second_dbm)
+            for i, dbm in zip(radios, maps_dbm, strict=True):
+                np.copyto(server, i, where=dbm > best_dbm)
+                np.maximum(best_dbm, dbm, out=best_dbm)
         return server, second_dbm

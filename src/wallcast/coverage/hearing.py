@@ -16,7 +16,6 @@ from wallcast.scene.scene import Scene
 
 Floats = NDArray[np.float64]
 
-SAME_CHANNEL_MHZ = 0.001  # frequencies this close differ only by rounding
 MOST_LOOPS = 3  # that are named: separate ones, the worst first
 SAME_GAIN_DB = 1e-6  # a loop that is this near to its margin has it
 
@@ -89,15 +88,16 @@ class Hearing:
 
     @cached_property
     def interference(self) -> list[dict[str, float]]:
-        """Return for each device what it sends of other stations on its channel, as shares of its own signal.
+        """Return for each device what it sends of other stations within its channel, as shares of its own signal.
 
         The shares are by the station's name. That which was measured at a donor antenna has the name "".
         """
         forest, devices = self._forest, self._scene.devices
+        if not self._ears:
+            return [{} for _ in devices]
         names = [*dict.fromkeys(root.name for root in forest.roots), ""]
         own = np.array([[root.name == name for name in names] for root in forest.roots]).reshape(-1, len(names))
-        mhz = np.array([root.frequency_mhz for root in forest.roots])
-        shares = self._shares * (np.abs(mhz[:, None] - mhz[self._ears]) < SAME_CHANNEL_MHZ)
+        shares = self._shares * self._scene.overlaps(forest.roots)[:, self._ears]
         # What an ear hears of its own station by other ways than from its donor changes the ratio little.
         is_donor = np.arange(len(own))[:, None] == forest.donors[self._ears]
         shares *= is_donor | (own @ ~own[self._ears].T)

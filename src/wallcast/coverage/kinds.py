@@ -7,16 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wallcast.coverage.floor_maps import FloorMaps
-from wallcast.coverage.hearing import SAME_CHANNEL_MHZ
 from wallcast.coverage.network import Network
-from wallcast.coverage.verdict import percent_text
-from wallcast.radio.link import coverage_probability
+from wallcast.plumbing.phrases import percent_text
+from wallcast.radio.link import coverage_probability, noise_dbm
 from wallcast.scene.scene import Scene
 
-POWER = "power"  # the kind that the verdict is on
-RSRP = "rsrp"
+POWER = "power"  # the kind that the covered share is of
+RSRP, SINR, SECOND = "rsrp", "sinr", "second"
 PERCENTILES = {"min": 0, "p5": 5, "median": 50, "p95": 95, "max": 100}
-TOUCHING_CHANNELS = 0.99  # of the bandwidth: channels this far apart touch, but for rounding
 Figures = dict[str, Any]
 
 
@@ -43,7 +41,6 @@ class MapKind(NamedTuple):
     summary: Callable[["MapKind", Scene, Figures], str] = _spread_summary  # a sentence on one floor's figures
     if_empty: str = "No cell lies on this floor."
     assumption: Callable[[Scene], str] = lambda scene: ""
-    warnings: Callable[[Scene], list[str]] = lambda scene: []
     applies: Callable[[Scene], bool] = lambda scene: True
 
     @property
@@ -73,28 +70,36 @@ class MapKind(NamedTuple):
         return self.summary(self, scene, figures)
 
 
+def targeted_kinds(scene: Scene) -> list[str]:
+    """Return the kinds of map besides the power on which the scene's goal sets a target."""
+    targets = {SECOND: scene.goal.second_target_dbm, SINR: scene.goal.sinr_target_db}
+    return [kind for kind, target in targets.items() if target is not None]
+
+
 def _needed_snr_db(scene: Scene) -> float:
     return scene.link.downlink_snr_db + scene.fade_margin_db
 
 
+def needed_sinr_db(scene: Scene) -> float:
+    """Return the SINR that is wanted: its own target or else the link's SNR, with the fade margin."""
+    target_db = scene.goal.sinr_target_db
+    return _needed_snr_db(scene) if target_db is None else target_db + scene.fade_margin_db
+
+
+def needed_second_dbm(scene: Scene) -> float:
+    """Return the level that is wanted of a second unit: its own target or else the first's, with the fade margin."""
+    target_dbm = scene.goal.second_target_dbm
+    return scene.needed_dbm if target_dbm is None else target_dbm + scene.fade_margin_db
+
+
 def _noise_assumption(scene: Scene) -> str:
-    link = scene.link
+    figure_db = scene.link.mobile_noise_figure_db
+    widths_mhz = sorted({scene.width_mhz(root) for root in scene.roots} or {scene.link.bandwidth_mhz})
+    noises = " and ".join(f"{noise_dbm(mhz, figure_db):.1f} dBm in {mhz:g} MHz" for mhz in widths_mhz)
     return (
-        f"Noise {link.mobile_noise_dbm:.1f} dBm, in {link.bandwidth_mhz:g} MHz with a noise figure of "
-        f"{link.mobile_noise_figure_db:g} dB. Interference is from other transmitters on the server's frequency, "
-        "directly and through amplifiers."
+        f"Noise {noises}, with a noise figure of {figure_db:g} dB. Interference is from all other transmitters "
+        "sending at once, by their overlap with the server's channel, directly and through amplifiers."
     )
-
-
-def _overlap_warnings(scene: Scene) -> list[str]:
-    mhz = np.unique(scene.frequencies_mhz)
-    steps_mhz = np.diff(mhz)
-    near = np.flatnonzero((steps_mhz >= SAME_CHANNEL_MHZ) & (steps_mhz < TOUCHING_CHANNELS * scene.link.bandwidth_mhz))
-    return [
-        f"The channels at {mhz[i]:g} and {mhz[i + 1]:g} MHz overlap, but SINR counts only transmitters on the same "
-        "frequency, so it is too high there."
-        for i in near[:1]
-    ]
 
 
 def _server_summary(kind: MapKind, scene: Scene, figures: Figures) -> str:
@@ -146,27 +151,26 @@ MAP_KINDS = {
         threshold=_needed_snr_db,
         assumption=_noise_assumption,
     ),
-    "sinr": MapKind(
+    SINR: MapKind(
         "SINR",
         "dB",
         "sinr_db",
         lambda maps: maps.power_dbm - 10 * np.log10(maps.noise_mw() + maps.interference_mw()),
         span=(-10, 50),
-        threshold=_needed_snr_db,
+        threshold=needed_sinr_db,
         assumption=_noise_assumption,
-        warnings=_overlap_warnings,
     ),
     "server": MapKind(
         "Best server", "", "server", lambda maps: maps.server, names_radiators=True, summary=_server_summary
     ),
-    "second": MapKind(
+    SECOND: MapKind(
         "Second-best level",
         "dBm",
         "second_dbm",
         lambda maps: maps.second_dbm,
         span=(-110, -30),
-        threshold=lambda scene: scene.needed_dbm,
-        if_empty="There is no second device.",
+        threshold=needed_second_dbm,
+        if_empty="There is no second unit.",
     ),
     "probability": MapKind(
         "Probability of coverage",

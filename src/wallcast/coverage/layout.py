@@ -1,5 +1,6 @@
 """Which cells count towards which target, and what signal level each must reach."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -55,8 +56,10 @@ class Layout:
         self.zone_areas = (*critical, *goal.zones)  # so that the user's own win
         self.grid = grid_over(building, scene.cell_m, goal.outdoor_areas)
         self.inside = {level: cells_within(floor.area_steps, self.grid) for level, floor in building.floors.items()}
+        self._partly = {level for zone, areas, _ in goal.zones if zone.cover for level in areas}  # floors to be covered
         self.zones = {
-            level: np.where(mask, np.int16(NO_ZONE), np.int16(NOT_JUDGED)) for level, mask in self.inside.items()
+            level: np.where(mask & (level not in self._partly), np.int16(NO_ZONE), np.int16(NOT_JUDGED))
+            for level, mask in self.inside.items()
         }
         self.targets = [Target("The building", goal.coverage_percent)]
         if goal.each_floor and len(building.levels) > 1:
@@ -85,6 +88,20 @@ class Layout:
         # Whole cells, rounded so that 95% of 1,000 leaves 50 whatever the floating point says.
         self.may_miss = np.floor(np.round(self.cells * [1 - target.percent / 100 for target in self.targets], 6))
 
+    def for_floors(self, needed: float) -> "Layout":
+        """Return the layout with only the targets of the building and its floors, and one level that they all need."""
+        plain, kept = copy(self), [i for i, target in enumerate(self.targets) if target.zone is None]
+        plain.zones = {
+            level: np.where(self.counted(level), np.int16(NO_ZONE), np.int16(NOT_JUDGED)) for level in self.zones
+        }
+        plain.targets, plain.cells, plain.may_miss = (
+            [self.targets[i] for i in kept],
+            self.cells[kept],
+            self.may_miss[kept],
+        )
+        plain.needed_dbm, plain.tested = np.array([needed], np.float32), {}
+        return plain
+
     def _mark_zones(self, scene: Scene) -> list[float]:
         """Number each zone's cells, a later zone over an earlier one, and return the level that each number needs."""
         goal, needed_dbm = scene.goal, [scene.needed_dbm]
@@ -97,12 +114,12 @@ class Layout:
                 needed_dbm.append(target_dbm + scene.fade_margin_db)
                 if outdoors:
                     self._outdoor_zones.add(number)
-            elif zone.ignore:
-                number = NOT_JUDGED
+            elif zone.ignore or zone.cover:
+                number = NOT_JUDGED if zone.ignore else NO_ZONE
             else:
                 continue
             for level, area in areas.items():
-                own_side = ~self.inside[level] if outdoors else self.inside[level]
+                own_side = ~self.inside[level] if outdoors and zone.has_target else self.inside[level]
                 self.zones[level][cells_within(rings_of(area), self.grid) & own_side] = number
         return needed_dbm
 
@@ -153,10 +170,12 @@ class Layout:
     def judged_area(self, level: int) -> shapely.Geometry:
         """Return the area, in metres, that the cells of :meth:`judged` stand for."""
         floor = self._building.floor(level).area
-        judged = floor
+        judged = shapely.MultiPolygon() if level in self._partly else floor
         for zone, areas, outdoors in self.zone_areas:
-            if level in areas and (zone.ignore or zone.has_target):
-                own = area_of(areas[level].difference(floor) if outdoors else areas[level].intersection(floor))
+            if level in areas and (zone.ignore or zone.cover or zone.has_target):
+                own = area_of(
+                    areas[level].difference(floor) if outdoors and zone.has_target else areas[level].intersection(floor)
+                )
                 judged = area_of(judged.difference(own) if zone.ignore else judged.union(own))
         return judged
 

@@ -22,6 +22,7 @@ class Signal(NamedTuple):
     radiator: Transmitter
     place: int  # among the scene's devices
     root: str  # the name of the transmitter or donor antenna that the signal starts from
+    width_mhz: float  # of its channel
     noise: float  # that it carries, as a share of itself
     for_snr_dbm: float  # the least signal level that gives the SNR
     for_uplink_dbm: float  # the least signal level at which the uplink works
@@ -61,8 +62,13 @@ class Network:
         self.scene, self.forest = scene, forest_of(scene)
         count = len(self.forest.donors)
         self.table = np.empty((count, chain.COLUMNS))
-        rules = scene.rules._replace(max_hops=math.inf)  # a chain that is too long still radiates, with a warning
-        chain.settle(rules, *self.forest[:4], np.empty((chain.SCRATCH_ROWS, count), np.int64), self.table)
+        self._widths_mhz = np.array([scene.width_mhz(root) for root in self.forest.roots])
+        for width_mhz in set(self._widths_mhz.tolist()):  # a wider channel takes in more noise
+            rules = chain.Rules.of(scene.limits, replace(scene.link, bandwidth_mhz=width_mhz), scene.fade_margin_db)
+            rules = rules._replace(max_hops=math.inf)  # a chain that is too long still radiates, with a warning
+            rows, own = np.empty_like(self.table), self._widths_mhz == width_mhz
+            chain.settle(rules, *self.forest[:4], np.empty((chain.SCRATCH_ROWS, count), np.int64), rows)
+            self.table[own] = rows[own]
         self._amplifiers = np.flatnonzero(self.forest.most_gain_db != chain.PASSIVE).tolist()
 
     @cached_property
@@ -135,6 +141,7 @@ class Network:
                         replace(radiator, power_dbm=max(power_dbm, SETTINGS["power_dbm"].limits[0])),
                         place,
                         self.forest.roots[place].name,
+                        float(self._widths_mhz[place]),
                         row[chain.NOISE],
                         row[chain.FOR_SNR],
                         row[chain.FOR_UPLINK],

@@ -1,12 +1,19 @@
 """What must be bought to build a design."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import TypeVar
 
 from wallcast.coverage.forest import cable_run_m
+from wallcast.radio.bands import bands_of
 from wallcast.scene import catalogue
 from wallcast.scene.antenna import Antenna
+from wallcast.scene.bands import spot_of
 from wallcast.scene.catalogue import Coupler, Splitter
+from wallcast.scene.devices import Repeater, Transmitter
 from wallcast.scene.scene import Scene
+
+Radio = TypeVar("Radio", Transmitter, Repeater)
 
 
 def parts_of(scene: Scene) -> list[dict[str, object]]:
@@ -19,9 +26,10 @@ def parts_of(scene: Scene) -> list[dict[str, object]]:
     amplifier = f"{limits.max_gain_db:g} dB, {limits.max_power_dbm:g} dBm"
     counts = Counter[tuple[str, str]]()
     foreign = {*(one.name for one in scene.outside_stations), *(donor.station for donor in scene.donors)}
-    for transmitter in scene.transmitters:
-        if transmitter.name not in foreign:
-            counts[catalogue.TRANSMITTER, f"{transmitter.frequency_mhz:g} MHz, {_named(transmitter.antenna)}"] += 1
+    for radios in _units(one for one in scene.transmitters if one.name not in foreign):
+        bands = " and ".join(band.name for band in bands_of(radio.frequency_mhz for radio in radios))
+        antennas = " and ".join(dict.fromkeys(_named(radio.antenna) for radio in radios))
+        counts[catalogue.TRANSMITTER, f"{bands}, {antennas}"] += 1
     runs_m, branches = [one.cable_m for one in scene.components], Counter(one.parent for one in scene.components)
     for donor in scene.donors_in_use:
         counts[catalogue.DONOR_ANTENNA, _named(Antenna(donor.antenna, gain_dbi=donor.gain_dbi))] += 1
@@ -31,10 +39,11 @@ def parts_of(scene: Scene) -> list[dict[str, object]]:
         ]
         if len(fed) > 1:
             counts["splitter", f"{len(fed)} ways, taken to have no loss of its own"] += 1
-    for repeater in scene.repeaters:
+    for repeater, *other_bands in _units(scene.repeaters):
         is_cabled = any(repeater.donor == donor.name for donor in scene.donors)
         pickup = "" if is_cabled else f", pick-up of {repeater.pickup_gain_dbi:g} dBi"
-        counts[catalogue.REPEATER, f"{amplifier}{pickup}, service antenna {_named(repeater.antenna)}"] += 1
+        bands = f"{1 + len(other_bands)} bands of " * bool(other_bands)
+        counts[catalogue.REPEATER, f"{bands}{amplifier}{pickup}, service antenna {_named(repeater.antenna)}"] += 1
     for one in sorted(
         scene.components, key=lambda one: [catalogue.AMPLIFIER, catalogue.ANTENNA, *stock.dividers].index(one.part)
     ):
@@ -54,6 +63,14 @@ def parts_of(scene: Scene) -> list[dict[str, object]]:
             _line(stock.cable.name, stock.cable.description, len(runs_m), round(sum(runs_m), 2), stock.cable.price)
         )
     return lines
+
+
+def _units(radios: Iterable[Radio]) -> list[list[Radio]]:
+    """Return the radios of each unit."""
+    by_spot = defaultdict(list)
+    for radio in radios:
+        by_spot[spot_of(radio)].append(radio)
+    return list(by_spot.values())
 
 
 def _line(part: str, text: str, count: int, length_m: float | None, unit_price: float | None) -> dict[str, object]:

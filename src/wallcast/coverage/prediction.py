@@ -10,6 +10,7 @@ from wallcast.coverage.grid import axes_of, cells_within, grid_over
 from wallcast.errors import WallcastError
 from wallcast.propagation.levels import map_dbm
 from wallcast.propagation.validity import map_warnings
+from wallcast.radio.bands import bands_of
 from wallcast.radio.models import Model
 from wallcast.scene.building import Building
 from wallcast.scene.devices import Transmitter
@@ -83,6 +84,11 @@ def predict(
             warnings.append("The site's fitted bands are left out, since they hold for its own model only.")
         physics = physics.under(Model(model))
     warnings += map_warnings(building, physics, radiators)
+    if len(bands := bands_of(radiator.frequency_mhz for radiator in radiators)) > 1:
+        warnings.append(
+            f"The transmitters are on bands from {bands[0].name} to {bands[-1].name}, and each cell "
+            "shows the strongest of any. To judge each band, use map_coverage."
+        )
     x, y = axes_of(building, grid)
     maps = {}
     for level, floor in building.floors.items():

@@ -1,22 +1,33 @@
-"""The sentence that says whether a site meets its targets."""
+"""The sentences that say whether a site meets its targets."""
 
-import math
-
-from wallcast.coverage.assessment import Assessment
-from wallcast.plumbing.phrases import first_few
+from wallcast.coverage.band_maps import BandMaps
+from wallcast.coverage.kinds import SECOND, SINR, needed_sinr_db
+from wallcast.plumbing.phrases import first_few, percent_text
 from wallcast.scene.building import Building
 
 MOST_NAMED = 3  # members of a loop, so that the sentence fits over a picture
 
 
-def percent_text(percent: float) -> str:
-    """Write a share rounded down, so that a near miss never reads as the target."""
-    return f"{math.floor(percent * 10 + 1e-9) / 10:g}%"
+def verdict(band: BandMaps) -> str:
+    """Say how much one band covers, by what measure, and whether that meets its targets."""
+    scene, standings = band.scene, band.standings
+    outcome = f"The target of {scene.goal.coverage_percent:g}% is {'met' if band.covers else 'missed'}."
+    if len(standings) > 1:
+        outcome = f"{sum(one.met for one in standings)} of its {len(standings)} targets are met."
+    if loops := band.assessment.network.bad_loops:
+        risk = "oscillates" if loops[0].gain_db >= 0 else "may oscillate"
+        outcome = f"The design fails: the loop through {first_few(loops[0].names, MOST_NAMED)} {risk}."
+    if band.met and band.is_jammed:
+        outcome += f" But only {_sinr_text(band)}: the radios interfere."
+    if band.met and scene.building.confidence != "sure":
+        outcome += " That holds only if the drawing was read right: see the warnings."
+    title = f"{scene.band_name}{'' if band.is_wanted else ' (not asked for)'}: " if scene.band_name else ""
+    return f"{title}{'; '.join(_shares(band))}. {outcome}"
 
 
-def verdict(assessment: Assessment) -> str:
-    """Say how much is covered, by what measure, and whether that meets the targets."""
-    scene, layout = assessment.scene, assessment.layout
+def _shares(band: BandMaps) -> list[str]:
+    """Say what share of the building reaches the level, and each further target."""
+    assessment, scene, layout = band.assessment, band.scene, band.assessment.layout
     area = "building" if len(assessment.floors) > 1 else "floor"
     what = f"has {scene.link.level_text(scene.goal.target_dbm)} or more"
     if len(set(layout.needed_dbm.tolist())) > 1:
@@ -25,15 +36,34 @@ def verdict(assessment: Assessment) -> str:
         what += f" after a fade margin of {scene.fade_margin_db:.1f} dB"
     if any(signal.least_dbm > layout.needed_dbm.min() for signal in assessment.network.signals):
         what += ", the SNR and an uplink"
-    outcome = f"The target of {scene.goal.coverage_percent:g}% is {'met' if assessment.covers else 'missed'}."
-    if len(layout.targets) > 1:
-        outcome = f"{sum(assessment.targets_met)} of its {len(layout.targets)} targets are met."
-    if loops := assessment.network.bad_loops:
-        risk = "oscillates" if loops[0].gain_db >= 0 else "may oscillate"
-        outcome = f"The design fails: the loop through {first_few(loops[0].names, MOST_NAMED)} {risk}."
-    if assessment.met and scene.building.confidence != "sure":
-        outcome += " That holds only if the drawing was read right: see the warnings."
-    return f"{percent_text(assessment.covered_percent)} of the {area} {what}. {outcome}"
+    shares = [f"{percent_text(assessment.covered_percent)} of the {area} {what}"]
+    if (second_dbm := scene.goal.second_target_dbm) is not None:
+        share = percent_text(band.further[SECOND].covered_percent)
+        shares.append(f"{share} has a second unit at {scene.link.level_text(second_dbm)}")
+    return [*shares, _sinr_text(band)] if SINR in band.further else shares
+
+
+def _sinr_text(band: BandMaps) -> str:
+    return f"{percent_text(band.sinr_percent or 0)} has an SINR of {needed_sinr_db(band.scene):.3g} dB"
+
+
+def band_warnings(band: BandMaps) -> list[str]:
+    """Return what a user should hear of one band besides its verdict."""
+    scene, warnings = band.scene, []
+    at = f"At {scene.band_name}, only" if scene.band_name else "Only"
+    if band.is_jammed:
+        warnings.append(
+            f"{at} {_sinr_text(band)} while all radios send, and the covered share does not count that. Plan the "
+            "channels with `channels_only` and `replan`, allow more `channels`, or judge it with `sinr_target_db`."
+        )
+    if scene.band_name and not scene.roots:
+        warnings.append(f"No radio is in the {scene.band_name} band, which is asked for. See `wanted_bands`.")
+    if not (band.is_wanted or band.covers):
+        warnings.append(
+            f"The {scene.band_name} band misses its target, but does not count towards the verdict. To make it "
+            "count, name it in `wanted_bands`."
+        )
+    return warnings
 
 
 def confidence_text(building: Building) -> str:

@@ -21,13 +21,14 @@ class OutputFormat(NamedTuple):
     writer: str  # "module:function" in this package; takes a MapSet, and returns the content of each file by its name
     aliases: tuple[str, ...] = ()
     library: str = ""  # that it needs, and that the extra of the format's name installs
+    is_by_band: bool = True  # each of several bands gets files of its own
 
 
 FORMATS = {
     "png": OutputFormat("pictures:png_files"),
     "svg": OutputFormat("pictures:svg_files"),
     "pdf": OutputFormat("pictures:pdf_files"),
-    "html": OutputFormat("pictures:report_files"),
+    "html": OutputFormat("pictures:report_files", is_by_band=False),
     "dxf": OutputFormat("overlays:dxf_files"),
     "geojson": OutputFormat("overlays:geojson_files"),
     "geotiff": OutputFormat("grids:geotiff_files", ("tif", "tiff"), "rasterio"),
@@ -54,5 +55,8 @@ def files_in(formats: Sequence[str], maps: "MapSet") -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for done, name in enumerate(formats):
         maps.progress(f"Making the {name} files", done / len(formats))
-        files |= resolve_name(f"{__package__}.{FORMATS[name].writer}")(maps)
+        write = resolve_name(f"{__package__}.{FORMATS[name].writer}")
+        for band in maps.bands if FORMATS[name].is_by_band else ():
+            files |= {file: content for file, content in write(band).items() if file.startswith(band.stem)}
+        files |= write(maps)
     return files | handover_files(maps, formats)

@@ -9,11 +9,15 @@ from numpy.typing import NDArray
 
 from wallcast.building.reading import Reading
 from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.band_maps import BandMaps
 from wallcast.coverage.kinds import MAP_KINDS, POWER
-from wallcast.coverage.verdict import percent_text, verdict
+from wallcast.coverage.network import Network
+from wallcast.coverage.verdict import verdict
+from wallcast.plumbing.phrases import percent_text
 from wallcast.plumbing.progress import Progress
 from wallcast.scene.building import Building
 from wallcast.scene.frame import Frame
+from wallcast.scene.scene import Scene
 
 
 def floor_name(stem: str, building: Building, level: int) -> str:
@@ -25,16 +29,28 @@ def floor_name(stem: str, building: Building, level: int) -> str:
 class MapSet:
     """Finished maps, to be written in any format."""
 
-    stem: str  # of the files' names
+    command: str  # "map" or "place", with which the files' names start
     reading: Reading
-    assessment: Assessment
+    scene: Scene  # with all the devices that the record lists
+    band: BandMaps  # whose maps these are
     maps: Mapping[str, Mapping[int, NDArray[Any]]]  # those that were asked for, by kind and level
     record: dict[str, Any]  # the result as plain data
     progress: Progress
+    bands: Sequence["MapSet"] = ()  # of each band alone, if there are several
     remarks: Sequence[str] = ()  # for the report, under the verdict
     change: str = ""  # what a placement added, if anything
     before: Assessment | None = None  # the site without that, to show beside it
     _pictures: dict[tuple[str, int, str], bytes] = field(default_factory=dict, init=False)
+
+    @property
+    def stem(self) -> str:
+        """Return the start of the files' names, which gives the band of a set that is one of several."""
+        return f"{self.command}_{self.scene.bands[0].band.key}" if self.scene.band_name else self.command
+
+    @property
+    def assessment(self) -> Assessment:
+        """Return the assessment of its band's levels."""
+        return self.band.assessment
 
     @property
     def grids(self) -> Mapping[str, Mapping[int, NDArray[Any]]]:
@@ -53,7 +69,7 @@ class MapSet:
 
     def name(self, level: int, kind: str = POWER) -> str:
         """Return the name of the file for one floor and kind of map, without its suffix."""
-        return floor_name(self.stem if kind == POWER else f"{self.stem}_{kind}", self.assessment.scene.building, level)
+        return floor_name(self.stem if kind == POWER else f"{self.stem}_{kind}", self.scene.building, level)
 
     def frame_of(self, level: int) -> Frame:
         """Return the frame that puts a floor back where it is drawn, which for a stacked one is not where it stands."""
@@ -76,7 +92,7 @@ class MapSet:
         building, pictures = self.assessment.scene.building, {}
         if self.record["network"]:
             title = f"Riser diagram of {PurePath(building.name).name}"
-            pictures["riser"] = riser_diagram(self.assessment.network, title, suffix)
+            pictures["riser"] = riser_diagram(Network(self.scene), title, suffix)
         for level in self.assessment.layout.tested:
             points = [point for point in self.record["test_sheet"] if point["level"] == level]
             picture = fire_sheet(self.assessment, level, points, self.record["warnings"], suffix)
@@ -85,6 +101,8 @@ class MapSet:
 
     def picture(self, kind: str, level: int, suffix: str) -> bytes:
         """Return one heatmap. It is drawn once, though the report may ask for it again."""
+        if same := next((one for one in self.bands if one.band is self.band), None):
+            return same.picture(kind, level, suffix)
         if (kind, level, suffix) not in self._pictures:
             self._pictures[kind, level, suffix] = self._drawn(kind, level, suffix)
         return self._pictures[kind, level, suffix]
@@ -104,4 +122,4 @@ class MapSet:
             Panel(f"{when}{percent_text(one.floor_percent(level))} of this floor is covered" if captioned else "", one)
             for when, one in states
         ]
-        return heatmap(panels, level, verdict(assessment), warnings, kind, suffix)
+        return heatmap(panels, level, verdict(self.band), warnings, kind, suffix)

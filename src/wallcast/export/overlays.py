@@ -40,7 +40,7 @@ def dxf_files(maps: MapSet) -> dict[str, bytes]:
     files = {}
     for level in maps.assessment.floors:
         picture_name = f"{maps.name(level)}.plan.jpg"
-        files[f"{maps.name(level)}.dxf"] = _dxf(maps.assessment, level, maps.frame_of(level), picture_name)
+        files[f"{maps.name(level)}.dxf"] = _dxf(maps.scene, maps.assessment, level, maps.frame_of(level), picture_name)
         if backdrop := _picture_under(maps.assessment.scene, level, maps.frame_of(level)):
             files[picture_name] = backdrop.jpeg
     return files
@@ -48,7 +48,7 @@ def dxf_files(maps: MapSet) -> dict[str, bytes]:
 
 def geojson_files(maps: MapSet) -> dict[str, bytes]:
     """Return one GeoJSON file with the bands of signal level, the holes and the devices of every floor."""
-    assessment, scene, features = maps.assessment, maps.assessment.scene, []
+    assessment, scene, features = maps.assessment, maps.scene, []
     kinds = {device.name: _kind_of(scene, device) for device in scene.devices}
 
     def add(shape_m: shapely.Geometry, level: int, **properties: Any) -> None:
@@ -114,11 +114,11 @@ def _holes(assessment: Assessment, level: int) -> shapely.MultiPolygon:
     return _between(assessment, assessment.spare_db[level], (-EXTREME, 0), assessment.layout.judged_area(level))[0]
 
 
-def _dxf(assessment: Assessment, level: int, frame: Frame, picture_name: str) -> bytes:
+def _dxf(scene: Scene, assessment: Assessment, level: int, frame: Frame, picture_name: str) -> bytes:
     """Return one floor's overlay, in the coordinates of ``frame``."""
     import ezdxf  # slow to import
 
-    scene, shown = assessment.scene, assessment.layout.shown_area(level)
+    shown = assessment.layout.shown_area(level)
     document = ezdxf.new("R2010", units=_INSUNITS.get(frame.metres_per_unit or 0, 0))
     space, unit_m = document.modelspace(), frame.axis_m[1]
 

@@ -22,8 +22,12 @@ def report_files(maps: MapSet) -> dict[str, bytes]:
     """Return the report, which holds its pictures."""
     from wallcast.report.coverage import report_html  # it imports SciPy's solvers, which a picture does not need
 
-    pictures = maps.pictures("png"), maps.diagrams("png")
-    return {"report.html": report_html(maps.reading, maps.assessment, maps.record, maps.remarks, *pictures)}
+    pictures = {name: png for band in maps.bands or [maps] for name, png in band.pictures("png").items()}
+    bands = [one.assessment for one in maps.bands if one.band is not maps.band]
+    report = report_html(
+        maps.reading, [maps.assessment, *bands], maps.record, maps.remarks, pictures, maps.diagrams("png")
+    )
+    return {"report.html": report}
 
 
 def _files(maps: MapSet, suffix: str) -> dict[str, bytes]:

@@ -67,7 +67,9 @@ class _Relaxation:
 
     def __init__(self, tables: SearchTables, empty: Arrangement, options: DeviceOptions) -> None:
         self.tables, self.options = tables, options
-        self.open = moves.states_of(tables, empty)[0].counts == 0  # [tile, slot]: not yet covered
+        counts = moves.states_of(tables, empty)[0].counts
+        self.open = counts <= 0  # [tile, slot]: not yet covered
+        self.parts = 1 / (1 - counts[self.open])  # [sample]: how much of it one more device covers
         tile, slot = np.nonzero(self.open)
         self.weights = tables.weights[tile]  # [sample, target]
         self.need = self.weights.sum(axis=0) - tables.may_miss - ROUNDING_CELLS
@@ -83,7 +85,7 @@ class _Relaxation:
     def worth(self, prices: Floats, budget_prices: Floats) -> Floats:
         """Return, for every option, the prices of the open samples that it covers, less those of what it uses up."""
         on_tiles = np.zeros(self.open.shape, np.float32)
-        on_tiles[self.open] = prices
+        on_tiles[self.open] = prices * self.parts
         return self.options.worth(self.tables, on_tiles) * SAFE - self.options.shares @ budget_prices
 
     def solve(self, columns: list[int], at_least: int, seconds: float) -> _Solution | None:
@@ -92,7 +94,7 @@ class _Relaxation:
         ``at_least`` is a number of devices that is already known to be needed.
         """
         sizes, need = np.bincount(self.groups), np.maximum(self.need, 1)
-        counts = [np.bincount(self.groups[self.cover(column)], minlength=len(sizes)) for column in columns]
+        counts = [np.bincount(self.groups[own], self.parts[own], len(sizes)) for own in map(self.cover, columns)]
         shares = sparse.csr_array(np.array(counts) / sizes).T
         weights = np.array([np.bincount(self.groups, column) for column in self.weights.T]) / need[:, None]
         # The j-th device of an arrangement, counted outwards, has a rank of j or less.
@@ -135,9 +137,8 @@ class _Relaxation:
         cover = np.zeros(len(self.groups))
         for column, amount in zip(columns, amounts, strict=True):
             cover[self.cover(column)] += amount
-        lack, excess = (
-            np.bincount(self.groups, np.maximum(sign * (1 - cover), 0) * self.weights[:, 0]) for sign in (1, -1)
-        )
+        cover, cells = cover * self.parts, self.weights.max(axis=1)
+        lack, excess = (np.bincount(self.groups, np.maximum(sign * (1 - cover), 0) * cells) for sign in (1, -1))
         hidden = np.minimum(lack, excess)
         order = np.argsort(-hidden, kind="stable")
         worst = order[: np.searchsorted(np.cumsum(hidden[order]), SPLIT_SHARE * hidden.sum()) + 1]

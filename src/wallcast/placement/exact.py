@@ -80,8 +80,11 @@ def with_exactly(tables: SearchTables, empty: Arrangement, devices: int, limit: 
 def _covering(
     tables: SearchTables, empty: Arrangement, options: DeviceOptions, donors: Ints, devices: int
 ) -> LinearConstraint | None:
-    """Return the constraints on a variable for each option, and then one for each kind of sample; None if too many."""
-    count, holes = len(options.nodes), moves.states_of(tables, empty)[0].counts == 0
+    """Return the constraints on a variable for each option, and then one for each kind of sample; None if too many.
+
+    A sample that needs two more devices asks for one here. That can only make a count seem possible that is not.
+    """
+    count, holes = len(options.nodes), moves.states_of(tables, empty)[0].counts <= 0
     weights = tables.weights[np.nonzero(holes)[0]]
     # Samples that the same options cover are one row.
     bits = np.packbits([options.covered(tables, option)[holes] for option in range(count)], axis=0).T.copy()

@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.ears import Ear
+from wallcast.coverage.kinds import POWER
 from wallcast.kernel.lattice import to_steps
 from wallcast.placement import candidates
 from wallcast.placement.options import DeviceOptions, best_case_options
@@ -38,6 +39,8 @@ class Hole:
     level: int
     area_m2: float
     cause: str = ""  # one of those that wording.py explains
+    band: str = ""  # if the site has several
+    kind: str = POWER  # of the map whose target it misses
 
 
 def of_missed_targets(assessment: Assessment) -> Masks:
@@ -64,14 +67,14 @@ def largest(assessment: Assessment, most: int) -> list[Hole]:
     return sorted(found, key=lambda hole: -hole.area_m2)[:most]
 
 
-def diagnosed(assessment: Assessment, problem: Problem, if_in_reach: str) -> list[Hole]:
+def diagnosed(assessment: Assessment, problem: Problem, if_in_reach: Callable[[], str]) -> list[Hole]:
     """Return the largest holes, each with its cause.
 
-    That is ``if_in_reach`` if some candidate reaches it already, and else the first limit whose easing would let one.
+    ``if_in_reach`` gives it if some candidate reaches the hole already; else it is the first limit that bars one.
     """
     tables, request, rules = problem.tables, problem.request, problem.tables.rules
     easings: dict[str, dict[str, float]] = {
-        if_in_reach: {},
+        if_in_reach(): {},
         "uplink": {"station_needs_dbm": -math.inf},
         "snr": {"mobile_noise_dbm": -math.inf, "most_noise": AMPLE_NOISE},
     }
@@ -114,13 +117,15 @@ def left_by(design: Assessment, stopped_early: bool, explain: Callable[[], list[
     if design.covers:
         return []
     if stopped_early:
-        return [_listed(design, hole, "time") for hole in largest(design, MOST_LISTED)]
+        return [listed(design, hole, "time") for hole in largest(design, MOST_LISTED)]
     return explain()
 
 
-def _listed(assessment: Assessment, hole: Hole, cause: str) -> Hole:
+def listed(assessment: Assessment, hole: Hole, cause: str, kind: str = POWER) -> Hole:
+    """Return a hole as a result lists it: with its cause and its band, and a position that is short to write."""
     decimals = assessment.scene.building.frame.decimals(candidates.WRITTEN_TO_M)
-    return replace(hole, x=round(hole.x, decimals), y=round(hole.y, decimals), cause=cause)
+    x, y = round(hole.x, decimals), round(hole.y, decimals)
+    return replace(hole, x=x, y=y, cause=cause, band=assessment.scene.band_name, kind=kind)
 
 
 def with_causes(assessment: Assessment, cause_of: Callable[[Hole, float], str]) -> list[Hole]:
@@ -131,7 +136,7 @@ def with_causes(assessment: Assessment, cause_of: Callable[[Hole, float], str]) 
         cell = np.searchsorted(floor.y, hole.y), np.searchsorted(floor.x, hole.x)
         needed_dbm = float(layout.needed_dbm[layout.zones[hole.level][cell]])
         cause = _failed_link(assessment, hole) if floor.received_dbm[cell] >= needed_dbm else cause_of(hole, needed_dbm)
-        found.append(_listed(assessment, hole, cause))
+        found.append(listed(assessment, hole, cause))
     return found
 
 

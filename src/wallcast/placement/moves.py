@@ -36,8 +36,8 @@ class SearchState(NamedTuple):
     nodes: Ints
     donors: Ints
     signals: Floats  # [device, column], as ``settle`` fills it
-    counts: NDArray[np.int16]  # [tile, slot]: the devices that cover each sample
-    holes: Ints  # [tile]: the samples that no device covers
+    counts: NDArray[np.int16]  # [tile, slot]: the devices that cover each sample, on top of its padding
+    holes: Ints  # [tile]: the samples that too few devices cover
     missed: Floats  # [target]: the cells that those holes stand for
     given_db: Floats  # this and the next three are working space for ``settle``
     most_gain_db: Floats
@@ -48,7 +48,7 @@ class SearchState(NamedTuple):
 
 def blank_state(tables: SearchTables, arrangement: Arrangement) -> SearchState:
     """Return a state for this arrangement in which every device is still off."""
-    devices, holes = len(arrangement.nodes), TILE - tables.padding.sum(axis=1, dtype=np.int64)
+    devices, holes = len(arrangement.nodes), (tables.padding <= 0).sum(axis=1, dtype=np.int64)
     signals, cabled = np.zeros((devices, COLUMNS)), np.zeros(devices, bool)
     signals[:, POWER], cabled[: tables.fixed] = -np.inf, tables.cabled
     given_db, most_gain_db = np.zeros((2, devices))
@@ -154,7 +154,7 @@ def recount(tables: SearchTables, now: SearchState, trial: SearchState) -> None:
         if touched[tile]:
             holes = np.int16(0)
             for slot in range(uint64(TILE)):
-                holes = np.int16(holes + np.int16(counts[uint64(tile), slot] == 0))
+                holes = np.int16(holes + np.int16(counts[uint64(tile), slot] <= 0))
             trial.holes[tile] = holes
             for target in range(len(now.missed)):
                 trial.missed[target] += (holes - now.holes[tile]) * tables.weights[tile, target]

@@ -2,31 +2,27 @@
 
 import itertools
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from wallcast.coverage.assessment import Assessment, assess
-from wallcast.coverage.layout import Layout
 from wallcast.errors import WallcastError
 from wallcast.placement import candidates, exact, holes, search
 from wallcast.placement.bound import Bound, lower_bound
 from wallcast.placement.candidates import Candidates
+from wallcast.placement.joint import JointProblem, Outcome, joint_problem
 from wallcast.placement.limit import OFF_GRID_TIME, SEARCH_TIME, TABLES_TIME, Limit
 from wallcast.placement.options import best_case_options
-from wallcast.placement.problem import MOST_HIDDEN_CELLS, Problem, problem_of
-from wallcast.placement.request import PlacementRequest, in_band
+from wallcast.placement.problem import MOST_HIDDEN_CELLS
+from wallcast.placement.request import PlacementRequest
 from wallcast.placement.result import Placement
 from wallcast.placement.search import WORTH_A_DEVICE
 from wallcast.placement.tables import Arrangement, SearchTables
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.radio.repeater import POWER
-from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
-from wallcast.scene.scene import Scene
-
-MOST_REPEATER_PLACES = 3600  # fewer candidates than for base stations, as each must also be mapped to all the others
 
 RESAMPLINGS = 4  # further searches with hidden holes as samples, divided by the floors since each then costs more
 
@@ -62,46 +58,32 @@ WIDER_ON_GRID_DB, WIDER_OFF_GRID_DB = 0.5, 0.2
 
 
 def place(
-    scene: Scene,
-    default_transmitter: Transmitter,
-    stations: bool = False,
+    requests: Sequence[PlacementRequest],
+    allowed: Callable[[], tuple[Candidates, list[str]]],
     count: int | None = None,
     limit: Limit | None = None,
     progress: Progress = quietly,
 ) -> Placement:
-    """Add repeaters for the scene's sources or, if it has none or ``stations`` are asked for, base stations.
+    """Add the devices that meet all the requests at once.
 
     Args:
-        scene: Its own devices stay where they are.
-        default_transmitter: What each new base station is like, but for its position and name. A new repeater has its
-            height and its antenna.
-        stations: Whether to add base stations even though repeaters could be fed.
+        requests: One for repeaters, or any number for base stations. Their scenes' own devices stay where they are.
+        allowed: Gives the candidates and warnings about them, once some are needed.
         count: So many devices are placed for the most coverage. By default, the fewest that meet the targets.
         limit: When to stop with the best design so far.
         progress: Told of each stage.
     """
-    repeaters, layout, warnings = bool(scene.roots) and not stations, Layout(scene), []
-    before = assess(scene, progress, layout)
-    noun = "repeater" if repeaters else "base station"
+    progress("Mapping", 0.0)
+    before = Outcome(tuple(request.assessed(request.scene) for request in requests))
+    as_it_is = Placement(before.parts[0], before.parts[0], before.covers)
     if before.covers and count is None:
-        return Placement(before, before, noun, greedy_count=0)
-    if repeaters and before.network.bad_loops:
-        return Placement(
-            before, before, noun, warnings=("No repeater was added, since the site's own have a bad loop.",)
-        )
-    if repeaters:
-        mhz = max(root.frequency_mhz for root in scene.roots if in_band(scene, root))
-        default_transmitter = replace(default_transmitter, frequency_mhz=mhz)
-        if not all(in_band(scene, root) for root in scene.roots):
-            warnings.append(f"Repeaters were placed only for the band of {scene.roots[0].name}, the first source.")
-    spots, doubts = candidates.allowed_in(scene, MOST_REPEATER_PLACES if repeaters else candidates.MOST)
+        return replace(as_it_is, greedy_count=0)
+    if requests[0].repeaters and before.parts[0].network.bad_loops:
+        return replace(as_it_is, warnings=("No repeater was added, since the site's own have a bad loop.",))
+    spots, doubts = allowed()
     if count and count > len(spots.spots):
         raise WallcastError(f"There are only {len(spots.spots)} places for a device. Ask for fewer with `count`.")
-    request = PlacementRequest(scene, default_transmitter, repeaters, layout)
-    placement = _Planner(request, spots, before, count, limit or Limit(), progress).run(noun)
-    if count and len(placement.placed) < count and not placement.stopped_early:
-        warnings.append(f"Only {len(placement.placed)} of the {count} repeaters found a donor that they can use.")
-    return replace(placement, warnings=(*doubts, *warnings))
+    return replace(_Planner(requests, spots, before, count, limit or Limit(), progress).run(), warnings=tuple(doubts))
 
 
 class _Planner:
@@ -109,23 +91,24 @@ class _Planner:
 
     def __init__(
         self,
-        request: PlacementRequest,
+        requests: Sequence[PlacementRequest],
         spots: Candidates,
-        before: Assessment,
+        before: Outcome,
         count: int | None,
         limit: Limit,
         progress: Progress,
     ) -> None:
-        self._request, self._spots, self._count, self._limit, self._progress = request, spots, count, limit, progress
+        self._requests, self._spots, self._count, self._limit, self._progress = requests, spots, count, limit, progress
+        self._scene, self._repeaters = requests[0].scene, requests[0].repeaters
         self._before = self._best = before
-        self._floors, self._seeds = len(request.scene.building.levels), itertools.count()
+        self._floors, self._seeds = len(self._scene.building.levels), itertools.count()
         self._moves = self._moves_left = MOVES_A_FLOOR * (1 + self._floors) / 2
-        self._problem = problem_of(request, spots, self._progress, lambda: limit.past(TABLES_TIME))
+        self._problem = joint_problem(requests, spots, progress, lambda: limit.past(TABLES_TIME / len(requests)))
         # Always among the candidates: the best design's arrangement, or the one that it was moved or patched from.
         self._arrangement = self._problem.empty_arrangement
 
-    def run(self, noun: str) -> Placement:
-        """Search, widen the margin, prove a bound and explain the holes. ``noun`` names the new devices."""
+    def run(self) -> Placement:
+        """Search, widen the margin, prove a bound and explain the holes."""
         greedy_count = None
         if self._count:
             self._most_coverage(self._count)
@@ -137,20 +120,25 @@ class _Planner:
         if bound.devices < self._new_devices(self._best) and self._best.covers and not self._count:
             bound = self._tightened(bound)
         return Placement(
-            self._before,
-            self._best,
-            noun,
+            self._before.parts[0],
+            self._best.parts[0],
+            self._best.covers,
             bound,
             bool(self._count),
             len(self._problem.spots),
-            self._problem.samples.size,
+            self._problem.parts[0].samples.size,
             greedy_count,
-            tuple(holes.left_by(self._best, self._limit.was_reached, self._diagnosed)),
+            tuple(self._holes()),
             self._limit.was_reached,
         )
 
-    def _diagnosed(self) -> list[holes.Hole]:
-        return holes.diagnosed(self._best, self._problem, self._why_no_more())
+    def _holes(self) -> list[holes.Hole]:
+        """Return the largest holes that the best design leaves for each request, with their causes."""
+        found, why_no_more = list[holes.Hole](), cache(self._why_no_more)
+        for design, problem in zip(self._best.parts, self._problem.parts, strict=True):
+            own = holes.left_by(design, self._limit.was_reached, partial(holes.diagnosed, design, problem, why_no_more))
+            found += [replace(hole, kind=problem.request.kind) for hole in own]
+        return found
 
     def _why_no_more(self) -> str:
         """Return why no further device was added for the holes that one could reach."""
@@ -163,43 +151,40 @@ class _Planner:
         )
         return "loop" if search.worthwhile(safe, heedless, self._floors) and heedless < safe else "reach"
 
-    def _new_devices(self, assessment: Assessment) -> int:
+    def _new_devices(self, outcome: Outcome) -> int:
         """Return how many devices a design adds to the scene."""
-        return len(assessment.scene.devices) - len(self._request.scene.devices)
+        return len(outcome.parts[0].scene.devices) - len(self._scene.devices)
 
-    def _rank(self, one: Assessment) -> tuple[float, ...]:
+    def _rank(self, one: Outcome) -> tuple[float, ...]:
         """Return a key by which the better of two designs sorts first."""
-        short = float(np.maximum(one.missed - one.layout.may_miss, 0) @ self._problem.tables.emphasis)
+        short = float(np.maximum(one.missed - one.may_miss, 0) @ self._problem.tables.emphasis)
         if self._count:
             return short, float(one.missed[0]), -self._new_devices(one), -one.margin_db
         if one.covers:
             return 0, self._new_devices(one), -one.margin_db
-        return 1, short + self._new_devices(one) * WORTH_A_DEVICE * one.layout.cells[0] / self._floors
+        return 1, short + self._new_devices(one) * WORTH_A_DEVICE * one.cells[0] / self._floors
 
-    def _offer(self, problem: Problem, arrangement: Arrangement, on_grid: Arrangement | None = None) -> Assessment:
-        """Assess an arrangement on the full map, keep it if it is the best so far, and return the assessment.
+    def _offer(self, problem: JointProblem, arrangement: Arrangement, on_grid: Arrangement | None = None) -> Outcome:
+        """Assess an arrangement on the full map, keep it if it is the best so far, and return the outcome.
 
         If ``problem`` is not the main one, ``on_grid`` is the main one's arrangement that this came from. One that
         does not work, or has a bad loop, counts as if nothing had been added.
         """
-        scene = problem.scene_of(search.working(problem.tables, arrangement))
-        assessment = assess(scene, layout=self._request.layout)
+        outcome = problem.outcome_of(search.working(problem.tables, arrangement))
         # The tables round, so a link at the very limit may fail on the map.
-        network = assessment.network
-        is_on = network.table[len(self._request.scene.devices) :, POWER] > -math.inf
-        if self._request.repeaters and (network.bad_loops or not is_on.all()):
+        network = outcome.parts[0].network
+        is_on = network.table[len(self._scene.devices) :, POWER] > -math.inf
+        if self._repeaters and (network.bad_loops or not is_on.all()):
             return self._before
-        if self._rank(assessment) < self._rank(self._best):
-            self._best, self._arrangement = assessment, on_grid or arrangement
-        return assessment
+        if self._rank(outcome) < self._rank(self._best):
+            self._best, self._arrangement = outcome, on_grid or arrangement
+        return outcome
 
     def _annealed(self, tables: SearchTables, arrangement: Arrangement, effort: int, temperature: float) -> Arrangement:
         """Return the arrangement after a run of ``effort`` moves a device, which is charged to the budget."""
         devices = len(arrangement.nodes) - tables.fixed
         count = min(effort * min(devices + EXTRA_DEVICES, MOST_DEVICES_PAID), MOST_MOVES_A_PAIR * len(tables.near) ** 2)
-        self._moves_left -= count * (
-            1 + devices / (REPEATERS_TO_DOUBLE if self._request.repeaters else STATIONS_TO_DOUBLE)
-        )
+        self._moves_left -= count * (1 + devices / (REPEATERS_TO_DOUBLE if self._repeaters else STATIONS_TO_DOUBLE))
         return search.annealed(
             tables, arrangement, count, temperature, next(self._seeds), lambda: self._limit.past(SEARCH_TIME)
         )
@@ -218,7 +203,7 @@ class _Planner:
         greedy = self._offer(self._problem, arrangement)
         if not search.shortfall(tables, arrangement):
             greedy = self._patched(greedy, arrangement)
-        hidden = {level: np.zeros_like(mask) for level, mask in self._request.layout.inside.items()}
+        hidden = [{level: np.zeros_like(mask) for level, mask in one.layout.inside.items()} for one in self._requests]
         for _ in range(1 + RESAMPLINGS // self._floors):
             arrangement = self._grown(arrangement)
             *met, failed = self._shrunk(arrangement)
@@ -231,12 +216,13 @@ class _Planner:
             ):
                 break
             # The samples hid holes, as they will when the target is near 100%. Add those cells and search again.
-            for level in hidden:
-                hidden[level] |= np.any([one.holes(level) for one in offered], axis=0)
-            if sum(map(np.count_nonzero, hidden.values())) > MOST_HIDDEN_CELLS:
+            for one in offered:
+                for masks, found in zip(hidden, one.holes(), strict=True):
+                    masks |= {level: mask | found[level] for level, mask in masks.items()}
+            if max(sum(map(np.count_nonzero, masks.values())) for masks in hidden) > MOST_HIDDEN_CELLS:
                 break
-            rebuilt = problem_of(
-                self._request, self._spots, self._progress, lambda: self._limit.past(SEARCH_TIME), sure=hidden
+            rebuilt = joint_problem(
+                self._requests, self._spots, self._progress, lambda: self._limit.past(SEARCH_TIME), sure=hidden
             )
             if len(rebuilt.spots) < len(self._problem.spots):
                 break
@@ -250,7 +236,7 @@ class _Planner:
         """
         tables, best, stalls = self._problem.tables, arrangement, 0
         while (short := search.shortfall(tables, best)) and stalls < MOST_STALLS and not self._out_of_effort:
-            self._progress("Placing", 1 - short / self._request.layout.cells.sum())
+            self._progress("Placing", 1 - short / self._before.cells.sum())
             shaken = self._annealed(tables, arrangement, MODERATE, search.HOT)
             arrangement = search.greedy(tables, shaken, self._floors)
             helped = search.worthwhile(short, search.shortfall(tables, arrangement), self._floors)
@@ -262,7 +248,7 @@ class _Planner:
         """Return ever smaller arrangements that do as well at the samples, and last the best one that does not."""
         tables, arrangements = self._problem.tables, [arrangement]
         if search.shortfall(tables, arrangement):  # keep what was reached, with fewer devices if that loses little
-            slack = WORTH_A_DEVICE * self._request.layout.cells / self._floors
+            slack = WORTH_A_DEVICE * self._before.cells / self._floors
             tables = tables._replace(may_miss=np.maximum(tables.may_miss, search.missed(tables, arrangement) + slack))
         step, smaller = (len(arrangement.nodes) - tables.fixed) // SHED_ONE_IN, arrangement
         while size := len(arrangements[-1].nodes) - tables.fixed:
@@ -270,7 +256,7 @@ class _Planner:
             smaller, step = arrangements[-1], max(1, min(step, size // SHED_ONE_IN))
             for _ in range(step):
                 smaller = search.with_one_less(tables, smaller)
-            restarts = RESTARTS if self._request.repeaters else STATION_RESTARTS
+            restarts = RESTARTS if self._repeaters else STATION_RESTARTS
             if step > 1:  # a failure only halves the step, so it is not worth insisting
                 restarts = 1
             for effort, temperature in [(QUICK, search.WARM), *[(THOROUGH, search.HOT)] * restarts]:
@@ -282,73 +268,74 @@ class _Planner:
                 break
         return [*arrangements, smaller]
 
-    def _try_on_map(self, arrangements: list[Arrangement]) -> list[Assessment]:
+    def _try_on_map(self, arrangements: list[Arrangement]) -> list[Outcome]:
         """Offer each arrangement, smallest first, until one holds on the full map as it is, moved or patched.
 
-        Return the assessments of those that were offered, as they were.
+        Return the outcomes of those that were offered, as they were.
         """
         tables, offered = self._problem.tables, []
         for arrangement in arrangements:
             if self._best.covers and len(arrangement.nodes) - tables.fixed >= self._new_devices(self._best):
                 break
             offered.append(one := self._offer(self._problem, arrangement))
-            near = (one.missed <= one.layout.may_miss + NEAR_MISS * one.layout.cells).all()
+            near = (one.missed <= one.may_miss + NEAR_MISS * one.cells).all()
             if near and not one.covers:
                 one = self._moved_off_grid(one, arrangement, 0.0)
             if not (one.covers or search.shortfall(tables, arrangement)):
                 self._patched(one, arrangement)
         return offered
 
-    def _moved_off_grid(self, assessment: Assessment, on_grid: Arrangement, spare_db: float) -> Assessment:
+    def _moved_off_grid(self, outcome: Outcome, on_grid: Arrangement, spare_db: float) -> Outcome:
         """Search again among places round each new device, with far more samples, and return the better design.
 
         ``spare_db`` is the margin to aim for.
         """
-        grid, fixed, size = self._spots.grid, self._problem.tables.fixed, self._new_devices(assessment)
+        grid, fixed, size = self._spots.grid, self._problem.tables.fixed, self._new_devices(outcome)
         if not (grid and size) or self._limit.past(OFF_GRID_TIME):
-            return assessment
-        spots, arrangement = self._problem.arrangement_of(assessment.scene)
+            return outcome
+        spots, arrangement = self._problem.arrangement_of(outcome)
         each = int(np.clip(OFF_GRID_PLACES // size, FEWEST_PLACES_EACH, MOST_PLACES_EACH))
-        near = candidates.around(self._request.scene, spots, grid.pitch_m * OFF_GRID_PITCHES, each, next(self._seeds))
-        problem = problem_of(
-            self._request, Candidates(list(dict.fromkeys(spots + near))), self._progress, lambda: self._limit.reached
+        near = candidates.around(self._scene, spots, grid.pitch_m * OFF_GRID_PITCHES, each, next(self._seeds))
+        problem = joint_problem(
+            self._requests, Candidates(list(dict.fromkeys(spots + near))), self._progress, lambda: self._limit.reached
         )
         if len(problem.spots) < size:
-            return assessment
+            return outcome
         tables = problem.tables
         # The cells that the map misses and the samples do not must be made up for elsewhere.
-        unseen = 0 if spare_db else assessment.missed - search.missed(tables, arrangement)
+        unseen = 0 if spare_db else outcome.missed - search.missed(tables, arrangement)
         tables = tables._replace(may_miss=np.maximum(tables.may_miss - unseen, 0), spare_db=spare_db)
         count = min(QUICK * size, MOST_OFF_GRID_MOVES)
         arrangement = search.annealed(tables, arrangement, count, search.COOL, fixed, lambda: self._limit.reached)
-        return min(assessment, self._offer(problem, arrangement, on_grid), key=self._rank)
+        return min(outcome, self._offer(problem, arrangement, on_grid), key=self._rank)
 
-    def _patched(self, assessment: Assessment, on_grid: Arrangement) -> Assessment:
+    def _patched(self, outcome: Outcome, on_grid: Arrangement) -> Outcome:
         """Return the design with devices added for the holes that the samples hid. Only the holes are sampled now."""
         for _ in range(PATCH_ROUNDS):
-            if assessment.covers or (assessment is self._before and len(on_grid.nodes) > self._problem.tables.fixed):
+            if outcome.covers or (outcome is self._before and len(on_grid.nodes) > self._problem.tables.fixed):
                 break
-            request = self._request._replace(scene=assessment.scene)
-            taken = set(self._problem.arrangement_of(assessment.scene)[0])
+            requests = [one._replace(scene=part.scene) for one, part in zip(self._requests, outcome.parts, strict=True)]
+            taken = set(self._problem.arrangement_of(outcome)[0])
             spots = self._problem.spots[:PATCH_SPOTS] if self._spots.grid else self._problem.spots
             if self._spots.grid:
-                centres = [Spot(hole.x, hole.y, hole.level) for hole in holes.largest(assessment, PATCH_HOLES)]
-                spots = candidates.around(request.scene, centres, PATCH_REACH_M, PATCH_PLACES, seed=0) + spots
+                largest = [hole for part in outcome.parts for hole in holes.largest(part, PATCH_HOLES)]
+                centres = [Spot(hole.x, hole.y, hole.level) for hole in largest]
+                spots = candidates.around(self._scene, centres, PATCH_REACH_M, PATCH_PLACES, seed=0) + spots
             if not (spots := [spot for spot in dict.fromkeys(spots) if spot not in taken]):
                 break
-            among = {level: assessment.holes(level) for level in assessment.floors}
-            problem = problem_of(request, Candidates(spots), self._progress, lambda: self._limit.reached, among)
+            among = outcome.holes()
+            problem = joint_problem(requests, Candidates(spots), self._progress, lambda: self._limit.reached, among)
             arrangement = search.greedy(problem.tables, problem.empty_arrangement, self._floors)
             if len(arrangement.nodes) == problem.tables.fixed:
                 break
-            assessment = self._offer(problem, arrangement, on_grid)
-        return assessment
+            outcome = self._offer(problem, arrangement, on_grid)
+        return outcome
 
     def _rescue(self) -> None:
         """Ask HiGHS for a design where the search met no target, as bad loops can hide the only ones that there are."""
         tables, empty = self._problem.tables, self._problem.empty_arrangement
         for devices in range(1, self._new_devices(self._best) + EXTRA_DEVICES + 1):
-            if self._best.covers or not self._request.repeaters:
+            if self._best.covers or not self._repeaters:
                 return
             if arrangement := exact.with_exactly(tables, empty, devices, self._limit).arrangement:
                 self._offer(self._problem, arrangement)
@@ -363,7 +350,7 @@ class _Planner:
         for done in range(RESTARTS):
             self._progress("Improving", done / RESTARTS)
             if not self._out_of_effort:
-                temperature = search.MELTED if self._request.repeaters and done % 2 else search.HOT
+                temperature = search.MELTED if self._repeaters and done % 2 else search.HOT
                 arrangement = self._annealed(tables, arrangement, THOROUGH, temperature)
         self._moved_off_grid(self._offer(self._problem, arrangement), arrangement, 0.0)
 
@@ -371,7 +358,7 @@ class _Planner:
         """Search at the same count for a level that is higher by a little more than the margin so far."""
         if not self._best.covers or not math.isfinite(self._best.margin_db) or (self._count and self._best.missed[0]):
             return
-        if self._request.repeaters and self._moves_left < 0:  # long chains leave little to gain, at a high cost
+        if self._repeaters and self._moves_left < 0:  # long chains leave little to gain, at a high cost
             return
         arrangement = self._arrangement
         temperatures = search.HOT, search.WARM, search.WARM

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numba
 import numpy as np
@@ -14,7 +13,7 @@ from wallcast.coverage.forest import Forest, forest_of
 from wallcast.placement import loops
 from wallcast.placement.candidates import Candidates
 from wallcast.placement.reach import ReachFinder
-from wallcast.placement.request import PlacementRequest
+from wallcast.placement.request import PlacementRequest, free_names
 from wallcast.placement.samples import EMPTY, TILE, Masks, Samples, sampled
 from wallcast.placement.tables import NO_LINK, Arrangement, SearchTables
 from wallcast.plumbing.progress import Progress
@@ -65,38 +64,29 @@ class Problem:
 
     def scene_of(self, arrangement: Arrangement) -> Scene:
         """Return the scene with the arrangement's new devices, named from the source outwards and floor by floor."""
-        scene, default_transmitter, fixed = self.request.scene, self.request.default_transmitter, self.tables.fixed
+        scene, service, fixed = self.request.scene, self.request.default_transmitter, self.tables.fixed
         spots, names = self.spots_of(arrangement), dict(enumerate(device.name for device in scene.devices))
-        taken = set(names.values())
-        free = (name for i in count(1) if (name := f"{'R' if self.request.repeaters else 'BS'}{i}") not in taken)
+        if not self.request.repeaters:
+            return self.request.with_stations(spots)
         order = sorted(
             range(fixed, len(arrangement.nodes)),
             key=lambda i: (arrangement.depth(i), spots[i - fixed].level, spots[i - fixed]),
         )
-        names |= dict(zip(order, free, strict=False))
-        if self.request.repeaters:
-            usual = Repeater(
-                0,
-                0,
-                "",
-                height_m=default_transmitter.height_m,
-                antenna=default_transmitter.antenna,
+        names |= dict(zip(order, free_names(scene, "R", len(order)), strict=True))
+        new = [
+            Repeater(
+                **spots[i - fixed]._asdict(),
+                donor=names[arrangement.donors[i]],
+                name=names[i],
+                height_m=service.height_m,
+                antenna=service.antenna,
+                gain_db=self._turned_down_db(arrangement.donors[i], arrangement.nodes[i]),
                 pickup_gain_dbi=scene.limits.pickup_gain_dbi,
                 pickup_front_to_back_db=scene.limits.pickup_front_to_back_db,
             )
-            new = [
-                replace(
-                    usual,
-                    donor=names[arrangement.donors[i]],
-                    name=names[i],
-                    gain_db=self._turned_down_db(arrangement.donors[i], arrangement.nodes[i]),
-                    **spots[i - fixed]._asdict(),
-                )
-                for i in order
-            ]
-            return replace(scene, repeaters=(*scene.repeaters, *new))
-        stations = [replace(default_transmitter, name=names[i], **spots[i - fixed]._asdict()) for i in order]
-        return replace(scene, transmitters=(*scene.transmitters, *stations))
+            for i in order
+        ]
+        return replace(scene, repeaters=(*scene.repeaters, *new))
 
     def _turned_down_db(self, donor: int, node: int) -> float | None:
         """Return the gain that a new repeater must be turned down to lest its donor antenna hear it, if it must."""

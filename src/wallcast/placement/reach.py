@@ -61,7 +61,7 @@ class ReachFinder:
         """Return the reach of one of the scene's own devices."""
         scene, radiator = self._request.scene, self._forest.radiators[device]
         heard, own = np.full(len(self._steps), NO_LINK), scene.devices[device]
-        for level, on in self._on.items() if self._request.may_feed(self._forest.roots[device]) else ():
+        for level, on in self._on.items() if self._request.repeaters else ():
             if radiator:
                 heard[on] = _stored(self._to_pickups_db(radiator, level))
             elif isinstance(own, DonorAntenna) and not any(one.parent == own.name for one in scene.components):
@@ -76,12 +76,11 @@ class ReachFinder:
         """Return the loss from every node to the ear of one of the scene's own devices, as the links hold it."""
         scene, fixed = self._request.scene, len(self._forest.radiators)
         loss_db = np.full(len(self.points_m), np.inf)
-        if self._request.may_feed(self._forest.roots[device]):
-            for place, radiator in enumerate(self._forest.radiators):
-                if radiator and self._request.may_feed(self._forest.roots[place]):
-                    loss_db[place] = ear.loss_from_db(scene, radiator)
-            for level, source in self._default_transmitters.items():
-                loss_db[fixed + self._on[level]] = -ear.from_each_db(scene, source, self._steps[self._on[level]])
+        for place, radiator in enumerate(self._forest.radiators):
+            if radiator:
+                loss_db[place] = ear.loss_from_db(scene, radiator)
+        for level, source in self._default_transmitters.items():
+            loss_db[fixed + self._on[level]] = -ear.from_each_db(scene, source, self._steps[self._on[level]])
         return _stored(loss_db - unseen_loss_db(scene.devices[device]))
 
     def of_candidate(self, candidate: int) -> Reach:

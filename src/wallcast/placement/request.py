@@ -1,26 +1,49 @@
-"""What kind of device is to be added to a scene."""
+"""What kind of device is to be added to a scene, and what it must achieve."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
+from wallcast.coverage.assessment import Assessment, assess
+from wallcast.coverage.floor_maps import FloorMaps
+from wallcast.coverage.kinds import POWER
 from wallcast.coverage.layout import Layout
-from wallcast.radio.materials import serves
-from wallcast.scene.devices import DonorAntenna, Transmitter
+from wallcast.scene.devices import Transmitter
+from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
 
 
 class PlacementRequest(NamedTuple):
-    """A scene, and the kind of device that is to be added to it."""
+    """A scene of one band, the kind of device that is to be added to it, and the levels that cells must reach."""
 
     scene: Scene
     default_transmitter: Transmitter  # a new device's frequency, height and antenna; a base station's power too
     repeaters: bool  # or else base stations
     layout: Layout
+    servers: int = 1  # how many units must give a cell its level
+    kind: str = POWER  # of the map whose target it stands for
 
-    def may_feed(self, root: Transmitter | DonorAntenna) -> bool:
-        """Return whether new repeaters may hang from this source."""
-        return self.repeaters and in_band(self.scene, root)
+    def assessed(self, scene: Scene) -> Assessment:
+        """Return how a version of its scene stands against it."""
+        assessment = assess(scene, layout=self.layout)
+        if self.servers == 1 or not assessment.network.signals:
+            return assessment
+        seconds_dbm = {level: FloorMaps(assessment, level).second_dbm for level in assessment.floors}
+        return assessment.of_maps(seconds_dbm, self.layout)
+
+    def with_stations(self, spots: Sequence[Spot]) -> Scene:
+        """Return its scene with a new base station at each spot."""
+        spots = sorted(spots, key=lambda spot: (spot.level, spot))
+        new = [
+            replace(self.default_transmitter, name=name, **spot._asdict())
+            for spot, name in zip(spots, free_names(self.scene, "BS", len(spots)), strict=True)
+        ]
+        return replace(self.scene, transmitters=(*self.scene.transmitters, *new))
 
 
-def in_band(scene: Scene, root: Transmitter | DonorAntenna) -> bool:
-    """Return whether a source is in the band that repeaters serve, which is that of the scene's first source."""
-    return serves(scene.roots[0].frequency_mhz, root.frequency_mhz)
+def free_names(scene: Scene, prefix: str, wanted: int) -> list[str]:
+    """Return the first names, such as R1 and R2, that no device of the scene has."""
+    taken = scene.taken_names
+    free = (name for number in count(1) if (name := f"{prefix}{number}") not in taken)
+    return [next(free) for _ in range(wanted)]

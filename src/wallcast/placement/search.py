@@ -133,7 +133,7 @@ def annealed(
 def cooling(tables: SearchTables, devices: int, temperature: float, count: int) -> Floats:
     """Return the temperature of each of ``count`` moves among so many devices, in cells."""
     device_cells = tables.cells / max(devices, 2)
-    finest_cells = LAST_SAMPLE_SHARE * tables.weights[:, 0].min() + LAST_ALLOWANCE_SHARE * tables.may_miss.min()
+    finest_cells = LAST_SAMPLE_SHARE * tables.weights.max(axis=1).min() + LAST_ALLOWANCE_SHARE * tables.may_miss.min()
     coldest = min(COLD * device_cells, finest_cells)
     return np.geomspace(max(temperature * device_cells, coldest), coldest, count)
 

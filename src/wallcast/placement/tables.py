@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wallcast.kernel.lattice import Ints
-from wallcast.placement.samples import TILE
 from wallcast.radio.repeater import Rules
 
 Floats = NDArray[np.float64]
@@ -33,7 +32,7 @@ class SearchTables(NamedTuple):
     links: NDArray[np.int16]  # [from node, to node]: see below; no rows when base stations are placed
     points_m: Floats  # [node, (x, y, up)]
     near: Ints  # [candidate, rank]: the nodes round it, nearest first
-    padding: NDArray[np.int16]  # [tile, slot]: 1 where there is no sample
+    padding: NDArray[np.int16]  # [tile, slot]: its count with no device: 1 if it has no sample, -1 if it needs two
     needed_dbm: Floats  # [tile]: the level that its samples must reach
     weights: Floats  # [tile, target]: the cells that each sample stands for; target 0 is the whole building
     may_miss: Floats  # [target]: the cells that may stay uncovered
@@ -53,7 +52,7 @@ class SearchTables(NamedTuple):
     @property
     def cells(self) -> float:
         """The number of the building's cells that all the samples stand for."""
-        return float((TILE - self.padding.sum(axis=1)) @ self.weights[:, 0])
+        return float((self.padding <= 0).sum(axis=1) @ self.weights[:, 0])
 
 
 class Arrangement(NamedTuple):

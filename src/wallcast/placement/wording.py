@@ -2,41 +2,53 @@
 
 import math
 
-from wallcast.coverage.verdict import percent_text
-from wallcast.placement.result import Placement
-from wallcast.plumbing.phrases import counted
+from wallcast.placement.result import Addition, Placement
+from wallcast.plumbing.phrases import counted, percent_text
 from wallcast.scene.catalogue import AMPLIFIER
+from wallcast.scene.devices import Component, Transmitter
 from wallcast.scene.scene import Scene
 
 
-def added_text(placement: Placement) -> str:
+def added_text(addition: Addition) -> str:
     """Say what was added, as in "2 repeaters"."""
-    return counted(len(placement.placed), placement.noun)
+    return counted(addition.units, addition.noun)
 
 
-def summary(placement: Placement) -> list[str]:
-    """Say what was added, what it gains, and what is proved about the count."""
-    after, count = placement.after, len(placement.placed)
-    lines = [f"Placed {added_text(placement)}. Before, {percent_text(placement.before.covered_percent)} was covered."]
-    if parts := [one.part for one in after.scene.components if one not in placement.before.scene.components]:
-        cable_m = sum(one.cable_m for one in after.scene.components)
-        fed = f"That takes {counted(parts.count(AMPLIFIER), 'amplifier')} and {cable_m:,.0f} m of cable."
-        lines[0] = lines[0].replace(" Before,", f" {fed} Before,")
-    if after.met and math.isfinite(after.margin_db):
-        lines[0] += f" The target holds with a margin of {after.margin_db:.1f} dB."
-    if count:
-        proof = f"no fewer than {placement.lower_bound} {'meet the target' if after.covers else 'cover as much'}"
-        if placement.most_percent is not None:
-            proof += f", and {count} cover at most {math.ceil(10 * placement.most_percent) / 10:g}%"
-        elif after.met and placement.lower_bound == count:
-            proof += ": the count is optimal"
-        proof += " for these amplifiers and routes" * bool(parts)
-        lines.append(
-            f"Among {placement.candidates:,} positions, judged at {placement.samples:,} sample cells, {proof}."
-        )
-    if placement.stopped_early:
+def summary(addition: Addition, before_percent: float, margin_db: float | None, stopped_early: bool) -> list[str]:
+    """Say what was added, what it gains, and what is proved about the count. ``margin_db`` is None if it fails."""
+    parts = [one for one in addition.devices if isinstance(one, Component)]
+    sentences = [f"Placed {added_text(addition)}."] * bool(addition.searches or not addition.channels)
+    if parts:
+        amplifiers = counted(sum(one.part == AMPLIFIER for one in parts), "amplifier")
+        sentences.append(f"That takes {amplifiers} and {sum(one.cable_m for one in parts):,.0f} m of cable.")
+    if addition.channels:
+        sentences.append(f"{channels_text(addition)}.")
+    sentences.append(f"Before, {percent_text(before_percent)} was covered.")
+    if margin_db is not None and math.isfinite(margin_db):
+        sentences.append(f"The target holds with a margin of {margin_db:.1f} dB.")
+    lines = [" ".join(sentences)]
+    if addition.proof and addition.proof.placed:
+        lines.append(_proof_text(addition, addition.proof, is_met=margin_db is not None))
+    if stopped_early:
         lines.append("The search was stopped early. This is the best design that it had.")
     return lines
+
+
+def channels_text(addition: Addition) -> str:
+    """Say how many of the site's own radios were given a channel."""
+    return f"Planned the channels of {counted(len(addition.channels), 'radio')} that the site had"
+
+
+def _proof_text(addition: Addition, search: Placement, is_met: bool) -> str:
+    proof = f"no fewer than {search.lower_bound} {'meet the target' if search.covers else 'cover as much'}"
+    if any(isinstance(one, Transmitter) and one.channel for one in addition.devices):
+        proof += " on the highest channel"
+    if search.most_percent is not None:
+        proof += f", and {addition.units} cover at most {math.ceil(10 * search.most_percent) / 10:g}%"
+    elif is_met and search.lower_bound == addition.units:
+        proof += ": the count is optimal"
+    proof += " for these amplifiers and routes" * any(isinstance(one, Component) for one in addition.devices)
+    return f"Among {search.candidates:,} positions, judged at {search.samples:,} sample cells, {proof}."
 
 
 def cause_text(scene: Scene, cause: str) -> str:
@@ -49,6 +61,7 @@ def cause_text(scene: Scene, cause: str) -> str:
         "count": "A further device could reach it. Raise `count`.",
         "reach": "Devices could reach it, but each would add very little. Raise the power, or relax the target.",
         "loop": "A repeater that could reach it would close a loop. Use distributed antennas, or a better pick-up.",
+        "interference": "Other radios interfere. Allow more `channels` or narrower ones, or lower `sinr_target_db`.",
         "mounting": "No allowed mounting place is near enough. Allow one nearer.",
         "power": "No device has the power to reach it. Raise the power, or relax the target.",
         "gain": f"{limits.max_gain_db:g} dB of gain is too little for the signal there. Raise `max_gain_db`.",

@@ -1,5 +1,6 @@
-"""Counts and lists as messages write them."""
+"""Counts, shares and lists as messages write them."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -16,3 +17,8 @@ def first_few(names: Sequence[str], most: int, between: str = ", ") -> str:
 def shortened(text: str, most: int) -> str:
     """Return a text cut to at most so many letters, with dots at its end if any were lost."""
     return text if len(text) <= most else f"{text[: most - 3].rstrip()}..."
+
+
+def percent_text(percent: float) -> str:
+    """Write a share rounded down, so that a near miss never reads as the target."""
+    return f"{math.floor(percent * 10 + 1e-9) / 10:g}%"

@@ -3,7 +3,7 @@
 import difflib
 import tomllib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -64,15 +64,18 @@ def as_section(kind: type[Whole], content: Any, path: str) -> Whole:
 def _explained(whole: type[Section], problem: Any) -> str:
     """Put one of pydantic's errors in the terms of someone who edits the file."""
     table: Any = whole
-    keys: list[str] = []
+    keys, is_named = list[str](), False
     for step in problem["loc"]:
         if isinstance(step, int):
             keys[-1] += f" (number {step + 1})"
+        elif is_named:  # one of a table of tables
+            keys[-1], is_named = f'{keys[-1]}."{step}"', False
         elif table is not None:
             keys.append(step)
             known = table.model_fields
             kind = known[step].annotation if step in known else None
             table = next((t for t in (kind, *get_args(kind)) if isinstance(t, type) and issubclass(t, Section)), None)
+            is_named = table is not None and get_origin(kind) is dict
     where = f" in {', '.join(keys[:-1])}" if len(keys) > 1 else ""
     if problem["type"] == "extra_forbidden":
         if keys[-1] in whole.model_fields:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wallcast.radio.materials import BAND_SLACK, FLOOR, serves
+from wallcast.radio.materials import FLOOR, serves
 from wallcast.radio.models import Paths
 from wallcast.radio.physics import Physics
 from wallcast.scene.building import Building
@@ -68,11 +68,6 @@ def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmi
         warnings += model_warnings(physics, paths, building.material_names)
     if not physics.model.counts_walls and any(floor.absorbers for floor in building.floors.values()):
         warnings.append(f"The model {physics.model.name} counts no walls, and so leaves out the attenuation areas too.")
-    if by_frequency and max(by_frequency) > BAND_SLACK * min(by_frequency):
-        warnings.append(
-            f"The transmitters are on bands from {min(by_frequency):g} to {max(by_frequency):g} MHz, and each cell "
-            "shows the strongest of any. To judge one band, map its transmitters alone."
-        )
     return _grouped(warnings + [warning for source in sources for warning in antenna_warnings(source)])
 
 

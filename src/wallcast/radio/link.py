@@ -160,6 +160,7 @@ class Link:
     uplink_target_dbm: float | None = None
     resource_blocks: int | None = None
     cellular: str = ""  # "lte" or "nr", from the preset
+    wifi: bool = False  # likewise
     stated: bool = False  # whether the user gave any of these, rather than all being assumed
 
     def __post_init__(self) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from wallcast.plumbing.phrases import first_few
 from wallcast.render.plan import Legend
 from wallcast.render.style import CABLE, INK
 from wallcast.scene.antenna import Antenna
-from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater
+from wallcast.scene.bands import spot_of, unit_names
+from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter
 from wallcast.scene.scene import Scene
 
 ARROW_PT = 26
@@ -63,18 +65,20 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
     donors = {repeater.donor for repeater in scene.repeaters if repeater.level == level}
     has_its_own = any(device.level == level for device in scene.devices)
     legend, names, dividers = _draw_cables(axes, scene, level), [], defaultdict(list)
+    labels = _unit_labels(scene.transmitters) | _unit_labels(scene.repeaters)
     for device in scene.devices:
         is_here, style = device.level == level, _MARKERS[device.title]
         if not is_here and device.name not in donors and (has_its_own or isinstance(device, Component)):
             continue
         at = np.clip(places[device.name], low, high)
-        name = device.name if is_here else f"{device.name} (level {device.level})"
+        name = labels.get(device.name, device.name)
+        name = name if is_here or not name else f"{name} (level {device.level})"
         if beyond_m := math.dist(*building.frame.to_metres([at, places[device.name]])):
             name += f" ({beyond_m:,.0f} m beyond)"
         axes.add_line(Line2D([at[0]], [at[1]], alpha=1 if is_here else 0.6, zorder=7, clip_on=False, **style))
         if isinstance(device, Component) and device.part in scene.catalogue.dividers:
             dividers[tuple(at)].append(name)
-        else:
+        elif name:
             names.append((name, at, "bold"))
         if (antenna := _aimed(device)) and antenna.shape and antenna.shape.directional:
             tip = tuple(ARROW_PT * antenna.axes[0, :2])
@@ -88,6 +92,17 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
         names += [(first_few(own, NAMED_TOGETHER), np.array(at), "normal") for at, own in dividers.items()]
     _label(axes, names)
     return legend
+
+
+def _unit_labels(radios: Sequence[Transmitter | Repeater]) -> dict[str, str]:
+    """Return by its name what stands beside each radio: its unit's name and channels, or nothing but for the first."""
+    labels, by_spot = dict.fromkeys((radio.name for radio in radios), ""), defaultdict(list)
+    for radio in radios:
+        by_spot[spot_of(radio)].append(radio)
+    for spot, unit in unit_names(radios).items():
+        numbers = [str(one.channel) for one in by_spot[spot] if isinstance(one, Transmitter) and one.channel]
+        labels[by_spot[spot][0].name] = f"{unit} ch {', '.join(numbers)}" if numbers else unit
+    return labels
 
 
 def _aimed(device: Device) -> Antenna | None:

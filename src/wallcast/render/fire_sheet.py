@@ -35,7 +35,7 @@ def fire_sheet(
         extent = (floor.x[0] - half_x, floor.x[-1] + half_x, floor.y[0] - half_y, floor.y[-1] + half_y)
         image = axes.imshow(colours, origin="lower", extent=extent, aspect=axes.get_aspect(), interpolation="nearest")
         image.set_clip_path(PathPatch(outline_path(frame, layout.shown_area(level)), transform=axes.transData))
-        legend = draw_zones(axes, frame, layout.zone_areas, level)
+        legend = draw_zones(axes, frame, assessment.scene.building.floor(level), layout.zone_areas, level)
         legend |= draw_floor(axes, frame, building.floor(level), MONOCHROME, {})
         for point in points:
             colour, marker, label = _OUTCOMES[point["passed"]]

@@ -58,7 +58,8 @@ def heatmap(
             legend |= draw_panel(axes, panel, level, kind, scale, with_losses=one_model)
             axes.set_title(panel.caption, loc="left", size=10.5 if len(panels) < 4 else 8.5)
         subject = "Coverage of" if kind == POWER else f"{map_kind.title} in"
-        page.heading(f"{subject} {floor_title(scene.building, level)}", summary)
+        at = f" at {scene.band_name}" if scene.band_name else ""
+        page.heading(f"{subject} {floor_title(scene.building, level)}{at}", summary)
         page.legend([*legend.values(), *target_handles(scene, kind)], 3)
         if map_kind.names_radiators:
             page.legend(server_handles(last, level, scale), 3, on_right=True)
@@ -72,7 +73,7 @@ def draw_panel(axes: Axes, panel: Panel, level: int, kind: str, scale: ScalarMap
     scene = panel.assessment.scene
     frame, losses_db = scene.building.frame, scene.wall_losses_db if with_losses else {}
     _draw_values(axes, panel, level, scale, kind)
-    legend = draw_zones(axes, frame, panel.assessment.layout.zone_areas, level)
+    legend = draw_zones(axes, frame, scene.building.floor(level), panel.assessment.layout.zone_areas, level)
     legend |= draw_floor(axes, frame, scene.building.floor(level), MONOCHROME, losses_db)
     return legend | draw_devices(axes, scene, level)
 

@@ -1,7 +1,5 @@
 """The charts that compare the propagation models."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from wallcast.coverage.assumptions import obstacles_text
@@ -30,9 +28,7 @@ def model_charts(
         return Chart(title, "distance_m", "Length of the direct path (m)", label, DISTANCES_M, lines, note, doubts)
 
     charts = {
-        f"path_loss_{mhz}": against_distance(
-            f"Path loss at {mhz} MHz", "Path loss (dB)", replace(transmitter, frequency_mhz=mhz)
-        )
+        f"path_loss_{mhz}": against_distance(f"Path loss at {mhz} MHz", "Path loss (dB)", transmitter.tuned_to(mhz))
         for mhz in BANDS_MHZ
     }
     noise = [

@@ -17,7 +17,7 @@ from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.scene.building import Building
 from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
-from wallcast.scene.goal import ZoneArea
+from wallcast.scene.goal import Zone, ZoneArea
 from wallcast.scene.shapes import polygons_in
 from wallcast.scene.walls import DOOR, WALL, WINDOW
 
@@ -82,12 +82,14 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
     return legend
 
 
-def draw_zones(axes: Axes, frame: Frame, zones: Sequence[ZoneArea], level: int) -> Legend:
-    """Draw this floor's zones. An ignored one is greyed out, but for where a later zone has a target."""
+def draw_zones(axes: Axes, frame: Frame, floor: Floor, zones: Sequence[ZoneArea], level: int) -> Legend:
+    """Draw this floor's zones. An ignored one is greyed out, but for where a later zone is judged."""
     legend: Legend = {}
     here = [(zone, areas[level]) for zone, areas, _ in zones if level in areas]
+    if any(zone.cover for zone, _ in here):  # then all else is ignored
+        here.insert(0, (Zone(room="*", ignore=True), floor.area))
     for number, (zone, area) in enumerate(here, 1):
-        judged_later = shapely.union_all([other for later, other in here[number:] if later.has_target])
+        judged_later = shapely.union_all([other for later, other in here[number:] if later.has_target or later.cover])
         for label, chosen, drawn, style in (
             ("Ignored", zone.ignore, area.difference(judged_later), {"facecolor": "#e4e4e4", "edgecolor": "#999999"}),
             ("Own target", zone.has_target, area, {"fill": False, "edgecolor": "#00d0ff", "linewidth": 5}),

@@ -11,10 +11,10 @@ from matplotlib.patches import PathPatch
 from numpy.typing import NDArray
 
 from wallcast.calibration.band_fit import BandFit
-from wallcast.coverage.assessment import Assessment
+from wallcast.coverage.band_maps import BandMaps
 from wallcast.coverage.kinds import MAP_KINDS, POWER
-from wallcast.coverage.verdict import percent_text, verdict
-from wallcast.plumbing.phrases import counted
+from wallcast.coverage.verdict import verdict
+from wallcast.plumbing.phrases import counted, percent_text
 from wallcast.propagation.trace import Crossing
 from wallcast.render.calibration import draw_scatter, last_stage
 from wallcast.render.charts import Chart, draw_chart
@@ -32,14 +32,13 @@ TITLE_CHARACTERS_AN_INCH = 13
 LEGEND_BELOW_PT = 36  # under the axes: room for the ticks and the line on warnings
 
 
-def plot_map(
-    axes: Axes, assessment: Assessment, level: int, kind: str, values: NDArray[Any], warnings: Sequence[str]
-) -> None:
+def plot_map(axes: Axes, band: BandMaps, level: int, kind: str, values: NDArray[Any], warnings: Sequence[str]) -> None:
     """Draw one kind of heatmap of one floor, with its colour bar and its verdict."""
+    assessment = band.assessment
     scene, map_kind, panel = assessment.scene, MAP_KINDS[kind], Panel("", assessment, values)
     scale = scale_of(panel, level, kind)
     if kind == POWER:
-        summary = verdict(assessment)
+        summary = verdict(band)
         if len(assessment.floors) > 1:
             summary = f"{percent_text(assessment.floor_percent(level))} of this floor is covered. {summary}"
     else:
@@ -129,7 +128,7 @@ def _show_plan(axes: Axes, scene: Scene, level: int, summary: str) -> None:
 def _draw_scene(axes: Axes, scene: Scene, level: int) -> Legend:
     frame, floor = scene.building.frame, scene.building.floor(level)
     axes.add_artist(PathPatch(outline_path(frame, floor.area), facecolor=FLOOR, linewidth=0))
-    legend = draw_zones(axes, frame, scene.goal.zones, level)
+    legend = draw_zones(axes, frame, scene.building.floor(level), scene.goal.zones, level)
     return legend | draw_floor(axes, frame, floor, COLOURED, scene.wall_losses_db) | draw_devices(axes, scene, level)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -11,9 +11,9 @@ import numpy as np
 from wallcast import __version__
 from wallcast.building.reading import Reading
 from wallcast.coverage.assessment import Assessment
-from wallcast.coverage.assumptions import assumptions, radio_text
+from wallcast.coverage.assumptions import band_assumptions, radio_text
 from wallcast.coverage.network import Signal
-from wallcast.coverage.verdict import confidence_text, verdict
+from wallcast.coverage.verdict import confidence_text
 from wallcast.propagation.budget import directions
 from wallcast.render.charts import distribution_png
 from wallcast.report import tables
@@ -28,7 +28,7 @@ MOST_BUDGETS = 4  # each takes a third of a page
 
 def report_html(
     reading: Reading,
-    assessment: Assessment,
+    bands: Sequence[Assessment],
     record: dict[str, Any],
     remarks: Sequence[str],
     pictures: Mapping[str, bytes],
@@ -36,10 +36,12 @@ def report_html(
 ) -> bytes:
     """Return the report. ``record`` is the result as plain data, and ``remarks`` stand under the verdict.
 
-    ``diagrams`` are the riser diagram, if there is one, and then the test sheet of each floor that has one.
+    The first of the ``bands`` is the one that the record's own figures are of. ``diagrams`` are the riser diagram, if
+    there is one, and then the test sheet of each floor that has one.
     """
-    scene, page = assessment.scene, Document(f"Radio coverage of {PurePath(reading.name).name}")
-    page.verdict(assessment.met, "Pass." if assessment.met else "Fail.", verdict(assessment))
+    assessment, page = bands[0], Document(f"Radio coverage of {PurePath(reading.name).name}")
+    scene, is_met = assessment.scene.whole or assessment.scene, record["target_met"]
+    page.verdict(is_met, "Pass." if is_met else "Fail.", " ".join(band["verdict"] for band in record["bands"]))
     page.text(*remarks)
     page.table(*tables.level_table(record))
     page.table(*tables.target_table(record))
@@ -50,17 +52,11 @@ def report_html(
     for name, png in pictures.items():
         page.picture(png, name.replace("_", " "))
     page.heading("Level distribution")
-    levels_dbm = {
-        level: floor.received_dbm[assessment.layout.counted(level)] for level, floor in assessment.floors.items()
-    }
-    curves = {"The building": np.concatenate(list(levels_dbm.values()))}
-    curves |= {f"Level {level}": dbm for level, dbm in levels_dbm.items() if len(levels_dbm) > 1 and len(dbm)}
-    page.picture(
-        distribution_png(curves, scene.needed_dbm, scene.goal.coverage_percent), "The share of the area at each level"
-    )
+    for band in bands:
+        page.picture(_distribution_png(band), "The share of the area at each level")
     for table in tables.figure_tables(record):
         page.table(*table)
-    page.heading("Rooms")
+    page.heading(f"Rooms at {assessment.scene.band_name}" if len(bands) > 1 else "Rooms")
     page.table(*tables.room_table(record, MOST_ROOMS if len(record["rooms"]) > MOST_ROOMS else None))
     page.heading("Equipment")
     page.table(*tables.device_table(record))
@@ -68,11 +64,11 @@ def report_html(
     page.table(*tables.amplifier_table(record))
     page.text(*tables.amplifier_lines(record))
     _handover(page, assessment, record, list(diagrams.values()))
-    _budgets(page, assessment)
+    for band in bands:
+        _budgets(page, band)
     page.heading("Assumptions")
-    page.text(
-        *assumptions(scene, *record["figures"]), "Only the direct path is modelled. Confirm the plan with a survey."
-    )
+    page.text(*band_assumptions([band.scene for band in bands], *record["figures"]))
+    page.text("Only the direct path is modelled. Confirm the plan with a survey.")
     page.heading("How the drawing was read")
     page.text(confidence_text(scene.building), reading.scale.text)
     layers = [
@@ -84,6 +80,14 @@ def report_html(
     page.table(("Left out", "Amount"), [(what, f"{count:,}") for what, count in reading.skipped.most_common()], "<>")
     page.text(f"Positions are in the drawing's own coordinates. Made with wallcast {__version__}.")
     return page.html()
+
+
+def _distribution_png(band: Assessment) -> bytes:
+    levels_dbm = {level: floor.received_dbm[band.layout.counted(level)] for level, floor in band.floors.items()}
+    whole = f"The building at {band.scene.band_name}" if band.scene.band_name else "The building"
+    curves = {whole: np.concatenate(list(levels_dbm.values()))}
+    curves |= {f"Level {level}": dbm for level, dbm in levels_dbm.items() if len(levels_dbm) > 1 and len(dbm)}
+    return distribution_png(curves, band.scene.needed_dbm, band.scene.goal.coverage_percent)
 
 
 def _handover(page: Document, assessment: Assessment, record: dict[str, Any], diagrams: list[bytes]) -> None:
@@ -105,11 +109,12 @@ def _budgets(page: Document, assessment: Assessment) -> None:
     """Add a link budget for each different transmitter, the weakest first, and then one for all that is amplified."""
     scene, seen = assessment.scene, dict[tuple[float, float], Any]()
     for transmitter in scene.transmitters:
-        down, up = directions(transmitter, scene.physics, scene.link, scene.fade_margin_db)
-        seen.setdefault((down.eirp_dbm, transmitter.frequency_mhz), (transmitter, down, up))
+        link = replace(scene.link, bandwidth_mhz=scene.width_mhz(transmitter))
+        down, up = directions(transmitter, scene.physics, link, scene.fade_margin_db)
+        seen.setdefault((down.eirp_dbm, -link.bandwidth_mhz), (transmitter, down, up))
     amplified = [signal for signal in assessment.network.signals if signal.place >= len(scene.transmitters)]
     if seen or amplified:
-        page.heading("Link budget")
+        page.heading(f"Link budget at {scene.band_name}" if scene.band_name else "Link budget")
     for _, (transmitter, down, up) in sorted(seen.items(), key=lambda item: item[0])[:MOST_BUDGETS]:
         page.table(
             *tables.budget_table(f"{transmitter.name}, {transmitter.frequency_mhz:g} MHz", asdict(down), asdict(up))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from wallcast.coverage.kinds import MAP_KINDS
-from wallcast.coverage.verdict import percent_text
-from wallcast.plumbing.phrases import counted, shortened
+from wallcast.coverage.kinds import MAP_KINDS, POWER
+from wallcast.plumbing.phrases import counted, percent_text, shortened
+from wallcast.radio.channels import NARROW_MHZ
 
 TextTable = tuple[Sequence[str], Sequence[Sequence[str]], str]  # the header, the rows, and < or > for each column
 
@@ -28,6 +28,7 @@ BUDGET_LINES = {
     "dynamic_range_db": "Dynamic range (dB)",
 }
 DEVICE_COLUMNS = {
+    "channel": "Channel",
     "power_dbm": "Power (dBm)",
     "donor": "Donor",
     "pickup": "Aim, tilt",
@@ -43,17 +44,24 @@ DEVICE_COLUMNS = {
 
 def level_table(record: dict[str, Any]) -> TextTable:
     """List each floor's area and covered share."""
+    bands = record["bands"]
     rows = [
-        (str(row["level"]), f"{row['area_m2']:,.0f}", percent_text(row["covered_percent"])) for row in record["levels"]
+        (
+            str(row["level"]),
+            f"{row['area_m2']:,.0f}",
+            *(percent_text(one["levels"][i]["covered_percent"]) for one in bands),
+        )
+        for i, row in enumerate(record["levels"])
     ]
-    return ("Level", "Area (m2)", "Covered"), rows, ">>>"
+    titles = [f"Covered at {band['band']}" for band in bands] if len(bands) > 1 else ["Covered"]
+    return ("Level", "Area (m2)", *titles), rows, ">" * (2 + len(bands))
 
 
 def target_table(record: dict[str, Any]) -> TextTable:
     """List the targets, unless there is only the building's own, which the verdict gives."""
     rows = [
         (
-            row["name"],
+            f"{row['name']}, {row['band']}" if row["band"] else row["name"],
             f"{row['wanted_percent']:g}%",
             percent_text(row["covered_percent"]),
             "met" if row["met"] else "missed",
@@ -74,6 +82,7 @@ def room_table(record: dict[str, Any], most: int | None = None) -> TextTable:
         title = (
             f"Rooms that fall short ({len(rooms)} of {len(short)})" if len(short) > most else "Rooms that fall short"
         )
+    title += f" at {record['band']}" * (len(record["bands"]) > 1)
     rows = [
         (
             shortened(room["name"], LONGEST_NAME) or f"At {_position(room)}",
@@ -90,10 +99,16 @@ def room_table(record: dict[str, Any], most: int | None = None) -> TextTable:
 def hole_table(record: dict[str, Any]) -> TextTable:
     """List the largest areas that a placement left uncovered."""
     rows = [
-        (_position(hole), str(hole["level"]), f"{hole['area_m2']:,.1f}", hole["remedy"])
+        (_position(hole), str(hole["level"]), f"{hole['area_m2']:,.1f}", _missed_text(hole) + hole["remedy"])
         for hole in record.get("holes", [])
     ]
     return ("Largest holes", "Level", "Area (m2)", "Cause"), rows, "<>><"
+
+
+def _missed_text(hole: dict[str, Any]) -> str:
+    """Name the band and the kind of map that a hole is in, unless there is just one band and it is in the power."""
+    where = ", ".join(filter(None, [hole["band"], MAP_KINDS[hole["kind"]].title * (hole["kind"] != POWER)]))
+    return where and f"{where}: "
 
 
 def budget_table(title: str, down: dict[str, float], up: dict[str, float]) -> TextTable:
@@ -107,19 +122,18 @@ def budget_table(title: str, down: dict[str, float], up: dict[str, float]) -> Te
 
 def figure_tables(record: dict[str, Any]) -> tuple[TextTable, TextTable]:
     """List the spread of each kind of map, and the share that each device serves."""
-    places = [(str(row["level"]), row["figures"]) for row in record["levels"]]
-    if len(places) > 1:
-        places.append(("All", record["figures"]))
     spreads, shares = [], []
-    for kind in record["figures"]:
-        for level, by_kind in places:
-            own = by_kind[kind]
+    for band, kind in [(one, kind) for one in record["bands"] for kind in one["figures"]]:
+        places = [(str(row["level"]), row["figures"][kind]) for row in band["levels"]]
+        places += [("All", band["figures"][kind])] * (len(places) > 1)
+        caption = MAP_KINDS[kind].caption + f", {band['band']}" * (len(record["bands"]) > 1)
+        for level, own in places:
             if MAP_KINDS[kind].names_radiators:
                 shares += [(name, level, f"{share:.1f}%") for name, share in own["served_percent"].items() if share]
                 continue
             spread = ("none" if own[name] is None else f"{own[name]:.1f}" for name in ("p5", "median", "p95", "mean"))
             met = f"{percent_text(own['met_percent'])} at {own['threshold']:.4g} or more" if "threshold" in own else ""
-            spreads.append((MAP_KINDS[kind].caption, level, *spread, met))
+            spreads.append((caption, level, *spread, met))
     spread_table = ("Map", "Level", "5%", "Median", "95%", "Mean", ""), spreads, "<>>>>><"
     return spread_table, (("Best server", "Level", "Area"), shares, "<>>")
 
@@ -141,6 +155,8 @@ def _device_rows(title: str, devices: list[dict[str, Any]], columns: dict[str, s
             return "off" if key == "power_dbm" else ""
         if key == "pickup":
             return "" if value["azimuth_deg"] is None else f"{value['azimuth_deg']:.0f}, {round(value['tilt_deg']):d}"
+        if key == "channel":
+            return f"{value}" + f" at {device['width_mhz']:g} MHz" * (device["width_mhz"] != NARROW_MHZ)
         return value if isinstance(value, str) else f"{value:,.1f}"
 
     keys = [key for key in columns if any(text(device, key) for device in devices)]

@@ -3,11 +3,12 @@
 import os
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from wallcast.errors import WallcastError, checked_number, checked_switch
+from wallcast.radio.channels import tuning
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.catalogue import AMPLIFIER, ANTENNA
 from wallcast.scene.goal import Spot
@@ -42,9 +43,10 @@ _DONOR_PATTERN = _DefaultStr(default_of("donor_antenna"))
 
 @dataclass(frozen=True)
 class Transmitter:
-    """A base station or access point. It never changes; ``dataclasses.replace`` makes a changed copy.
+    """A base station, or one radio of an access point. It never changes; ``dataclasses.replace`` makes a changed copy.
 
-    Added to a Site, it takes the site's setting or preset for each argument that was left out.
+    Added to a Site, it takes the site's setting or preset for each argument that was left out. Those at one position
+    are the radios of one unit.
 
     Args:
         x, y: Its position, in the drawing's own coordinates.
@@ -54,10 +56,16 @@ class Transmitter:
         height_m: The height of its antenna above its floor.
         name: What maps and repeaters call it. A site names it Tx1, Tx2 and so on if it has none.
         antenna: Its antenna, by default an isotropic one.
+        channel: Its Wi-Fi channel, in place of a frequency. That of a wide channel is its primary.
+        width_mhz: The width of its channel. In a site it is by default the site's ``bandwidth_mhz``.
+        band: "2.4", "5" or "6". It tells channels of one number apart; alone, it leaves the channel to ``place``.
+        locked: Whether ``place`` must leave its channel alone. By default it does if one was given.
 
     Example:
         >>> wallcast.Transmitter(4000, 12000, power_dbm=23, name="Reception").power_dbm
         23.0
+        >>> wallcast.Transmitter(4000, 12000, channel=36, width_mhz=80).frequency_mhz
+        5210.0
     """
 
     title: ClassVar[str] = "Transmitter"
@@ -71,10 +79,28 @@ class Transmitter:
     name: str = ""
     _: KW_ONLY
     antenna: Antenna = _ANTENNA
+    channel: int | None = None
+    width_mhz: float | None = None
+    band: str | None = None
+    locked: bool | None = None
 
     def __post_init__(self) -> None:
         _check_antenna(self.antenna)
         _check(self, "frequency_mhz", "power_dbm", "height_m")
+        _check_optional(self, width_mhz="bandwidth_mhz")
+        if self.locked is not None:
+            _store(self, "locked", checked_switch("locked", self.locked))
+        if self.channel is not None or self.band is not None:
+            stated_mhz = None if _is_default(self.frequency_mhz) else self.frequency_mhz
+            band, number, mhz = tuning(self.band, self.channel, self.width_mhz, stated_mhz)
+            # A frequency that follows from the channel is not stated, so that a copy can have another channel.
+            vars(self).update(
+                band=self.band and band.name, channel=number, frequency_mhz=stated_mhz or _DefaultFloat(mhz)
+            )
+
+    def tuned_to(self, frequency_mhz: float) -> "Transmitter":
+        """Return a copy on another frequency, whatever channel it had."""
+        return replace(self, frequency_mhz=frequency_mhz, channel=None, band=None)
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ class Spot(NamedTuple):
 
 @dataclass(frozen=True)
 class Zone:
-    """An area with a target of its own, or one that is ignored, or one where nothing may be mounted.
+    """An area that has a target of its own, that is ignored or is to be covered, or where nothing may be mounted.
 
     Only the part that lies on the floor counts. A zone with a target that lies wholly beside the building, such as a
     terrace, is mapped and judged there. Where zones overlap, the later one wins.
@@ -34,6 +34,7 @@ class Zone:
         kind: In place of a polygon: every room of this kind, such as "stairs". With ``room``, both must hold.
         levels: The floors that it is on. By default all.
         ignore: Leave it out of every figure.
+        cover: It is an area to cover. On a floor that has any, only those and the zones with a target count.
         no_units: Mount no new device in it.
         target_dbm: Its own target level. By default the site's.
         coverage_percent: Its own share to cover. By default the site's.
@@ -53,13 +54,14 @@ class Zone:
     kind: str | None = None
     levels: Sequence[int] | None = None
     ignore: bool = False
+    cover: bool = False
     no_units: bool = False
     target_dbm: float | None = None
     coverage_percent: float | None = None
 
     def __post_init__(self) -> None:
         called = f'zone "{self.name}"' if self.name else "the zone"
-        vars(self).update(ignore=bool(self.ignore), no_units=bool(self.no_units))
+        vars(self).update(ignore=bool(self.ignore), cover=bool(self.cover), no_units=bool(self.no_units))
         if (self.polygon is None) == (self.room is None and self.kind is None):
             raise WallcastError(f"Say where {called} is: give either a polygon, or a room or a kind of room.")
         if self.polygon is not None:
@@ -74,10 +76,10 @@ class Zone:
             if (value := getattr(self, name)) is not None:
                 vars(self)[name] = SETTINGS[name].checked(value, f"The {name} of {called}")
         subject = called[0].upper() + called[1:]
-        if self.ignore and self.has_target:
+        if self.ignore and (self.has_target or self.cover):
             raise WallcastError(f"{subject} is ignored and has a target too. Keep one of the two.")
-        if not (self.ignore or self.no_units or self.has_target):
-            raise WallcastError(f"{subject} does nothing. Set ignore, no_units, target_dbm or coverage_percent.")
+        if not (self.ignore or self.cover or self.no_units or self.has_target):
+            raise WallcastError(f"{subject} does nothing. Set ignore, cover, no_units, target_dbm or coverage_percent.")
 
     @property
     def has_target(self) -> bool:
@@ -115,11 +117,13 @@ class ZoneArea(NamedTuple):
 
 @dataclass(frozen=True)
 class Goal:
-    """The targets of a site. settings/site.py says what the first six fields mean."""
+    """The targets of a site. settings/site.py says what the fields up to the zones mean."""
 
     target_dbm: float = default_of("target_dbm")
     coverage_percent: float = default_of("coverage_percent")
     reliability_percent: float | None = None
+    second_target_dbm: float | None = None
+    sinr_target_db: float | None = None
     each_floor: bool = default_of("each_floor")
     critical_areas: bool = default_of("critical_areas")
     test_sheet: bool = default_of("test_sheet")

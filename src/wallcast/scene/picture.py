@@ -36,7 +36,7 @@ class Backdrop(NamedTuple):
 
         x0, y0, x1, y1 = self.box
         corners = pose.applied([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
-        image = Image.open(io.BytesIO(self.jpeg))
+        image: Image.Image = Image.open(io.BytesIO(self.jpeg))
         image = image.resize((image.width, max(1, round(image.width * (y1 - y0) / (x1 - x0)))))  # square pixels
         image = image.rotate(pose.turn_deg, Image.Resampling.BILINEAR, expand=True, fillcolor="white")
         image.save(jpeg := io.BytesIO(), "jpeg", quality=JPEG_QUALITY)

@@ -1,11 +1,18 @@
 """A site with every default filled in: what the maps, the placement and the calibration work on."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from wallcast.radio import channels
 from wallcast.radio.link import Link
 from wallcast.radio.physics import Physics
 from wallcast.radio.repeater import RepeaterLimits, Rules
+from wallcast.scene.bands import BandPlan, unit_names
 from wallcast.scene.building import Building
 from wallcast.scene.catalogue import ANTENNA, Catalogue, usual_catalogue
 from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter, check_names_differ
@@ -32,10 +39,61 @@ class Scene:
     catalogue: Catalogue = field(default_factory=usual_catalogue)
     planned_mhz: float = default_of("frequency_mhz")  # of the transmitters to come, while it has none
     notes: tuple[str, ...] = ()  # warnings from putting it together
+    bands: tuple[BandPlan, ...] = ()  # each that is asked for or has a source
+    whole: "Scene | None" = None  # the scene that this is one band of, if that has several
 
     def __post_init__(self) -> None:
         check_settings_in(self)
         check_names_differ(device.name for device in self.devices)
+
+    @property
+    def band_plan(self) -> BandPlan | None:
+        """Return the plan of its band, if it has only one."""
+        return self.bands[0] if len(self.bands) == 1 else None
+
+    @property
+    def band_name(self) -> str:
+        """Return the name of its band if it is one of several, and else an empty text."""
+        return self.bands[0].band.name if self.whole else ""
+
+    def in_band(self, plan: BandPlan) -> "Scene":
+        """Return the scene with only the devices of one of its bands, and with that band's goal and channel width."""
+        names = {root.name for root in self.roots if plan.band.holds(root.frequency_mhz)}
+        fed = [(one.name, one.parent) for one in self.components] + [(one.name, one.donor) for one in self.repeaters]
+        for name, feeder in fed:
+            names |= {name} if feeder in names else set()
+        kinds = "transmitters", "donors", "components", "repeaters"
+        devices: Any = {kind: tuple(one for one in getattr(self, kind) if one.name in names) for kind in kinds}
+        return replace(
+            self,
+            **devices,
+            goal=plan.goal,
+            link=replace(self.link, bandwidth_mhz=plan.width_mhz),
+            planned_mhz=plan.frequency_mhz,
+            bands=(plan,),
+            whole=self if len(self.bands) > 1 else None,
+        )
+
+    @property
+    def wanted_bands(self) -> list["Scene"]:
+        """Return each band that is asked for as a scene of its own, the highest first: it is mostly the hardest."""
+        return [self.in_band(plan) for plan in self.bands[::-1] if plan.is_wanted] or [self]
+
+    @property
+    def taken_names(self) -> set[str]:
+        """Return the names that a new device cannot have: those of the devices and the units in any band."""
+        devices = [*self.devices, *(self.whole.devices if self.whole else ())]
+        return {*(device.name for device in devices), *unit_names(devices).values()}
+
+    def width_mhz(self, root: Transmitter | DonorAntenna) -> float:
+        """Return the width of a source's channel."""
+        return (root.width_mhz if isinstance(root, Transmitter) else None) or self.link.bandwidth_mhz
+
+    def overlaps(self, roots: Sequence[Transmitter | DonorAntenna]) -> NDArray[np.float64]:
+        """Return [sender, receiver]: the share of each source's power that falls within each other's channel."""
+        widths_mhz = [self.width_mhz(root) for root in roots]
+        middles_mhz = map(channels.middle_mhz, (root.frequency_mhz for root in roots), widths_mhz)
+        return channels.overlaps(list(middles_mhz), widths_mhz)
 
     @property
     def donors_in_use(self) -> list[DonorAntenna]:

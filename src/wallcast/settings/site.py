@@ -18,12 +18,22 @@ _MODELS = (
     "two-ray",
 )
 _ANTENNAS = ("isotropic", "dipole", "ceiling-omni", "sector", "panel")
-_PRESETS = ("gsm900", "gsm1800", "gsm1900", "lte", "5g", "wifi2.4", "wifi5", "public-safety")
+_PRESETS = ("gsm900", "gsm1800", "gsm1900", "lte", "5g", "wifi2.4", "wifi5", "wifi6", "wifi", "public-safety")
 
 _LAYER_ROLES = (
     "The role of a layer: light, regular, another material, wall, door, window, void, stairwell or ignore. A low wall "
     "has its height in metres, as in light:1.8. The layer's name may be a glob."
 )
+# The keys that one band may have its own value of, each with the short name that is typed for it.
+PER_BAND = {
+    "target_dbm": "target",
+    "coverage_percent": "coverage",
+    "second_target_dbm": "second-target",
+    "sinr_target_db": "sinr-target",
+    "power_dbm": "power",
+    "width_mhz": "width",
+    "channels": "channels",
+}
 _FLOORS, _TRANSMITTERS, _BANDS = ("floors",), ("transmitters",), ("bands",)
 _REPEATER: dict[str, Any] = {"group": "repeater", "section": "repeater_limits"}
 _SERVICE: dict[str, Any] = {"group": "service", "each": ("repeaters", "network")}
@@ -43,7 +53,7 @@ _DECLARED = (
     Setting("measure", list[float], "Measure", "Set the scale by two points and the true metres between them.",
             flag="--measure", metavar="X0,Y0,X1,Y1,METRES", group="reading", each=_FLOORS),
     Setting("trace", bool, "Trace by hand", "Take no walls from a picture, but only those that are drawn over it.",
-            group="reading"),
+            flag="--trace", group="reading"),
     Setting("window", list[float], "Crop", "Use this part of the sheet.",
             flag="--window", metavar="X0,Y0,X1,Y1", group="reading", each=_FLOORS),
     Setting("part", int, "Use", "Use this drawing of the sheet, as walls.png numbers it.",
@@ -61,6 +71,14 @@ _DECLARED = (
     # Transmitters
     Setting("preset", str, "Preset", "The band, powers and target of a radio system.",
             choices=_PRESETS, flag="--preset", metavar="NAME", group="radio"),
+    Setting("wanted_bands", str | list[str | float], "Bands",
+            "The bands that must be covered: 2.4, 5 and 6 for Wi-Fi, or else their MHz, separated by commas.",
+            flag="--bands", metavar="BAND,...", group="bands"),
+    Setting("per_band", dict, "For one band",
+            f"A setting for one band alone, as in 2.4:target=-70. Those are: {', '.join(PER_BAND.values())}.",
+            flag="--for-band", metavar="BAND:NAME=VALUE", group="bands"),
+    Setting("channels", str | list[str | int], "Channels", "The Wi-Fi channels to give out, as in 1,6,11 or 36-64.",
+            flag="--channels", metavar="LIST", group="bands"),
     Setting("frequency_mhz", float, "Frequency", "The frequency of each transmitter.",
             unit="MHz", default=1800.0, limits=(10, 300_000), flag="--frequency", group="radio",
             each=("transmitters", "donors")),
@@ -94,6 +112,11 @@ _DECLARED = (
             unit="%", limits=(50, 99.999), flag="--reliability", group="target"),
     Setting("coverage_percent", float, "Share to cover", "The share of the floor area to cover.",
             unit="%", default=95.0, limits=(0, 100), flag="--coverage", group="map"),
+    Setting("second_target_dbm", float, "Second level",
+            "The level that a second unit in the same band must give, over that share too.",
+            unit="dBm", limits=(-200, 100), flag="--second-target", group="map"),
+    Setting("sinr_target_db", float, "SINR target", "The SINR that must be reached, over that share too.",
+            unit="dB", limits=(-50, 100), flag="--sinr-target", group="map"),
     Setting("each_floor", bool, "On each floor", "Whether every floor must reach that share too.",
             default=False, group="map"),
     Setting("critical_areas", bool, "Critical areas", "Whether each floor's stairs and lifts must be 99% covered.",

@@ -1,11 +1,12 @@
 """Read positions, windows and layer rules as people type them, on a command line or in a cell of a batch list."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from wallcast.errors import WallcastError
-from wallcast.settings.site import SETTINGS
+from wallcast.errors import WallcastError, spelling
+from wallcast.settings.site import PER_BAND, SETTINGS
 
 MOST_LEVELS = 1000  # above or below the ground; a larger number is a height or a coordinate
 NUMBER_LISTS = {"window": "X0,Y0,X1,Y1", "measure": "X0,Y0,X1,Y1,METRES"}
@@ -37,7 +38,25 @@ def typed_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
         values["risers"] = [_numbers("`risers`", text, "X,Y", (2,)) for text in values["risers"]]
     if "layers" in values:
         values["layers"] = _layer_rules(values["layers"])
+    if "per_band" in values:
+        values["per_band"] = _per_band(values["per_band"])
     return values
+
+
+def _per_band(texts: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Return {band: {key: value}} from texts of the form "BAND:NAME=VALUE"."""
+    keys = {spelling(name): key for key, short in PER_BAND.items() for name in (key, short)}
+    bands: dict[str, dict[str, Any]] = {}
+    for text in texts:
+        given = re.fullmatch(r"([^:=]+):([^:=]+)=(.+)", text.strip())
+        if not (given and (key := keys.get(spelling(given[2])))):
+            raise WallcastError(
+                f'`per_band` "{text}" is not BAND:NAME=VALUE, as in 2.4:target=-70. The names are: '
+                f"{', '.join(PER_BAND.values())}."
+            )
+        value = given[3] if key == "channels" else _numbers(f"`per_band` {given[2]}", given[3], "a number", (1,))[0]
+        bands.setdefault(given[1].strip(), {})[key] = value
+    return bands
 
 
 def _yes_or_no(called: str, text: str) -> bool:

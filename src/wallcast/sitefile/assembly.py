@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from wallcast.errors import WallcastError, checked_number
+from wallcast.radio import channels
+from wallcast.radio.bands import mhz_named
 from wallcast.radio.link import Link
 from wallcast.radio.presets import preset_named
 from wallcast.radio.repeater import RepeaterLimits
@@ -17,15 +19,16 @@ from wallcast.scene.goal import Goal, Spot
 from wallcast.scene.scene import Scene
 from wallcast.settings.site import OF_AN_ANTENNA, SETTINGS
 from wallcast.sitefile.antennas import service_keys, with_antenna
+from wallcast.sitefile.bands import plans_of
 from wallcast.sitefile.names import with_names
 from wallcast.sitefile.network import components_of
 from wallcast.sitefile.physics import physics_of
 from wallcast.sitefile.positions import in_place
+from wallcast.sitefile.radios import planned_mhz, radio_warnings, tuning_of
 from wallcast.sitefile.rsrp import in_channel_power, rsrp_warnings
 from wallcast.sitefile.schema import DonorEntry, RepeaterEntry, SiteFile, TransmitterEntry
 from wallcast.sitefile.zones import zone_areas_of
 
-_OF_TRANSMITTERS = [name for name, setting in SETTINGS.items() if "transmitters" in setting.each]
 _OF_DONORS = [name for name, setting in SETTINGS.items() if setting.group == "donor"]
 
 
@@ -38,6 +41,13 @@ def check(site_file: SiteFile, mention: bool = False) -> None:
         for section in (site_file.section_of(setting), *(() if setting.own_key else site_file.entries_with(setting))):
             if (value := getattr(section, setting.site_key)) is not None:
                 setting.checked(value, f"`{setting.name}`" if mention else setting.site_key)
+    for name, band in site_file.per_band.items():
+        mhz_named(name)
+        for key, value in band.given().items():
+            SETTINGS["bandwidth_mhz" if key == "width_mhz" else key].checked(value, f'The {key} of the band "{name}"')
+    for listed in (site_file, *site_file.per_band.values()):
+        if listed.channels is not None:
+            channels.listed(listed.channels)
     for part_of in (transmitter_of, physics_of, link_of, limits_of):
         part_of(site_file)
     for pattern in site_file.given("service_antenna", "donor_antenna").values():
@@ -48,10 +58,11 @@ def check(site_file: SiteFile, mention: bool = False) -> None:
 
 def scene_of(site_file: SiteFile, building: Building) -> Scene:
     """Return the site in its building, without its survey correction."""
+    band_warnings = radio_warnings(site_file)
     site_file = with_names(in_place(site_file, building.sheet, building.frame))
     link, limits, goal = link_of(site_file), limits_of(site_file), goal_of(site_file)
     level_warnings, site_file = rsrp_warnings(site_file, link), in_channel_power(site_file, link)
-    ground, band = building.ground_level, _values(site_file, "frequency_mhz")
+    ground = building.ground_level
     transmitters = [transmitter_of(site_file, entry, ground) for entry in site_file.transmitters]
     zones, zone_warnings = zone_areas_of(site_file, building)
     goal = replace(
@@ -71,21 +82,25 @@ def scene_of(site_file: SiteFile, building: Building) -> Scene:
         goal,
         donors=tuple(donor_of(site_file, entry, building, transmitters) for entry in site_file.donors),
         catalogue=read_catalogue(Path(site_file.catalogue)) if site_file.catalogue else usual_catalogue(),
-        planned_mhz=band["frequency_mhz"],
+        planned_mhz=planned_mhz(site_file),
         **_values(site_file, "cell_m"),
     )
     entries = [(entry, service_keys(site_file, building, entry)) for entry in site_file.network]
     components, network_warnings = components_of(entries, scene)
-    notes = *level_warnings, *zone_warnings, *network_warnings, *_idle_key_warnings(site_file, scene)
-    return replace(scene, components=components, notes=notes)
+    notes = *level_warnings, *band_warnings, *zone_warnings, *network_warnings, *_idle_key_warnings(site_file, scene)
+    return replace(scene, components=components, notes=notes, bands=plans_of(site_file, goal, scene.roots))
 
 
 def transmitter_of(site_file: SiteFile, entry: TransmitterEntry | None = None, level: int = 0) -> Transmitter:
     """Return an entry as a transmitter, on ``level`` unless it names its own; with no entry, the site's usual one."""
-    usual = {"x": 0, "y": 0, "level": level} | _values(site_file, *_OF_TRANSMITTERS)
-    values = with_antenna(usual, entry.given() if entry else {})
+    entry = entry or TransmitterEntry(x=0, y=0)
+    usual = {"level": level} | _values(site_file, *OF_AN_ANTENNA) | tuning_of(site_file, entry)
+    values = with_antenna(usual, entry.given())
     values["power_dbm"] += checked_number("offset_db", values.pop("offset_db", 0), -100, 100)
-    return Transmitter(**values)
+    try:
+        return Transmitter(**values)
+    except WallcastError as error:
+        raise WallcastError(f"{entry.name}: {error}" if entry.name else str(error)) from None
 
 
 def _repeater(site_file: SiteFile, entry: RepeaterEntry, building: Building, limits: RepeaterLimits) -> Repeater:
@@ -103,7 +118,7 @@ def donor_of(
     if entry.antenna is not None:
         usual.pop("gain_dbi", None)
     usual["level"] = building.levels[-1]
-    values = _values(site_file, "frequency_mhz") | usual | entry.given()
+    values: dict[str, Any] = {"frequency_mhz": planned_mhz(site_file)} | usual | entry.given()
     if entry.station or entry.level_dbm is None:
         station = next((one for one in transmitters if entry.station in (None, "", one.name)), None)
         if station is None:

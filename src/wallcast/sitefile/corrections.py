@@ -159,7 +159,7 @@ def _as_surveyed(scene: Scene, entry: _Entry, transmitter: Transmitter) -> list[
             return physics.at(other_mhz) is physics.at(mhz)
         return max(mhz / other_mhz, other_mhz / mhz) <= SAME_BAND
 
-    return [replace(transmitter, frequency_mhz=other) for other in dict.fromkeys(channels_mhz) if in_same_band(other)]
+    return [transmitter.tuned_to(other) for other in dict.fromkeys(channels_mhz) if in_same_band(other)]
 
 
 def _model_loss_db(scene: Scene, transmitter: Transmitter, level: int, knots_m: Floats) -> float:

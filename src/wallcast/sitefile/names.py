@@ -4,6 +4,7 @@ from typing import Any
 
 from wallcast.plumbing.text import printable
 from wallcast.plumbing.toml import Section
+from wallcast.sitefile.radios import with_radios
 from wallcast.sitefile.schema import SiteFile
 
 # By the file's list.
@@ -24,9 +25,9 @@ def named_entries(site_file: SiteFile, kind: str) -> list[tuple[Any, str]]:
 
 
 def with_names(site_file: SiteFile) -> SiteFile:
-    """Return a copy in which every device and zone has its name written out, so that it survives a change of order."""
+    """Return a copy in which every device, radio and area has its name written out, to survive a change of order."""
     site_file = site_file.model_copy(deep=True)
     for kind in NAME_PREFIXES:
         for entry, name in named_entries(site_file, kind):
             entry.name = name
-    return site_file
+    return with_radios(site_file)

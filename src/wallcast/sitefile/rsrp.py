@@ -77,6 +77,8 @@ def _too_low_text(site_file: SiteFile, link: Link) -> str:
 def _levels_in(site_file: SiteFile) -> list[tuple[Section, str]]:
     """Return each place where the file gives a level of the downlink, as its table and its key."""
     places: list[tuple[Section, str]] = [(site_file, "target_dbm"), (site_file.repeater_limits, "min_donor_dbm")]
+    places += [(site_file, "second_target_dbm")]
+    places += [(band, key) for band in site_file.per_band.values() for key in ("target_dbm", "second_target_dbm")]
     places += [(zone, "target_dbm") for zone in site_file.zones]
     places += [(donor, "level_dbm") for donor in site_file.donors]
     return [(table, key) for table, key in places if getattr(table, key) is not None]

@@ -11,7 +11,7 @@ from pydantic import Field, create_model
 from wallcast.plumbing.toml import Section
 from wallcast.scene.antenna import file_settings
 from wallcast.settings.declaration import Setting
-from wallcast.settings.site import OF_AN_ANTENNA, SETTINGS
+from wallcast.settings.site import OF_AN_ANTENNA, PER_BAND, SETTINGS
 from wallcast.settings.typed import MOST_LEVELS
 
 VERSION = 2
@@ -79,6 +79,7 @@ class ZoneEntry(AreaEntry):
     kind: str | None = None
     name: str | None = None
     ignore: bool | None = None
+    cover: bool | None = None
     no_units: bool | None = None
     target_dbm: float | None = None
     coverage_percent: float | None = None
@@ -123,6 +124,17 @@ class DonorEntry(DeviceEntry):
 @_with_keys(lambda setting: "transmitters" in setting.each)
 class TransmitterEntry(DeviceEntry):
     offset_db: float | None = None
+    band: str | float | None = None
+    channel: int | None = None
+    width_mhz: float | None = None
+    locked: bool | None = None
+
+
+@_with_keys(lambda setting: setting.name in PER_BAND)
+class PerBandEntry(Section):
+    """One [per_band.NAME] table: the settings of one band."""
+
+    width_mhz: float | None = None
 
 
 @_with_keys(lambda setting: setting.name in OF_AN_ANTENNA or setting.own_key.startswith("pickup"))
@@ -175,6 +187,7 @@ class SiteFile(_Sheet):
     model: ModelEntry = ModelEntry()
     materials: dict[str, float | dict[str, float]] = {}
     bands: list[BandEntry] = []
+    per_band: dict[str, PerBandEntry] = {}
     link: LinkEntry = LinkEntry()
     repeater_limits: LimitsEntry = LimitsEntry()
     floors: list[FloorEntry] = []

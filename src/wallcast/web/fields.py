@@ -20,6 +20,7 @@ _UNSET = {"material_preset": "3.4 and 6.9 dB", "service_antenna": "The default",
 _HEADINGS = {
     "radio": "Defaults for transmitters",
     "aim": "Defaults for transmitters",
+    "bands": "Bands and channels",
     "link": "Mobile and link",
     "repeater": "Repeaters",
     "service": "Repeaters",
@@ -34,7 +35,9 @@ def choices(site_file: SiteFile) -> dict[str, Any]:
     first = {name for names in _FIRST.values() for name in names}
     more: dict[str, list[str]] = {}
     for name, setting in SETTINGS.items():
-        if name not in {*first, "trace"} and "floors" not in setting.each:  # the Drawing tab has those of floors
+        if (
+            name not in {*first, "trace", "per_band"} and "floors" not in setting.each
+        ):  # the Drawing tab has those of floors
             more.setdefault(_HEADINGS.get(setting.group, "Building"), []).append(name)
     return {
         "kinds": [[key, kind.title] for key, kind in MAP_KINDS.items()],

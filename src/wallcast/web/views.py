@@ -13,7 +13,6 @@ import shapely
 
 from wallcast.api.draft import Draft
 from wallcast.api.mapping import Coverage
-from wallcast.api.records import coverage_record
 from wallcast.api.site import Site
 from wallcast.api.tracing import trace_path
 from wallcast.building.segments import lengths, stack
@@ -159,16 +158,16 @@ def map_view(site: Site, level: int, kind: str) -> bytes:
     """Return a JSON header after its length, and then a byte for each cell, from the bottom row."""
     site.building.floor(level)  # refuses a level that is not there
     coverage = Coverage(site)  # not map_coverage, since a site with no transmitter yet is no error here
-    header = coverage_record(coverage.assessment) | {
+    header = coverage.verdict_record() | {
         "verdict": coverage.headline(),
         "zone_rings": [  # of the zones that name rooms, which the page cannot work out
             [] if zone.polygon or level not in areas else _rings(site.building.frame, areas[level])
             for zone, areas, _ in site.scene.goal.zones
         ],
-        "assumptions": assumptions(site.scene, kind),
-        "warnings": [with_controls(warning) for warning in coverage.warnings_for([kind])],
+        "assumptions": assumptions(coverage.assessment.scene, kind),
+        "warnings": [with_controls(warning) for warning in coverage.warnings],
     }
-    header["image"], cells = _image(coverage, level, kind) if site.network.signals else (None, b"")
+    header["image"], cells = _image(coverage, level, kind) if coverage.assessment.network.signals else (None, b"")
     text = json.dumps(header, allow_nan=False).encode()
     return struct.pack("<I", len(text)) + text + cells
 

@@ -182,7 +182,7 @@ class Installation:
         for element in range(size - 1):
             beyond[tree.parents[element]] = beyond[element]
             children[tree.parents[element]].append(element)
-        taken, used, entries = {device.name for device in self._scene.devices}, Counter[str](), []
+        taken, used, entries = self._scene.taken_names, Counter[str](), []
         waiting = [(size - 1, self._donor.name, Spot(self._donor.x, self._donor.y, self._donor.level))]
         while waiting:
             element, parent, start = waiting.pop()

@@ -28,7 +28,6 @@ from wallcast.placement.samples import Masks
 from wallcast.placement.search import WORTH_A_DEVICE
 from wallcast.plumbing.progress import Progress
 from wallcast.radio import repeater as chain
-from wallcast.radio.materials import serves
 from wallcast.scene.catalogue import AMPLIFIER, ANTENNA
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.scene import Scene
@@ -51,10 +50,10 @@ SHORTENING_MOVES = 25_000  # about the most, along each set of routes
 
 
 def place(scene: Scene, service: Transmitter, count: int | None, limit: Limit, progress: Progress) -> Placement:
-    """Add distributed antennas on the strongest free donor antenna in the first one's band.
+    """Add distributed antennas on the strongest free donor antenna.
 
     Args:
-        scene: It has a donor antenna and no components. Its own devices stay where they are.
+        scene: It has one band, a donor antenna and no components. Its own devices stay where they are.
         service: Has the height and the antenna of each service antenna.
         count: So many antennas are placed on one amplifier, for the most coverage. By default, the fewest that will do.
         limit: When to stop with the best design so far.
@@ -65,14 +64,16 @@ def place(scene: Scene, service: Transmitter, count: int | None, limit: Limit, p
         raise WallcastError("Every donor antenna feeds repeaters already. Remove those, or add another donor antenna.")
     before = assess(scene, progress, Layout(scene))
     if before.covers and count is None:
-        return Placement(before, before, NOUN)
+        return Placement(before, before, covers=True)
     if before.network.bad_loops:
         return Placement(
-            before, before, NOUN, warnings=("No antenna was added, since the site's repeaters have a bad loop.",)
+            before,
+            before,
+            before.covers,
+            warnings=("No antenna was added, since the site's repeaters have a bad loop.",),
         )
     progress("Finding the cable routes", 0.0)
-    alike = [one for one in free if serves(free[0].frequency_mhz, one.frequency_mhz)]
-    donor = max(alike, key=lambda one: before.network.input_dbm[one.name] or -math.inf)
+    donor = max(free, key=lambda one: before.network.input_dbm[one.name] or -math.inf)
     service = replace(service, frequency_mhz=donor.frequency_mhz, power_dbm=scene.limits.carrier_dbm)
     installation = Installation(before.network, donor, service)
     everywhere, doubts = candidates.allowed_in(scene, MOST_CANDIDATES)
@@ -119,7 +120,7 @@ class _AntennaPlanner:
         return Placement(
             self._before,
             self._best,
-            NOUN,
+            self._best.covers,
             self._bound(bool(count)),
             bool(count),
             len(self._problem.spots),
