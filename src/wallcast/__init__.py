@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from wallcast.api.tracing import PathLoss, trace_path
     from wallcast.batch.running import Batch, run_batch
     from wallcast.coverage.prediction import FloorCoverage, predict
-    from wallcast.scene.absorbers import AttenuationArea
     from wallcast.scene.antenna import Antenna
+    from wallcast.scene.attenuation import AttenuationArea
     from wallcast.scene.building import Building
     from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
     from wallcast.scene.goal import Zone
@@ -78,7 +78,7 @@ _NAMES_BY_MODULE = {
     "api.tracing": ["PathLoss", "trace_path"],
     "batch.running": ["Batch", "run_batch"],
     "coverage.prediction": ["FloorCoverage", "predict"],
-    "scene.absorbers": ["AttenuationArea"],
+    "scene.attenuation": ["AttenuationArea"],
     "scene.antenna": ["Antenna"],
     "scene.building": ["Building"],
     "scene.devices": ["DonorAntenna", "Repeater", "Transmitter"],

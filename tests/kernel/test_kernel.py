@@ -11,6 +11,7 @@ from wallcast.kernel.beam import NO_BEAM
 from wallcast.kernel.edges import joined, polygon_edges, shadow_edges
 from wallcast.kernel.lattice import REACH_M, STEPS_PER_M, Grid, Mesh, Stretch
 from wallcast.kernel.points import crossed, summed, within
+from wallcast.kernel.volumes import NO_SHADES
 
 FAR = REACH_M * STEPS_PER_M
 STRETCHES = [Stretch(), Stretch(0, 1, 2), Stretch(1, 2, 2), Stretch(1, 2, 3), Stretch(1000, 4500, 6000)]
@@ -97,6 +98,6 @@ def test_inside_is_an_odd_number_of_crossings_from_far_away(ring, x, y, quarters
 def test_the_fast_logarithm_is_within_a_thousandth_of_a_decibel():
     grid = Grid(0, 0, 4001, 100_000, 1)
     none, falloff = joined([], grid), sweep.Falloff(0, 0, 0.0, 0.15, 0.0, 0.001, 20.0)
-    values = sweep.values(sweep.Field(none, 0.0, none, np.zeros(1, np.int32), NO_BEAM, falloff), grid)[0]
+    values = sweep.values(sweep.Field(none, 0.0, none, np.zeros(1, np.int32), NO_SHADES, NO_BEAM, falloff), grid)[0]
     distance_m = np.maximum(np.arange(100_000) * 4001 / STEPS_PER_M, 0.15)
     assert np.abs(values + 20 * np.log10(distance_m)).max() < 0.001

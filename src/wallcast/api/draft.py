@@ -12,9 +12,12 @@ from wallcast.api.cache import SiteCache
 from wallcast.api.overrides import overridden
 from wallcast.api.plans import checked_paths, site_file_of
 from wallcast.errors import Cancelled, WallcastError
+from wallcast.exchange.projects import with_project
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable
+from wallcast.readers.formats import is_project
 from wallcast.sitefile.assembly import check, link_of
+from wallcast.sitefile.plan import READING_KEYS
 from wallcast.sitefile.rsrp import reread_warnings
 from wallcast.sitefile.schema import SiteFile
 
@@ -42,7 +45,15 @@ class Draft:
         draft = cls(site_file, cache, inputs, tuple(warnings))
         given = {name: value for name, value in settings.items() if value is not None}
         with errors_named(*paths, *edits.tables_among(given.get("transmitters"))):
+            if len(paths) == 1 and is_project(paths[0]):
+                draft = draft._with_project(given, progress)
             return draft.with_settings(given, progress)
+
+    def _with_project(self, settings: Mapping[str, Any], progress: Progress) -> "Draft":
+        """Return it with the devices, areas and targets of its plan, which is read as the settings say."""
+        draft = self.with_settings({name: value for name, value in settings.items() if name in READING_KEYS})
+        site_file, warnings = with_project(draft.site_file, self.cache.reading(draft.site_file, progress))
+        return draft.changed(site_file, *warnings)
 
     @property
     def warnings(self) -> list[str]:

@@ -13,8 +13,8 @@ from wallcast.errors import WallcastError, checked_numbers
 from wallcast.exchange.transmitters import read_transmitters
 from wallcast.plumbing.toml import Section
 from wallcast.radio.channels import Channel
-from wallcast.scene.absorbers import AttenuationArea
 from wallcast.scene.antenna import Antenna
+from wallcast.scene.attenuation import AttenuationArea
 from wallcast.scene.catalogue import ANTENNA
 from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter, stated_fields
 from wallcast.scene.goal import Zone

@@ -41,7 +41,7 @@ def overridden(
     if entries_too and site_file.floors and given & {"window", "part", "page"}:
         raise WallcastError("Its floors say which part of the sheet each is. Leave out `window`, `part` and `page`.")
     if "preset" in given:
-        for key in preset_named(changes["preset"]).keys() & SiteFile.model_fields.keys():
+        for key in (*preset_named(changes["preset"]).keys() & SiteFile.model_fields.keys(), "wanted_bands", "per_band"):
             setattr(site_file, key, getattr(SiteFile(), key))
     if (correction := changes.pop("correction", None)) is not None:
         site_file.correction = correction or None

@@ -1,6 +1,6 @@
 """How a drawing was read: as plain data, and as a site file that a user can correct."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,9 @@ from typing import Any
 from wallcast.building.layers.by_opinion import GUESSES, NO_WALLS
 from wallcast.building.reading import Reading
 from wallcast.building.scale.units import UNITS_M, unit_name
+from wallcast.radio.bands import GHZ_5, WIFI_BANDS
 from wallcast.scene.drawing import Role
+from wallcast.scene.project import ProjectFloor
 from wallcast.scene.rooms import Space
 from wallcast.scene.walls import KINDS
 from wallcast.sitefile.schema import SiteFile
@@ -24,7 +26,7 @@ def guesses_text(site_file: SiteFile, reading: Reading, folder: Path) -> str:
     used in part, and for every layer where the wall layers were chosen by trial.
     """
     site_file, rows = site_file.model_copy(), reading.layers
-    if not site_file.floors:
+    if not (site_file.floors or reading.project):
         if (unit_m := reading.scale.metres_per_unit) is not None and not site_file.given("scale", "measure"):
             site_file.units = unit_name(unit_m) if unit_m in UNITS_M.values() else unit_m
         if not any(row.reason in (*GUESSES, NO_WALLS) for row in rows):
@@ -105,4 +107,30 @@ def reading_record(reading: Reading) -> dict[str, Any]:
             for (kind, material, (_, label)), length_m in sorted(totals.items())
         ],
         "skipped": dict(reading.skipped.most_common()),
+        "project": [_project_floor(*pair) for pair in reading.project.floors.items()] if reading.project else None,
+    }
+
+
+def _project_floor(level: int, floor: ProjectFloor) -> dict[str, Any]:
+    """Return what a project says of one of its floors. Losses are those at 5 GHz."""
+    at_5_ghz, radios = WIFI_BANDS.index(GHZ_5), [radio for unit in floor.access_points for radio in unit.radios]
+    types = Counter(kind for kind, _, _ in floor.walls)
+    return {
+        "level": level,
+        "name": floor.name,
+        "size_units": list(floor.size),
+        "metres_per_unit": floor.metres_per_unit,
+        "height_m": floor.height_m,
+        "slab_m": floor.slab_m,
+        "slab_db": floor.slab_db and floor.slab_db[at_5_ghz],
+        "wall_types": [
+            {"name": kind.name, "segments": count, "loss_db": kind.losses_db[at_5_ghz]}
+            for kind, count in types.most_common()
+        ],
+        "attenuation_areas": len(floor.absorbers),
+        "areas_to_cover": len(floor.covered),
+        "areas_to_leave_out": len(floor.excluded),
+        "access_points": len(floor.access_points),
+        "access_points_on": sum(bool(unit.radios) for unit in floor.access_points),
+        "radios_on": dict(Counter(radio.band.name for radio in sorted(radios, key=lambda radio: radio.band))),
     }

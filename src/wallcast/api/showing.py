@@ -66,7 +66,7 @@ def export(
         result: A Coverage, Design, Site, Fit or Comparison. A Design also writes its site file, placed.toml.
         folder: The folder to write into. It is made if it is not there.
         formats: For a Coverage or Design: "png" (the default), "svg", "pdf", "html", "dxf", "geojson", "geotiff",
-            "npz", "csv" or "all". "html" is the report.
+            "npz", "csv", "esx", "openintent" or "all". "html" is the report. A Site takes "esx" and "openintent".
         kinds: For a Coverage or Design: the kinds of map. By default those that it was made with.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the call raises ``Cancelled`` and writes nothing.

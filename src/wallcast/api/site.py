@@ -15,14 +15,17 @@ from wallcast.api.result import Result
 from wallcast.coverage.network import Network
 from wallcast.coverage.warnings import warnings_of
 from wallcast.errors import WallcastError
+from wallcast.exchange.projects import unused_radios
+from wallcast.export.formats import ALIASES, PROJECT_FORMATS, project_files
 from wallcast.export.walls_geojson import walls_geojson
 from wallcast.plumbing.phrases import counted
 from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
-from wallcast.scene.absorbers import AttenuationArea
+from wallcast.scene.attenuation import AttenuationArea
 from wallcast.scene.building import Building
 from wallcast.scene.catalogue import ANTENNA
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Zone
+from wallcast.settings.options import chosen
 from wallcast.sitefile.antennas import service_keys
 from wallcast.sitefile.assembly import scene_of, transmitter_of
 from wallcast.sitefile.schema import TransmitterEntry
@@ -36,11 +39,11 @@ GUESSES_FILE = "site.toml"
 def load_site(
     path: Plans, *, progress: Progress | None = None, cancel: Cancel | None = None, **settings: Any
 ) -> "Site":
-    """Read a plan or a site file, and find its walls.
+    """Read a plan, a project or a site file, and find its walls.
 
     Args:
-        path: A plan, such as a DXF or PDF file (docs/reading-drawings.md lists the formats), or a site file; or a
-            list of plans, each of which is one storey.
+        path: A plan, such as a DXF or PDF file (docs/reading-drawings.md lists the formats), an Ekahau or
+            OpenIntent project, or a site file; or a list of plans, each of which is one storey.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the call raises ``Cancelled`` after its current step.
         **settings: As :meth:`Site.with_settings` takes them. They win over the site file. None leaves one as it is.
@@ -86,6 +89,8 @@ class Site(Result):
         scene = replace(scene, notes=(*draft.set_aside, *scene.notes))
         if site_file.correction is not None:
             scene = cache.corrections(site_file.correction, draft.unsaved_correction, scene.building).applied_to(scene)
+        if self.reading.project and not (site_file.transmitters or site_file.donors):
+            scene = replace(scene, notes=(*scene.notes, *unused_radios(self.reading)))
         self.scene, self.network = scene, Network(scene)
         self.warnings = tuple(warnings_of(self.network))  # the last to be set, which closes the site to changes
 
@@ -230,7 +235,7 @@ class Site(Result):
     def picture_png(self) -> bytes:
         from wallcast.render.walls import walls_png  # matplotlib is slow to import
 
-        return walls_png(self.reading, self.scene.wall_losses_db)
+        return walls_png(replace(self.reading, floors=self.building.floors), self.scene.wall_losses_db)
 
     def draw(self, axes: "Axes", level: int | None, kind: str) -> None:
         from wallcast.render.plots import plot_scene
@@ -238,11 +243,13 @@ class Site(Result):
         plot_scene(axes, self.scene, self.building.ground_level if level is None else level, self.warnings)
 
     def files(self, folder: Path, formats: Any, kinds: Any, progress: Progress) -> dict[str, bytes]:
-        self.refuse_formats(formats, kinds)
+        projects = checked_project_formats(formats)
+        if kinds is not None:
+            raise WallcastError("A Site has no maps. Leave out `kinds`, or export what map_coverage or place returns.")
         progress("Drawing", 0.0)
-        files = {
+        files = project_files(projects, self.scene, self.reading, "walls") | {
             "walls.png": self.picture_png(),
-            "walls.geojson": walls_geojson(self.building, self.reading.crs).encode(),
+            "walls.geojson": walls_geojson(self.building, self.reading.crs, self.reading.materials).encode(),
         }
         if not (folder / GUESSES_FILE).exists():  # one that is there may hold the user's corrections
             site_file, correction = saving.ready_to_write(self.draft.here(), folder / GUESSES_FILE)
@@ -251,6 +258,11 @@ class Site(Result):
 
     def protected(self) -> Sequence[Path]:
         return self.draft.protected
+
+
+def checked_project_formats(formats: Any) -> list[str]:
+    """Return the formats of project that a site is to be written in, besides its usual files. Refuse any other."""
+    return [] if formats is None else chosen("The format for a site", formats, PROJECT_FORMATS, ALIASES)
 
 
 def checked_site(site: Any) -> Site:

@@ -5,14 +5,15 @@ import json
 import pickle
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from wallcast.api.draft import Draft, errors_named
-from wallcast.api.mapping import map_coverage
-from wallcast.api.placing import place
-from wallcast.api.result import Result
+from wallcast.api.mapping import Coverage, map_coverage
+from wallcast.api.placing import Design, place
 from wallcast.api.site import opened_site
 from wallcast.batch.jobs import Job
 from wallcast.batch.parcel import Parcel, unpacked
+from wallcast.export.formats import format_warnings
 from wallcast.plumbing.progress import quietly
 from wallcast.sitefile.plan import READING_KEYS
 
@@ -33,9 +34,12 @@ def do(job: Job, parcel: Parcel, loaded: bytes | None) -> dict[str, bytes]:
     with unpacked(parcel):
         site = opened_site(job.plan, job.settings, quietly, pickle.loads(loaded) if loaded else None)
         mode = job.mode or ("map" if site.scene.roots else "place")
-        result: Result = map_coverage(site, job.kinds) if mode == "map" else place(site, kinds=job.kinds, **job.placing)
+        result: Coverage | Design = (
+            map_coverage(site, job.kinds) if mode == "map" else place(site, kinds=job.kinds, **job.placing)
+        )
         files = result.files(job.folder, job.formats, None, quietly)
-    record = {"mode": mode, "frequency_mhz": site.scene.frequencies_mhz[0]} | result.to_dict()
+    record: dict[str, Any] = {"mode": mode, "frequency_mhz": site.scene.frequencies_mhz[0]} | result.to_dict()
+    record["warnings"] += format_warnings(job.formats, result.site.scene)
     return files | {"result.json": json.dumps(record, indent=2, allow_nan=False).encode()}
 
 

@@ -59,6 +59,7 @@ def read(drawing: Drawing, instructions: Instructions) -> Reading:
     Raises NoWalls if the drawing is sound but gives no walls.
     """
     units, layers, window, materials, stacks = instructions
+    materials = replace(materials, own={**drawing.materials, **materials.own})
     rules = roles.parse_rules(layers, materials)
     doubts = [*drawing.warnings, *roles.unmatched_rules(rules, {group.style.layer for group in drawing.groups})]
     groups = [framing.cut(group, window) if window else group for group in drawing.groups]
@@ -83,7 +84,8 @@ def read(drawing: Drawing, instructions: Instructions) -> Reading:
         raise report.no_walls(drawing, chosen.best.verdicts, [*doubts, chosen.scale.warning], window is not None)
     reading = _reading(drawing, chosen, uses_stored_outlines=window is None)  # those are of the whole floor
     unknown = report.unknown_materials(verdicts, materials) if drawing.frame else []
-    return replace(reading, doubts=[*doubts, *reading.doubts], notices=[*drawing.notices, *unknown, *reading.notices])
+    notices = [*drawing.notices, *unknown, *reading.notices]
+    return replace(reading, doubts=[*doubts, *reading.doubts], notices=notices, materials=drawing.materials)
 
 
 def _at_scale(drawing: Drawing, lines: _Lines, scale: Scale, stacks: bool) -> _AtScale:
@@ -157,8 +159,13 @@ def _reading(drawing: Drawing, chosen: _AtScale, uses_stored_outlines: bool) -> 
 
 
 def _with_stated(drawing: Drawing, chosen: _AtScale, level: int, uses_stored_outlines: bool) -> Floor:
-    """Return one level of the best attempt, with the height and the outline that the file gives it."""
+    """Return one level of the best attempt, with the height, attenuation areas and outline that the file gives it."""
     floor = replace(chosen.best.floors[level], height_m=(drawing.storeys_m | chosen.storeys_m).get(level))
+    in_metres = (
+        replace(one, area=shapely.transform(one.area, chosen.frame.to_metres))
+        for one in drawing.absorbers.get(level, ())
+    )
+    floor = replace(floor, absorbers=tuple(in_metres))
     if uses_stored_outlines and level in drawing.floor_areas:
         return with_modelled_outline(floor, drawing.floor_areas[level], chosen.frame, level == min(chosen.best.floors))
     if uses_stored_outlines and level in drawing.outlines:

@@ -15,6 +15,7 @@ from wallcast.scene.drawing import Text
 from wallcast.scene.floor import Floor
 from wallcast.scene.frame import Frame
 from wallcast.scene.picture import Picture
+from wallcast.scene.project import Project, ProjectFloor
 from wallcast.scene.sheet import Sheet
 
 
@@ -26,6 +27,13 @@ class Instructions(NamedTuple):
     window: framing.Window | None  # the part of the sheet to use, in drawing coordinates
     materials: Materials
     stacks: bool = True  # storeys that are drawn apart, or at their heights, become levels
+
+
+class ProjectReading(NamedTuple):
+    """A project, and which of its floors each level is."""
+
+    project: Project
+    floors: dict[int, ProjectFloor]
 
 
 @dataclass
@@ -49,6 +57,7 @@ class Reading:
     # For each stacked level, the frame that takes its metres back to where that floor is drawn.
     drawn_frames: dict[int, Frame] = field(default_factory=dict)
     materials: Mapping[str, MaterialLoss] = field(default_factory=dict)  # the losses that the file itself gives
+    project: ProjectReading | None = None
 
     @property
     def all_doubts(self) -> list[str]:

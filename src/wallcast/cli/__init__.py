@@ -52,7 +52,7 @@ def _command(name: str, summary: str, *parameters: Parameter) -> None:
     app.command(name, help=summary)(command)
 
 
-_PLAN_HELP, _POSITION = f"A {format_names()} plan, or a site file.", "X,Y[,LEVEL]"
+_PLAN_HELP, _POSITION = f"A {format_names()} file, or a site file.", "X,Y[,LEVEL]"
 _PLAN = argument("plan", Path, "PLAN", _PLAN_HELP)
 _PLANS = argument("plan", list[Path], "PLAN...", f"{_PLAN_HELP} Several plans are the storeys of one building.")
 _OPTIONAL_PLAN = argument("plan", Path, "[PLAN]", _PLAN_HELP, required=False)
@@ -78,7 +78,12 @@ _CORRECTION = option(
 _TYPICAL_PATH = flags("light_walls", "regular_walls", "floors")
 
 _command(
-    "walls", "Show what was read: scale, layer roles, walls, what was skipped.", _PLANS, *_OUTPUT, *flags("reading")
+    "walls",
+    "Show what was read: scale, layer roles, walls, what was skipped.",
+    _PLANS,
+    *_OUTPUT,
+    *flags("reading"),
+    option("formats", list[str], "--format", "FORMAT", "Also write a project: esx or openintent. Repeatable."),
 )
 _command(
     "path",

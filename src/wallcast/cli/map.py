@@ -9,7 +9,7 @@ from wallcast.cli import terminal
 from wallcast.cli.idle import idle_flag_warnings
 from wallcast.cli.request import Request
 from wallcast.coverage.assumptions import band_assumptions
-from wallcast.export.formats import chosen_formats
+from wallcast.export.formats import chosen_formats, format_warnings
 from wallcast.report import tables
 
 MOST_ROOMS = 8
@@ -23,7 +23,9 @@ def run(request: Request) -> int:
         coverage = wallcast.map_coverage(site, request["kinds"], progress=progress)
         files = wallcast.export(coverage, folder, request["formats"], progress=progress)
     record = coverage.to_dict()
-    record["warnings"] += idle_flag_warnings(request, site.scene, record)
+    record["warnings"] += idle_flag_warnings(request, site.scene, record) + format_warnings(
+        request["formats"], site.scene
+    )
     terminal.finish(request, record, coverage_lines(coverage, record), files)
     return 0
 

@@ -5,6 +5,7 @@ from wallcast.cli import terminal
 from wallcast.cli.idle import idle_flag_warnings
 from wallcast.cli.map import checked_output, coverage_lines
 from wallcast.cli.request import Request
+from wallcast.export.formats import format_warnings
 from wallcast.settings.options import checked_option, checked_system
 
 TARGET_MISSED = 1  # the exit status
@@ -24,5 +25,6 @@ def run(request: Request) -> int:
             files = wallcast.export(design, folder, request["formats"], progress=progress)
     record = design.to_dict()
     record["warnings"] += idle_flag_warnings(request, design.site.scene, record)
+    record["warnings"] += format_warnings(request["formats"], design.site.scene)
     terminal.finish(request, record, [*design.summary(), *coverage_lines(design.coverage, record)], files)
     return 0 if design.coverage.target_met else TARGET_MISSED

@@ -3,11 +3,12 @@
 from typing import Any
 
 import wallcast
-from wallcast.api.site import GUESSES_FILE
+from wallcast.api.site import GUESSES_FILE, checked_project_formats
 from wallcast.building.reading import Reading
 from wallcast.cli import terminal
 from wallcast.cli.request import Request
 from wallcast.coverage.verdict import confidence_text
+from wallcast.export.formats import format_warnings
 from wallcast.plumbing.phrases import counted, shortened
 from wallcast.report.tables import LONGEST_NAME
 from wallcast.scene.rooms import ORDINARY
@@ -18,11 +19,13 @@ MOST_ROOMS = 30
 def run(request: Request) -> int:
     """Run the command, and return its exit status."""
     folder = request.folder()
+    checked_project_formats(request["formats"])
     had_guesses = (folder / GUESSES_FILE).exists()
     with terminal.progress() as progress:
         site = wallcast.load_site(request["plan"], progress=progress, **request.settings())
-        files = wallcast.export(site, folder, progress=progress)
+        files = wallcast.export(site, folder, request["formats"], progress=progress)
     record = site.to_dict()
+    record["warnings"] += format_warnings(request["formats"], site.scene)
     lines = [*_lines(site.reading, record), confidence_text(site.building)]
     if had_guesses:
         lines.append(f"Kept {folder / GUESSES_FILE} as it is. Delete it to have the guesses written again.")

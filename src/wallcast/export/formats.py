@@ -12,7 +12,9 @@ from wallcast.errors import needs_extra
 from wallcast.settings.options import chosen
 
 if TYPE_CHECKING:
+    from wallcast.building.reading import Reading
     from wallcast.export.map_set import MapSet
+    from wallcast.scene.scene import Scene
 
 
 class OutputFormat(NamedTuple):
@@ -22,6 +24,8 @@ class OutputFormat(NamedTuple):
     aliases: tuple[str, ...] = ()
     library: str = ""  # that it needs, and that the extra of the format's name installs
     is_by_band: bool = True  # each of several bands gets files of its own
+    # Only of a project, whose writer takes a Scene, its Reading and the file's stem. It gives warnings about a Scene.
+    left_out: str = ""
 
 
 FORMATS = {
@@ -34,13 +38,16 @@ FORMATS = {
     "geotiff": OutputFormat("grids:geotiff_files", ("tif", "tiff"), "rasterio"),
     "npz": OutputFormat("grids:npz_files"),
     "csv": OutputFormat("grids:csv_files"),
+    "esx": OutputFormat("ekahau:esx_files", ("ekahau",), left_out="project:left_out"),
+    "openintent": OutputFormat("openintent:openintent_files", ("hamina",), left_out="openintent:openintent_left_out"),
 }
+ALIASES = {alias: name for name, one in FORMATS.items() for alias in one.aliases}
+PROJECT_FORMATS = [name for name, one in FORMATS.items() if one.left_out]  # which hold a site, and no map
 
 
 def chosen_formats(formats: Any) -> list[str]:
     """Return the formats that were asked for, by default PNG. Refuse one whose library is not installed."""
-    aliases = {alias: name for name, one in FORMATS.items() for alias in one.aliases}
-    names = chosen("The format", formats, list(FORMATS), aliases)
+    names = chosen("The format", formats, list(FORMATS), ALIASES)
     for name in names:
         if library := FORMATS[name].library:
             with needs_extra(f"The format {name}", name):
@@ -55,8 +62,27 @@ def files_in(formats: Sequence[str], maps: "MapSet") -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for done, name in enumerate(formats):
         maps.progress(f"Making the {name} files", done / len(formats))
-        write = resolve_name(f"{__package__}.{FORMATS[name].writer}")
+        if name in PROJECT_FORMATS:
+            files |= project_files([name], maps.scene, maps.reading, maps.stem)
+            continue
+        write = _function(FORMATS[name].writer)
         for band in maps.bands if FORMATS[name].is_by_band else ():
             files |= {file: content for file, content in write(band).items() if file.startswith(band.stem)}
         files |= write(maps)
     return files | handover_files(maps, formats)
+
+
+def project_files(formats: Sequence[str], scene: "Scene", reading: "Reading", stem: str) -> dict[str, bytes]:
+    """Return the content of the file of each of these formats of project, by its name."""
+    written = (_function(FORMATS[name].writer)(scene, reading, stem) for name in formats)
+    return {file: content for files in written for file, content in files.items()}
+
+
+def format_warnings(formats: Any, scene: "Scene") -> list[str]:
+    """Return warnings about all of a scene that the formats which were asked for cannot hold."""
+    projects = [FORMATS[name] for name in chosen_formats(formats) if name in PROJECT_FORMATS]
+    return list(dict.fromkeys(warning for one in projects for warning in _function(one.left_out)(scene)))
+
+
+def _function(name: str) -> Any:
+    return resolve_name(f"{__package__}.{name}")

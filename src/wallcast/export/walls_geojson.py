@@ -1,14 +1,16 @@
 """Write a building's walls as GeoJSON that loads again unchanged. docs/formats.md describes it."""
 
 import json
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 import shapely
 
 from wallcast.kernel.lattice import STEPS_PER_M, to_steps
-from wallcast.radio.materials import LIGHT, REGULAR
+from wallcast.radio.materials import LIGHT, REGULAR, MaterialLoss
 from wallcast.readers.geojson.reader import WALLS_FORMAT_VERSION
+from wallcast.scene.absorbers import Absorber
 from wallcast.scene.building import STOREY_M, Building
 from wallcast.scene.rooms import LIFT, ORDINARY, STAIRWAY, Space
 from wallcast.scene.shapes import area_of
@@ -27,8 +29,16 @@ def _typed(building: Building, material: str) -> dict[str, Any]:
     return {"type": LIGHT if abs(own_db - light_db) < abs(own_db - regular_db) else REGULAR, "material": material}
 
 
-def walls_geojson(building: Building, crs: Any = None) -> str:
-    """Return the text of walls.geojson. ``crs`` is that member of the source file, if it had one."""
+def _stored(loss: MaterialLoss) -> float | dict[str, float]:
+    """Return a loss as dB, or as {MHz: dB} if it depends on the frequency."""
+    return loss.points[0][1] if len(loss.points) == 1 else {f"{mhz:g}": db for mhz, db in loss.points}
+
+
+def walls_geojson(building: Building, crs: Any = None, own_materials: Collection[str] = ()) -> str:
+    """Return the text of walls.geojson.
+
+    ``crs`` is that member of the source file, if it had one, and ``own_materials`` name those whose losses it gave.
+    """
     frame = building.frame
     decimals = frame.decimals(0.1 / STEPS_PER_M)
 
@@ -43,6 +53,16 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
         own_area = {"area": drawn_area(room.area)} if room.kind in (STAIRWAY, LIFT) else {}  # it may have no walls
         return {"name": room.name, "kind": room.kind, "at": at, **own_area}
 
+    def absorber_record(one: Absorber) -> dict[str, Any]:
+        top = {"height_m": one.height_m} if np.isfinite(one.height_m) else {}
+        return {
+            "name": one.name,
+            "db_per_m": _stored(one.loss),
+            "base_m": one.base_m,
+            **top,
+            "area": drawn_area(one.area),
+        }
+
     features, floors = [], []
     for level, floor in building.floors.items():
         walls, segments = floor.walls, in_drawing(floor.walls.segments_m)
@@ -51,6 +71,8 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
             properties = _typed(building, walls.material[i]) | {"level": level, "kind": KINDS[walls.kind[i]]}
             if np.isfinite(walls.height_m[i]):
                 properties["height_m"] = walls.height_m[i]
+            if walls.base_m[i]:
+                properties["base_m"] = walls.base_m[i]
             if walls.thickness_m[i]:
                 properties["thickness_m"] = round(float(walls.thickness_m[i]), 3)
             geometry = {"type": "LineString", "coordinates": segments[i].reshape(2, 2).tolist()}
@@ -67,9 +89,14 @@ def walls_geojson(building: Building, crs: Any = None) -> str:
             | ({} if floor.enclosed else {"enclosed": False})
             | {"outline": drawn_area(floor.outline)}
             | {"rooms": [room_record(room) for room in floor.rooms if room.name or room.kind != ORDINARY]}
+            | ({"attenuation_areas": [*map(absorber_record, floor.absorbers)]} if floor.absorbers else {})
         )
+    # A file that needs nothing of version 2 says 1, so that the release before can still open it.
+    is_new = own_materials or any(floor.absorbers or floor.walls.base_m.any() for floor in building.floors.values())
+    losses = {name: _stored(building.physics.materials[name]) for name in own_materials}
     stored = {
-        "version": WALLS_FORMAT_VERSION,
+        "version": WALLS_FORMAT_VERSION if is_new else 1,
+        **({"materials": losses} if losses else {}),
         "metres_per_unit": frame.metres_per_unit,
         "origin": frame.origin,
         "confidence": building.confidence,

@@ -186,7 +186,7 @@ class UnitPlanner:
         for scene in design.bands:
             band, used = scene.bands[0].band, [one for one in scene.transmitters if one.name in planned]
             numbers = {n for one in used if one.channel for n in bonded(band, one.channel, scene.width_mhz(one))}
-            if not scene.bands[0].channels and (local := sorted(numbers - set(EVERYWHERE[band]))):
+            if not scene.bands[0].channels and (local := sorted(numbers - set(EVERYWHERE.get(band, ())))):
                 radar = ", and 52 to 144 need radar detection" * (band == GHZ_5)
                 warnings.append(
                     f"At {band.name} the plan uses channels from {local[0]} to {local[-1]}. Countries differ on "

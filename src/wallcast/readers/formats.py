@@ -5,13 +5,14 @@ A row names its reader as text, so that a format's library is imported only for 
 
 import re
 from collections.abc import Callable
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wallcast.errors import WallcastError, needs_extra
 from wallcast.plumbing.text import decode, located, printable, read_bytes
+from wallcast.readers.project.recognition import is_ekahau_zip, is_openintent_text, is_openintent_zip
 
 if TYPE_CHECKING:
     from wallcast.scene.drawing import Drawing
@@ -27,6 +28,7 @@ class FileHead(NamedTuple):
     text: str  # the same decoded, without leading white space
     suffix: str  # in lower case
     is_folder: bool
+    path: Path
 
     @property
     def is_zip(self) -> bool:
@@ -48,6 +50,7 @@ class DrawingFormat(NamedTuple):
     native: bool = False  # its library may crash or hang on a damaged file, so it runs in a child process
     has_pages: bool = False
     is_picture: bool = False
+    is_project: bool = False  # it holds devices too, and its pages are its floors
 
     def read(self, path: Path, page: int | None) -> "Drawing":
         """Call this format's reader on a file, in a child process if the format needs one."""
@@ -107,6 +110,22 @@ FORMATS = (
         extra="ifc",
         native=True,
     ),
+    DrawingFormat(
+        "Ekahau",
+        (".esx",),
+        lambda head: head.is_zip and (head.suffix == ".esx" or is_ekahau_zip(head.path)),
+        "project.ekahau:read_ekahau",
+        has_pages=True,
+        is_project=True,
+    ),
+    DrawingFormat(
+        "OpenIntent",
+        (),
+        lambda head: is_openintent_zip(head.path) if head.is_zip else is_openintent_text(head.text),
+        "project.openintent:read_openintent",
+        has_pages=True,
+        is_project=True,
+    ),
     DrawingFormat("GeoJSON", (".zip",), lambda head: head.is_folder or head.is_zip, "geojson.archive:read_archive"),
     DrawingFormat(
         "GeoJSON",
@@ -132,8 +151,15 @@ def format_of(path: Path) -> DrawingFormat | None:
     """Return the format that a file or folder holds, whatever it is called, or None if it holds none of them."""
     is_folder = located(path).is_dir()
     data = b"" if is_folder else read_bytes(path, HEAD_BYTES)
-    head = FileHead(data, decode(data).lstrip(), path.suffix.lower(), is_folder)
+    head = FileHead(data, decode(data).lstrip(), path.suffix.lower(), is_folder, path)
     return next((row for row in FORMATS if row.recognises(head)), None)
+
+
+def is_project(path: Path) -> bool:
+    """Return whether a file is a project. One that cannot be opened is not, and reading it will say why."""
+    with suppress(WallcastError):
+        return bool((found := format_of(path)) and found.is_project)
+    return False
 
 
 def read_drawing(path: Path, page: int | None = None) -> "Drawing":

@@ -10,8 +10,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from wallcast.radio.materials import MaterialLoss
+from wallcast.scene.absorbers import Absorber
 from wallcast.scene.frame import Frame
 from wallcast.scene.picture import Picture
+from wallcast.scene.project import Project
 
 
 class Role(StrEnum):
@@ -156,6 +159,9 @@ class Drawing:
     other_pages: dict[int, list[Text]] = field(default_factory=dict)  # the texts of each, if no page was asked for
     skipped: Counter[str] = field(default_factory=Counter)  # things left out that cannot be walls
     unreadable: Counter[Unreadable] = field(default_factory=Counter)
+    project: Project | None = None  # in place of any lines
+    materials: dict[str, MaterialLoss] = field(default_factory=dict)  # stored in a file that wallcast wrote
+    absorbers: dict[int, list[Absorber]] = field(default_factory=dict)  # likewise, by level and in its own units
     warnings: list[str] = field(default_factory=list)  # each puts the reading in doubt
     notices: list[str] = field(default_factory=list)  # warnings that do not
 

@@ -41,6 +41,11 @@ class Frame:
         degree_m = math.radians(WGS84_RADIUS_M) / math.sqrt(flattening)
         return degree_m * math.cos(latitude), degree_m * (1 - WGS84_ECCENTRICITY2) / flattening
 
+    @property
+    def turn_deg(self) -> float:
+        """Return the turn from the drawing's axes to the building's as an angle, anticlockwise."""
+        return Pose(self.turn).turn_deg
+
     def to_metres(self, points: ArrayLike) -> NDArray[np.float64]:
         """Convert drawing coordinates to local metres. The array's last axis holds any number of x, y pairs."""
         array = np.asarray(points, dtype=np.float64)

@@ -9,7 +9,8 @@ from wallcast.building.reading import Reading
 from wallcast.errors import WallcastError
 from wallcast.kernel.lattice import REACH_M
 from wallcast.radio.materials import MaterialLoss
-from wallcast.scene.absorbers import Absorber, AttenuationArea
+from wallcast.scene.absorbers import Absorber
+from wallcast.scene.attenuation import AttenuationArea
 from wallcast.scene.floor import Floor
 from wallcast.sitefile.areas import TINY_M2, polygon_of
 from wallcast.sitefile.names import named_entries

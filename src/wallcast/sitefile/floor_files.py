@@ -1,11 +1,10 @@
 """Make a site of several plans, each of which is one storey."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from wallcast.building.floors.order import StoreyClues, levels_of
-from wallcast.building.sheet.titles import title_of
+from wallcast.building.sheet.titles import place_in_name
 from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable
@@ -21,7 +20,7 @@ def site_of_floors(paths: Sequence[Path], sheets: SheetCache) -> tuple[SiteFile,
         raise WallcastError(f"{site_files[0]}: a site file cannot be one of several plans. List them as its floors.")
     if len({path.resolve() for path in paths}) < len(paths):
         raise WallcastError("One plan is given twice. For like storeys, list it as several floors in a site file.")
-    places, source = [_place_in_name(path) for path in paths], "by their names"
+    places, source = [place_in_name(path.stem) for path in paths], "by their names"
     if not _tell_apart(places):
         titles = (storey_on(sheets.drawing(PlanSource(path)).texts) for path in paths)
         places, source = [title[0] if title else None for title in titles], "by their titles"
@@ -34,12 +33,6 @@ def site_of_floors(paths: Sequence[Path], sheets: SheetCache) -> tuple[SiteFile,
         f"The plans were stacked {source}: {listed}. Positions are those in the first of these. For another order, "
         "list them as floors in a site file."
     ]
-
-
-def _place_in_name(path: Path) -> float | None:
-    words = re.sub(r"_|(?<=\w)-|(?<=[a-z])(?=[A-Z\d])", " ", path.stem)
-    title = title_of(words if re.search(r"\d", words) else f"{words} floor")  # a bare "ground" or "first" will do
-    return title.place if title else None
 
 
 def _tell_apart(places: Sequence[float | None]) -> bool:

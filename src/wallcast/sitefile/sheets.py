@@ -6,6 +6,7 @@ from pathlib import Path
 
 from wallcast.building import report
 from wallcast.building.from_lines import read
+from wallcast.building.project.reading import read_project
 from wallcast.building.reading import Instructions, Reading
 from wallcast.building.scale.print_scale import printed_unit_m
 from wallcast.building.sheet.storeys import as_building, as_one_floor
@@ -65,7 +66,7 @@ class SheetCache:
     def sheet(self, source: PlanSource, materials: Materials, progress: Progress = quietly) -> Reading:
         """Return the walls on the source's sheet, with all its parts."""
         scale = source.units, source.scale, source.measure
-        choices = source.layers, source.window, source.trace, source.stack
+        choices = source.layers, source.window, source.trace, source.stack, self.drawing(source).project and source.part
         key = repr((source.path, source.page, scale, choices, list(materials.chosen)))
         if (reading := self._sheets.get(key)) is None:
             if len(self._sheets) > MOST_SHEETS_KEPT:
@@ -99,6 +100,8 @@ def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, prog
             raise WallcastError(f"The window {x0:g},{y0:g},{x1:g},{y1:g} has no area. Give two opposite corners.")
         window = min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
     instructions = Instructions(units_of(drawing, source), source.layers, window, materials, source.stack)
+    if drawing.project:
+        return read_project(drawing.name, drawing.project, source, instructions, progress)
     if not (drawing.picture or drawing.is_picture):
         return read(drawing, instructions)
     from wallcast.building.vision import choice  # a plan of lines alone should not wait for its imports
@@ -110,6 +113,8 @@ def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, prog
 
 def picked(reading: Reading, source: PlanSource) -> Reading:
     """Return the part of the sheet that the source names or, if it names none, the building that the sheet shows."""
+    if reading.project:  # its part has been chosen
+        return reading
     if source.part is None and len(reading.parts) < 2 and not any(part.outdoors for part in reading.parts):
         return reading
     if source.part is None:

@@ -62,7 +62,7 @@ def plan_view(draft: Draft) -> dict[str, Any]:
         found = format_of(source.path)
         view["has_pages"] = bool(found and found.has_pages)
         drawing = sheets.drawing(source)
-        view |= {"geographic": drawing.geographic, "has_picture": drawing.picture is not None}
+        view |= {"geographic": drawing.geographic, "has_picture": bool(drawing.picture or drawing.project)}
         names = sorted({group.style.layer for group in drawing.groups})
         layers = {name: {"name": name, "role": "", "reason": ""} for name in names}
         if not site_file.floors:
@@ -80,6 +80,7 @@ def plan_view(draft: Draft) -> dict[str, Any]:
     return view | {
         "floors": [_floor_view(building, level) for level in building.levels],
         "layers": [*used.values(), *(layer for name, layer in layers.items() if name not in used)],
+        "materials": list(dict.fromkeys([*view["materials"], *building.material_names])),
         "scale": reading.scale.text,
         "axis_m": building.frame.axis_m,
         "decimals": building.frame.decimals(0.01),
@@ -104,6 +105,7 @@ def _floor_view(building: Building, level: int) -> dict[str, Any]:
             for line, wall in zip(lines.tolist(), walls, strict=True)
         ],
         "area": _rings(frame, floor.area),
+        "attenuation": [_rings(frame, one.area) for one in floor.absorbers],
         "openings": _rings(frame, floor.openings),
         "doubts": [
             {"at": frame.to_drawing((x_m, y_m)).tolist(), "radius_m": radius_m}
@@ -144,7 +146,7 @@ def source_view(draft: Draft, level: int) -> dict[str, Any]:
 def backdrop_view(draft: Draft, level: int) -> Backdrop | None:
     """Return the picture that lies behind a level, with its box in the drawing's coordinates, or None."""
     with suppress(WallcastError):
-        if draft.site_file.floors:
+        if draft.site_file.floors or draft.cache.sheets.drawing(sources_of(draft.site_file)[0]).project:
             reading = draft.cache.reading(draft.site_file)
             found = reading.floors[level].backdrop if level in reading.floors else None
             return found and found._replace(box=tuple(reading.frame.to_drawing(found.box).tolist()))

@@ -12,6 +12,7 @@ from wallcast.building.report import summed_reports
 from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError, checked_number
 from wallcast.kernel.lattice import REACH_M
+from wallcast.radio.materials import MaterialLoss
 from wallcast.scene.frame import Pose
 from wallcast.scene.sheet import Drawn, Sheet
 
@@ -22,7 +23,16 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
     """Return one Reading with each source's floor at its level, all in the coordinates of the first source."""
     base = readings[0]
     stack = replace(
-        base, floors={}, parts=[], layers=[], skipped=Counter(), doubts=[], notices=[], source_m={}, drawn_frames={}
+        base,
+        floors={},
+        parts=[],
+        layers=[],
+        skipped=Counter(),
+        doubts=[],
+        notices=[],
+        source_m={},
+        drawn_frames={},
+        project=None,
     )
     if len(base.floors) > 1:  # its entries only adjust some of its levels
         stack.floors, stack.source_m = dict(base.floors), dict(base.source_m)
@@ -50,10 +60,19 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
         stack.notices += reading.notices
         stack.layers += [row for row in reading.layers if row not in stack.layers]
         stack.skipped |= reading.skipped
+        stack.materials = _merged(stack, reading)
     first = on_first_sheet.get(sources[0].level or 0)
     apart = [one for one in on_first_sheet.values() if first and not one.area.intersects(first.area)]
     sheet = Sheet([first._replace(pose=Pose()), *apart]) if first and apart else Sheet()
     return replace(stack, floors=dict(sorted(stack.floors.items())), layers=summed_reports(stack.layers), sheet=sheet)
+
+
+def _merged(stack: Reading, reading: Reading) -> dict[str, MaterialLoss]:
+    """Return the materials of both. Where they give one name different losses, the first holds, with a warning."""
+    for name, loss in reading.materials.items():
+        if stack.materials.get(name, loss).points != loss.points:
+            stack.doubts.append(f'The plans give "{name}" different losses, and all have that of the first.')
+    return {**reading.materials, **stack.materials}
 
 
 def _own_level(source: PlanSource, reading: Reading) -> int:

@@ -162,3 +162,10 @@ def level_mark_m(words: str) -> float | None:
     """Return the height that a level mark gives, such as "+3.20" or "FFL ±0,000", or None for other words."""
     found = _LEVEL_MARK.fullmatch(plain(words))
     return float(found[2].replace(",", ".")) * (-1 if found[1] == "-" else 1) if found else None
+
+
+def place_in_name(name: str) -> float | None:
+    """Return the place among the storeys that the name of a file or of a floor gives, or None."""
+    words = re.sub(r"_|(?<=\w)-|(?<=[a-z])(?=[A-Z\d])", " ", name)
+    title = title_of(words if re.search(r"\d", words) else f"{words} floor")  # a bare "ground" or "first" will do
+    return title.place if title else None

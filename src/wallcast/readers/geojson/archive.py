@@ -1,22 +1,20 @@
 """Read a zip or folder of GeoJSON files: IMDF, or a file a floor."""
 
-import zipfile
-import zlib
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from wallcast.errors import WallcastError
-from wallcast.plumbing import limits
 from wallcast.plumbing.text import encoding_warnings, located, printable, read_bytes
 from wallcast.readers.geojson import tags
 from wallcast.readers.geojson.reader import GeoJsonText, features_of, parse_json, read_texts
+from wallcast.readers.zips import check_size, files_in_zip, is_litter
 from wallcast.scene.drawing import Drawing
 
 
 def read_archive(path: Path) -> Drawing:
     """Return one Drawing from all the GeoJSON files in a zip or folder, with levels from their names or index."""
     name = printable(str(path))
-    files = files_in_folder(path) if located(path).is_dir() else _from_zip(path)
+    files = files_in_folder(path) if located(path).is_dir() else files_in_zip(path, _wanted)
     contents = {member: parse_json(f"{name}, {printable(member)}", data) for member, data in sorted(files.items())}
     listed = _listed_levels(contents)
     plans = {member: content for member, content in contents.items() if features_of(content) is not None}
@@ -48,17 +46,7 @@ def read_archive(path: Path) -> Drawing:
 
 def _wanted(member: str) -> bool:
     """Return whether a path within the archive is a JSON file, and not one that a system has left there."""
-    file = PurePosixPath(member)
-    system_file = any(part.startswith((".", "__MACOSX")) for part in file.parts)
-    return file.suffix.lower() in (".geojson", ".json") and not system_file
-
-
-def _check_size(path: Path, sizes: list[int]) -> None:
-    if len(sizes) > limits.MEMBERS or sum(sizes) > limits.UNPACKED_BYTES:
-        raise WallcastError(
-            f"{path}: it unpacks to {sum(sizes) / 2**20:,.0f} MB in {len(sizes):,} JSON files, over the limit of "
-            f"{limits.UNPACKED_BYTES // 2**20} MB or {limits.MEMBERS:,} files. Keep only one building's plans in it."
-        )
+    return PurePosixPath(member).suffix.lower() in (".geojson", ".json") and not is_litter(member)
 
 
 def files_in_folder(path: Path) -> dict[str, bytes]:
@@ -66,24 +54,8 @@ def files_in_folder(path: Path) -> dict[str, bytes]:
     folder = located(path)
     found = (file for pattern in ("*", "*/*", "*/*/*") for file in folder.glob(pattern))
     files = sorted(file for file in found if _wanted(file.relative_to(folder).as_posix()) and file.is_file())
-    _check_size(path, [file.stat().st_size for file in files])
+    check_size(path, [file.stat().st_size for file in files])
     return {file.relative_to(folder).as_posix(): read_bytes(file) for file in files}
-
-
-def _from_zip(path: Path) -> dict[str, bytes]:
-    """Return the bytes of the JSON files in a zip, by their paths within it."""
-    try:
-        with zipfile.ZipFile(located(path)) as archive:
-            members = [info for info in archive.infolist() if _wanted(info.filename.replace("\\", "/"))]
-            _check_size(path, [info.file_size for info in members])
-            files = {}
-            for info in members:
-                with archive.open(info) as file:  # a bounded read, in case the stated size lies
-                    files[info.filename.replace("\\", "/")] = file.read(info.file_size)
-            return files
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, EOFError, ValueError) as error:
-        cause = printable(str(error))[:100]
-        raise WallcastError(f"{path}: the zip is cut short, damaged or encrypted ({cause}). Pack it again.") from None
 
 
 def _listed_levels(contents: dict[str, Any]) -> dict[str, int]:

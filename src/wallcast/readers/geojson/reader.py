@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 from wallcast.errors import WallcastError, checked_number
 from wallcast.plumbing import limits
 from wallcast.plumbing.text import decode, encoding_warnings, printable, read_bytes
+from wallcast.radio.materials import MaterialLoss
 from wallcast.readers.geojson import tags
 from wallcast.readers.geojson.crs import settle_coordinates
+from wallcast.scene.absorbers import Absorber
 from wallcast.scene.drawing import OPENING_ROLES, Drawing, Group, Role, Style, Text
 from wallcast.scene.frame import Frame
 from wallcast.scene.shapes import area_of, geometries, polygons_in, segments_of
 
-WALLS_FORMAT_VERSION = 1
+WALLS_FORMAT_VERSION = 2
 SAME_BOUNDS_M = 0.01  # saved coordinates are rounded, so walls that moved less than this did not move
 UNIT_RANGE_M = (1e-9, 1e9)  # a saved unit outside what `units` accepts is damage
 STOREY_RANGE_M = (1, 100)  # a saved floor height outside this is in some other unit
@@ -106,7 +108,7 @@ def read_texts(name: str, texts: list[GeoJsonText]) -> Drawing:
             properties["level"] = ordinals[str(properties["level_id"])]
         for dimensions, shape in parts:
             style = tags.style_of(properties, schema, dimensions, text.layer)
-            style = style._replace(height_m=tags.height_m(properties, where))
+            style = style._replace(height_m=tags.height_m(properties, where), base_m=tags.base_m(properties, where))
             if style.role in _AREA_ROLES and dimensions == 1 and shape.is_closed and len(shape.coords) > 3:
                 shape = shapely.make_valid(shapely.Polygon(shape.coords))  # converters write closed ways as lines
             for level in _levels(drawing, where, properties, style, text):
@@ -206,8 +208,12 @@ def _restore_saved_frame(drawing: Drawing, stored: Any) -> None:
         drawing.stated_unit_m, drawing.geographic = drawing.frame.metres_per_unit, unit_m is None
         said = drawing.notices if stored.get("confidence") == "sure" else drawing.warnings
         said += [printable(warning) for warning in stored["warnings"]]
+        drawing.materials = {
+            printable(name): _stored_loss(name, loss) for name, loss in stored.get("materials", {}).items()
+        }
         for floor in stored["floors"]:
             level = int(floor["level"])
+            drawing.absorbers[level] = [*map(_stored_absorber, floor.get("attenuation_areas", ()))]
             if floor.get("height_m") is not None:
                 drawing.storeys_m[level] = checked_number(
                     f"{drawing.name}: a floor's height_m", floor["height_m"], *STOREY_RANGE_M
@@ -227,6 +233,17 @@ def _restore_saved_frame(drawing: Drawing, stored: Any) -> None:
         raise WallcastError(
             f'{drawing.name}: its "wallcast" member is damaged. Delete the member and give the unit with `units`.'
         ) from None
+
+
+def _stored_loss(name: str, loss: Any) -> MaterialLoss:
+    """Return a loss that is stored as dB, or as {MHz: dB}."""
+    return MaterialLoss.given(f'The stored loss of "{printable(name)}"', loss, "the plan")
+
+
+def _stored_absorber(stored: Any) -> Absorber:
+    area, name = area_of(geometries([shape for _, shape in _parts(stored["area"])])), printable(stored["name"])
+    heights_m = (tags.base_m(stored, name), tags.height_m(stored, name))
+    return Absorber(name, area, _stored_loss(name, stored["db_per_m"]), *heights_m)
 
 
 def _restore_room(drawing: Drawing, level: int, room: Any) -> None:

@@ -104,14 +104,19 @@ def thickness_m(properties: Properties) -> float:
 
 def height_m(properties: Properties, where: str) -> float:
     """Return a low wall's "height_m", or infinity. A plain "height" is ignored: it is often just for a 3-D view."""
-    if "height_m" not in properties:
-        return math.inf
-    given = re.fullmatch(r"(\d*[.,]?\d+)\s*m?", str(properties["height_m"]))
+    return _metres(properties, "height_m", where) or math.inf  # a GIS fills an empty field with 0
+
+
+def base_m(properties: Properties, where: str) -> float:
+    """Return how high above the floor a wall starts."""
+    return _metres(properties, "base_m", where)
+
+
+def _metres(properties: Properties, key: str, where: str) -> float:
+    given = re.fullmatch(r"(\d*[.,]?\d+)\s*m?", str(properties.get(key, 0)))
     if not given or (value_m := float(given[1].replace(",", "."))) > limits.TALLEST_WALL_M:
-        raise WallcastError(
-            f'{where} has the height_m "{printable(str(properties["height_m"]))}". Give metres, or leave it out.'
-        )
-    return value_m or math.inf  # a GIS fills an empty field with 0
+        raise WallcastError(f'{where} has the {key} "{printable(str(properties[key]))}". Give metres, or leave it out.')
+    return value_m
 
 
 def schema_of(all_properties: list[dict[str, Any]]) -> str:

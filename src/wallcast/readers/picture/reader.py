@@ -21,6 +21,7 @@ ON_ITS_SIDE = (5, 6, 7, 8)  # the EXIF orientations that swap width and height
 LINE_SHARE = 0.25  # a picture with less of it opaque is line work with no paper
 PALE_INK = 200  # of 255: such lines were drawn for a dark screen
 DARK_INK, DARK_SHARE = 128, 0.02  # with more dark ink, the pale is the floor, and black paper would hide the walls
+_TOO_LARGE = f"The picture has over {MOST_PIXELS // 10**6} million pixels, the limit. Save it smaller, or in parts."
 # Pillow's decoders have no common error for a damaged file.
 _DAMAGE = (OSError, ValueError, SyntaxError, EOFError, TypeError, KeyError, IndexError, struct.error)
 
@@ -31,23 +32,41 @@ def read_picture(path: Path, page: int | None = None) -> Drawing:
     One that cannot be opened gives a Drawing that says why, since the walls that were traced over it still count.
     """
     drawing, data = Drawing(printable(str(path)), is_picture=True), read_bytes(path)
-    too_large = f"The picture has over {MOST_PIXELS // 10**6} million pixels, the limit. Save it smaller, or in parts."
     try:
         with warnings.catch_warnings(action="ignore"):  # of large pictures and of odd EXIF notes
             image = _turned_to(Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF"]), page, drawing)
             if image.width * image.height > MOST_PIXELS:
-                drawing.picture_fault = too_large
+                drawing.picture_fault = _TOO_LARGE
                 return drawing
             image = _on_paper(_in_eight_bits(_upright(image, drawing)))
         drawing.picture = Picture(image, backdrop_of(image, image.size))
     except Image.DecompressionBombError:
-        drawing.picture_fault = too_large
+        drawing.picture_fault = _TOO_LARGE
     except WallcastError:
         raise
     except _DAMAGE as error:
         cause = "" if isinstance(error, UnidentifiedImageError) else f" ({printable(str(error))[:100]})"
         drawing.picture_fault = f"The picture is damaged or cut short{cause}. Copy or save it again."
     return drawing
+
+
+def stretched_picture(data: bytes, size: tuple[float, float]) -> tuple[Picture | None, str]:
+    """Return a project's picture over a floor of this size, as it is stored and not turned; or else why not."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            image: Image.Image = Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP"])
+            if image.width * image.height > MOST_PIXELS:
+                return None, _TOO_LARGE
+            image = _on_paper(_in_eight_bits(image))
+            image.load()
+    except Image.DecompressionBombError:
+        return None, _TOO_LARGE
+    except _DAMAGE:
+        return None, "It is damaged, or is a drawing such as SVG. Save the project with a PNG or JPEG plan."
+    backdrop, rows = backdrop_of(image, size), image.width * size[1] / size[0]
+    if abs(rows / image.height - 1) > SQUARE_SLACK and 1 <= rows <= MOST_PIXELS / image.width:
+        image = image.resize((image.width, round(rows)))
+    return Picture(image, backdrop), ""
 
 
 def _turned_to(image: Image.Image, page: int | None, drawing: Drawing) -> Image.Image:

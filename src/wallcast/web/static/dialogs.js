@@ -24,13 +24,15 @@ export function askLength(drawn) {
 export async function askSuggest() {
   await changesApplied();
   const sources = state.settings.transmitters.length + state.settings.donors.length > 0;
-  const what = select([...(sources ? [["repeaters", "Repeaters"], ["das", "Distributed antennas"]] : []), ["stations", "Base stations"]], sources ? "repeaters" : "stations", () => {});
+  const wifi = state.map?.settings.link.wifi;
+  const amplifiers = sources ? [["repeaters", "Repeaters"], ["das", "Distributed antennas"]] : [];
+  const what = select([...amplifiers, ["stations", wifi ? "Access points" : "Base stations"]], sources && !wifi ? "repeaters" : "stations", () => {});
   const [count, wrong] = [el("input", { inputMode: "numeric", placeholder: "The fewest that meet the target" }), problem()];
   const note = el("p", { className: "muted" }, "The devices that are there stay. Zones and the target are kept to.");
   showDialog("Suggest devices", [field("Add", what), field("How many", count), note, wrong, dialogButtons("Search")], async () => {
     const wanted = parseNumber(count.value);
     if (wanted !== undefined && !Number.isInteger(wanted)) return tell(wrong, "Give a whole number, or leave it empty.");
-    const body = { settings: state.settings, count: wanted, stations: what.value === "stations", system: what.value === "das" ? "das" : undefined };
+    const body = { settings: state.settings, count: wanted, stations: what.value === "stations", system: what.value === "stations" ? undefined : what.value };
     await ask("POST", "search", body).then(follow, (error) => tell(wrong, error.message));
   });
 }

@@ -117,6 +117,7 @@ export function drawPlan() {
     const lit = name === state.litLayer;
     stroke(pen, sourcePath(lines), lit ? LINK : floor() ? "#6b748466" : "#5d6878", lit ? 2 : 0.8);
   }
+  if (floor()) stroke(pen, pathOf(floor().attenuation.flat(), true), "#a9773f", 1.5);
   if (floor()) stroke(pen, pathOf(floor().openings, true), "#7a8494", 1.5, [2, 4]);
   for (const walls of Map.groupBy(floor()?.walls ?? [], (wall) => wallStyle(wall)[0]).values()) {
     stroke(pen, pathOf(walls.map(endsOf)), ...wallStyle(walls[0]).slice(1));
@@ -186,12 +187,12 @@ function drawZone(pen, { index, entry }) {
   if (!rings.length) return;
   const path = pathOf(rings, true);
   const chosen = state.selected?.list === "zones" && state.selected.index === index;
-  if (entry.ignore || entry.coverage_percent !== undefined || entry.target_dbm !== undefined) {
+  if (entry.ignore || entry.cover || entry.coverage_percent !== undefined || entry.target_dbm !== undefined) {
     // It wins over the earlier zones, so their veils must not hide its holes.
     Object.assign(pen, { globalCompositeOperation: "destination-out", fillStyle: "#000" }).fill(path);
     pen.globalCompositeOperation = "source-over";
   }
-  Object.assign(pen, { fillStyle: entry.ignore ? "#e4e4e4dd" : entry.no_units ? "#b0002030" : "#00d0ff28" }).fill(path);
+  Object.assign(pen, { fillStyle: entry.ignore ? "#e4e4e4dd" : entry.no_units ? "#b0002030" : entry.cover ? "#0000" : "#00d0ff28" }).fill(path);
   stroke(pen, path, chosen ? ACCENT : entry.no_units ? "#b00020" : "#fff", chosen ? 3 : 1.6, [6, 4]);
   const [x, y] = rings.flat().map(projector()).reduce((best, point) => (point[0] + point[1] < best[0] + best[1] ? point : best));
   label(pen, entry.name, x + 6, y + 16);

@@ -39,6 +39,12 @@ function transmitterFields(entry) {
   const fields = state.choices.of_transmitters
     .filter((name) => hasPattern(entry) || state.choices.settings[name].group !== "aim")
     .map((name) => settingField(name, entry[name], usual[name], setter(entry, name)));
+  // A channel takes the place of a frequency.
+  const setChannel = (channel) => change(() => Object.assign(entry, { channel, frequency_mhz: undefined, band: usual.band }));
+  if (usual.channel || entry.channel) {
+    const tuning = [field("Channel", number(entry.channel, usual.channel, setChannel)), numeric("Width (MHz)", entry, "width_mhz", usual.width_mhz)];
+    fields.splice(0, entry.band || entry.channel ? 1 : 0, ...tuning);
+  }
   return [...fields, entry.offset_db && note(`The survey found it ${Math.abs(entry.offset_db)} dB ${entry.offset_db > 0 ? "stronger" : "weaker"} than its power.`)];
 }
 
@@ -69,15 +75,16 @@ function partFields(entry) {
 }
 
 function zoneFields(entry) {
-  const use = entry.ignore ? "ignore" : entry.coverage_percent === undefined && entry.target_dbm === undefined ? "clear" : "target";
+  const plain = entry.cover ? "cover" : "clear";
+  const use = entry.ignore ? "ignore" : entry.coverage_percent === undefined && entry.target_dbm === undefined ? plain : "target";
   const setUse = (value) =>
     change(() => {
       Object.assign(entry, { ignore: value === "ignore" || undefined, no_units: value === "clear" || undefined });
-      Object.assign(entry, { coverage_percent: value === "target" ? 99 : undefined, target_dbm: undefined });
+      Object.assign(entry, { cover: value === "cover" || undefined, coverage_percent: value === "target" ? 99 : undefined, target_dbm: undefined });
     });
   const own = [numeric("Share (%)", entry, "coverage_percent", "", true), numeric("Level (dBm)", entry, "target_dbm", state.map?.settings.target_dbm)];
   return [
-    field("Use", select([["target", "Its own target"], ["ignore", "Ignore it"], ["clear", "Mount nothing here"]], use, setUse)),
+    field("Use", select([["target", "Its own target"], ["ignore", "Ignore it"], ["cover", "Cover only such zones"], ["clear", "Mount nothing here"]], use, setUse)),
     ...(use === "target" ? own : []),
     use !== "clear" && field("Mount nothing", checkbox(entry.no_units, setter(entry, "no_units"))),
   ];
@@ -120,7 +127,7 @@ function devicesTab() {
   };
   const zoneRemark = ({ entry }) => {
     const target = state.map?.targets.findLast((one) => one.name === entry.name);
-    return target ? `${Math.floor(target.covered_percent * 10) / 10}%, ${target.met ? "met" : "missed"}` : entry.ignore ? "ignored" : "mount nothing";
+    return target ? `${Math.floor(target.covered_percent * 10) / 10}%, ${target.met ? "met" : "missed"}` : entry.ignore ? "ignored" : entry.cover ? "to cover" : "mount nothing";
   };
   return [
     ...inspector(),
