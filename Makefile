@@ -25,6 +25,7 @@ bench-long: .venv/installed
 	$(BIN)/python benchmarks/browser.py
 	$(BIN)/python benchmarks/batch.py
 	$(BIN)/python benchmarks/pictures.py
+	$(BIN)/python benchmarks/channels.py
 	$(BIN)/python benchmarks/distributed.py
 	$(BIN)/python benchmarks/placement.py $(PLANS)
 

@@ -201,6 +201,8 @@ class Coverage(Result):
         """Return the verdict on each band, after that on them all if several are asked for."""
         met = sum(band.met for band in self.judged)
         whole = f"{'All' if self.target_met else 'Not all'} targets are met: {met} of {len(self.judged)} bands pass."
+        if self.target_met and any(band.is_jammed for band in self.judged):
+            whole += " But the radios interfere, which no target checks."
         ranked = sorted(self._bands, key=lambda band: (band is not self.lead, not band.is_wanted))
         return [*[whole] * (len(self.judged) > 1), *map(verdict, ranked)]
 

@@ -12,7 +12,8 @@ from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.coverage.assessment import added_m2, assess
-from wallcast.coverage.kinds import POWER
+from wallcast.coverage.kinds import POWER, SINR
+from wallcast.coverage.verdict import sinr_sentence
 from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats, files_in
 from wallcast.export.map_set import MapSet
@@ -60,7 +61,8 @@ def place(
         channels_only: Add nothing, and only plan the channels of the site's Wi-Fi radios.
         replan: Plan also the channels that radios have already, but for those that are ``locked``.
         time_limit_s: Stop the search then, with the best design so far.
-        kinds: The kinds of map for the result, as :func:`wallcast.map_coverage` takes them.
+        kinds: The kinds of map for the result, as :func:`wallcast.map_coverage` takes them. A plan of channels
+            has that of the SINR by default.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the search stops and returns the best design so far.
 
@@ -85,6 +87,8 @@ def place(
         free = edits.free_radios(site.draft.site_file, checked_switch("`replan`", replan))
         units = UnitPlanner(scene, site.usual_transmitter(), free, limit, report)
         addition = units.channels_only() if channels_only else units.place(count)
+    if kinds is None and addition.has_channels:
+        chosen = list(dict.fromkeys([*chosen, SINR]))
     return Design(site, addition, limit.was_reached, chosen, report)
 
 
@@ -179,7 +183,9 @@ class Design(Result):
     def summary(self) -> list[str]:
         """Return sentences on what was added, and on what is proved about the count."""
         margin_db = self.coverage.margin_db if self.coverage.target_met else None
-        return wording.summary(self._addition, self._before_percent, margin_db, self.stopped_early)
+        lines = wording.summary(self._addition, self._before_percent, margin_db, self.stopped_early)
+        sinr = sinr_sentence(self.coverage.judged) if self._addition.has_channels else ""
+        return [*lines, sinr] if sinr else lines
 
     def headline(self) -> str:
         stopped = " The search was stopped early." if self.stopped_early else ""

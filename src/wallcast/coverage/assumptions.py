@@ -176,9 +176,9 @@ def _band_text(scene: Scene, physics: Physics, frequencies_mhz: list[float]) -> 
     model, building = physics.model, scene.building
     has_slabs = len(building.levels) > 1
     if model.counts_walls and has_slabs:
-        parts = [_losses_text(physics, [*building.material_names, FLOOR], frequencies_mhz), f"b {model.floor_b:g}"]
+        parts = [_losses_text(physics, [*building.materials_in_force, FLOOR], frequencies_mhz), f"b {model.floor_b:g}"]
     elif model.counts_walls:
-        parts = [_losses_text(physics, building.material_names, frequencies_mhz)]
+        parts = [_losses_text(physics, building.materials_in_force, frequencies_mhz) or "no walls"]
     elif model.needs_sight:
         parts = ["a wall or slab only ends the line of sight"]
     else:

@@ -12,6 +12,8 @@ from wallcast.kernel.lattice import STEPS_PER_M
 from wallcast.scene.floor import rings_of
 from wallcast.scene.rooms import Space
 
+IGNORED_SHARE = 0.9  # of a room; a zone that is drawn over one seldom meets its walls exactly
+
 
 class RoomCoverage(NamedTuple):
     """One room, a point in it in the drawing's coordinates, and the share of it that reaches its target level."""
@@ -23,7 +25,7 @@ class RoomCoverage(NamedTuple):
     x: float
     y: float
     covered_percent: float
-    ignored: bool  # zones leave all of it out of the building's figures
+    ignored: bool  # zones leave all or nearly all of it out of the building's figures
 
 
 def room_coverage(assessment: Assessment) -> list[RoomCoverage]:
@@ -51,5 +53,6 @@ def _covered(assessment: Assessment, level: int, room: Space) -> RoomCoverage:
     x, y = frame.to_drawing(shapely.get_coordinates(point_m)[0]).round(frame.decimals(0.01)).tolist()
     percent = 100 * float((assessment.spare_db[level][window][inside] >= 0).mean())
     on_floor = inside & assessment.layout.inside[level][window]
-    ignored = bool(on_floor.any() and (assessment.layout.zones[level][window][on_floor] == NOT_JUDGED).all())
+    left_out = assessment.layout.zones[level][window][on_floor] == NOT_JUDGED
+    ignored = bool(on_floor.any() and left_out.mean() >= IGNORED_SHARE)
     return RoomCoverage(room.name, room.kind, level, round(room.area.area, 1), x, y, percent, ignored)

@@ -1,5 +1,7 @@
 """The sentences that say whether a site meets its targets."""
 
+from collections.abc import Sequence
+
 from wallcast.coverage.band_maps import BandMaps
 from wallcast.coverage.kinds import SECOND, SINR, needed_sinr_db
 from wallcast.plumbing.phrases import first_few, percent_text
@@ -43,6 +45,16 @@ def _shares(band: BandMaps) -> list[str]:
     return [*shares, _sinr_text(band)] if SINR in band.further else shares
 
 
+def sinr_sentence(bands: Sequence[BandMaps]) -> str:
+    """Say how much has the wanted SINR in each band that radios share, or nothing if there is no such band."""
+    shares = [
+        _sinr_text(band) + f" at {band.scene.band_name}" * bool(band.scene.band_name)
+        for band in bands
+        if band.sinr_percent is not None
+    ]
+    return f"With these channels, and all radios sending, {' and '.join(shares)}." * bool(shares)
+
+
 def _sinr_text(band: BandMaps) -> str:
     return f"{percent_text(band.sinr_percent or 0)} has an SINR of {needed_sinr_db(band.scene):.3g} dB"
 
@@ -54,7 +66,7 @@ def band_warnings(band: BandMaps) -> list[str]:
     if band.is_jammed:
         warnings.append(
             f"{at} {_sinr_text(band)} while all radios send, and the covered share does not count that. Plan the "
-            "channels with `channels_only` and `replan`, allow more `channels`, or judge it with `sinr_target_db`."
+            "channels (`channels_only` with `replan`), list more of them (`channels`), or judge it (`sinr_target_db`)."
         )
     if scene.band_name and not scene.roots:
         warnings.append(f"No radio is in the {scene.band_name} band, which is asked for. See `wanted_bands`.")

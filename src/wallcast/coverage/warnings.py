@@ -9,8 +9,10 @@ from wallcast.coverage.amplifier_warnings import amplifier_warnings
 from wallcast.coverage.cable_warnings import cable_warnings
 from wallcast.coverage.layout import critical_rooms
 from wallcast.coverage.network import Network
+from wallcast.plumbing.phrases import position_text
 from wallcast.propagation.validity import map_warnings
 from wallcast.radio import repeater as chain
+from wallcast.scene.bands import unit_names
 from wallcast.scene.building import Building
 from wallcast.scene.goal import Goal, Spot, Zone
 from wallcast.scene.scene import Scene
@@ -23,7 +25,7 @@ ROUNDING_DB = 0.5  # the warning gives whole decibels, so a smaller shortfall wo
 def warnings_of(network: Network) -> list[str]:
     """Return the warnings about the drawing, the devices and the model's range."""
     scene = network.scene
-    places = {one.name: Spot(one.x, one.y, one.level) for one in scene.transmitters}
+    places = {name: spot for spot, name in unit_names(scene.transmitters).items()}
     places |= {one.name: Spot(one.x, one.y, one.level) for one in scene.service_antennas}
     return [
         *scene.building.warnings,
@@ -77,9 +79,9 @@ def position_warnings(building: Building, places: Mapping[str, Spot]) -> list[st
     for name, (x, y, level) in places.items():
         floor, point_m = building.floor(level), building.to_metres((x, y))
         if floor.in_wall(point_m[None], ON_WALL_M)[0]:
-            in_walls.append(f"{name} at {x:.10g},{y:.10g}")
+            in_walls.append(f"{name} at {position_text(x, y)}")
         elif not shapely.contains_xy(floor.outline, *point_m):
-            outside.append(f"{name} at {x:.10g},{y:.10g}")
+            outside.append(f"{name} at {position_text(x, y)}")
     problems = (
         (in_walls, "inside a wall, and so on one side of it only. Move it to the side you mean."),
         (outside, f"outside the building. If that is not meant: {building.extent_text()}."),

@@ -7,6 +7,7 @@ from typing import Any
 import shapely
 
 from wallcast.building.reading import Reading
+from wallcast.plumbing.phrases import in_natural_order
 from wallcast.radio import channels
 from wallcast.radio.bands import GHZ_2, GHZ_5, RadioBand
 from wallcast.scene.bands import radio_name
@@ -28,7 +29,9 @@ def with_project(site_file: SiteFile, reading: Reading) -> tuple[SiteFile, list[
     _set_targets(site_file, {band: project.requirement.get(band, {}) for band in bands})
     for level, floor in floors.items():
         placing, turn_deg = _placing(reading, level)
-        for unit in (unit for unit in floor.access_points if unit.radios):
+        for unit in sorted(
+            (one for one in floor.access_points if one.radios), key=lambda one: in_natural_order(one.name)
+        ):
             ((x, y),), name, in_band = placing([unit.at]), _distinct(unit.name, names), Counter[RadioBand]()
             for radio in unit.radios:
                 in_band[radio.band] += 1

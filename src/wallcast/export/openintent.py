@@ -46,14 +46,13 @@ def openintent_left_out(scene: Scene) -> list[str]:
     """Return warnings about what the format cannot hold of a scene."""
     warnings, band = left_out(scene), WIFI_BANDS[_band_place(scene)]
     losses = [loss for floor in scene.building.floors.values() for loss in (one.loss for one in floor.absorbers)]
-    losses += [scene.physics.materials[name] for name in scene.building.material_names]
+    losses += [scene.physics.materials[name] for name in scene.building.materials_in_force]
     if any(
         abs(loss.db(mhz) - loss.db(band.usual_mhz)) > SAME_LOSS_DB for loss in losses for mhz in scene.frequencies_mhz
     ):
         warnings.append(f"OpenIntent holds one loss for all bands, so it has those at {band.name}.")
-    if len(scene.building.levels) > 1:
-        warnings.append("OpenIntent holds no loss for a slab. Set it in the program that opens the file.")
-    return warnings
+    slab = ", and no loss for a slab" * (len(scene.building.levels) > 1)
+    return [*warnings, f"OpenIntent holds no targets{slab}. Set them in the program that opens the file."]
 
 
 def _band_place(scene: Scene) -> int:

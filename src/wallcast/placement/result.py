@@ -74,6 +74,11 @@ class Addition:
         return len({one.name if isinstance(one, Component) else spot_of(one) for one in self.radiators})
 
     @property
+    def has_channels(self) -> bool:
+        """Whether any radio, new or old, was given a channel."""
+        return bool(self.channels) or any(isinstance(one, Transmitter) and one.channel for one in self.devices)
+
+    @property
     def proof(self) -> Placement | None:
         """The search with the highest bound, which holds for the whole: no fewer units meet that one's targets."""
         return max(self.searches, key=lambda search: search.lower_bound, default=None)

@@ -1,6 +1,7 @@
 """Counts, shares and lists as messages write them."""
 
 import math
+import re
 from collections.abc import Sequence
 
 
@@ -22,3 +23,13 @@ def shortened(text: str, most: int) -> str:
 def percent_text(percent: float) -> str:
     """Write a share rounded down, so that a near miss never reads as the target."""
     return f"{math.floor(percent * 10 + 1e-9) / 10:g}%"
+
+
+def position_text(x: float, y: float) -> str:
+    """Write a position as x,y. Where it cannot be in degrees, three decimals are a millimetre or less."""
+    return ",".join(f"{round(value, 3) if max(abs(x), abs(y)) > 180 else value:.10g}" for value in (x, y))
+
+
+def in_natural_order(name: str) -> list[str | int]:
+    """Return a key by which "AP-9" sorts before "AP-10"."""
+    return [int(part) if place % 2 else part.casefold() for place, part in enumerate(re.split(r"([0-9]+)", name))]

@@ -88,5 +88,5 @@ def trace(building: Building, physics: Physics, source: Transmitter, target: tup
         antenna_gain_db=float(gain_db),
         correction_db=shift_db,
         received_dbm=source.power_dbm + float(gain_db) + physics.receiver_gain_dbi - loss_db + shift_db,
-        warnings=model_warnings(given, paths, building.material_names),
+        warnings=model_warnings(given, paths, building.materials_in_force),
     )

@@ -65,7 +65,7 @@ def map_warnings(building: Building, physics: Physics, sources: Sequence[Transmi
         floors = max(max(s.level - building.levels[0], building.levels[-1] - s.level) for s in some)
         bare = physics.at(mhz).bare_paths(mhz, (max(source.height_m for source in some), physics.receiver_height_m))
         paths = bare._replace(distance_m=[nearest_m, max(nearest_m, farthest_m)], floors=floors)
-        warnings += model_warnings(physics, paths, building.material_names)
+        warnings += model_warnings(physics, paths, building.materials_in_force)
     if not physics.model.counts_walls and any(floor.absorbers for floor in building.floors.values()):
         warnings.append(f"The model {physics.model.name} counts no walls, and so leaves out the attenuation areas too.")
     return _grouped(warnings + [warning for source in sources for warning in antenna_warnings(source)])

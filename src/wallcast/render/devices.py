@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import patheffects
+from matplotlib import patheffects, rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -17,11 +18,14 @@ from wallcast.render.style import CABLE, INK
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.bands import spot_of, unit_names
 from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter
+from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
 
 ARROW_PT = 26
 MOST_DIVIDERS_NAMED = 20  # places with splitters or couplers; more would hide the map, and the DXF overlay names all
 NAMED_TOGETHER = 4  # in one place
+MOST_IN_FULL = 24  # names; more are shortened and written smaller
+SMALLER = 0.8
 LETTER_PT = 5.3  # the mean width of a letter in a name
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
 _TRANSMITTER: dict[str, Any] = {
@@ -99,10 +103,19 @@ def _unit_labels(radios: Sequence[Transmitter | Repeater]) -> dict[str, str]:
     labels, by_spot = dict.fromkeys((radio.name for radio in radios), ""), defaultdict(list)
     for radio in radios:
         by_spot[spot_of(radio)].append(radio)
-    for spot, unit in unit_names(radios).items():
+    for spot, unit in _shortened(unit_names(radios)).items():
         numbers = [str(one.channel) for one in by_spot[spot] if isinstance(one, Transmitter) and one.channel]
         labels[by_spot[spot][0].name] = f"{unit} ch {', '.join(numbers)}" if numbers else unit
     return labels
+
+
+def _shortened(names: dict[Spot, str]) -> dict[Spot, str]:
+    """Return many names without the words that they all start with."""
+    if len(names) <= MOST_IN_FULL:
+        return names
+    leading = zip(*(name.split()[:-1] for name in names.values()), strict=False)
+    shared = len(list(takewhile(lambda words: len(set(words)) == 1, leading)))
+    return {spot: " ".join(name.split()[shared:]) for spot, name in names.items()}
 
 
 def _aimed(device: Device) -> Antenna | None:
@@ -128,8 +141,9 @@ def _label(axes: Axes, names: list[tuple[str, Any, str]]) -> None:
     places = [axes.transData.transform(at) * to_points for _, at, _ in names]
     taken = [shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in places]
     panel = shapely.box(*np.array(axes.bbox.extents) * to_points)
+    size = SMALLER if len(names) > MOST_IN_FULL else 1
     for (name, at, weight), (x, y) in zip(names, places, strict=True):
-        width = LETTER_PT * len(name)
+        width = size * LETTER_PT * len(name)
         offsets = [(dx, dy) for dy in (5, -15, -5) for dx in (8, -8 - width)] + [(-width / 2, 10), (-width / 2, -20)]
         boxes = [shapely.box(x + dx, y + dy, x + dx + width, y + dy + 10) for dx, dy in offsets]
         hidden = [round(shapely.area(shapely.intersection(box, taken)).sum() + (box - panel).area) for box in boxes]
@@ -142,6 +156,7 @@ def _label(axes: Axes, names: list[tuple[str, Any, str]]) -> None:
             tuple(at),
             (dx + width / 2, dy + 5),
             textcoords="offset points",
+            fontsize=size * rcParams["font.size"],
             zorder=8,
             annotation_clip=False,
             **style,

@@ -54,15 +54,20 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
 
         draw_backdrop(axes, frame, floor.backdrop)
     walls, pens = floor.walls, []
-    others = [name for name in walls.palette[0] if name not in (LIGHT, REGULAR)]
+    others = sorted(
+        (name for name in walls.palette[0] if name not in (LIGHT, REGULAR)), key=lambda name: losses_db.get(name, 0)
+    )
     colours = {LIGHT: palette.light, REGULAR: palette.regular} | dict(zip(others, cycle(palette.others)))
     low = np.isfinite(walls.height_m) | (walls.base_m > 0)
     for name, colour in colours.items():
         own = (walls.kind == WALL) & (walls.material == name)
         loss = f", {losses_db[name]:.3g} dB" if name in losses_db else ""
         style: dict[str, Any] = {"color": colour, "linewidth": 1.0 if name == LIGHT else 1.9}
-        pens.append((f"{name.capitalize()} wall{loss}", own & ~low, style))
-        pens.append((f"Low {name} wall{loss}", own & low, style | {"linestyle": (0, (5, 1, 1, 1)), "alpha": 0.7}))
+        if name in others and len(others) > len(palette.others):  # the colours come round again
+            style["linewidth"] = 0.9 + 0.9 * min(others.index(name) // len(palette.others), 3)
+        noun = name if "wall" in name.lower() else f"{name} wall"
+        pens.append((f"{noun[0].upper()}{noun[1:]}{loss}", own & ~low, style))
+        pens.append((f"Low {noun}{loss}", own & low, style | {"linestyle": (0, (5, 1, 1, 1)), "alpha": 0.7}))
     pens.append(("Door", walls.kind == DOOR, {"color": palette.door, "linewidth": 1.2, "linestyle": (0, (1, 1))}))
     pens.append(("Window", walls.kind == WINDOW, {"color": palette.window, "linewidth": 1.2, "linestyle": (0, (3, 1))}))
     legend: Legend = {}

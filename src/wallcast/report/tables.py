@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from wallcast.coverage.kinds import MAP_KINDS, POWER
-from wallcast.plumbing.phrases import counted, percent_text, shortened
+from wallcast.plumbing.phrases import counted, percent_text, position_text, shortened
 from wallcast.radio.channels import NARROW_MHZ
 
 TextTable = tuple[Sequence[str], Sequence[Sequence[str]], str]  # the header, the rows, and < or > for each column
@@ -166,7 +166,7 @@ def _device_rows(title: str, devices: list[dict[str, Any]], columns: dict[str, s
 
 
 def _position(row: dict[str, Any]) -> str:
-    return f"{row['x']:.10g},{row['y']:.10g}"
+    return position_text(row["x"], row["y"])
 
 
 def _decimal(value: float | None, places: int = 1) -> str:

@@ -219,6 +219,12 @@ class Building:
         return [LIGHT, REGULAR, *sorted(used - {LIGHT, REGULAR})]
 
     @cached_property
+    def materials_in_force(self) -> list[str]:
+        """Return the material names, without light and regular if no wall is of either, as in a project."""
+        used = {name for floor in self.floors.values() for name in floor.walls.palette[0]}
+        return self.material_names if used & {LIGHT, REGULAR} else sorted(used)
+
+    @cached_property
     def elevations_mm(self) -> dict[int, int]:
         """Return how high every level lies, from the lowest to the roof, drawn or not."""
         elevations_mm = {self.levels[0]: 0}

@@ -49,9 +49,10 @@ def read_floor(
     _check_reach(name, own, frame)
     picture, fault = stretched_picture(own.picture, own.size) if own.picture else (None, "")
     window = instructions.window or own.crop or (0, 0, *own.size)
-    reading = None
+    reading, doubts = None, []
     if picture and progress and not own.walls:
         reading = _from_picture(name, own, picture, instructions._replace(units=unit_m, window=window), progress)
+        doubts += [f'No building was found in the picture of "{own.name}".'] * (reading is None)
     reading = reading or _from_walls(name, own, frame, materials, instructions, window)
     floor, frame = reading.floors[0], reading.frame
     if own.covered:  # they are judged wherever they lie, so a doubt about the outline no longer matters
@@ -68,7 +69,7 @@ def read_floor(
     ]
     floor = replace(floor, absorbers=tuple(absorbers), stairwells=_area(frame, own.holes), rooms=())
     notices = [f'The picture of "{own.name}" is not shown. {fault}'] * bool(fault)
-    doubts = [*reading.doubts, *_outline_doubts(own, floor, frame)]
+    doubts += [*reading.doubts, *_outline_doubts(own, floor, frame)]
     reading = replace(
         reading, scale=scale, floors={0: floor}, parts=[], doubts=doubts, notices=[*reading.notices, *notices]
     )
@@ -102,7 +103,9 @@ def _from_picture(
     from wallcast.building.vision.reading import find_in_picture  # a project with walls should not wait for its imports
 
     try:
-        reading = find_in_picture(Drawing(name, picture=picture, is_picture=True), instructions, progress)
+        reading = find_in_picture(
+            Drawing(name, picture=picture, is_picture=True), instructions, progress, may_be_no_plan=True
+        )
     except NoWalls:
         return None
     found = (

@@ -15,6 +15,17 @@ UNSURE_SHARE_TO_WARN = 0.3  # of the wall length; clean plans stay well under it
 OPEN_SHARE_TO_WARN = 0.1  # of the floor area
 OFF_FLOOR_M_TO_WARN = 8.0  # less cannot enclose a room
 OUTDOOR_SHARE_TO_WARN = 0.03  # of the floor area; less is a porch or a balcony
+NO_PLAN_SHARE = 0.7  # of the walls that are unsure, and of the floor that is open
+
+
+def shows_no_plan(found: FoundFloor, marks: Marks) -> bool:
+    """Return whether the walls are so vague, and enclose so little, that the picture is likely of something else."""
+    return min(found.open_share, _unsure_share(found, marks)) > NO_PLAN_SHARE
+
+
+def _unsure_share(found: FoundFloor, marks: Marks) -> float:
+    walls = found.walls
+    return float(walls.length_m @ (mean_along(marks, marks.line, walls.segments_m) < SURE_LINE) / walls.length_m.sum())
 
 
 def doubts_about(found: FoundFloor, marks: Marks, picture: Picture, window: Window, unit_m: float) -> list[str]:
@@ -28,8 +39,7 @@ def doubts_about(found: FoundFloor, marks: Marks, picture: Picture, window: Wind
         doubts.append(
             f"At this scale the doors are {door_m:.2g} m wide. Check the scale, and correct it with `measure`."
         )
-    unsure = walls.length_m @ (mean_along(marks, marks.line, walls.segments_m) < SURE_LINE) / walls.length_m.sum()
-    if unsure > UNSURE_SHARE_TO_WARN:
+    if (unsure := _unsure_share(found, marks)) > UNSURE_SHARE_TO_WARN:
         doubts.append(
             f"{unsure:.0%} of the walls are hard to make out in this picture. Check the scale, get a sharper copy, or "
             "mend the walls in wallcast serve."

@@ -15,7 +15,7 @@ from wallcast.building.segments import Floats, middles
 from wallcast.building.sheet.framing import Window
 from wallcast.building.sheet.parts import parts_of
 from wallcast.building.vision import scale as by_doors
-from wallcast.building.vision.doubts import doubts_about
+from wallcast.building.vision.doubts import doubts_about, shows_no_plan
 from wallcast.building.vision.layers import PICTURE_LAYERS, SINGLE, with_layer_rules
 from wallcast.building.vision.looking import look
 from wallcast.building.vision.network import Seen
@@ -37,8 +37,13 @@ COARSEST_PIXEL_M = 0.5  # a room is then a few pixels wide
 NARROWEST_PICTURE_M = 2.0
 
 
-def find_in_picture(drawing: Drawing, instructions: Instructions, progress: Progress) -> Reading:
-    """Find the walls in a drawing's picture, whose unit must be given. Raises NoWalls if it shows no building."""
+def find_in_picture(
+    drawing: Drawing, instructions: Instructions, progress: Progress, may_be_no_plan: bool = False
+) -> Reading:
+    """Find the walls in a drawing's picture, whose unit must be given. Raises NoWalls if it shows no building.
+
+    If it ``may_be_no_plan``, as when the user did not choose it, a few vague lines do not count as a building.
+    """
     units, layers, window, materials, _ = instructions
     name, picture, rules = drawing.name, drawing.picture, roles.parse_rules(layers, materials)
     assert picture is not None
@@ -56,7 +61,7 @@ def find_in_picture(drawing: Drawing, instructions: Instructions, progress: Prog
             f"{name}: the picture's lines could not be resolved into rooms ({str(error)[:80]}). Narrow `window`."
         ) from None
     outline, indoors = found.outline, found.walls
-    if not len(indoors):
+    if not len(indoors) or (may_be_no_plan and shows_no_plan(found, marks)):
         raise NoWalls(
             f"{name}: no building was found in the picture, which at this scale is {_size_text(window, unit_m)}. "
             "If it does show a floor plan, check the scale, crop to the plan with `window`, or trace its walls in "
