@@ -62,6 +62,11 @@ def column_of(setting: Setting) -> Column:
     return Column(" ".join(names), units)
 
 
+def text_column(names: str, unit: str) -> Column:
+    """Return a column whose cells are read as text, though its header may name their unit."""
+    return Column(" ".join(name + ending for name in names.split() for ending in ("", unit, f"in{unit}")))
+
+
 def position_columns(metres_per_unit: float | None) -> dict[str, Column]:
     """Return the columns x and y. They are in the drawing's own coordinates, unless the header names another unit."""
     x = "x xpos posx xposition positionx xcoord xcoordinate coordx easting east"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wallcast.errors import WallcastError, spelling
-from wallcast.exchange.columns import LEVEL, column_of, position_columns, row_values
+from wallcast.exchange.columns import LEVEL, column_of, position_columns, row_values, text_column
 from wallcast.exchange.csv_table import NOTHING, Column, read_table
 from wallcast.plumbing.text import named_in, printable
 from wallcast.radio.bands import wifi_band_at, wifi_band_named
@@ -20,8 +20,8 @@ _NAME = Column("name transmitter txname apname tx ap accesspoint label id nom no
 _SETTINGS = {name: column_of(one) for name, one in SETTINGS.items() if "transmitters" in one.each and one.flag}
 _TUNING = {
     "channel": Column("channel primarychannel channelnumber channelno chan ch kanal canal"),
-    "width_mhz": Column("channelwidth channelbandwidth chwidth bandwidth bw width kanalbreite"),
-    "band": Column("band frequencyband radioband bande banda"),
+    "width_mhz": text_column("channelwidth channelbandwidth chwidth bandwidth bw width kanalbreite", "mhz"),
+    "band": text_column("band frequencyband radioband bande banda", "ghz"),
     "locked": Column("locked fixed fixedchannel channellocked"),
 }
 _OPEN = {*map(spelling, NOTHING), "auto", "automatic", "any", "0", "tbd"}  # a channel or a width that is left to us

@@ -45,7 +45,6 @@ class Wall(NamedTuple):
     kind: str  # "wall", "door" or "window"
     thickness_m: float | None  # None where the drawing does not show it
     height_m: float | None  # None for one that reaches the ceiling
-    base_m: float  # the height of its underside
 
 
 class Building:
@@ -118,10 +117,10 @@ class Building:
         """
         walls = self._chosen_floor(level).walls
         lines = shapely.linestrings(self.frame.to_drawing(walls.segments_m).reshape(-1, 2, 2))
-        sizes_m = np.column_stack([walls.thickness_m, walls.height_m, walls.base_m]).tolist()
+        sizes_m = np.column_stack([walls.thickness_m, walls.height_m]).tolist()
         return [
-            Wall(line, str(material), KINDS[kind], thickness_m or None, top_m if top_m < math.inf else None, base_m)
-            for line, material, kind, (thickness_m, top_m, base_m) in zip(
+            Wall(line, str(material), KINDS[kind], thickness_m or None, top_m if top_m < math.inf else None)
+            for line, material, kind, (thickness_m, top_m) in zip(
                 lines, walls.material, walls.kind, sizes_m, strict=True
             )
         ]
