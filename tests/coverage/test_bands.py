@@ -113,7 +113,7 @@ def test_tables_and_site_files_take_channels(run, hall, tmp_path):
     assert [(band["band"], band["wanted"]) for band in result["bands"]] == [
         ("2.4 GHz", True),
         ("5 GHz", True),
-        ("6 GHz", False),
+        ("6 GHz", True),
     ]
     assert {path.name for path in (tmp_path / "out").iterdir()} == {
         "map.png",
