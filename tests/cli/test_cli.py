@@ -120,7 +120,7 @@ def test_an_input_is_never_overwritten(run, plan):
 SITE = 'version = 1\nplan = "plan.geojson"\n'
 BAD_FILES = {
     "empty.dxf": ("", "is empty"),
-    "notes.dxf": ("Dear client,", "not a DXF, GeoJSON, JPEG, PNG or TIFF"),
+    "notes.dxf": ("Dear client,", "not a DXF, Ekahau, GeoJSON, JPEG, OpenIntent, PNG or TIFF"),
     "drawing.dxf": ("AC1032\0\0", "DWG file is damaged"),
     "scan.pdf": ("%PDF-1.7", "cut short"),
     "typo.toml": (SITE + "target_dmb = -70", 'Is it "target_dbm"?'),

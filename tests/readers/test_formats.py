@@ -86,7 +86,7 @@ def test_a_new_format_needs_only_a_reader_and_a_row(tmp_path, monkeypatch):
     (tmp_path / "plan.svg").write_text("<svg/>")
     (tmp_path / "notes.txt").write_text("no plan")
     assert load_plan(tmp_path / "plan.svg").count_walls((4, 4), (12, 4))["regular"] == 1
-    with pytest.raises(WallcastError, match="not a DXF, GeoJSON, JPEG, PNG, SVG or TIFF plan"):
+    with pytest.raises(WallcastError, match="not a DXF, Ekahau, GeoJSON, JPEG, OpenIntent, PNG, SVG or TIFF plan"):
         load_plan(tmp_path / "notes.txt")
 
 

@@ -9,8 +9,7 @@ from typing import Any
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable
 from wallcast.readers.geojson.reader import parse_json
-from wallcast.readers.project import ekahau_radios
-from wallcast.readers.project.ekahau_radios import BAND_NAMES, Record
+from wallcast.readers.project.ekahau_radios import BAND_NAMES, EkahauRadios, Record
 from wallcast.readers.project.values import barrier, number, optional, reading_part, text
 from wallcast.readers.zips import checked_names, files_in_zip
 from wallcast.scene.drawing import Drawing
@@ -25,10 +24,10 @@ _SNR = "SIGNAL_TO_NOISE_RATIO"
 
 def read_ekahau(path: Path, page: int | None = None) -> Drawing:
     """Return a Drawing that holds the whole project. The ``page`` is chosen from that later."""
-    return Drawing(printable(str(path)), project=_Reader(path).project)
+    return Drawing(printable(str(path)), project=_EkahauReader(path).project)
 
 
-class _Reader:
+class _EkahauReader:
     """Reads a project as it is made."""
 
     def __init__(self, path: Path) -> None:
@@ -185,7 +184,7 @@ class _Reader:
         return targets
 
     def _add_access_points(self) -> None:
-        radios = ekahau_radios.Radios(self.project, self._records("simulatedRadios"), self._by_id("antennaTypes"))
+        radios = EkahauRadios(self.project, self._records("simulatedRadios"), self._by_id("antennaTypes"))
         for record, floor in self._on_floors("accessPoints", "access points"):
             if record.get("mine") is False:
                 self.project.skipped["neighbours' access points"] += 1

@@ -17,7 +17,7 @@ MOUNTINGS = {"CEILING": "ceiling", "WALL": "wall", "FLOOR": "inverted"}
 EVEN_DB = 0.1  # a pattern that varies by less is isotropic
 
 
-class Radios:
+class EkahauRadios:
     """The simulated radios of a project, by their access points."""
 
     def __init__(self, project: Project, records: list[Record], antenna_types: dict[str, Record]) -> None:

@@ -14,7 +14,7 @@ from wallcast.plumbing.text import decode, encoding_warnings, printable, read_by
 from wallcast.radio.bands import WIFI_BANDS
 from wallcast.radio.materials import PRESETS, REGULAR
 from wallcast.readers.geojson.reader import parse_json
-from wallcast.readers.project.openintent_radios import Radios, Record
+from wallcast.readers.project.openintent_radios import OpenIntentRadios, Record
 from wallcast.readers.project.recognition import HEAD_BYTES, is_openintent_text
 from wallcast.readers.project.values import MOST_NAMED, barrier, number, optional, reading_part, text
 from wallcast.readers.zips import checked_names, files_in_zip, points_outside
@@ -40,10 +40,10 @@ _WORDS = {
 
 def read_openintent(path: Path, page: int | None = None) -> Drawing:
     """Return a Drawing that holds the whole project. The ``page`` is chosen from that later."""
-    return Drawing(printable(str(path)), project=_Reader(path).project)
+    return Drawing(printable(str(path)), project=_OpenIntentReader(path).project)
 
 
-class _Reader:
+class _OpenIntentReader:
     """Reads a project as it is made. It opens no file but the one that it is given."""
 
     def __init__(self, path: Path) -> None:
@@ -226,7 +226,7 @@ class _Reader:
             floor.holes += [list(piece.exterior.coords) for piece in pieces]
 
     def _add_access_points(self, floor_records: list[Record]) -> None:
-        radios, floors = Radios(self.project), list(zip(floor_records, self.project.floors, strict=True))
+        radios, floors = OpenIntentRadios(self.project), list(zip(floor_records, self.project.floors, strict=True))
         for record in self._content.get("accesspoints") or ():
             named = [pair for pair in floors if record.get("floorplan_name", pair[0]["name"]) == pair[0]["name"]]
             named = [pair for pair in named if pair[0].get("building_name") == record.get("building_name")] or named

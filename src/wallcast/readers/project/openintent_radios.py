@@ -19,7 +19,7 @@ LOCKED = {"MANUAL": True, "AUTOMATIC": False}
 ROUNDING_DB = 0.5  # of a power, which the format holds as a whole number
 
 
-class Radios:
+class OpenIntentRadios:
     """Reads the radios of one access point after another, and keeps what must be said of them."""
 
     def __init__(self, project: Project) -> None:
