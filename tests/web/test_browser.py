@@ -17,6 +17,7 @@ from drawings import draw, geojson, new_dxf, ring, saved, two_rooms, wall
 from pictures import at, picture
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
+from projects import Ekahau, units
 from serving import CHROMIUM, Planner, served
 from sheets import FIRST, GROUND, Sheet
 
@@ -235,6 +236,19 @@ def test_zones_and_suggestions(run, opened, plan):
     assert 5 < save(planner, "site.toml")["transmitters"][0]["x"] < 25
     assert "# agreed with the client" in Path("site.toml").read_text()
     assert_map_agrees(run, planner, "site.toml")
+
+
+def test_the_radios_of_a_project_move_together(run, opened):
+    project = Ekahau().floor()
+    project.access_point("Hall", (5, 10), {"channel": [6]}, {"channel": [36]})
+    planner = opened(project.save(Path("plan.esx")))
+    planner.drag(units(5, 10), units(14, 12))
+    planner.click(units(14, 12))
+    planner.set("Channel", 44)
+    low, high = save(planner)["transmitters"]
+    assert (low["x"], low["y"]) == (high["x"], high["y"]) == pytest.approx(units(14, 12), abs=3)
+    assert (low["channel"], high["channel"]) == (6, 44)
+    assert_map_agrees(run, planner)
 
 
 def pink_pixels(planner):

@@ -58,9 +58,10 @@ def map_coverage(
     if not site.scene.roots:
         middle_m = building.floor(building.ground_level).area.representative_point().coords[0]
         x, y = building.frame.to_drawing(middle_m).round(building.frame.decimals(0.1))
+        unread = [text for text in site.warnings if "access points" in text]  # of a project
         raise WallcastError(
             f"{building.name}: there is no transmitter to map. Give one, such as `transmitters=[({x:.10g}, {y:.10g})]` "
-            f"({building.extent_text()}), or have some placed."
+            f"({building.extent_text()}), or have some placed.{' '.join(['', *unread])}"
         )
     return Coverage(site, chosen_kinds(kinds, site.scene), watched(progress, cancel))
 

@@ -34,11 +34,18 @@ def trace_path(site: Site, start: str | Transmitter | Sequence[float] | None, en
         >>> wallcast.trace_path(site, (1000, 5000), (65000, 5000)).wall_counts
         {'light': 8, 'regular': 5}
     """
-    building, physics = checked_site(site).building, site.scene.physics
+    transmitters = _transmitters(checked_site(site), start)
+    return strongest_path(
+        site, transmitters, end, site.building.ground_level if start is None else transmitters[0].level
+    )
+
+
+def strongest_path(site: Site, transmitters: list[Transmitter], end: Sequence[float], usual_level: int) -> "PathLoss":
+    """Return the path from the strongest of some transmitters. ``end`` is on ``usual_level`` if it names none."""
+    building, physics = site.building, site.scene.physics
     receiver = stated_fields(edits.transmitter_at(end, "end"))
     traced = []
-    for transmitter in _transmitters(site, start):
-        usual_level = building.ground_level if start is None else transmitter.level
+    for transmitter in transmitters:
         ((x, y),), level = building.located([(receiver["x"], receiver["y"])], receiver.get("level"))
         spot = Spot(x, y, usual_level if level is None else level)
         traced.append((transmitter, spot, trace(building, physics, transmitter, (spot.x, spot.y), spot.level)))

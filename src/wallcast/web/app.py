@@ -36,6 +36,7 @@ class Ask(BaseModel):
     settings: dict[str, Any]
     level: int = 0
     kind: str = POWER
+    band: str | None = None  # the name of the one whose map is shown
     point: tuple[float, float] = (0, 0)
     count: int | None = None
     stations: bool = False
@@ -143,7 +144,7 @@ def create_app(workspace: Workspace, port: int) -> Any:
 
     @app.post("/api/probe")
     def probe(ask: Ask) -> Response:
-        return JSONResponse(views.probe_view(workspace.site(ask.settings), ask.point, ask.level))
+        return JSONResponse(views.probe_view(workspace.site(ask.settings), ask.point, ask.level, ask.band))
 
     @app.post("/api/report")
     def report(ask: Ask) -> Response:

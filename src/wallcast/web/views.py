@@ -14,7 +14,7 @@ import shapely
 from wallcast.api.draft import Draft
 from wallcast.api.mapping import Coverage
 from wallcast.api.site import Site
-from wallcast.api.tracing import trace_path
+from wallcast.api.tracing import strongest_path
 from wallcast.building.segments import lengths, stack
 from wallcast.building.sheet.parts import Part
 from wallcast.coverage.assumptions import assumptions
@@ -193,16 +193,18 @@ def _image(coverage: Coverage, level: int, kind: str) -> tuple[dict[str, Any], b
         "colours": scale.to_rgba(np.linspace(low, high, SHADES + 1), bytes=True)[:, :3].tolist(),
         "range": [low, high],
         "threshold": least,
-        "title": map_kind.title,
+        "title": ", ".join(filter(None, (map_kind.title, assessment.scene.band_name))),
         "unit": map_kind.unit,
         "servers": [radiator.name for radiator in assessment.network.radiators] if map_kind.names_radiators else None,
     }
     return image, shades.tobytes()
 
 
-def probe_view(site: Site, point: tuple[float, float], level: int) -> dict[str, Any] | None:
-    """Return the path to a point from its best server, or None if nothing radiates."""
-    if not site.network.signals:
+def probe_view(site: Site, point: tuple[float, float], level: int, band: str | None) -> dict[str, Any] | None:
+    """Return the path to a point from its best server in the named band, or None if nothing radiates there."""
+    named = [plan.band for plan in site.scene.bands if plan.band.name == band]
+    servers = [one for one in site.network.radiators if all(own.holds(one.frequency_mhz) for own in named)]
+    if not servers:
         return None
-    path = trace_path(site, None, (*point, level))
+    path = strongest_path(site, servers, (*point, level), site.building.ground_level)
     return path.to_dict() | {"server": path.transmitter.name, "from": [path.transmitter.x, path.transmitter.y]}

@@ -8,7 +8,9 @@ export const DOUBT = "#e6007e";
 const INK = "#1c2430";
 const ACCENT = "#0b63c5";
 const LINK = "#e6007e";
+const FONT = "600 12px system-ui";
 const HANDLE = 38; // pixels from a transmitter to the knob that turns it
+const MOST_ZONES_NAMED = 20; // more would hide the map
 const OTHERS = ["#7a1500", "#c2008a", "#6b4f00", "#5b2c83"];
 
 function context(id) {
@@ -38,9 +40,21 @@ function stroke(pen, path, strokeStyle, lineWidth, dashes = []) {
 }
 
 function label(pen, text, x, y) {
-  Object.assign(pen, { font: "600 12px system-ui", strokeStyle: "#fff", lineWidth: 3, fillStyle: INK }).setLineDash([]);
+  Object.assign(pen, { font: FONT, strokeStyle: "#fff", lineWidth: 3, fillStyle: INK }).setLineDash([]);
   pen.strokeText(text, x, y);
   pen.fillText(text, x, y);
+}
+
+// Of names that would overlap, only the first is written. Zooming in shows the others.
+function labelsApart(pen, names) {
+  const taken = [];
+  pen.font = FONT;
+  for (const [text, x, y] of names) {
+    const right = x + pen.measureText(text).width;
+    if (taken.some(([x0, x1, y0]) => x < x1 && x0 < right && Math.abs(y - y0) < 12)) continue;
+    taken.push([x, right, y]);
+    label(pen, text, x, y);
+  }
 }
 
 function dot(pen, [x, y], radius, fillStyle, rim = "#fff") {
@@ -88,7 +102,7 @@ export function drawHeat() {
 // [label, colour, width, dashes]
 export function wallStyle({ material, kind, height_m }) {
   if (kind !== "wall") return kind === "door" ? ["Door", "#e2690c", 2, []] : ["Window", "#8fd9ff", 2.2, []];
-  const name = `${height_m ? "Low " : ""}${material} wall`;
+  const name = `${height_m ? "Low " : ""}${material}${/wall/i.test(material) ? "" : " wall"}`;
   const other = OTHERS[state.plan.materials.indexOf(material) % OTHERS.length];
   const [colour, width] = { light: ["#35465e", 1.3], regular: ["#000", 2.8] }[material] ?? [other, 2.8];
   return [name[0].toUpperCase() + name.slice(1), colour, width, height_m ? [5, 4] : []];
@@ -161,7 +175,7 @@ function drawCables(pen, all) {
   }
 }
 
-function drawDevice(pen, { list, index, entry, level }) {
+function drawDevice(pen, { list, index, entry, level }, names) {
   const [x, y] = projector()([entry.x, entry.y]);
   const here = level === state.level;
   const chosen = state.selected?.list === list && state.selected.index === index;
@@ -178,11 +192,12 @@ function drawDevice(pen, { list, index, entry, level }) {
   const off = worked(entry).power_dbm === null;
   Object.assign(pen, { fillStyle: !amplified ? "#fff" : off ? "#8a93a0" : LINK }).fill(path);
   stroke(pen, path, amplified ? "#fff" : INK, 1.8);
-  if (here) label(pen, entry.name + (off ? " (off)" : ""), x + 14, y - 10);
+  const name = chosen || list !== "transmitters" ? entry.name : (worked(entry).unit ?? entry.name);
+  if (here) names[chosen ? "unshift" : "push"]([name + (off ? " (off)" : ""), x + 14, y - 10]);
   pen.globalAlpha = 1;
 }
 
-function drawZone(pen, { index, entry }) {
+function drawZone(pen, { index, entry }, names) {
   const rings = ringsOf({ index, entry });
   if (!rings.length) return;
   const path = pathOf(rings, true);
@@ -195,7 +210,7 @@ function drawZone(pen, { index, entry }) {
   Object.assign(pen, { fillStyle: entry.ignore ? "#e4e4e4dd" : entry.no_units ? "#b0002030" : entry.cover ? "#0000" : "#00d0ff28" }).fill(path);
   stroke(pen, path, chosen ? ACCENT : entry.no_units ? "#b00020" : "#fff", chosen ? 3 : 1.6, [6, 4]);
   const [x, y] = rings.flat().map(projector()).reduce((best, point) => (point[0] + point[1] < best[0] + best[1] ? point : best));
-  label(pen, entry.name, x + 6, y + 16);
+  if (chosen || zonesHere().length <= MOST_ZONES_NAMED) names.push([entry.name, x + 6, y + 16]);
 }
 
 function drawSketch(pen) {
@@ -214,7 +229,8 @@ function drawSketch(pen) {
 
 export function drawOverlay() {
   const pen = context("overlay");
-  zonesHere().forEach((zone) => drawZone(pen, zone));
+  const [deviceNames, zoneNames] = [[], []];
+  zonesHere().forEach((zone) => drawZone(pen, zone, zoneNames));
   if (state.selected?.walls) stroke(pen, pathOf(state.selected.walls.map(endsOf)), "#2b8cffcc", 7);
   for (const point of state.settings.mounting_points) {
     if ((point.level ?? state.plan?.ground) === state.level) dot(pen, projector()([point.x, point.y]), 3, "#fff", INK);
@@ -229,6 +245,7 @@ export function drawOverlay() {
     if (donor && level === state.level) stroke(pen, pathOf([[[donor.x, donor.y], [entry.x, entry.y]]]), LINK, 1.8, [7, 5]);
   }
   drawCables(pen, all);
-  all.filter(({ list, level }) => list !== "network" || level === state.level).forEach((device) => drawDevice(pen, device));
+  all.filter(({ list, level }) => list !== "network" || level === state.level).forEach((device) => drawDevice(pen, device, deviceNames));
+  labelsApart(pen, [...deviceNames, ...zoneNames]);
   drawSketch(pen);
 }

@@ -107,7 +107,7 @@ const probe = latest(async () => {
   const pixel = pointer;
   const point = pixel && toDrawing(pixel);
   const wanted = pixel && state.map?.image && floor() && within(floor().area, point);
-  const path = wanted && (await ask("POST", "probe", { settings: state.settings, level: state.level, point }).catch(() => null));
+  const path = wanted && (await ask("POST", "probe", { settings: state.settings, level: state.level, band: state.map.band, point }).catch(() => null));
   state.probe = path && pointer ? { ...path, point } : null;
   drawTip(pixel);
   paint(drawOverlay);

@@ -81,6 +81,12 @@ export function devices() {
   );
 }
 
+// The transmitters at one spot are one unit's radios. Any other device stands alone.
+export function radiosOf(device) {
+  const isWith = ({ list, level, entry }) => list === device.list && level === device.level && entry.x === device.entry.x && entry.y === device.entry.y;
+  return device.list === "transmitters" ? devices().filter(isWith) : [device];
+}
+
 export const zonesHere = () =>
   state.settings.zones
     .map((entry, index) => ({ list: "zones", index, entry }))

@@ -6,25 +6,32 @@ import { byId } from "./dom.js";
 import { endsOf } from "./draw.js";
 import { addDevice, addWall, addZone, rounded, setSetting } from "./edits.js";
 import { distance, snapped, thingAt } from "./pick.js";
-import { choose, commit, emit, floor, state } from "./state.js";
+import { choose, commit, emit, floor, radiosOf, selectedEntry, state } from "./state.js";
 import { pan, projector, toDrawing, zoomAt } from "./view.js";
 
 const CLICK_SLACK = 4; // pixels that a click may wander
 const canvas = byId("overlay");
+let before; // the entry that was selected when the pointer went down
 export const pen = { value: "regular" }; // what is drawn: a wall's material, or ":door" or ":window"
 
 async function addRepeater(point) {
-  const probe = await ask("POST", "probe", { settings: state.settings, level: state.level, point }).catch(() => null);
+  const probe = await ask("POST", "probe", { settings: state.settings, level: state.level, band: state.map?.band, point }).catch(() => null);
   const donor = probe?.server ?? state.settings.donors[0]?.name ?? state.settings.transmitters[0]?.name;
   if (donor) addDevice("repeaters", point, { donor });
   else emit("notice", "A repeater needs a source. Add a transmitter first.");
+}
+
+// Each click on a unit takes the next of its radios.
+function nextRadio(device) {
+  const radios = radiosOf(device);
+  return radios[(radios.findIndex(({ entry }) => entry === before) + 1) % radios.length];
 }
 
 function clickSelect(pixel, event) {
   const { device, wall, zone } = thingAt(pixel);
   const others = (event.shiftKey && state.selected?.walls) || [];
   if (wall) choose({ walls: others.includes(wall) ? others.filter((one) => one !== wall) : [...others, wall] });
-  else choose(device ?? zone ?? null);
+  else choose((device && nextRadio(device)) ?? zone ?? null);
 }
 
 const isAt = (point, other) => other && distance(projector()(point), projector()(other)) < CLICK_SLACK;
@@ -114,9 +121,11 @@ function dragFrom(start, event) {
   }
   if (device) {
     const held = projector()([device.entry.x, device.entry.y]).map((value, axis) => value - start[axis]);
+    const radios = radiosOf(device);
     choose(device);
     const move = (pixel, moved) => {
-      [device.entry.x, device.entry.y] = rounded(toDrawing(pixel.map((value, axis) => value + held[axis])));
+      const [x, y] = rounded(toDrawing(pixel.map((value, axis) => value + held[axis])));
+      radios.forEach(({ entry }) => Object.assign(entry, { x, y }));
       live(moved);
     };
     return { move, end: commit };
@@ -144,6 +153,7 @@ export function listen() {
   canvas.onpointerdown = (event) => {
     document.activeElement.blur(); // commits a half-typed value before the panel is redrawn
     canvas.setPointerCapture(event.pointerId);
+    before = selectedEntry();
     drag = { start: pixelOf(event), moved: false, ...dragFrom(pixelOf(event), event) };
     emit("hover", null);
   };
