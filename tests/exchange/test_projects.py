@@ -174,6 +174,85 @@ def test_one_floor_or_one_building_can_be_chosen(tmp_path):
         wallcast.load_site(path, page=4)
 
 
+def test_one_alignment_point_leaves_the_turn_in_doubt(tmp_path):
+    project = two_storeys(25)
+    del project.lists["referencePoints"][1]
+    site = wallcast.load_site(project.save(tmp_path / "a.esx"))
+    assert site.building.confidence == "check" and warned(site, "one alignment point")
+
+
+def test_a_room_that_lacks_an_outer_wall_is_not_dropped_in_silence(tmp_path):
+    site = wallcast.load_site(
+        Ekahau().floor(walls=[*WALLS[:2], *WALLS[3:], ("Dry", (21, 2), (21, 18))]).save(tmp_path / "a.esx")
+    )
+    assert site.building.area_m2() == pytest.approx(26 * 16) or site.building.confidence == "check"
+
+
+def opened(folder, text):
+    (folder / "site.toml").write_text(f'version = 2\nplan = "a.esx"\n{text}', encoding="utf-8")
+    return wallcast.load_site(folder / "site.toml")
+
+
+def test_a_site_file_takes_from_its_project_what_it_leaves_out(tmp_path):
+    project = two_storeys()
+    project.area("exclusionAreas", SHELVES)
+    project.add("requirements", isDefault=True, criteria=[{"type": "SIGNAL_STRENGTH", "value": -60}])
+    project.save(tmp_path / "a.esx")
+    for text, expected in (
+        ("", (1, 1, -60)),
+        ("target_dbm = -70\nzones = []", (1, 0, -70)),
+        ("transmitters = []", (0, 1, -85)),
+    ):
+        site = opened(tmp_path, text)
+        assert (len(site.transmitters), len(site.zones), site.scene.goal.target_dbm) == expected
+    emptied = opened(tmp_path, "").remove("Up").remove("Excluded")
+    again = wallcast.load_site(emptied.save(tmp_path / "site.toml"))
+    assert (again.transmitters, again.zones) == ((), ())
+
+
+@pytest.mark.parametrize(
+    ("floors", "level", "at_m"),
+    [
+        ("{level = 1, offset_m = [3, 0]}", 1, (8, 10)),
+        ("{level = 0, anchor = [40, 40]}, {level = 1, anchor = [600, 250]}", 1, (7, 10)),
+        ("{level = 1, page = 2, anchor = [40, 40]}, {level = 0, page = 1, anchor = [700, 250]}", 0, (5, 10)),
+    ],
+)
+def test_radios_go_with_a_floor_that_a_site_file_moves(tmp_path, floors, level, at_m):
+    two_storeys().save(tmp_path / "a.esx")
+    site = opened(tmp_path, f"floors = [{floors}]")
+    (radio,) = site.transmitters
+    assert (radio.level, (radio.x, radio.y)) == (level, pytest.approx(units(*at_m), abs=0.01))
+    left = min(one.geometry.bounds[0] for one in site.building.walls(level))
+    assert (radio.x - left) * UNIT_M == pytest.approx(3, abs=0.002)
+
+
+def test_several_projects_are_the_storeys_of_one_building(tmp_path):
+    project = Ekahau().floor()
+    project.access_point("AP", (5, 10), {"channel": [36]})
+    site = wallcast.load_site([project.save(tmp_path / name) for name in ("ground floor.esx", "first floor.esx")])
+    assert [(one.name, one.level, one.x) for one in site.transmitters] == [("AP", 0, 100), ("AP (2)", 1, 100)]
+
+
+def test_a_folder_of_projects_is_run_in_a_batch(tmp_path):
+    (folder := tmp_path / "jobs").mkdir()
+    (folder / "bare.json").write_text(json.dumps(openintent()), encoding="utf-8")
+    (folder / "notes.json").write_text("{}", encoding="utf-8")
+    openintent_zip(folder / "zipped.zip", openintent())
+    batch = wallcast.run_batch(folder, tmp_path / "out", formats="csv", workers=1, cell_m=1)
+    assert (batch.done, batch.failed) == (2, 0)
+
+
+@pytest.mark.parametrize(("unit", "unit_m"), [("meters", 1), ("feet", 0.3048)])
+def test_openintent_walls_in_another_unit_are_noticed(tmp_path, unit, unit_m):
+    content = openintent()
+    for wall in content["floorplans"][0]["wall_segments"]:
+        for end in ("start_point", "end_point"):
+            wall[end] = {axis: px * UNIT_M / unit_m for axis, px in wall[end].items()}
+    site = wallcast.load_site(openintent_zip(tmp_path / "a.zip", content))
+    assert site.building.area_m2() == pytest.approx(26 * 16) and warned(site, f"only in {unit}")
+
+
 def test_a_floor_with_no_scale_needs_one(tmp_path):
     project = Ekahau().floor()
     del project.lists["floorPlans"][0]["metersPerUnit"]

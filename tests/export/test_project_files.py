@@ -11,6 +11,7 @@ import shapely
 from checks import ROOT, SHARED
 from drawings import geojson, ring, wall
 from PIL import Image
+from projects import WALLS, Ekahau
 
 import wallcast
 
@@ -102,7 +103,7 @@ def test_a_round_trip_keeps_the_walls(tmp_path, make, format):
     site = make(tmp_path)
     again = wallcast.load_site(written(site, tmp_path / "out", format))
     assert_same_walls(site, again)
-    assert again.building.confidence == "sure"
+    assert again.building.confidence == site.building.confidence
     assert all(floor.backdrop for floor in again.building.floors.values())
 
 
@@ -144,7 +145,20 @@ def test_ekahau_records_name_only_what_is_there_and_the_picture_shows_the_walls(
     assert np.mean([image[int(end["y"]), int(end["x"])] < 200 for end in ends]) > 0.95 > 5 * np.mean(image < 200)
 
 
+@pytest.mark.parametrize("format", FORMATS)
+def test_doubts_makes_and_models_outlive_a_round_trip(tmp_path, format):
+    project = Ekahau().floor(walls=[*WALLS, ("Lost", (6, 2), (6, 18))])
+    project.access_point("AP", (5, 10), {"channel": [36]})
+    project.lists["accessPoints"][0] |= {"vendor": "Acme", "model": "X100"}
+    path = written(wallcast.load_site(project.save(tmp_path / "a.esx")), tmp_path / "out", format)
+    assert any(b'"Acme"' in data and b'"X100"' in data for data in members(path).values())
+    again = wallcast.load_site(path)
+    assert again.building.confidence == "check" and "a type that the project lacks" in again.warnings[0]
+
+
 def test_what_a_project_cannot_hold_is_said(run, beside_floorplans):
-    status, _, err = run("map", "floorplans/office.toml", "--format", "esx,openintent", "--cell", 1)
+    status, _, err = run("map", "floorplans/office.toml", "--format", "esx,openintent", "--cell", 1, "--coverage", 80)
     assert status in (0, 1)
-    assert "only radios on Wi-Fi channels" in err and "OpenIntent holds no targets" in err
+    assert (
+        "only radios on Wi-Fi channels" in err and "OpenIntent holds no targets" in err and "no share to cover" in err
+    )

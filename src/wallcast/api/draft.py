@@ -15,11 +15,11 @@ from wallcast.errors import Cancelled, WallcastError
 from wallcast.exchange.projects import with_project
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable
-from wallcast.readers.formats import is_project
 from wallcast.sitefile.assembly import check, link_of
 from wallcast.sitefile.plan import READING_KEYS
 from wallcast.sitefile.rsrp import reread_warnings
-from wallcast.sitefile.schema import SiteFile
+from wallcast.sitefile.schema import FROM_A_PROJECT, SiteFile
+from wallcast.sitefile.sheets import has_project
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +45,14 @@ class Draft:
         draft = cls(site_file, cache, inputs, tuple(warnings))
         given = {name: value for name, value in settings.items() if value is not None}
         with errors_named(*paths, *edits.tables_among(given.get("transmitters"))):
-            if len(paths) == 1 and is_project(paths[0]):
-                draft = draft._with_project(given, progress)
+            if (left_out := {*FROM_A_PROJECT} - site_file.model_fields_set) and has_project(site_file):
+                draft = draft._with_project(left_out, given, progress)
             return draft.with_settings(given, progress)
 
-    def _with_project(self, settings: Mapping[str, Any], progress: Progress) -> "Draft":
-        """Return it with the devices, areas and targets of its plan, which is read as the settings say."""
+    def _with_project(self, lists: set[str], settings: Mapping[str, Any], progress: Progress) -> "Draft":
+        """Return it with these lists filled from its plan, which is read as the settings say."""
         draft = self.with_settings({name: value for name, value in settings.items() if name in READING_KEYS})
-        site_file, warnings = with_project(draft.site_file, self.cache.reading(draft.site_file, progress))
+        site_file, warnings = with_project(draft.site_file, self.cache.reading(draft.site_file, progress), lists)
         return draft.changed(site_file, *warnings)
 
     @property

@@ -15,7 +15,6 @@ from wallcast.api.result import Result
 from wallcast.coverage.network import Network
 from wallcast.coverage.warnings import warnings_of
 from wallcast.errors import WallcastError
-from wallcast.exchange.projects import unused_radios
 from wallcast.export.formats import ALIASES, PROJECT_FORMATS, project_files
 from wallcast.export.walls_geojson import walls_geojson
 from wallcast.plumbing.phrases import counted
@@ -89,8 +88,6 @@ class Site(Result):
         scene = replace(scene, notes=(*draft.set_aside, *scene.notes))
         if site_file.correction is not None:
             scene = cache.corrections(site_file.correction, draft.unsaved_correction, scene.building).applied_to(scene)
-        if self.reading.project and not (site_file.transmitters or site_file.donors):
-            scene = replace(scene, notes=(*scene.notes, *unused_radios(self.reading)))
         self.scene, self.network = scene, Network(scene)
         self.warnings = tuple(warnings_of(self.network))  # the last to be set, which closes the site to changes
 

@@ -10,7 +10,7 @@ from wallcast.batch.lists import is_list
 from wallcast.batch.store import STAMP
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable
-from wallcast.readers.formats import PICTURE_SUFFIXES, PLAN_SUFFIXES
+from wallcast.readers.formats import PICTURE_SUFFIXES, PLAN_SUFFIXES, is_project
 from wallcast.sitefile.reading import is_site_file, read_site_file
 from wallcast.sitefile.sheets import sources_of
 
@@ -43,6 +43,10 @@ def named_files(names: Sequence[str], out: Path) -> tuple[list[Path], list[str]]
     return list(chosen.values()), warnings
 
 
+def _is_plan(path: Path) -> bool:
+    return path.suffix.lower() in PLAN_SUFFIXES or (path.suffix.lower() == ".json" and is_project(path))
+
+
 def _plans_in(folder: Path, out: Path) -> list[Path]:
     """Search a folder, leaving out results, hidden files, lists, and drawings that a site file there stands for."""
     if any((folder / name).is_file() for name in ("level.geojson", "unit.geojson")):
@@ -53,7 +57,7 @@ def _plans_in(folder: Path, out: Path) -> list[Path]:
             continue
         if path.is_dir():
             found += [] if path.is_symlink() else _plans_in(path, out)
-        elif path.suffix.lower() in PLAN_SUFFIXES or (is_site_file(path) and not is_list(path)):
+        elif _is_plan(path) or (is_site_file(path) and not is_list(path)):
             found.append(path)
     for path in (path for path in found if is_site_file(path)):
         with suppress(WallcastError):  # its job will say what is wrong

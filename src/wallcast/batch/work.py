@@ -39,7 +39,7 @@ def do(job: Job, parcel: Parcel, loaded: bytes | None) -> dict[str, bytes]:
         )
         files = result.files(job.folder, job.formats, None, quietly)
     record: dict[str, Any] = {"mode": mode, "frequency_mhz": site.scene.frequencies_mhz[0]} | result.to_dict()
-    record["warnings"] += format_warnings(job.formats, result.site.scene)
+    record["warnings"] += format_warnings(job.formats, result.site.scene, result.site.reading)
     return files | {"result.json": json.dumps(record, indent=2, allow_nan=False).encode()}
 
 

@@ -23,9 +23,8 @@ def run(request: Request) -> int:
         coverage = wallcast.map_coverage(site, request["kinds"], progress=progress)
         files = wallcast.export(coverage, folder, request["formats"], progress=progress)
     record = coverage.to_dict()
-    record["warnings"] += idle_flag_warnings(request, site.scene, record) + format_warnings(
-        request["formats"], site.scene
-    )
+    record["warnings"] += idle_flag_warnings(request, site.scene, record)
+    record["warnings"] += format_warnings(request["formats"], site.scene, site.reading)
     terminal.finish(request, record, coverage_lines(coverage, record), files)
     return 0
 

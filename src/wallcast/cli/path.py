@@ -4,6 +4,7 @@ import wallcast
 from wallcast.cli import terminal
 from wallcast.cli.request import Request
 from wallcast.coverage.assumptions import assumptions
+from wallcast.plumbing.phrases import capitalised, named_as
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.settings.typed import typed_position
 
@@ -45,7 +46,7 @@ def _rows(path: "wallcast.PathLoss") -> list[tuple[str, str]]:
         where = f"{wall.x:.{decimals}f},{wall.y:.{decimals}f}"
         if path.end.level != transmitter.level:
             where += f" on level {wall.level}"
-        what = f"{wall.material.capitalize()} {wall.kind}{thickness}"
+        what = f"{capitalised(named_as(wall.material, wall.kind))}{thickness}"
         rows.append((f"{what} after {wall.distance_m:.2f} m, at {where}", f"{wall.loss_db:.2f}"))
     if model.diminishing_db:
         rows.append(("Diminishing wall loss", f"{-traced.diminished_db:.2f}"))

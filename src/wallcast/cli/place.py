@@ -25,6 +25,6 @@ def run(request: Request) -> int:
             files = wallcast.export(design, folder, request["formats"], progress=progress)
     record = design.to_dict()
     record["warnings"] += idle_flag_warnings(request, design.site.scene, record)
-    record["warnings"] += format_warnings(request["formats"], design.site.scene)
+    record["warnings"] += format_warnings(request["formats"], design.site.scene, design.site.reading)
     terminal.finish(request, record, [*design.summary(), *coverage_lines(design.coverage, record)], files)
     return 0 if design.coverage.target_met else TARGET_MISSED

@@ -25,7 +25,7 @@ def run(request: Request) -> int:
         site = wallcast.load_site(request["plan"], progress=progress, **request.settings())
         files = wallcast.export(site, folder, request["formats"], progress=progress)
     record = site.to_dict()
-    record["warnings"] += format_warnings(request["formats"], site.scene)
+    record["warnings"] += format_warnings(request["formats"], site.scene, site.reading)
     lines = [*_lines(site.reading, record), confidence_text(site.building)]
     if had_guesses:
         lines.append(f"Kept {folder / GUESSES_FILE} as it is. Delete it to have the guesses written again.")

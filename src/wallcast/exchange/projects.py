@@ -1,7 +1,7 @@
 """Put a project's access points, areas and targets into the site file that names it as its plan."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import shapely
@@ -9,7 +9,7 @@ import shapely
 from wallcast.building.reading import Reading
 from wallcast.plumbing.phrases import in_natural_order
 from wallcast.radio import channels
-from wallcast.radio.bands import GHZ_2, GHZ_5, RadioBand
+from wallcast.radio.bands import GHZ_2, GHZ_5, RadioBand, wifi_band_named
 from wallcast.scene.bands import radio_name
 from wallcast.scene.project import Point, ProjectFloor, ProjectRadio, Region, Requirement
 from wallcast.settings.site import PER_BAND
@@ -19,39 +19,43 @@ SMALLEST_TARGET_M2 = 1.0  # a smaller area might hold no cell, and so cannot hav
 Placing = Callable[[Sequence[Point]], list[list[float]]]
 
 
-def with_project(site_file: SiteFile, reading: Reading) -> tuple[SiteFile, list[str]]:
-    """Return the site file with all that the project of its reading holds besides the building, and warnings."""
+def with_project(site_file: SiteFile, reading: Reading, lists: Collection[str]) -> tuple[SiteFile, list[str]]:
+    """Return the site file with its "transmitters", its "zones" or both from the project of its reading, and warnings.
+
+    The project's targets come with its transmitters, where the site file has none.
+    """
     assert reading.project is not None
-    (project, floors), site_file, names = reading.project, site_file.model_copy(deep=True), Counter[str]()
+    (project, floors), site_file = reading.project, site_file.model_copy(deep=True)
     radios = [radio for floor in floors.values() for unit in floor.access_points for radio in unit.radios]
     bands = sorted({radio.band for radio in radios} or {GHZ_2, GHZ_5})
-    warnings, site_file.preset = list(project.radio_notices), "wifi"
-    _set_targets(site_file, {band: project.requirement.get(band, {}) for band in bands})
+    usual, warnings = {band: project.requirement.get(band, {}) for band in bands}, []
+    if "transmitters" in lists and not site_file.donors:
+        site_file.preset, site_file.transmitters = site_file.preset or "wifi", _transmitters(reading, floors)
+        _set_targets(site_file, usual)
+        warnings += project.radio_notices
+        for what, given in (("power", [one.power_dbm for one in radios]), ("height", [one.height_m for one in radios])):
+            if None in given:
+                warnings.append(f"{given.count(None)} of the project's radios give no {what}, and have the site's.")
+    if "zones" in lists:
+        names = Counter[str]()
+        zones = [zone for level, floor in floors.items() for zone in _zones(reading, level, floor, usual, warnings)]
+        site_file.zones = [zone.model_copy(update={"name": _distinct(str(zone.name), names)}) for zone in zones]
+    return site_file, list(dict.fromkeys(warnings))
+
+
+def _transmitters(reading: Reading, floors: dict[int, ProjectFloor]) -> list[TransmitterEntry]:
+    """Return an entry for each radio that is on, floor by floor and in the order of their names."""
+    entries, names = [], Counter[str]()
     for level, floor in floors.items():
         placing, turn_deg = _placing(reading, level)
-        for unit in sorted(
-            (one for one in floor.access_points if one.radios), key=lambda one: in_natural_order(one.name)
-        ):
+        units = [unit for unit in floor.access_points if unit.radios]
+        for unit in sorted(units, key=lambda unit: in_natural_order(unit.name)):
             ((x, y),), name, in_band = placing([unit.at]), _distinct(unit.name, names), Counter[RadioBand]()
             for radio in unit.radios:
                 in_band[radio.band] += 1
                 own_name = radio_name(name, radio.band, in_band[radio.band]) if len(unit.radios) > 1 else name
-                keys = _radio_keys(radio, turn_deg)
-                site_file.transmitters.append(TransmitterEntry(x=x, y=y, level=level, name=own_name, **keys))
-        zones = _zones(reading, level, floor, {band: project.requirement.get(band, {}) for band in bands}, warnings)
-        site_file.zones += [zone.model_copy(update={"name": _distinct(str(zone.name), names)}) for zone in zones]
-    for what, lacking in (("power", [one.power_dbm for one in radios]), ("height", [one.height_m for one in radios])):
-        if None in lacking:
-            warnings.append(f"{lacking.count(None)} of the project's radios give no {what}, and have the site's.")
-    return site_file, list(dict.fromkeys(warnings))
-
-
-def unused_radios(reading: Reading) -> list[str]:
-    """Return a warning for a site that has no devices, if the project that is its plan has some."""
-    floors = reading.project.floors.values() if reading.project else ()
-    if not any(unit.radios for floor in floors for unit in floor.access_points):
-        return []
-    return ["The project's access points are not in this site. Open the project itself to have them."]
+                entries.append(TransmitterEntry(x=x, y=y, level=level, name=own_name, **_radio_keys(radio, turn_deg)))
+    return entries
 
 
 def _placing(reading: Reading, level: int) -> tuple[Placing, float]:
@@ -59,7 +63,7 @@ def _placing(reading: Reading, level: int) -> tuple[Placing, float]:
     own, frame = reading.drawn_frames.get(level, reading.frame), reading.frame
 
     def placing(points: Sequence[Point]) -> list[list[float]]:
-        if level == min(reading.floors):
+        if own == frame:
             return [list(point) for point in points]
         return frame.to_drawing(own.to_metres(points)).round(frame.decimals(1e-6)).tolist()
 
@@ -90,16 +94,23 @@ def _radio_keys(radio: ProjectRadio, turn_deg: float) -> dict[str, Any]:
 
 
 def _set_targets(site_file: SiteFile, requirement: Requirement) -> None:
-    """Make each target the site's if all the bands share it, and else those bands' own. The SNR is the highest."""
+    """Make each target the site's if all the bands share it, and else those bands' own. The SNR is the highest.
+
+    What the site file sets already is left alone.
+    """
     for key in dict.fromkeys(key for targets in requirement.values() for key in targets):
         values = {band: targets.get(key) for band, targets in requirement.items()}
+        if getattr(site_file if key in PER_BAND else site_file.link, key) is not None:
+            continue
         if key not in PER_BAND:
             setattr(site_file.link, key, max(value for value in values.values() if value is not None))
         elif len(set(values.values())) == 1:
             setattr(site_file, key, next(iter(values.values())))
         else:
             for band, value in values.items():
-                setattr(site_file.per_band.setdefault(band.name, PerBandEntry()), key, value)
+                name = next((name for name in site_file.per_band if wifi_band_named(name) == band), band.name)
+                if getattr(own := site_file.per_band.setdefault(name, PerBandEntry()), key) is None:
+                    setattr(own, key, value)
 
 
 def _zones(

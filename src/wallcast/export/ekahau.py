@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wallcast.building.reading import Reading
-from wallcast.export.project import colour_of, is_png, project_of, zipped
+from wallcast.export.project import colour_of, is_png, left_out, project_of, zipped
 from wallcast.radio.bands import GHZ_2, RadioBand
 from wallcast.radio.channels import NARROW_MHZ, narrow_mhz
 from wallcast.readers.project.ekahau_radios import BAND_NAMES, MOUNTINGS, Record
@@ -27,6 +27,7 @@ from wallcast.scene.project import (
     Requirement,
 )
 from wallcast.scene.scene import Scene
+from wallcast.settings.site import default_of
 
 SCHEMA_VERSION = "1.9.0"
 ANGLES_DEG = np.arange(0.0, 360, 5)  # at which a pattern is given
@@ -42,7 +43,28 @@ _WIFI = {"radioTechnology": "IEEE802_11"}
 
 def esx_files(scene: Scene, reading: Reading, stem: str) -> dict[str, bytes]:
     """Return the .esx file by its name."""
-    return {f"{stem}.esx": zipped(_Writer(project_of(scene, reading)).files())}
+    project = project_of(scene, reading)
+    return {f"{stem}.esx": zipped(_Writer(project).files(), project.doubts)}
+
+
+def esx_left_out(scene: Scene, reading: Reading) -> list[str]:
+    """Return warnings about what the format cannot hold of a scene."""
+    goals, zones = [plan.goal for plan in scene.bands], [zone for zone, _, _ in scene.goal.zones]
+    shares = {*(goal.coverage_percent for goal in goals), *(zone.coverage_percent for zone in zones)}
+    receiver = scene.physics.receiver_gain_dbi, scene.physics.receiver_height_m
+    lacking = {
+        "share to cover": shares - {None, default_of("coverage_percent")},
+        "SINR target": any(goal.sinr_target_db is not None for goal in goals),
+        "zone that keeps devices out": any(zone.no_units for zone in zones),
+        "gain or height of the receiver": receiver != (0, default_of("receiver_height_m")),
+        "opening in a slab": any(not floor.openings.is_empty for floor in scene.building.floors.values()),
+    }
+    warnings = left_out(scene, reading)
+    if listed := ", ".join(f"no {what}" for what, is_there in lacking.items() if is_there):
+        warnings.append(f"The Ekahau project holds {listed}.")
+    if scene.fade_margin_db:
+        warnings.append(f"The Ekahau project's levels include the fade margin of {scene.fade_margin_db:.1f} dB.")
+    return warnings
 
 
 class _Writer:
@@ -150,7 +172,13 @@ class _Writer:
     def _add_access_point(self, floor_id: str, floor: ProjectFloor, unit: AccessPoint) -> None:
         place = {"location": _location(floor_id, floor, unit.at), "mine": True, "userDefinedPosition": False}
         unit_id = self._add(
-            "accessPoints", name=unit.name, vendor="Generic", model="Generic", noteIds=[], tags=[], **place
+            "accessPoints",
+            name=unit.name,
+            vendor=unit.vendor or "Generic",
+            model=unit.model or "Generic",
+            noteIds=[],
+            tags=[],
+            **place,
         )
         off = ProjectRadio(GHZ_2, 1, NARROW_MHZ, None, None, floor.height_m, Antenna())  # one with none is not shown
         for index, radio in enumerate(unit.radios or [off]):

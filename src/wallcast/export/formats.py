@@ -24,7 +24,7 @@ class OutputFormat(NamedTuple):
     aliases: tuple[str, ...] = ()
     library: str = ""  # that it needs, and that the extra of the format's name installs
     is_by_band: bool = True  # each of several bands gets files of its own
-    # Only of a project, whose writer takes a Scene, its Reading and the file's stem. It gives warnings about a Scene.
+    # Only of a project, whose writer takes a Scene, its Reading and the file's stem. It warns of the first two.
     left_out: str = ""
 
 
@@ -38,7 +38,7 @@ FORMATS = {
     "geotiff": OutputFormat("grids:geotiff_files", ("tif", "tiff"), "rasterio"),
     "npz": OutputFormat("grids:npz_files"),
     "csv": OutputFormat("grids:csv_files"),
-    "esx": OutputFormat("ekahau:esx_files", ("ekahau",), left_out="project:left_out"),
+    "esx": OutputFormat("ekahau:esx_files", ("ekahau",), left_out="ekahau:esx_left_out"),
     "openintent": OutputFormat("openintent:openintent_files", ("hamina",), left_out="openintent:openintent_left_out"),
 }
 ALIASES = {alias: name for name, one in FORMATS.items() for alias in one.aliases}
@@ -78,10 +78,10 @@ def project_files(formats: Sequence[str], scene: "Scene", reading: "Reading", st
     return {file: content for files in written for file, content in files.items()}
 
 
-def format_warnings(formats: Any, scene: "Scene") -> list[str]:
+def format_warnings(formats: Any, scene: "Scene", reading: "Reading") -> list[str]:
     """Return warnings about all of a scene that the formats which were asked for cannot hold."""
     projects = [FORMATS[name] for name in chosen_formats(formats) if name in PROJECT_FORMATS]
-    return list(dict.fromkeys(warning for one in projects for warning in _function(one.left_out)(scene)))
+    return list(dict.fromkeys(warning for one in projects for warning in _function(one.left_out)(scene, reading)))
 
 
 def _function(name: str) -> Any:

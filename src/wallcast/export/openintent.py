@@ -39,12 +39,13 @@ def openintent_files(scene: Scene, reading: Reading, stem: str) -> dict[str, byt
         "wall_materials": [_wall_material(kind, band) for kind in kinds],
         **({"accesspoints": units} if units else {}),
     }
-    return {f"{stem}.openintent.zip": zipped({"openintent.json": json.dumps(content, indent=1).encode(), **pictures})}
+    files = {"openintent.json": json.dumps(content, indent=1).encode(), **pictures}
+    return {f"{stem}.openintent.zip": zipped(files, project.doubts)}
 
 
-def openintent_left_out(scene: Scene) -> list[str]:
+def openintent_left_out(scene: Scene, reading: Reading) -> list[str]:
     """Return warnings about what the format cannot hold of a scene."""
-    warnings, band = left_out(scene), WIFI_BANDS[_band_place(scene)]
+    warnings, band = left_out(scene, reading), WIFI_BANDS[_band_place(scene)]
     losses = [loss for floor in scene.building.floors.values() for loss in (one.loss for one in floor.absorbers)]
     losses += [scene.physics.materials[name] for name in scene.building.materials_in_force]
     if any(
@@ -127,8 +128,8 @@ def _access_point(floor: ProjectFloor, unit: AccessPoint) -> Record:
         "name": unit.name,
         "floorplan_name": floor.name,
         "building_name": floor.building,
-        "manufacturer": "generic",
-        "model": "generic",
+        "manufacturer": unit.vendor or "generic",
+        "model": unit.model or "generic",
         "coordinates": _coordinates(floor, unit.at, z=height_m / (floor.metres_per_unit or 1)),
         "dot11_radios": [_radio(index, radio) for index, radio in enumerate(unit.radios)]
         or [{"id": 0, "radio_function": "DISABLED"}],

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from wallcast.building.project.reading import ASSUMED_SLAB_M
 from wallcast.building.reading import Reading
-from wallcast.plumbing.phrases import counted, first_few
+from wallcast.plumbing.phrases import counted, first_few, named_as
 from wallcast.radio import channels
 from wallcast.radio.bands import WIFI_BANDS, wifi_band_at
 from wallcast.radio.materials import FLOOR
@@ -24,6 +24,7 @@ from wallcast.scene.devices import Transmitter
 from wallcast.scene.floor import Floor
 from wallcast.scene.goal import Zone, ZoneArea
 from wallcast.scene.project import (
+    DOUBTS_HEADING,
     AccessPoint,
     Barrier,
     ByBand,
@@ -43,6 +44,7 @@ Regions = list[tuple[Zone | None, shapely.Geometry]]
 MARGIN_M = 2.0  # round a plan that is drawn
 NEAR_M = 50.0  # a transmitter further than this from the building is left out
 MOST_NAMED = 3
+MOST_COMMENT_BYTES = 65535
 USUAL_THICKNESS_M = 0.1  # of a wall whose drawing does not show it
 
 
@@ -72,15 +74,24 @@ def project_of(scene: Scene, reading: Reading) -> Project:
     low_m = np.max([plan.corner_m for plan in plans.values()], axis=0)
     high_m = np.min([np.add(plan.corner_m, np.multiply(plan.size_px, plan.pixel_m)) for plan in plans.values()], axis=0)
     markers_m = [low_m + share * np.maximum(high_m - low_m, 1) for share in (0.1, 0.9)] if len(plans) > 1 else []
-    project = Project(PurePath(building.name).stem, requirement=_requirement(scene))
+    project = Project(PurePath(building.name).stem, requirement=_requirement(scene), doubts=reading.all_doubts)
     for level, plan in plans.items():
         written = _floor(scene, level, plan, units)
         if reading.project and level in reading.project.floors:
-            written.name = reading.project.floors[level].name
+            _name_as(written, reading.project.floors[level])
         written.building = project.name
         written.markers = {f"Alignment {n}": _pixels(plan, at_m)[0] for n, at_m in enumerate(markers_m, 1)}
         project.floors.append(written)
     return project
+
+
+def _name_as(written: ProjectFloor, read: ProjectFloor) -> None:
+    """Give a floor the name that it had in its project, and its access points the makes and models that they had."""
+    written.name, by_name = read.name, {unit.name: unit for unit in read.access_points}
+    written.access_points = [
+        unit._replace(vendor=old.vendor, model=old.model) if (old := by_name.get(unit.name)) else unit
+        for unit in written.access_points
+    ]
 
 
 def _pixels(plan: BarePlan, points_m: ArrayLike) -> list[Point]:
@@ -159,7 +170,7 @@ def _losses_db(scene: Scene, material: str) -> ByBand:
 
 def _wall_type(scene: Scene, material: str, kind: int, base_m: float, height_m: float) -> Barrier:
     """Return a type whose name tells it from all others, and whose thickness is its walls' usual one."""
-    name = material if kind == WALL or KINDS[kind] in material.lower() else f"{material} {KINDS[kind]}"
+    name = material if kind == WALL else named_as(material, KINDS[kind])
     heights = f", from {base_m:g} m" * bool(base_m) + f", up to {height_m:g} m" * math.isfinite(height_m)
     every = [floor.walls for floor in scene.building.floors.values()]
     drawn_m = np.concatenate(
@@ -190,7 +201,7 @@ def _radio(scene: Scene, radio: Transmitter) -> ProjectRadio | None:
     return ProjectRadio(band, number, width_mhz, middle_mhz, power_dbm, radio.height_m, antenna, radio.locked)
 
 
-def left_out(scene: Scene) -> list[str]:
+def left_out(scene: Scene, reading: Reading) -> list[str]:
     """Return warnings about what neither format can hold of a scene."""
     warnings, model = [], scene.physics.at(scene.frequencies_mhz[0]).model
     if foreign := [one for one in scene.transmitters if not _radio(scene, one)]:
@@ -205,12 +216,21 @@ def left_out(scene: Scene) -> list[str]:
         )
     if scene.physics.bands or not model.counts_walls or model.diminishing_db or model.exponent or model.constant_db:
         warnings.append("A project holds the walls' losses, but not the model or its calibration.")
+    if reading.project:
+        warnings.append(
+            "The project is written anew, so keep the original. It lacks all that was not read, and its radios have "
+            "one stream and a built-in antenna."
+        )
     return warnings
 
 
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    """Return the files as a zip with no dates, so that the same project gives the same bytes."""
+def zipped(files: Mapping[str, bytes], doubts: Sequence[str]) -> bytes:
+    """Return the files as a zip with no dates, so that the same project gives the same bytes.
+
+    Neither format has a place for the doubts, so they go into the zip's comment.
+    """
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        archive.comment = "\n".join([DOUBTS_HEADING, *doubts]).encode()[:MOST_COMMENT_BYTES] if doubts else b""
         for name, content in files.items():
             member = zipfile.ZipInfo(name)
             member.external_attr = 0o644 << 16

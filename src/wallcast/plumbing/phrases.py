@@ -33,3 +33,13 @@ def position_text(x: float, y: float) -> str:
 def in_natural_order(name: str) -> list[str | int]:
     """Return a key by which "AP-9" sorts before "AP-10"."""
     return [int(part) if place % 2 else part.casefold() for place, part in enumerate(re.split(r"([0-9]+)", name))]
+
+
+def named_as(material: str, kind: str) -> str:
+    """Write a material with what it is, as in "light wall", unless its name says that already."""
+    return material if kind in material.lower() else f"{material} {kind}"
+
+
+def capitalised(text: str) -> str:
+    """Return a text with a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]

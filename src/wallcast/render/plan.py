@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
+from wallcast.plumbing.phrases import capitalised, named_as
 from wallcast.radio.materials import LIGHT, REGULAR
 from wallcast.scene.building import Building
 from wallcast.scene.floor import Floor
@@ -65,8 +66,8 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
         style: dict[str, Any] = {"color": colour, "linewidth": 1.0 if name == LIGHT else 1.9}
         if name in others and len(others) > len(palette.others):  # the colours come round again
             style["linewidth"] = 0.9 + 0.9 * min(others.index(name) // len(palette.others), 3)
-        noun = name if "wall" in name.lower() else f"{name} wall"
-        pens.append((f"{noun[0].upper()}{noun[1:]}{loss}", own & ~low, style))
+        noun = named_as(name, "wall")
+        pens.append((f"{capitalised(noun)}{loss}", own & ~low, style))
         pens.append((f"Low {noun}{loss}", own & low, style | {"linestyle": (0, (5, 1, 1, 1)), "alpha": 0.7}))
     pens.append(("Door", walls.kind == DOOR, {"color": palette.door, "linewidth": 1.2, "linestyle": (0, (1, 1))}))
     pens.append(("Window", walls.kind == WINDOW, {"color": palette.window, "linewidth": 1.2, "linestyle": (0, (3, 1))}))

@@ -24,6 +24,7 @@ from wallcast.settings.mentions import in_plain_words
 
 FLOOR, SOURCE, LEFT_OUT, DOUBT = "#fbf6e4", "#b4b4b4", "#e2e2e2", "#e6007e"
 TINTS = {STAIRWAY: ("Stairs", "#cfe6f7"), LIFT: ("Lift", "#e3d3f0")}
+SHORT_LABEL = 28  # letters, with which six columns fit
 NAME_PT, LETTER_IN, MOST_NAMES = 6, 0.05, 300
 
 
@@ -47,7 +48,8 @@ def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
             entries |= draw_floor(axes, reading.frame, floor, COLOURED, losses_db)
             entries |= _draw_rooms(axes, reading.frame, floor) | _draw_doubts(axes, reading.frame, floor)
             if len(reading.floors) > 1:
-                axes.set_title(f"Level {level}", loc="left", size=10)
+                own = reading.project and reading.project.floors.get(level)
+                axes.set_title(f"Level {level}" + (f": {shortened(own.name, 40)}" if own else ""), loc="left", size=10)
         if is_sorted:
             _draw_sheet(page.overview, reading)
         for part in reading.parts if len(reading.parts) > 1 else []:
@@ -64,7 +66,7 @@ def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
             Patch(facecolor=FLOOR, edgecolor="#cccccc", label="Floor"),
             Line2D([], [], color=SOURCE, linewidth=0.7, label="Source drawing"),
         ]
-        page.legend([*entries.values(), *others], 6)
+        page.legend([*entries.values(), *others], 6 if max(map(len, entries), default=0) <= SHORT_LABEL else 4)
         return saved(page.figure)
 
 

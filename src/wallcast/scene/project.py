@@ -14,6 +14,7 @@ ByBand = tuple[float, ...]  # a value for each of Wi-Fi's bands, the lowest firs
 Requirement = dict[RadioBand, dict[str, float]]  # by band, the targets under the names of their settings
 
 OUR_NAME = "wallcast"  # marks the antennas that we write, so that they are read back as they were
+DOUBTS_HEADING = "wallcast's doubts about these walls:"  # starts the comment of a zip that we write
 HOLDS_MHZ = (2300, 7200)  # where a project's losses are taken to hold
 
 
@@ -52,6 +53,8 @@ class AccessPoint(NamedTuple):
     name: str
     at: Point
     radios: list[ProjectRadio]
+    vendor: str = ""
+    model: str = ""
 
 
 class Region(NamedTuple):

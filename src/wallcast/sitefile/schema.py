@@ -15,6 +15,7 @@ from wallcast.settings.site import OF_AN_ANTENNA, PER_BAND, SETTINGS
 from wallcast.settings.typed import MOST_LEVELS
 
 VERSION = 2
+FROM_A_PROJECT = ("transmitters", "zones")  # the lists that a project fills, if the site file leaves them out
 UNSAVED = ""  # the value of ``correction`` while the survey correction is only in memory
 Level = Annotated[int, Field(ge=-MOST_LEVELS, le=MOST_LEVELS)]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]

@@ -15,12 +15,17 @@ from wallcast.errors import NoWalls, WallcastError, checked_numbers
 from wallcast.plumbing.outcomes import outcome_of, result_of
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.radio.materials import Materials
-from wallcast.readers.formats import read_drawing
+from wallcast.readers.formats import is_project, read_drawing
 from wallcast.scene.drawing import Drawing
 from wallcast.sitefile.schema import SiteFile
 
 SCALE_KEYS = ("units", "scale", "measure")  # three ways to say one thing
 MOST_SHEETS_KEPT = 40  # enough for a tower drawn a floor a file, and little memory in a long session
+
+
+def has_project(site_file: SiteFile) -> bool:
+    """Return whether the site's plan, or that of one of its floors, is a project."""
+    return any(is_project(Path(sheet.plan)) for sheet in (site_file, *site_file.floors) if sheet.plan)
 
 
 def sources_of(site_file: SiteFile) -> list[PlanSource]:

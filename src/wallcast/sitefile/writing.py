@@ -9,7 +9,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from wallcast.plumbing.text import decode
-from wallcast.sitefile.schema import VERSION, SiteFile
+from wallcast.sitefile.schema import FROM_A_PROJECT, VERSION, SiteFile
+from wallcast.sitefile.sheets import has_project
 
 
 def site_text(
@@ -20,10 +21,16 @@ def site_text(
     ``layer_notes`` give a role and a reason, which becomes a comment; a layer with no rule is all comment.
     ``previous`` is the file that it replaces, whose comments are kept.
     """
+    # A list that is left out would be filled from the project.
+    emptied: dict[str, Any] = {key: [] for key in FROM_A_PROJECT if not getattr(site, key) and has_project(site)}
     site = site.model_copy(deep=True)
     for table, key in site.file_keys():
         setattr(table, key, _relative(Path(getattr(table, key)), folder))
-    content = {"version": VERSION, **site.model_dump(exclude_none=True, exclude_defaults=True, warnings=False)}
+    content = {
+        "version": VERSION,
+        **emptied,
+        **site.model_dump(exclude_none=True, exclude_defaults=True, warnings=False),
+    }
     if layer_notes:
         layers = content["layers"] = tomlkit.table()
         for name in site.layers | layer_notes:

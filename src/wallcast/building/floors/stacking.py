@@ -7,15 +7,17 @@ from dataclasses import replace
 import shapely
 
 from wallcast.building.floors.fitting import fit_of
-from wallcast.building.reading import Reading
+from wallcast.building.reading import ProjectReading, Reading
 from wallcast.building.report import summed_reports
 from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError, checked_number
 from wallcast.kernel.lattice import REACH_M
 from wallcast.radio.materials import MaterialLoss
-from wallcast.scene.frame import Pose
+from wallcast.scene.frame import Frame, Pose
+from wallcast.scene.project import Project, ProjectFloor
 from wallcast.scene.sheet import Drawn, Sheet
 
+PLACED_OVER = "was placed over level"
 IN_PLACE_SHARE = 0.5  # floors that overlap by more of the smaller one may be drawn above each other
 
 
@@ -36,6 +38,10 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
     )
     if len(base.floors) > 1:  # its entries only adjust some of its levels
         stack.floors, stack.source_m = dict(base.floors), dict(base.source_m)
+        if base.project:
+            stack.project, stack.drawn_frames = base.project, dict(base.drawn_frames)
+    if sources[0].turn_deg:
+        stack.doubts.append("The first of the floors sets the coordinates, and is not turned. List another before it.")
     on_first_sheet = {}
     for source, reading in zip(sources, readings, strict=True):
         level = source.level or 0
@@ -49,7 +55,7 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
         pose = pose.then(Pose(1, complex(*source.offset_m or (0, 0))))
         stack.floors[level] = floor.posed(pose)
         if base.frame.metres_per_unit is not None:
-            stack.drawn_frames[level] = reading.frame.posed(pose)
+            stack.drawn_frames[level] = _drawn_frame(source, reading).posed(pose)
             same_sheet = (source.path, source.page) == (sources[0].path, sources[0].page)
             if source.stack and same_sheet and reading.frame.metres_per_unit == base.frame.metres_per_unit:
                 onto_first = Pose(1, complex(*base.frame.to_metres(reading.frame.origin)))
@@ -61,10 +67,30 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
         stack.layers += [row for row in reading.layers if row not in stack.layers]
         stack.skipped |= reading.skipped
         stack.materials = _merged(stack, reading)
+        if reading.project:
+            stack.project = _joined(stack.project, reading.project.project, {level: reading.project.floors[own_level]})
+    if sources[0].anchor is not None:  # what a project's floors were matched by no longer matters
+        matched = tuple(f"Level {source.level} {PLACED_OVER}" for source in sources)
+        stack.doubts, stack.notices = (
+            [text for text in some if not text.startswith(matched)] for some in (stack.doubts, stack.notices)
+        )
     first = on_first_sheet.get(sources[0].level or 0)
     apart = [one for one in on_first_sheet.values() if first and not one.area.intersects(first.area)]
     sheet = Sheet([first._replace(pose=Pose()), *apart]) if first and apart else Sheet()
     return replace(stack, floors=dict(sorted(stack.floors.items())), layers=summed_reports(stack.layers), sheet=sheet)
+
+
+def _drawn_frame(source: PlanSource, reading: Reading) -> Frame:
+    """Return the frame of a source's own drawing. Each floor of a project has one."""
+    return reading.drawn_frames.get(_own_level(source, reading), reading.frame) if reading.project else reading.frame
+
+
+def _joined(earlier: ProjectReading | None, project: Project, floors: dict[int, ProjectFloor]) -> ProjectReading:
+    """Return the floors of several projects as one, which has the requirement of the first."""
+    if earlier is None:
+        return ProjectReading(project, floors)
+    notices = list(dict.fromkeys([*earlier.project.radio_notices, *project.radio_notices]))
+    return ProjectReading(replace(earlier.project, radio_notices=notices), earlier.floors | floors)
 
 
 def _merged(stack: Reading, reading: Reading) -> dict[str, MaterialLoss]:
@@ -91,8 +117,9 @@ def _pose(first: PlanSource, base: Reading, source: PlanSource, reading: Reading
         return Pose()
     turn = Pose.turned(source.turn_deg or 0).turn
     if source.anchor is not None and first.anchor is not None:
-        own_m = complex(*reading.frame.to_metres(source.anchor))
-        return Pose(turn, complex(*base.frame.to_metres(first.anchor)) - own_m * turn)
+        own = _drawn_frame(source, reading)
+        turn, own_m = turn / own.turn, complex(*own.to_metres(source.anchor))
+        return Pose(turn, complex(*_drawn_frame(first, base).to_metres(first.anchor)) - own_m * turn)
     below, floor = base.floors[_own_level(first, base)], reading.floors[_own_level(source, reading)]
     if source.turn_deg is None:
         if reading is base:
@@ -113,7 +140,7 @@ def _pose(first: PlanSource, base: Reading, source: PlanSource, reading: Reading
         return fit.pose
     turned = f", turned by {fit.pose.turn_deg:.0f} degrees," if fit.pose.turn != 1 else ""
     (stack.notices if fit.is_firm else stack.doubts).append(
-        f"Level {source.level} was placed over level {first.level}{turned} by matching their walls. Check walls.png, "
+        f"Level {source.level} {PLACED_OVER} {first.level}{turned} by matching their walls. Check walls.png, "
         "or give each floor an anchor in the site file."
     )
     return fit.pose

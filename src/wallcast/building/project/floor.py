@@ -29,6 +29,7 @@ from wallcast.scene.walls import KINDS, Walls
 
 SOURCE = "the project"  # of its losses
 BESIDE_FLOOR_M = 1.0  # an access point further than this from the outline is not on the floor
+MOST_BESIDE_M = 4.0  # of walls; less cannot be two sides of a room
 MOST_BESIDE = 0.1  # of the access points; with more, the outline is likely wrong
 
 
@@ -69,7 +70,7 @@ def read_floor(
     ]
     floor = replace(floor, absorbers=tuple(absorbers), stairwells=_area(frame, own.holes), rooms=())
     notices = [f'The picture of "{own.name}" is not shown. {fault}'] * bool(fault)
-    doubts += [*reading.doubts, *_outline_doubts(own, floor, frame)]
+    doubts += [*reading.doubts, *_outline_doubts(own, floor, frame) * (not instructions.window)]
     reading = replace(
         reading, scale=scale, floors={0: floor}, parts=[], doubts=doubts, notices=[*reading.notices, *notices]
     )
@@ -145,7 +146,7 @@ def _from_walls(
         outline, enclosed = shapely.MultiPolygon([shapely.box(*frame.to_metres(window))]), False
         doubts.append(
             f'The floor "{own.name}" has no walls, so it is mapped as open space'
-            f"{'' if own.covered else ', over all of its picture'}. Draw its walls in wallcast serve."
+            f"{'' if own.covered else ', over its picture'}. Draw its walls in wallcast serve."
         )
     floors, no_lines = {0: Floor(walls, outline, enclosed)}, {0: np.empty((0, 4))}
     return Reading(name, frame, Scale(None, ""), floors, [], layers, Counter(), doubts, no_lines, None)
@@ -164,13 +165,17 @@ def _losses_text(kind: Barrier) -> str:
 
 
 def _outline_doubts(own: ProjectFloor, floor: Floor, frame: Frame) -> list[str]:
-    """Return a doubt if the outline rests on the walls alone, and the access points show that it leaves floor out."""
-    if own.covered or not own.access_points:
+    """Return a doubt if the outline rests on the walls alone, and other things show that it leaves floor out."""
+    if own.covered:
         return []
-    places = shapely.points(frame.to_metres([unit.at for unit in own.access_points]))
-    if (beside := int((shapely.distance(floor.outline, places) > BESIDE_FLOOR_M).sum())) <= MOST_BESIDE * len(places):
-        return []
-    return [
-        f'{beside} of the {len(places)} access points of "{own.name}" lie outside what its walls enclose, and only '
-        "that is judged. Draw the missing outer walls, or give the project an area to cover."
-    ]
+    near, beside = floor.outline.buffer(BESIDE_FLOOR_M), []
+    places = shapely.points(frame.to_metres([unit.at for unit in own.access_points]).reshape(-1, 2))
+    if (count := int((~shapely.intersects(near, places)).sum())) > MOST_BESIDE * len(places):
+        beside.append(f"{count} of the {len(places)} access points")
+    if (length_m := shapely.length(shapely.difference(floor.walls.lines, near)).sum()) > MOST_BESIDE_M:
+        beside.append(f"{length_m:,.0f} m of the walls")
+    doubt = (
+        f'{" and ".join(beside)} of "{own.name}" lie outside the floor that was found, and only that is judged. Draw '
+        "the missing outer walls, or give the project an area to cover."
+    )
+    return [doubt] * bool(beside)

@@ -179,6 +179,8 @@ def _sources(
             placed = replace(placed, anchor=(anchor.real, anchor.imag), turn_deg=float(np.angle(turn, deg=True)))
             if (misfit_m := np.abs(turn * here + shift_m - there).max()) > MISFIT_M:
                 doubts.append(f'The alignment points of "{own.name}" are up to {misfit_m:.1f} m off. Check its scale.')
+            if np.abs(here - here.mean()).max() < MISFIT_M:
+                doubts.append(f'"{own.name}" has one alignment point, so it was taken as not turned. Add a second.')
         elif sources and len(reading.floors[0].walls) and len(readings[0].floors[0].walls):
             placed, drawn = replace(placed, anchor=None, turn_deg=None, is_found_page=True), {}  # its walls are matched
         elif sources:

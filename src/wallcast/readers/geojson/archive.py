@@ -21,7 +21,10 @@ def read_archive(path: Path) -> Drawing:
     if any(PurePosixPath(member).name in listed for member in plans):
         plans = {member: content for member, content in plans.items() if PurePosixPath(member).name in listed}
     if not plans:
-        raise WallcastError(f"{name}: there is no GeoJSON file in it. If it holds a DXF, give that file itself.")
+        raise WallcastError(
+            f"{name}: there is no GeoJSON file in it. If it holds a DXF or an .esx file, give that file "
+            "itself. If it is an unpacked project, zip it again."
+        )
     texts = []
     for member, content in plans.items():
         file = PurePosixPath(member)

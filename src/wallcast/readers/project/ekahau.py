@@ -10,7 +10,7 @@ from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable
 from wallcast.readers.geojson.reader import parse_json
 from wallcast.readers.project.ekahau_radios import BAND_NAMES, EkahauRadios, Record
-from wallcast.readers.project.values import barrier, number, optional, reading_part, text
+from wallcast.readers.project.values import barrier, number, optional, reading_part, stored_doubts, text
 from wallcast.readers.zips import checked_names, files_in_zip
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.project import AccessPoint, Barrier, ByBand, Point, Project, ProjectFloor, Region, Requirement
@@ -38,6 +38,7 @@ class _EkahauReader:
         self._lists = {PurePosixPath(name).stem: data for name, data in files_in_zip(path, wanted.__contains__).items()}
         self._read: set[str] = set()
         self.project, self._floors = Project(printable(path.stem)), dict[str, ProjectFloor]()
+        self.project.doubts += stored_doubts(path)
         steps = {
             "floor plans": self._add_floors,
             "buildings": self._stack,
@@ -83,6 +84,7 @@ class _EkahauReader:
             floor = ProjectFloor(name, (width, height), unit_m, pictures.get(self._members.get(images[key], "")))
             x0, y0, x1, y1 = (optional(record.get(f"crop{end}")) or 0.0 for end in ("MinX", "MinY", "MaxX", "MaxY"))
             floor.crop = (x0, height - y1, x1, height - y0) if x0 < x1 and y0 < y1 else None
+            project.skipped["floor pictures that are not in the file"] += floor.picture is None
             project.skipped["GPS reference points"] += len(record.get("gpsReferencePoints") or ())
             if record.get("rotateUpDirection", "UP") != "UP":
                 project.notices.append(
@@ -190,7 +192,8 @@ class _EkahauReader:
                 self.project.skipped["neighbours' access points"] += 1
                 continue
             at = _point(record["location"]["coord"], floor)
-            floor.access_points.append(AccessPoint(text(record.get("name"), "AP"), at, radios.of(record["id"])))
+            made = text(record.get("vendor"), ""), text(record.get("model"), "")
+            floor.access_points.append(AccessPoint(text(record.get("name"), "AP"), at, radios.of(record["id"]), *made))
         radios.warn()
 
     def _list_the_rest(self) -> None:

@@ -16,7 +16,7 @@ from wallcast.radio.materials import PRESETS, REGULAR
 from wallcast.readers.geojson.reader import parse_json
 from wallcast.readers.project.openintent_radios import OpenIntentRadios, Record
 from wallcast.readers.project.recognition import HEAD_BYTES, is_openintent_text
-from wallcast.readers.project.values import MOST_NAMED, barrier, number, optional, reading_part, text
+from wallcast.readers.project.values import MOST_NAMED, barrier, number, optional, reading_part, stored_doubts, text
 from wallcast.readers.zips import checked_names, files_in_zip, points_outside
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.project import AccessPoint, Barrier, Point, Project, ProjectFloor, Region
@@ -26,7 +26,7 @@ NEWEST_VERSION = 2
 METRES_IN = {"meters": 1.0, "feet": 0.3048}
 SAME_SCALE = 0.02  # by which the two axes may differ
 SAME_LOSS_DB = 0.5  # by which a material's two ways of giving its loss may differ
-IN_A_CORNER = 0.25  # of the picture's size: walls that all lie within this, and within its metres, are in metres
+FITTING = 0.35, 1.14  # of a floor's size, how far its walls reach; no reach fits both in metres and in feet
 # For a wall whose type has no loss in the file: the first of these words in its name, and the material that it means.
 _WORDS = {
     "elevator|lift": "lift-shaft",
@@ -49,6 +49,7 @@ class _OpenIntentReader:
     def __init__(self, path: Path) -> None:
         self._path, self._name, self.project = path, printable(str(path)), Project(printable(path.stem))
         self._members = checked_names(path) if read_bytes(path, 2) == b"PK" else None
+        self.project.doubts += stored_doubts(path) if self._members else []
         self._folder, self._content = self._main_file()
         self._units, self._guessed = dict[ProjectFloor, str](), dict[str, Barrier]()
         with reading_part(self._name, "version and materials"):
@@ -148,7 +149,7 @@ class _OpenIntentReader:
         if optional(record.get("rotation")):
             self.project.notices.append(f'The floor "{name}" is shown turned in its program. It is read unturned.')
         for marker in record.get("reference_markers") or ():
-            with suppress(LookupError):  # it is a note, or has only a latitude
+            with suppress(LookupError, ValueError):  # it is a note, or has only a latitude or an unknown unit
                 floor.markers[marker["name"]] = self._points([marker["coordinate"]], floor)[0]
         for key in ("closets", "survey_paths"):
             self.project.skipped[key.replace("_", " ")] += len(record.get(key) or ())
@@ -161,7 +162,8 @@ class _OpenIntentReader:
         if (unit := self._units[floor]) in units or not units:
             scale = 1.0
         else:
-            unit = min(units & METRES_IN.keys(), key=[*METRES_IN].index)
+            if not (unit := next((one for one in METRES_IN if one in units), "")):
+                raise ValueError(f"a position is in {min(units)}, in which its floor has no size")
             scale = METRES_IN[unit] / number(floor.metres_per_unit)
         return [(scale * number(one["x"]), scale * number(one["y"])) for one in given if one["unit"] == unit]
 
@@ -169,20 +171,24 @@ class _OpenIntentReader:
         ends = [
             [(number(one[end]["x"]), number(one[end]["y"])) for end in ("start_point", "end_point")] for one in records
         ]
-        scale, unit_m = 1.0, floor.metres_per_unit or 1.0
-        # The format gives these points no unit.
-        if ends and unit_m < IN_A_CORNER and self._units[floor] == "pixels":
-            reach = max(max(x / floor.size[0], y / floor.size[1]) for pair in ends for x, y in pair)
-            if IN_A_CORNER * unit_m < reach <= (1 + SAME_SCALE) * unit_m:
-                scale = 1 / unit_m
-                self.project.doubts.append(
-                    f'The walls of "{floor.name}" fit its size in metres, and were taken to be in metres.'
-                )
+        scale = self._wall_scale(floor, [end for pair in ends for end in pair]) if ends else 1.0
         for record, (start, end) in zip(records, ends, strict=True):
             own = self._materials.get(record["wall_type"]) or {"name": record["wall_type"]}
             given = {"thickness_m": "thickness", "top_height": "height", "bottom_height": "bottom_height"}
             kind = self._wall_type({key: record.get(other) for key, other in given.items()} | own)
             floor.walls.append((kind, (scale * start[0], scale * start[1]), (scale * end[0], scale * end[1])))
+
+    def _wall_scale(self, floor: ProjectFloor, points: list[Point]) -> float:
+        """Return the floor's units in one of its walls'. The format gives those none, so it is that which fits."""
+        reach = max(max(x / floor.size[0], y / floor.size[1]) for x, y in points)
+        if FITTING[0] < reach < FITTING[1] or not floor.metres_per_unit:
+            return 1.0
+        for unit, metres in METRES_IN.items():
+            if FITTING[0] < reach * (scale := metres / floor.metres_per_unit) < FITTING[1]:
+                self.project.doubts.append(f'The walls of "{floor.name}" fit it only in {unit}, and were taken so.')
+                return scale
+        self.project.doubts.append(f'The walls of "{floor.name}" do not fit its size. Check their unit in walls.png.')
+        return 1.0
 
     def _wall_type(self, material: Record) -> Barrier:
         name, losses = text(material.get("name"), "Wall"), material.get("rf_properties") or {}
@@ -234,6 +240,7 @@ class _OpenIntentReader:
             if len(named) != 1 or not (points := self._points(coordinates, floor := named[0][1])):
                 self.project.skipped["access points on no floor"] += 1
                 continue
+            made = text(record.get("manufacturer"), ""), text(record.get("model"), "")
             metres_in = METRES_IN | ({"pixels": floor.metres_per_unit} if floor.metres_per_unit else {})
             heights = {
                 xyz["unit"]: xyz["z"]
@@ -243,6 +250,8 @@ class _OpenIntentReader:
             height_m = next(
                 (number(heights[unit], 0) * metres for unit, metres in metres_in.items() if unit in heights), None
             )
-            floor.access_points.append(AccessPoint(text(record["name"], "AP"), points[0], radios.of(record, height_m)))
+            floor.access_points.append(
+                AccessPoint(text(record["name"], "AP"), points[0], radios.of(record, height_m), *made)
+            )
         self.project.skipped["switches"] += len(self._content.get("switches") or ())
         radios.warn()

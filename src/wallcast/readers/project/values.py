@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from wallcast.errors import WallcastError
@@ -10,8 +11,9 @@ from wallcast.plumbing import limits
 from wallcast.plumbing.phrases import first_few
 from wallcast.plumbing.text import printable
 from wallcast.radio.materials import MOST_LOSS_DB
+from wallcast.readers.zips import opened_zip
 from wallcast.scene.antenna import Antenna
-from wallcast.scene.project import Barrier, ByBand, Project
+from wallcast.scene.project import DOUBTS_HEADING, Barrier, ByBand, Project
 from wallcast.settings.site import SETTINGS
 
 MOST_NAMED = 4
@@ -63,11 +65,19 @@ def antenna_of(pattern: str, gain_dbi: float | None, azimuth_deg: Any, up_deg: A
     return Antenna(pattern, (optional(azimuth_deg) or 0.0) % 360, tilt_deg, mounting, gain_dbi=gain_dbi)
 
 
+def stored_doubts(path: Path) -> list[str]:
+    """Return the doubts about the reading that wallcast wrote a zip from."""
+    with opened_zip(path) as archive:
+        first, *doubts = archive.comment.decode(errors="replace").split("\n")
+    return [printable(doubt) for doubt in doubts] if first == DOUBTS_HEADING else []
+
+
 def note_stand_ins(project: Project, models: dict[str, str]) -> None:
     """Warn of the antennas, by their names, that a built-in pattern stands in for."""
     if models:
         listed = first_few([f'"{pattern}" for {model}' for model, pattern in models.items()], MOST_NAMED, "; ")
         project.radio_notices.append(
             f"The antennas have their own peak gain and aim, but a built-in pattern: {listed}. Off the main beam a "
-            "level may differ by several dB. Give the maker's MSI file with `antenna` to mend that."
+            "level may differ by several dB. To mend that, give each transmitter its maker's MSI file in the "
+            "site.toml that wallcast walls writes."
         )
