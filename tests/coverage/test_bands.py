@@ -132,6 +132,54 @@ def test_a_channel_that_does_not_exist_is_refused(run, hall, tmp_path, row, part
     assert_refused(run("map", hall, "--preset", "wifi", "--transmitters", "radios.csv"), "radios.csv", part)
 
 
+def test_bands_that_are_taken_as_one_are_told_of(hall):
+    with pytest.raises(wallcast.WallcastError, match="850 and 900 MHz are so near"):
+        wallcast.load_site(hall, wanted_bands=[850, 900])
+    with pytest.raises(wallcast.WallcastError, match="5 GHz twice"):
+        wallcast.load_site(hall, preset="wifi", per_band={"5": {"target_dbm": -60}, "5GHz": {"target_dbm": -70}})
+    coverage = mapped(hall, Transmitter(1, 5, 1800), Transmitter(30, 5, 1900), preset=None)
+    assert any("1800 and 1900 MHz are taken as one band" in warning for warning in coverage.warnings)
+
+
+def test_a_cellular_channel_number_does_not_make_a_wifi_radio(hall):
+    with pytest.raises(wallcast.WallcastError, match="Give a frequency_mhz"):
+        mapped(hall, Transmitter(5, 5, channel=5), preset="gsm900")
+
+
+def test_widths(hall):
+    low, high = mapped(hall, Transmitter(5, 5, width_mhz=80)).site.transmitters
+    assert (low.width_mhz, high.width_mhz) == (20, 80)
+    middles = [mapped(hall, Transmitter(5, 5, channel=number, band="6", width_mhz=320)) for number in (31, 63)]
+    assert [one.site.transmitters[0].frequency_mhz for one in middles] == [6105, 6265]
+    assert any("All radios are at 6 GHz" in warning for warning in middles[0].warnings)
+
+
+def test_radios_that_miss_each_other_by_a_rounding_are_told_of(hall):
+    coverage = mapped(hall, Transmitter(5, 5, channel=36), Transmitter(5.001, 5, channel=100), second_target_dbm=-70)
+    assert any("count as two units" in warning for warning in coverage.warnings)
+
+
+def test_a_unit_goes_by_its_name(hall, tmp_path):
+    site = wallcast.load_site(
+        hall, preset="wifi", transmitters=[Transmitter(5, 5, name="A"), Transmitter(9, 5, name="B")]
+    )
+    assert [one.name for one in site.remove("A").transmitters] == ["B 2.4 GHz", "B 5 GHz"]
+    rows = [f"A,{band},{x},{y},{-40 - x}" for band in (2412, "5 GHz") for x in range(6, 40, 2) for y in (2, 8)]
+    (tmp_path / "survey.csv").write_text("\n".join(["ap,band,x,y,rssi", *rows]), encoding="utf-8")
+    assert len(wallcast.calibrate(site, tmp_path / "survey.csv").to_dict()["bands"]) == 2
+
+
+def test_the_budget_and_the_comparison_take_the_settings_of_their_band(hall):
+    own = {"6": {"width_mhz": 80, "power_dbm": 10, "target_dbm": -60}}
+    budget = wallcast.link_budget(preset="wifi", wanted_bands="5,6", per_band=own)
+    noise_dbm = -174 + 10 * math.log10(80e6) + 7
+    assert budget.max_path_loss_db == pytest.approx(10 - noise_dbm - 25, abs=0.05)
+    assert budget.to_dict()["target_path_loss_db"] == pytest.approx(70)
+    assert any("at 6 GHz alone" in warning for warning in budget.warnings)
+    shares = wallcast.compare_models(hall, preset="wifi6", per_band=own, cell_m=1).covered_percent
+    assert shares["free-space"] == pytest.approx(100 * 2 * 12 / 40, abs=4)  # 70 dB is 12.3 m
+
+
 def test_only_the_zones_to_cover_are_judged(hall):
     site = wallcast.load_site(hall, transmitters=[Transmitter(1, 5, power_dbm=-25)])
     assert not wallcast.map_coverage(site).target_met

@@ -86,6 +86,25 @@ def test_a_second_unit_can_be_a_target(plan):
     floors = [wallcast.predict(building, [one], 0.5)[0] for one in design.placed]
     second_dbm = np.sort([floor.received_dbm[floor.inside] for floor in floors], axis=0)[-2]
     assert design.coverage.target_met and np.mean(second_dbm >= -70) >= 0.95
+    assert min(math.dist((a.x, a.y), (b.x, b.y)) for a, b in itertools.combinations(design.placed, 2)) >= 3
+
+
+def test_a_second_unit_keeps_its_distance_from_the_first(tmp_path):
+    hall = geojson(tmp_path, [ring(0, 0, 40, 20)])
+    (second,) = wallcast.place(
+        wallcast.load_site(hall, preset="wifi5", second_target_dbm=-60, transmitters=[(20, 10)])
+    ).placed
+    assert math.dist((second.x, second.y), (20, 10)) >= 3
+
+
+def test_repeaters_say_that_they_are_placed_for_the_level_alone(plan):
+    design = wallcast.place(wallcast.load_site(plan, transmitters=[(-27, 0)], second_target_dbm=-85, cell_m=1))
+    assert any("for the signal level alone" in warning for warning in design.warnings)
+
+
+def test_a_list_of_primaries_is_told_of(plan):
+    design = wallcast.place(wallcast.load_site(plan, preset="wifi5", bandwidth_mhz=80, channels="36,52", cell_m=1))
+    assert any("56 to 64, beyond your list" in warning for warning in design.warnings)
 
 
 def test_an_sinr_target_that_the_channels_cannot_give_is_missed(run, plan):
@@ -115,6 +134,7 @@ def test_a_cellular_site_is_served_in_both_bands(tmp_path, system):
         (("--preset", "wifi5", "--channels-only", "--count", 2), "adds no device"),
         (("--preset", "wifi5", "--channels", "one"), "1,6,11"),
         (("--preset", "wifi5", "--channels", "1,6,11"), "5 GHz"),
+        (("--preset", "wifi5", "--channels", "36-48", "--bandwidth", 160), "No channel of 160 MHz"),
         (("--preset", "wifi", "--for-band", "5:colour=red"), "colour"),
     ],
 )

@@ -1,8 +1,8 @@
 """The link budget, and how far it reaches under each model."""
 
 import os
-from dataclasses import asdict
-from typing import Any
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
 
 from wallcast.api.draft import Draft
 from wallcast.api.plans import checked_path
@@ -13,13 +13,18 @@ from wallcast.coverage.assumptions import obstacles_text
 from wallcast.errors import WallcastError
 from wallcast.propagation.budget import JAKES_EXPONENT, Curve, Obstacles, area_margin_db, curves, directions
 from wallcast.propagation.validity import antenna_warnings
-from wallcast.radio.link import area_reliability, coverage_probability
+from wallcast.radio.bands import bands_of
+from wallcast.radio.link import Link, area_reliability, coverage_probability
 from wallcast.scene.devices import Transmitter
+from wallcast.scene.goal import Goal
 from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.assembly import goal_of, link_of, transmitter_of
+from wallcast.sitefile.bands import plans_of
+from wallcast.sitefile.names import with_names
 from wallcast.sitefile.physics import physics_of
 from wallcast.sitefile.rsrp import rsrp_warnings
+from wallcast.sitefile.schema import TransmitterEntry
 
 
 def link_budget(
@@ -34,7 +39,8 @@ def link_budget(
     """Work out the largest path loss that both directions allow, and the cell radius that gives under each model.
 
     Args:
-        site: A Site or a site file, for its settings and its first transmitter. No drawing is read.
+        site: A Site or a site file, for its settings and its first transmitter in a band that is asked for. No
+            drawing is read.
         light_walls, regular_walls, floors: What a typical path crosses, for the models that count them.
         area_reliability_percent: Keep the fade margin that covers this share of a round cell.
         **settings: As :meth:`Site.with_settings` takes them. Without ``model``, an ``exponent`` serves only the area
@@ -70,9 +76,30 @@ def draft_of(site: Site | str | os.PathLike[str] | None, settings: dict[str, Any
     return Draft().with_settings(given)
 
 
-def first_transmitter(draft: Draft) -> Transmitter:
-    """Return the site's first transmitter or, if it has none, one with its settings."""
-    return transmitter_of(draft.site_file, next(iter(draft.site_file.transmitters), None))
+class UsualRadio(NamedTuple):
+    """One transmitter that stands for a site, with the link and the goal of its band."""
+
+    transmitter: Transmitter
+    link: Link
+    goal: Goal
+    warnings: list[str]
+
+
+def usual_radio(draft: Draft) -> UsualRadio:
+    """Return the site's first transmitter in a band that is asked for or, if it has none, one with its settings."""
+    site_file = with_names(draft.site_file)
+    own = [transmitter_of(site_file, entry) for entry in site_file.transmitters]
+    wanted = [plan for plan in plans_of(site_file, goal_of(site_file), own) if plan.is_wanted]
+    if all(plan.has_channels for plan in wanted):  # of Wi-Fi's bands, the highest is the one that limits
+        own.sort(key=lambda one: -bands_of([one.frequency_mhz])[0].low_mhz)
+    usual = transmitter_of(
+        site_file, TransmitterEntry.model_validate({"x": 0, "y": 0, "frequency_mhz": wanted[-1].frequency_mhz})
+    )
+    in_band = ((one, plan) for one in own for plan in wanted if plan.band.holds(one.frequency_mhz))
+    transmitter, plan = next(in_band, (usual, wanted[-1]))
+    link = replace(link_of(site_file), bandwidth_mhz=transmitter.width_mhz or plan.width_mhz)
+    warning = f"The link is that at {plan.band.name} alone. Choose another band with `wanted_bands`."
+    return UsualRadio(transmitter, link, plan.goal, [warning] * (len(wanted) > 1))
 
 
 def _radii(model_curves: list[Curve], max_loss_db: float, target_loss_db: float) -> tuple[list[Record], list[str]]:
@@ -105,14 +132,14 @@ class LinkBudget(Result):
     """
 
     def __init__(self, draft: Draft, obstacles: Obstacles, exponent: float | None, area_percent: float | None) -> None:
-        transmitter, goal = first_transmitter(draft), goal_of(draft.site_file)
+        transmitter, link, goal, of_band = usual_radio(draft)
         physics = physics_of(draft.site_file).at(transmitter.frequency_mhz)
         sigma_db, exponent = physics.model.value("sigma_db"), exponent or physics.model.exponent or JAKES_EXPONENT
         if area_percent is None:
             margin_db = goal.fade_margin_db(sigma_db)
         else:
             margin_db = area_margin_db(area_percent, sigma_db, exponent)
-        down, up = directions(transmitter, physics, link := link_of(draft.site_file), margin_db)
+        down, up = directions(transmitter, physics, link, margin_db)
         self.max_path_loss_db = min(down.max_path_loss_db, up.max_path_loss_db)
         self.limited_by = "uplink" if up.max_path_loss_db < down.max_path_loss_db else "downlink"
         target_db = down.max_path_loss_db + down.sensitivity_dbm - goal.target_dbm
@@ -120,7 +147,13 @@ class LinkBudget(Result):
         self.radii_m = {row["model"]: row["radius_m"] for row in radii}
         self.warnings = tuple(
             dict.fromkeys(
-                [*draft.warnings, *rsrp_warnings(draft.site_file, link), *antenna_warnings(transmitter), *doubts]
+                [
+                    *draft.warnings,
+                    *of_band,
+                    *rsrp_warnings(draft.site_file, link),
+                    *antenna_warnings(transmitter),
+                    *doubts,
+                ]
             )
         )
         self.assumption = obstacles_text(obstacles, physics, transmitter)

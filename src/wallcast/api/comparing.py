@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from wallcast.api.budgeting import draft_of, first_transmitter
+from wallcast.api.budgeting import draft_of, usual_radio
 from wallcast.api.draft import Draft
 from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
@@ -29,7 +29,6 @@ from wallcast.render.model_charts import model_charts
 from wallcast.render.plots import plot_chart
 from wallcast.scene.scene import Scene
 from wallcast.settings.options import OPTIONS
-from wallcast.sitefile.assembly import goal_of, link_of
 from wallcast.sitefile.physics import physics_of
 
 if TYPE_CHECKING:
@@ -91,7 +90,8 @@ def _with_a_transmitter(site: Site) -> tuple[Scene, list[str]]:
     )
     where = f"{spot.x:.10g},{spot.y:.10g}"
     warning = f"No transmitter was given, so one stands mid-floor at {where}. Move it with `transmitters`."
-    return replace(site.scene, transmitters=(replace(usual, x=spot.x, y=spot.y, name="Tx1"),), repeaters=()), [warning]
+    band = next((one for one in site.scene.wanted_bands if one.bands[0].band.holds(usual.frequency_mhz)), site.scene)
+    return replace(band, transmitters=(replace(usual, x=spot.x, y=spot.y, name="Tx1"),), repeaters=()), [warning]
 
 
 class Comparison(Result):
@@ -108,8 +108,8 @@ class Comparison(Result):
 
     def __init__(self, draft: Draft, obstacles: Obstacles, mapped: list[Assessment], warnings: Sequence[str]) -> None:
         site_file, self._draft, self.mapped = draft.site_file, draft, mapped
-        physics, link, target_dbm = physics_of(site_file), link_of(site_file), goal_of(site_file).target_dbm
-        self._charts = model_charts(first_transmitter(draft), physics, link, target_dbm, obstacles)
+        transmitter, link, goal, _ = usual_radio(draft)
+        self._charts = model_charts(transmitter, physics_of(site_file), link, goal.target_dbm, obstacles)
         self._map_warnings = list(dict.fromkeys(warnings))
         chart_warnings = [warning for chart in self._charts.values() for warning in chart.warnings]
         self.warnings = tuple(dict.fromkeys([*chart_warnings, *warnings]))

@@ -16,7 +16,7 @@ from wallcast.radio.presets import preset_named
 from wallcast.scene.antenna import PATTERNS_OWN, Antenna
 from wallcast.settings.site import ANTENNA_SETTINGS, OF_AN_ANTENNA, PER_BAND, SETTINGS
 from wallcast.sitefile.assembly import transmitter_of
-from wallcast.sitefile.radios import band_mhz
+from wallcast.sitefile.radios import band_mhz, check_band_names
 from wallcast.sitefile.schema import PerBandEntry, SiteFile
 from wallcast.sitefile.sheets import SCALE_KEYS
 
@@ -115,6 +115,7 @@ def _assign_per_band(site_file: SiteFile, tables: Mapping[str, PerBandEntry] | N
     """Add new keys to each band's old ones. They replace the own values of its radios."""
     if tables is None:
         site_file.per_band = {}
+    check_band_names(SiteFile(per_band=dict(tables or {})))
     for name, table in (tables or {}).items():
         mhz = mhz_named(name)
         known = next((old for old in site_file.per_band if in_one_band(mhz_named(old), mhz)), name)

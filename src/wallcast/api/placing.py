@@ -12,7 +12,7 @@ from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.coverage.assessment import added_m2, assess
-from wallcast.coverage.kinds import POWER, SINR
+from wallcast.coverage.kinds import POWER, SINR, targeted_kinds
 from wallcast.coverage.verdict import sinr_sentence
 from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats, files_in
@@ -81,8 +81,10 @@ def place(
     report, limit, scene = watched(progress, None), Limit(math.inf if seconds is None else seconds, cancel), site.scene
     if named == DAS:
         site, addition = _distributed(site, count, limit, report)
+        addition = _for_the_level_alone(addition, scene)
     elif scene.roots and not (stations or channels_only) and (system or not _is_wifi(scene)):
         addition = repeating.place(scene, site.usual_service_antenna(), count, limit, report)
+        addition = _for_the_level_alone(addition, scene)
     else:
         free = edits.free_radios(site.draft.site_file, checked_switch("`replan`", replan))
         units = UnitPlanner(scene, site.usual_transmitter(), free, limit, report)
@@ -90,6 +92,17 @@ def place(
     if kinds is None and addition.has_channels:
         chosen = list(dict.fromkeys([*chosen, SINR]))
     return Design(site, addition, limit.was_reached, chosen, report)
+
+
+def _for_the_level_alone(addition: Addition, scene: Scene) -> Addition:
+    """Return the addition with a warning if the scene has targets that its search did not look at."""
+    if not any(map(targeted_kinds, scene.wanted_bands)):
+        return addition
+    warning = (
+        f"The {addition.noun}s were placed for the signal level alone; the second level and the SINR are only "
+        "checked. If those are missed, ask for more with `count`."
+    )
+    return replace(addition, warnings=(*addition.warnings, warning))
 
 
 def _is_wifi(scene: Scene) -> bool:

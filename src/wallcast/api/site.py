@@ -20,6 +20,7 @@ from wallcast.export.walls_geojson import walls_geojson
 from wallcast.plumbing.phrases import counted
 from wallcast.plumbing.progress import Cancel, Progress, quietly, watched
 from wallcast.scene.attenuation import AttenuationArea
+from wallcast.scene.bands import spot_of, unit_names
 from wallcast.scene.building import Building
 from wallcast.scene.catalogue import ANTENNA
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
@@ -142,15 +143,19 @@ class Site(Result):
         a warning says so.
 
         Args:
-            name: Its name.
+            name: Its name. That of a unit stands for all of its radios.
 
         Example:
             >>> wallcast.load_site("floorplans/office.toml").remove("Reception").transmitters
             ()
         """
         draft = self.draft.here()
-        site_file, warnings = edits.with_removed(draft.site_file, name)
-        return Site(draft.changed(site_file, *warnings))
+        is_a_radio, units = name in [one.name for one in self.scene.devices], unit_names(self.transmitters)
+        radios = [one.name for one in self.transmitters if units[spot_of(one)] == name and not is_a_radio]
+        for one in radios or [name]:
+            site_file, warnings = edits.with_removed(draft.site_file, one)
+            draft = draft.changed(site_file, *warnings)
+        return Site(draft)
 
     def rename(self, old: str, new: str) -> "Site":
         """Return the site with one device or zone renamed. Its repeaters and its survey correction stay with it.

@@ -7,6 +7,7 @@ from typing import Any
 from wallcast.batch.schedule import Done
 from wallcast.export.tables import csv_bytes
 from wallcast.plumbing.phrases import percent_text
+from wallcast.radio.bands import in_one_band
 from wallcast.report.document import Document, Hyperlink
 from wallcast.settings.mentions import in_plain_words
 from wallcast.settings.options import SWEPT
@@ -27,9 +28,11 @@ def row_of(done: Done) -> dict[str, Any]:
     row |= {"mode": job.mode} | {name: job.settings.get(name) for name in SWEPT}
     if record:
         best = next(path for pattern in _BEST_FIRST for path in sorted(job.folder.glob(pattern)))
+        mhz = record["frequency_mhz"]
+        in_band = (one["power_dbm"] for one in record["units"] if in_one_band(one["frequency_mhz"], mhz))
         row |= {key: record.get(key) for key in ("mode", "frequency_mhz", "target_met", "lower_bound")} | {
             "status": "ok",
-            "power_dbm": next((device["power_dbm"] for device in record["units"]), row["power_dbm"]),
+            "power_dbm": next(in_band, row["power_dbm"]),
             "model": record["settings"]["model"]["name"],
             "covered_percent": record["covered_percent"],
             "area_m2": round(sum(level["area_m2"] for level in record["levels"]), 1),

@@ -1,6 +1,7 @@
 """Read a survey's CSV file. docs/calibration.md lists its columns."""
 
 import difflib
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from wallcast.exchange.columns import LEVEL, column_of, position_columns, row_va
 from wallcast.exchange.csv_table import Column, CsvTable, read_table, times
 from wallcast.kernel.lattice import REACH_M, Ints
 from wallcast.plumbing.text import printable
+from wallcast.radio.bands import bands_of, mhz_named
 from wallcast.radio.link import Link
+from wallcast.scene.bands import radio_name
 from wallcast.scene.scene import Scene
 from wallcast.settings.site import SETTINGS
 
@@ -48,6 +51,7 @@ def read_survey(path: Path, scene: Scene, is_rsrp: bool | None = None, needs_lev
         **position_columns(building.metres_per_unit),
         "level": LEVEL._replace(required=len(building.levels) > 1 and not building.sheet.storeys),
         "height_m": column_of(SETTINGS["height_m"]),
+        "band": Column("band frequencyband bandghz frequency frequencymhz frequencyghz freq freqmhz"),
         "rssi_dbm": Column(f"{_RSSI} dbm leveldbm {_RSRP}", times(dbm=1, db=1), needs_levels),
     }
     table, over_db, warnings = _with_levels(path, columns, scene.link, is_rsrp)
@@ -58,6 +62,7 @@ def read_survey(path: Path, scene: Scene, is_rsrp: bool | None = None, needs_lev
     for index, row in enumerate(table.rows):
         values = row_values(path, row, *needed)
         name, level = values.get("transmitter", scene.transmitters[0].name), values.get("level", building.levels[0])
+        name = name if name.casefold() in places else _with_band(name, values.get("band"))
         if (place := places.get(name, places.get(name.casefold()))) is None:
             unknown_names.setdefault(name, row.number)
             continue
@@ -70,7 +75,8 @@ def read_survey(path: Path, scene: Scene, is_rsrp: bool | None = None, needs_lev
         numbers.append((place, values["x"], values["y"], level, round(height_m, 2), rssi_dbm + over_db))
     if unknown_names:
         name, number = next(iter(unknown_names.items()))
-        close = difflib.get_close_matches(name, [device.name for device in scene.transmitters], 1)
+        known = [device.name for device in scene.transmitters]
+        close = [one for one in known if one.startswith(f"{name} ")] or difflib.get_close_matches(name, known, 1)
         unknown = f'row {number} names "{name}", which is none of the transmitters.' + (
             f' Is it "{close[0]}"?' if close else ""
         )
@@ -114,6 +120,13 @@ def _with_levels(
         )
     used = "its other level was used, and not its RSRP" if has_both else "its RSRP was fitted as the channel's power"
     return table, 0.0, [*table.warnings, f'{name}: {used}. For LTE or 5G choose that preset, as in `preset="lte"`.']
+
+
+def _with_band(unit: str, band: str | None) -> str:
+    """Return the name of a unit's radio in the band that a row gives, or the unit's if it gives none."""
+    with suppress(WallcastError):
+        return radio_name(unit, bands_of([mhz_named(band)])[0])
+    return unit
 
 
 def _problem(scene: Scene, level: int, height_m: float, rssi_dbm: float) -> str:

@@ -92,7 +92,7 @@ _command(
     option("start", str, "--from", _POSITION, "The transmitter, or the name of one in the site file.", required=True),
     option("end", str, "--to", _POSITION, "The receiver.", required=True),
     _JSON,
-    *flags("reading", "radio", "aim", "model", "target"),
+    *flags("reading", "radio", "wanted_bands", "per_band", "aim", "model", "target"),
 )
 _command(
     "map",
@@ -117,7 +117,8 @@ _command(
     "Give the link budget and the cell radius under each model. PLAN is optional, for a site file's settings.",
     _OPTIONAL_PLAN,
     _JSON,
-    *flags("radio", "link", "model", "target", "area_reliability_percent", "material_preset"),
+    *flags("radio", "wanted_bands", "per_band", "link", "model", "target"),
+    *flags("area_reliability_percent", "material_preset"),
     *_TYPICAL_PATH,
 )
 _command(

@@ -15,7 +15,7 @@ def run(request: Request) -> int:
     with terminal.progress() as progress:
         site = wallcast.load_site(request["plan"], progress=progress, **request.settings())
     start = request["start"]
-    if start not in [device.name for device in site.scene.devices]:
+    if start not in site.scene.taken_names:
         start = typed_position("--from", start)
     path = wallcast.trace_path(site, start, end)
     margin_db = path.received_dbm - path.scene.needed_dbm

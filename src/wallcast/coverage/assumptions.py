@@ -185,7 +185,9 @@ def _band_text(scene: Scene, physics: Physics, frequencies_mhz: list[float]) -> 
         parts = ["the plan's walls do not enter it"]
     if model.counts_walls and (areas := [one for floor in building.floors.values() for one in floor.absorbers]):
         losses_db = [round(loss.db(mhz), 2) for loss in {one.loss for one in areas} for mhz in frequencies_mhz]
-        parts.append(f"{counted(len(areas), 'attenuation area')} of {_span_text(losses_db)} dB/m")
+        parts.append(
+            f"{counted(len(areas), 'attenuation area')}{' on all floors' * has_slabs} of {_span_text(losses_db)} dB/m"
+        )
     if model.counts_walls or model.constant_db:
         parts.append(f"Lc {model.constant_db:g} dB")
     if has_slabs:

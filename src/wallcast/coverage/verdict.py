@@ -1,12 +1,18 @@
 """The sentences that say whether a site meets its targets."""
 
+import math
 from collections.abc import Sequence
+from itertools import combinations
 
 from wallcast.coverage.band_maps import BandMaps
 from wallcast.coverage.kinds import SECOND, SINR, needed_sinr_db
 from wallcast.plumbing.phrases import first_few, percent_text
+from wallcast.radio.bands import seem_two_bands
+from wallcast.scene.bands import spot_of
 from wallcast.scene.building import Building
+from wallcast.scene.scene import Scene
 
+SAME_UNIT_M = 0.5
 MOST_NAMED = 3  # members of a loop, so that the sentence fits over a picture
 
 
@@ -65,8 +71,19 @@ def band_warnings(band: BandMaps) -> list[str]:
     at = f"At {scene.band_name}, only" if scene.band_name else "Only"
     if band.is_jammed:
         warnings.append(
-            f"{at} {_sinr_text(band)} while all radios send, and the covered share does not count that. Plan the "
-            "channels (`channels_only` with `replan`), list more of them (`channels`), or judge it (`sinr_target_db`)."
+            f"{at} {_sinr_text(band)} while all radios send, and the covered share does not count that. Plan any "
+            "channels that are not planned yet (`channels_only` with `replan`), list more (`channels`), or lower the "
+            "power. To judge it, set `sinr_target_db`."
+        )
+    if scene.goal.second_target_dbm is not None and (names := _side_by_side(scene)):
+        warnings.append(
+            f"{' and '.join(names)} are under {SAME_UNIT_M:g} m apart, yet count as two units for the second level. "
+            "If they are one, give them the same position."
+        )
+    if seem_two_bands(*(span_mhz := (min(scene.frequencies_mhz), max(scene.frequencies_mhz)))):
+        warnings.append(
+            f"{span_mhz[0]:g} and {span_mhz[1]:g} MHz are taken as one band, in which either will do. If each must "
+            "meet the target, map them one at a time."
         )
     if scene.band_name and not scene.roots:
         warnings.append(f"No radio is in the {scene.band_name} band, which is asked for. See `wanted_bands`.")
@@ -76,6 +93,14 @@ def band_warnings(band: BandMaps) -> list[str]:
             "count, name it in `wanted_bands`."
         )
     return warnings
+
+
+def _side_by_side(scene: Scene) -> list[str]:
+    """Return the names of the first two transmitters that are nearly, but not quite, at one spot."""
+    by_spot = {spot_of(one): one.name for one in scene.transmitters}
+    points_m = [(*scene.building.to_metres(spot[:2]), spot.level) for spot in by_spot]
+    pairs = combinations(zip(by_spot.values(), points_m, strict=True), 2)
+    return next(([a, b] for (a, a_m), (b, b_m) in pairs if math.dist(a_m, b_m) < SAME_UNIT_M), [])
 
 
 def confidence_text(building: Building) -> str:

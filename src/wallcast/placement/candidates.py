@@ -35,6 +35,10 @@ class Candidates(NamedTuple):
     grid: Grid | None = None  # the grid that they all lie on, if there is one
     cells: Ints | None = None  # each spot's flat index in that grid
 
+    def only(self, kept: Ints) -> "Candidates":
+        """Return those at these places in the list."""
+        return Candidates([self.spots[i] for i in kept], self.grid, None if self.cells is None else self.cells[kept])
+
 
 def allowed_in(scene: Scene, most: int = MOST) -> tuple[Candidates, list[str]]:
     """Return the scene's mounting points or else a grid of up to about ``most``, and warnings about them."""

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
+from scipy.spatial import KDTree
 
 from wallcast.coverage.assessment import Assessment, assess
 from wallcast.coverage.forest import NONE
@@ -106,7 +107,7 @@ def joint_problem(
 
     Once ``enough`` says so, the candidates that the first request has not tried are dropped.
     """
-    parts, sampled = list[Problem](), []
+    parts, sampled, spots = list[Problem](), [], _clear_of_own(requests, spots)
     for i, request in enumerate(requests):
         if among and not any(mask.any() for mask in among[i].values()):
             continue
@@ -122,6 +123,21 @@ def joint_problem(
     # The parts are kept to explain the holes, which takes no losses.
     spent = [replace(part, tables=part.tables._replace(losses=part.tables.losses[:0].copy())) for part in parts]
     return JointProblem(requests, spent, tables)
+
+
+def _clear_of_own(requests: Sequence[PlacementRequest], candidates: Candidates) -> Candidates:
+    """Return the candidates that are far enough from the site's own transmitters; all, if none is."""
+    own = {spot_of(one) for request in requests for one in request.scene.transmitters}
+    if not (own and (apart_m := requests[0].apart_m)):
+        return candidates
+    frame = requests[0].scene.building.frame
+
+    def points_m(spots: Sequence[Spot]) -> Floats:
+        table = np.array(spots)
+        return np.column_stack([frame.to_metres(table[:, :2]), 2 * apart_m * table[:, 2]])  # other floors never count
+
+    kept = np.flatnonzero(KDTree(points_m([*own])).query(points_m(candidates.spots))[0] >= apart_m)
+    return candidates.only(kept) if len(kept) else candidates
 
 
 def _stacked(requests: Sequence[PlacementRequest], parts: Sequence[Problem]) -> SearchTables:

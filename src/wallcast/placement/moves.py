@@ -205,6 +205,19 @@ def taken(nodes: Ints, node: int) -> bool:
     return found
 
 
+@njit(cache=True, nogil=True, inline="always")
+def is_crowded(tables: SearchTables, nodes: Ints, device: int) -> bool:
+    """Return whether a new device stands too near to another new one."""
+    points_m = tables.points_m
+    for other in range(tables.fixed, len(nodes) if tables.apart_m else 0):
+        away_m2 = 0.0
+        for axis in range(3):
+            away_m2 += (points_m[nodes[other], axis] - points_m[nodes[device], axis]) ** 2
+        if other != device and away_m2 < tables.apart_m**2:
+            return True
+    return False
+
+
 @njit(cache=True, nogil=True, error_model="numpy")
 def best_addition(
     tables: SearchTables, now: SearchState, trial: SearchState, nodes: Ints, costs: Floats, donors: Ints
@@ -218,7 +231,8 @@ def best_addition(
         trial.nodes[device] = nodes[i]
         if len(tables.links):
             _adopt(tables, now.signals, trial.nodes, trial.donors, device, tables.rules.max_hops)
-        costs[i] = np.inf if taken(now.nodes[:device], nodes[i]) else evaluate_trial(tables, now, trial)
+        is_free = not (taken(now.nodes[:device], nodes[i]) or is_crowded(tables, trial.nodes, device))
+        costs[i] = evaluate_trial(tables, now, trial) if is_free else np.inf
         if costs[i] < least and is_stable(tables, trial.nodes, trial.donors, trial.signals):
             least, donors[i] = costs[i], trial.donors[device]
         else:
@@ -256,7 +270,7 @@ def anneal(
                 nodes[device] = fixed + int(pick * len(tables.near))
             else:  # squared, to favour the nearest neighbours
                 nodes[device] = tables.near[nodes[device] - fixed, int(pick * pick * tables.near.shape[1])]
-            if taken(now.nodes, nodes[device]):
+            if taken(now.nodes, nodes[device]) or is_crowded(tables, nodes, device):
                 continue
             if len(tables.links) and (kind < JUMP_SHARE or randoms[move, WHETHER_TO_ADOPT] < STEP_ADOPTS_SHARE):
                 for other in range(fixed, devices):

@@ -168,8 +168,10 @@ class _Planner:
         """Assess an arrangement on the full map, keep it if it is the best so far, and return the outcome.
 
         If ``problem`` is not the main one, ``on_grid`` is the main one's arrangement that this came from. One that
-        does not work, or has a bad loop, counts as if nothing had been added.
+        does not work, is crowded or has a bad loop counts as if nothing had been added.
         """
+        if search.has_crowding(problem.tables, arrangement):
+            return self._before
         outcome = problem.outcome_of(search.working(problem.tables, arrangement))
         # The tables round, so a link at the very limit may fail on the map.
         network = outcome.parts[0].network

@@ -167,6 +167,7 @@ def build(
         ear_places=forest.ear_places,
         cabled=forest.cabled,
         station_dbm=np.nan if request.repeaters else request.default_transmitter.power_dbm,
+        apart_m=request.apart_m,
         spare_db=0.0,
         rules=scene.rules,
         loop_margin_db=float(scene.limits.isolation_margin_db),

@@ -23,6 +23,7 @@ class PlacementRequest(NamedTuple):
     layout: Layout
     servers: int = 1  # how many units must give a cell its level
     kind: str = POWER  # of the map whose target it stands for
+    apart_m: float = 0.0  # the least distance from a new base station to any other
 
     def assessed(self, scene: Scene) -> Assessment:
         """Return how a version of its scene stands against it."""

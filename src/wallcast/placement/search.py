@@ -100,6 +100,12 @@ def with_one_less(tables: SearchTables, arrangement: Arrangement) -> Arrangement
     return min((arrangement.without(device) for device in range(tables.fixed, len(arrangement.nodes))), key=rank)
 
 
+def has_crowding(tables: SearchTables, arrangement: Arrangement) -> bool:
+    """Return whether any two new devices stand too near to each other."""
+    new = range(tables.fixed, len(arrangement.nodes))
+    return bool(tables.apart_m) and any(moves.is_crowded(tables, arrangement.nodes, device) for device in new)
+
+
 def working(tables: SearchTables, arrangement: Arrangement) -> Arrangement:
     """Return the arrangement without the new devices that are off, or that no mobile could use."""
     while True:

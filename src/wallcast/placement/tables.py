@@ -43,6 +43,7 @@ class SearchTables(NamedTuple):
     ear_places: Ints  # [fixed device]: as in a Forest
     cabled: NDArray[np.bool_]  # [fixed device]: whether it is a donor antenna, which feeds repeaters by cable
     station_dbm: float  # a new base station's power
+    apart_m: float  # the least distance between two new devices
     spare_db: float  # the margin that a sample needs beyond its level
     rules: Rules
     loop_margin_db: float  # that every loop must lose; -inf to overlook loops

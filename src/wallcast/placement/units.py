@@ -17,12 +17,14 @@ from wallcast.placement.limit import Limit
 from wallcast.placement.request import PlacementRequest, free_names
 from wallcast.placement.result import Addition
 from wallcast.plumbing.progress import Progress
-from wallcast.radio.bands import GHZ_5
+from wallcast.radio.bands import GHZ_5, GHZ_6
 from wallcast.radio.channels import EVERYWHERE, Channel, bonded
 from wallcast.scene.bands import radio_name, spot_of
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
+
+APART_M = 3.0  # the cheapest second unit would otherwise hang right beside the first
 
 # Adding units where interference leaves an SINR target missed.
 MOST_ROUNDS, MOST_STALLS = 10, 2  # each round plans all the channels again
@@ -79,6 +81,8 @@ class UnitPlanner:
         requests = [
             one for band, layout in zip(self._bands, self._layouts, strict=True) for one in self._requests(band, layout)
         ]
+        if any(one.servers > 1 for one in requests) and not self._scene.goal.mounting_points:
+            requests = [one._replace(apart_m=APART_M) for one in requests]
         found = planner.place(requests, lambda: candidates.allowed_in(self._scene), count, self._limit, self._progress)
         design = self._design([*map(spot_of, found.after.scene.transmitters[len(self._bands[0].transmitters) :])])
         if found.covers and not count:
@@ -181,15 +185,18 @@ class UnitPlanner:
         return min(free, key=lambda spot: math.dist(to_metres(spot[:2]), to_metres(middle[:2])), default=None)
 
     def _warnings(self, design: _Design) -> tuple[str, ...]:
-        """Return a warning for each band whose channels, from the usual list, are not allowed everywhere."""
+        """Return a warning for each band that uses channels which are neither listed nor allowed everywhere."""
         planned, warnings = {*design.channels, *(one.name for one in design.radios)}, []
         for scene in design.bands:
             band, used = scene.bands[0].band, [one for one in scene.transmitters if one.name in planned]
             numbers = {n for one in used if one.channel for n in bonded(band, one.channel, scene.width_mhz(one))}
-            if not scene.bands[0].channels and (local := sorted(numbers - set(EVERYWHERE.get(band, ())))):
+            if local := sorted(numbers - {*EVERYWHERE.get(band, ()), *scene.bands[0].channels}):
+                span = f"channels from {local[0]} to {local[-1]}" if len(local) > 1 else f"channel {local[0]}"
+                beyond = ", beyond your list of primaries" * bool(scene.bands[0].channels)
                 radar = ", and 52 to 144 need radar detection" * (band == GHZ_5)
+                setting = "per_band" if band == GHZ_6 and len(design.bands) > 1 else "channels"
                 warnings.append(
-                    f"At {band.name} the plan uses channels from {local[0]} to {local[-1]}. Countries differ on "
-                    f"those{radar}. List the ones that you may use with `channels`."
+                    f"At {band.name} the plan uses {span}{beyond}. Countries differ on what is allowed{radar}. List "
+                    f"all that you may use with `{setting}`."
                 )
         return tuple(warnings)

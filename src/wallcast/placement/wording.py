@@ -56,12 +56,14 @@ def cause_text(scene: Scene, cause: str) -> str:
     limits = scene.limits
     least_donor = scene.link.level_text(limits.min_donor_dbm)
     if_rsrp = " If the level that you gave is an RSRP, say so with `rsrp=True`." * bool(scene.link.over_rsrp_db)
+    is_wifi = any(plan.has_channels for plan in scene.bands)
+    remedy = "Allow more `channels` or narrower ones" if is_wifi else "Give neighbours different frequencies"
     return {
         "time": "The search was stopped before it was done. Give it more time.",
         "count": "A further device could reach it. Raise `count`.",
         "reach": "Devices could reach it, but each would add very little. Raise the power, or relax the target.",
         "loop": "A repeater that could reach it would close a loop. Use distributed antennas, or a better pick-up.",
-        "interference": "Other radios interfere. Allow more `channels` or narrower ones, or lower `sinr_target_db`.",
+        "interference": f"Other radios interfere. {remedy}, or lower `sinr_target_db`.",
         "mounting": "No allowed mounting place is near enough. Allow one nearer.",
         "power": "No device has the power to reach it. Raise the power, or relax the target.",
         "gain": f"{limits.max_gain_db:g} dB of gain is too little for the signal there. Raise `max_gain_db`.",

@@ -9,6 +9,7 @@ from wallcast.errors import WallcastError
 from wallcast.radio.materials import HIGHEST_MHZ, LOWEST_MHZ
 
 WIDEST_BAND = 1.1  # its highest frequency over its lowest: 850 and 900 MHz are one band, and 1800 and 2100 two
+USUAL_BAND = 1.05  # likewise; few cellular bands are wider
 
 
 class RadioBand(NamedTuple):
@@ -89,3 +90,9 @@ def bands_of(frequencies_mhz: Iterable[float]) -> list[RadioBand]:
 def in_one_band(*frequencies_mhz: float) -> bool:
     """Return whether these frequencies are all in the same band."""
     return len(bands_of(frequencies_mhz)) == 1
+
+
+def seem_two_bands(low_mhz: float, high_mhz: float) -> bool:
+    """Return whether two frequencies are taken as one band, though they are as far apart as 850 and 900 MHz."""
+    bands = bands_of([low_mhz, high_mhz])
+    return len(bands) == 1 and bands[0] not in _KNOWN and high_mhz > USUAL_BAND * low_mhz

@@ -21,6 +21,7 @@ _RUNS = {
 _ZERO_MHZ = {GHZ_2: 2407, GHZ_5: 5000, GHZ_6: 5950}
 _CHANNEL_14_MHZ = 2484.0  # it stands apart from the others
 _HIGHEST_BONDED_UPWARDS = 7  # at 2.4 GHz; a higher channel takes the one below it
+_OFFSET_MIDDLES = 63, 127, 191  # a second set of 320 MHz channels, which straddle the first
 WIDTHS_MHZ = {GHZ_2: (20, 40), GHZ_5: (20, 40, 80, 160), GHZ_6: (20, 40, 80, 160, 320)}
 USUAL_CHANNELS = {GHZ_2: "1,6,11", GHZ_5: "36-64,100-144,149-165", GHZ_6: "1-93"}
 EVERYWHERE = {GHZ_2: range(1, 12), GHZ_5: range(36, 49), GHZ_6: range(0)}  # allowed almost anywhere, with no radar test
@@ -63,6 +64,8 @@ def channel_of(band: RadioBand, number: int, width_mhz: float) -> Channel:
 
     A wide one is named by its primary, or by its middle as in 42 for 36 to 48.
     """
+    if (band, width_mhz) == (GHZ_6, 320) and number in _OFFSET_MIDDLES:
+        return Channel(number - 2, width_mhz, narrow_mhz(band, number))
     for primary in (number, number - 2):
         parts = bonded(band, primary, width_mhz)
         if parts and (primary == number or sum(parts) == number * len(parts)):
@@ -161,10 +164,12 @@ def among(band: RadioBand, spans: Sequence[range]) -> tuple[int, ...]:
 def choices(band: RadioBand, numbers: Sequence[int], width_mhz: float) -> list[Channel]:
     """Return the different channels of one width that are made of the listed ones.
 
-    If there is none, the list is taken to name their primaries.
+    If there is none, and no two of the listed ones are in the same, the list is taken to name their primaries.
     """
     possible = [number for number in numbers if bonded(band, number, width_mhz)]
     whole = [number for number in possible if set(bonded(band, number, width_mhz)) <= set(numbers)]
+    if not whole and len({tuple(bonded(band, number, width_mhz)) for number in possible}) < len(possible):
+        return []
     by_middle = {
         (one := channel_of(band, number, width_mhz)).frequency_mhz: one for number in (whole or possible)[::-1]
     }

@@ -40,7 +40,7 @@ class MaterialLoss:
             raise WallcastError(f"{name} is {value!r}. Give a loss for each band in MHz: {{ 900 = 4, 2400 = 7 }}")
         points = sorted(
             (
-                checked_number(f"A band of {name}", mhz, LOWEST_MHZ, HIGHEST_MHZ),
+                checked_number(f"{name} has a key in MHz that", mhz, LOWEST_MHZ, HIGHEST_MHZ),
                 checked_number(name, db, 0, MOST_LOSS_DB),
             )
             for mhz, db in bands.items()

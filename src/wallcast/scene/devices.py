@@ -94,8 +94,9 @@ class Transmitter:
             stated_mhz = None if _is_default(self.frequency_mhz) else self.frequency_mhz
             band, number, mhz = tuning(self.band, self.channel, self.width_mhz, stated_mhz)
             # A frequency that follows from the channel is not stated, so that a copy can have another channel.
+            follows = not stated_mhz and mhz == tuning(band.name, number, self.width_mhz, None)[2]
             vars(self).update(
-                band=self.band and band.name, channel=number, frequency_mhz=stated_mhz or _DefaultFloat(mhz)
+                band=self.band and band.name, channel=number, frequency_mhz=_DefaultFloat(mhz) if follows else mhz
             )
 
     def tuned_to(self, frequency_mhz: float) -> "Transmitter":

@@ -7,7 +7,6 @@ from typing import Any
 
 from wallcast.errors import WallcastError, checked_number
 from wallcast.radio import channels
-from wallcast.radio.bands import mhz_named
 from wallcast.radio.link import Link
 from wallcast.radio.presets import preset_named
 from wallcast.radio.repeater import RepeaterLimits
@@ -24,7 +23,7 @@ from wallcast.sitefile.names import with_names
 from wallcast.sitefile.network import components_of
 from wallcast.sitefile.physics import physics_of
 from wallcast.sitefile.positions import in_place
-from wallcast.sitefile.radios import planned_mhz, radio_warnings, tuning_of
+from wallcast.sitefile.radios import check_band_names, check_tuning, planned_mhz, radio_warnings, tuning_of
 from wallcast.sitefile.rsrp import in_channel_power, rsrp_warnings
 from wallcast.sitefile.schema import DonorEntry, RepeaterEntry, SiteFile, TransmitterEntry
 from wallcast.sitefile.zones import zone_areas_of
@@ -41,8 +40,8 @@ def check(site_file: SiteFile, mention: bool = False) -> None:
         for section in (site_file.section_of(setting), *(() if setting.own_key else site_file.entries_with(setting))):
             if (value := getattr(section, setting.site_key)) is not None:
                 setting.checked(value, f"`{setting.name}`" if mention else setting.site_key)
+    check_band_names(site_file)
     for name, band in site_file.per_band.items():
-        mhz_named(name)
         for key, value in band.given().items():
             SETTINGS["bandwidth_mhz" if key == "width_mhz" else key].checked(value, f'The {key} of the band "{name}"')
     for listed in (site_file, *site_file.per_band.values()):
@@ -98,6 +97,7 @@ def transmitter_of(site_file: SiteFile, entry: TransmitterEntry | None = None, l
     values = with_antenna(usual, entry.given())
     values["power_dbm"] += checked_number("offset_db", values.pop("offset_db", 0), -100, 100)
     try:
+        check_tuning(site_file, entry)
         return Transmitter(**values)
     except WallcastError as error:
         raise WallcastError(f"{entry.name}: {error}" if entry.name else str(error)) from None

@@ -2,8 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
+from wallcast.errors import WallcastError
 from wallcast.radio import channels
 from wallcast.radio.bands import (
     GHZ_2,
@@ -42,6 +44,30 @@ def named_bands_mhz(names: Any) -> list[float]:
     return [mhz_named(name) for name in names or ()]
 
 
+def check_band_names(site_file: SiteFile) -> None:
+    """Refuse two names that stand for one band, since only one's targets would be judged."""
+    for named_mhz in (set(named_bands_mhz(site_file.wanted_bands)), [*map(mhz_named, site_file.per_band)]):
+        for low_mhz, high_mhz in pairwise(sorted(named_mhz)):
+            if low_mhz == high_mhz:
+                raise WallcastError(f"`per_band` names the band {bands_of([low_mhz])[0].name} twice. Join the two.")
+            if in_one_band(low_mhz, high_mhz):
+                raise WallcastError(
+                    f"{low_mhz:g} and {high_mhz:g} MHz are so near that they are taken as one band. Plan them one at "
+                    "a time, or only the higher, which carries less far."
+                )
+
+
+def check_tuning(site_file: SiteFile, entry: TransmitterEntry) -> None:
+    """Refuse a channel that may be another system's, and a width that a Wi-Fi band lacks."""
+    is_cellular = site_file.preset and not (is_wifi(site_file) or wifi_band_at(planned_mhz(site_file)))
+    if entry.channel is not None and is_cellular and entry.band is None and entry.frequency_mhz is None:
+        raise WallcastError("A channel is a number of Wi-Fi's. Give a frequency_mhz or, for Wi-Fi, its band too.")
+    band = wifi_band_named(entry.band)
+    if band and entry.channel is None and entry.width_mhz not in (None, *channels.WIDTHS_MHZ[band]):
+        widths = ", ".join(map(str, channels.WIDTHS_MHZ[band]))
+        raise WallcastError(f"There is no channel of {entry.width_mhz:g} MHz at {band.name}. Choose from {widths}.")
+
+
 def unit_bands_mhz(site_file: SiteFile) -> list[float]:
     """Return a frequency for each radio of a unit that names no band."""
     of_preset = None if site_file.frequency_mhz else preset_named(site_file.preset).get("unit_bands")
@@ -71,7 +97,7 @@ def usual_width_mhz(site_file: SiteFile, frequency_mhz: float, has_channels: boo
     usual_mhz = channels.NARROW_MHZ if has_channels else link.get("bandwidth_mhz", default_of("bandwidth_mhz"))
     width_mhz = site_file.link.bandwidth_mhz or usual_mhz
     # A width for the whole site is not meant for 2.4 GHz, which has room for one wide channel, unless that is all.
-    is_alone = width_mhz in channels.WIDTHS_MHZ[GHZ_2] and all(map(GHZ_2.holds, unit_bands_mhz(site_file)))
+    is_alone = width_mhz <= max(channels.WIDTHS_MHZ[GHZ_2]) and all(map(GHZ_2.holds, unit_bands_mhz(site_file)))
     return min(width_mhz, usual_mhz) if has_channels and GHZ_2.holds(frequency_mhz) and not is_alone else width_mhz
 
 
@@ -116,7 +142,10 @@ def with_radios(site_file: SiteFile) -> SiteFile:
     of_every_band = set(map(id, _of_every_band(site_file)))
     for entry in site_file.transmitters:
         if id(entry) in of_every_band:
-            entries += [entry.model_copy(update=band_keys(mhz)) for mhz in usual_mhz]
+            narrow = {"width_mhz": None}  # one width for all of a unit's radios is not meant for 2.4 GHz
+            entries += [
+                entry.model_copy(update=band_keys(mhz) | (narrow if GHZ_2.holds(mhz) else {})) for mhz in usual_mhz
+            ]
         else:
             entries.append(entry)
     by_unit = defaultdict(list)
@@ -166,6 +195,10 @@ def radio_warnings(site_file: SiteFile) -> list[str]:
     if _of_every_band(site_file):
         names = " and ".join(band.name for band in bands_of(unit_bands_mhz(site_file)))
         warnings.append(f"A transmitter with no band, channel or frequency is taken to have radios at {names}.")
+    present = bands_of(band_mhz(site_file, one) for one in site_file.transmitters)
+    is_settled = warnings or site_file.wanted_bands or site_file.per_band
+    if len(present) == 1 < len(unit_bands_mhz(site_file)) and not is_settled:
+        warnings.append(f"All radios are at {present[0].name}, so no other band is judged. See `wanted_bands`.")
     for entry in site_file.transmitters:
         if entry.channel is not None and entry.band is None and entry.frequency_mhz is None:
             possible = [band for band in channels.bands_with(entry.channel, entry.width_mhz) if band in bands]

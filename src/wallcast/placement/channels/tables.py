@@ -33,7 +33,7 @@ def choices_in(scene: Scene, width_mhz: float) -> list[Channel]:
     if not (found := channels.choices(band, numbers or usual, width_mhz)):
         raise WallcastError(
             f"No channel of {width_mhz:g} MHz can be made of those allowed at {band.name}. Choose another "
-            f"`bandwidth_mhz` from {', '.join(map(str, channels.WIDTHS_MHZ[band]))}, or other `channels`."
+            f"width from {', '.join(map(str, channels.WIDTHS_MHZ[band]))} (`bandwidth_mhz`), or list more (`channels`)."
         )
     return found
 

@@ -111,9 +111,7 @@ class Installation:
     def in_reach(self, places: Candidates) -> Candidates:
         """Return the candidates that a cable can get to."""
         kept = np.flatnonzero(self._depths_m(self.routes, places.spots) < np.inf)
-        return Candidates(
-            [places.spots[i] for i in kept], places.grid, None if places.cells is None else places.cells[kept]
-        )
+        return places.only(kept)
 
     def rerouted(self, spots: list[Spot], laid_share: float) -> RouteTree:
         """Return routes that share more cable between antennas at these spots, the more the less ``laid_share`` is."""
