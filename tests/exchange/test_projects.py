@@ -253,6 +253,16 @@ def test_openintent_walls_in_another_unit_are_noticed(tmp_path, unit, unit_m):
     assert site.building.area_m2() == pytest.approx(26 * 16) and warned(site, f"only in {unit}")
 
 
+def test_the_walls_of_a_project_keep_their_losses_and_areas_as_geojson(run, tmp_path):
+    project = Ekahau().floor()
+    project.lists["wallTypes"][1]["lowerEdge"] = 2
+    project.area("attenuationAreas", SHELVES, attenuationAreaTypeId="shelf")
+    run("walls", project.save(tmp_path / "a.esx"))
+    site = wallcast.load_site("out/walls.geojson")
+    path = wallcast.trace_path(site, wallcast.Transmitter(*units(1, 10), 2437, height_m=1.5), units(18, 10))
+    assert path.loss_db == pytest.approx(free_space_db(17, 2437) + 6 + 4 * 1, abs=0.02)  # under the partition
+
+
 def test_a_floor_with_no_scale_needs_one(tmp_path):
     project = Ekahau().floor()
     del project.lists["floorPlans"][0]["metersPerUnit"]

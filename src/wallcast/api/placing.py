@@ -12,7 +12,7 @@ from wallcast.api.records import Record, plain
 from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.coverage.assessment import added_m2, assess
-from wallcast.coverage.kinds import POWER, SINR, targeted_kinds
+from wallcast.coverage.kinds import POWER, targeted_kinds
 from wallcast.coverage.verdict import sinr_sentence
 from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats, files_in
@@ -61,8 +61,7 @@ def place(
         channels_only: Add nothing, and only plan the channels of the site's Wi-Fi radios.
         replan: Plan also the channels that radios have already, but for those that are ``locked``.
         time_limit_s: Stop the search then, with the best design so far.
-        kinds: The kinds of map for the result, as :func:`wallcast.map_coverage` takes them. A plan of channels
-            has that of the SINR by default.
+        kinds: The kinds of map for the result, as :func:`wallcast.map_coverage` takes them.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the search stops and returns the best design so far.
 
@@ -89,8 +88,6 @@ def place(
         free = edits.free_radios(site.draft.site_file, checked_switch("`replan`", replan))
         units = UnitPlanner(scene, site.usual_transmitter(), free, limit, report)
         addition = units.channels_only() if channels_only else units.place(count)
-    if kinds is None and addition.has_channels:
-        chosen = list(dict.fromkeys([*chosen, SINR]))
     return Design(site, addition, limit.was_reached, chosen, report)
 
 

@@ -73,7 +73,7 @@ def band_warnings(band: BandMaps) -> list[str]:
         warnings.append(
             f"{at} {_sinr_text(band)} while all radios send, and the covered share does not count that. Plan any "
             "channels that are not planned yet (`channels_only` with `replan`), list more (`channels`), or lower the "
-            "power. To judge it, set `sinr_target_db`."
+            "power. To judge it, use `sinr_target_db`."
         )
     if scene.goal.second_target_dbm is not None and (names := _side_by_side(scene)):
         warnings.append(
