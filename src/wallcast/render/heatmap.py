@@ -97,8 +97,11 @@ def target_handles(scene: Scene, kind: str) -> list[Any]:
     """Return the legend's entries for the target's contour and the hatched area, if this kind of map has a target."""
     if (least := MAP_KINDS[kind].threshold(scene)) is None:
         return []
+    link, label = scene.link, f"Target, {least:.4g} {MAP_KINDS[kind].unit}"
+    if kind == POWER and link.stated and link.mobile_noise_dbm + link.downlink_snr_db > scene.goal.target_dbm:
+        label = "Least level for the SNR"
     return [
-        Line2D([], [], color=TARGET, linewidth=1.3, label=f"Target, {least:.4g} {MAP_KINDS[kind].unit}"),
+        Line2D([], [], color=TARGET, linewidth=1.3, label=label),
         Patch(
             facecolor="#7f7faf",
             edgecolor="white",
