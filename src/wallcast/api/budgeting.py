@@ -40,7 +40,7 @@ def link_budget(
 
     Args:
         site: A Site or a site file, for its settings and its first transmitter in a band that is asked for. No
-            drawing is read.
+            drawing is read, but a project is, for its radios.
         light_walls, regular_walls, floors: What a typical path crosses, for the models that count them.
         area_reliability_percent: Keep the fade margin that covers this share of a round cell.
         **settings: As :meth:`Site.with_settings` takes them. Without ``model``, an ``exponent`` serves only the area

@@ -134,21 +134,20 @@ def with_channels(site_file: SiteFile, channels: Mapping[str, Channel]) -> SiteF
     site_file = with_names(site_file)
     for entry in site_file.transmitters:
         if channel := channels.get(str(entry.name)):
-            entry.band, entry.channel, entry.frequency_mhz = (
-                band_keys(channel.frequency_mhz)["band"],
-                channel.number,
-                None,
-            )
+            entry.band = band_keys(channel.frequency_mhz)["band"]
+            entry.channel, entry.frequency_mhz = channel.number, None
     return site_file
 
 
 def free_radios(site_file: SiteFile, replan: bool) -> set[str]:
     """Return the names of the transmitters that may be given another channel."""
-    return {
-        str(entry.name)
-        for entry in with_names(site_file).transmitters
-        if not (is_tuned(entry) and not replan if entry.locked is None else entry.locked)
-    }
+
+    def is_free(entry: TransmitterEntry) -> bool:
+        if entry.locked is not None:
+            return not entry.locked
+        return replan or not is_tuned(entry)
+
+    return {str(entry.name) for entry in with_names(site_file).transmitters if is_free(entry)}
 
 
 def tables_among(transmitters: Any) -> list[Path]:

@@ -14,13 +14,14 @@ from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.coverage.assessment import assess
 from wallcast.coverage.band_maps import BandMaps
+from wallcast.coverage.band_warnings import band_warnings
 from wallcast.coverage.fire_sheet import tested_points
 from wallcast.coverage.kinds import MAP_KINDS, POWER, RSRP, targeted_kinds
 from wallcast.coverage.network import Network
 from wallcast.coverage.parts_list import parts_of
 from wallcast.coverage.prediction import FloorCoverage
 from wallcast.coverage.rooms import room_coverage
-from wallcast.coverage.verdict import band_warnings, verdict
+from wallcast.coverage.verdict import verdict
 from wallcast.errors import WallcastError, checked_choice
 from wallcast.export.formats import chosen_formats, files_in
 from wallcast.export.map_set import MapSet

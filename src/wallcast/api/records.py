@@ -74,10 +74,7 @@ def device_records(network: Network) -> list[Record]:
 
 def _tuning(scene: Scene, root: Transmitter | DonorAntenna) -> Record:
     """Return the band of a source, the width of its channel, and that channel's number if it is Wi-Fi's."""
-    plan, width_mhz = (
-        next((one for one in scene.bands if one.band.holds(root.frequency_mhz)), None),
-        scene.width_mhz(root),
-    )
+    plan, width_mhz = scene.plan_at(root.frequency_mhz), scene.width_mhz(root)
     own = root.channel if isinstance(root, Transmitter) else None
     number = own or number_at(root.frequency_mhz, width_mhz) if plan and plan.has_channels else None
     return {"band": plan and plan.band.name, "channel": number, "width_mhz": width_mhz}

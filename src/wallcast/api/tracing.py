@@ -88,10 +88,8 @@ class PathLoss(Result):
 
     def __init__(self, site: Site, transmitter: Transmitter, end: Spot, traced: Trace) -> None:
         self.transmitter, self.end, self.traced = transmitter, end, traced
-        bands = [site.scene.in_band(one) for one in site.scene.bands if one.band.holds(transmitter.frequency_mhz)]
-        self.scene = replace(
-            next(iter(bands), site.scene), transmitters=(transmitter,), repeaters=(), donors=(), components=()
-        )
+        scene = site.scene.in_band(plan) if (plan := site.scene.plan_at(transmitter.frequency_mhz)) else site.scene
+        self.scene = replace(scene, transmitters=(transmitter,), repeaters=(), donors=(), components=())
         self.distance_m, self.loss_db, self.received_dbm = traced.distance_m, traced.loss_db, traced.received_dbm
         self.walls = tuple(traced.walls)
         materials = [wall.material for wall in self.walls]

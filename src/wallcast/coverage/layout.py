@@ -94,11 +94,8 @@ class Layout:
         plain.zones = {
             level: np.where(self.counted(level), np.int16(NO_ZONE), np.int16(NOT_JUDGED)) for level in self.zones
         }
-        plain.targets, plain.cells, plain.may_miss = (
-            [self.targets[i] for i in kept],
-            self.cells[kept],
-            self.may_miss[kept],
-        )
+        plain.targets = [self.targets[i] for i in kept]
+        plain.cells, plain.may_miss = self.cells[kept], self.may_miss[kept]
         plain.needed_dbm, plain.tested = np.array([needed], np.float32), {}
         return plain
 

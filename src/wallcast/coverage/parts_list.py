@@ -1,19 +1,14 @@
 """What must be bought to build a design."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from typing import TypeVar
+from collections import Counter
 
 from wallcast.coverage.forest import cable_run_m
 from wallcast.radio.bands import bands_of
 from wallcast.scene import catalogue
 from wallcast.scene.antenna import Antenna
-from wallcast.scene.bands import spot_of
+from wallcast.scene.bands import radios_by_unit
 from wallcast.scene.catalogue import Coupler, Splitter
-from wallcast.scene.devices import Repeater, Transmitter
 from wallcast.scene.scene import Scene
-
-Radio = TypeVar("Radio", Transmitter, Repeater)
 
 
 def parts_of(scene: Scene) -> list[dict[str, object]]:
@@ -26,7 +21,7 @@ def parts_of(scene: Scene) -> list[dict[str, object]]:
     amplifier = f"{limits.max_gain_db:g} dB, {limits.max_power_dbm:g} dBm"
     counts = Counter[tuple[str, str]]()
     foreign = {*(one.name for one in scene.outside_stations), *(donor.station for donor in scene.donors)}
-    for radios in _units(one for one in scene.transmitters if one.name not in foreign):
+    for radios in radios_by_unit(one for one in scene.transmitters if one.name not in foreign).values():
         bands = " and ".join(band.name for band in bands_of(radio.frequency_mhz for radio in radios))
         antennas = " and ".join(dict.fromkeys(_named(radio.antenna) for radio in radios))
         counts[catalogue.TRANSMITTER, f"{bands}, {antennas}"] += 1
@@ -39,7 +34,7 @@ def parts_of(scene: Scene) -> list[dict[str, object]]:
         ]
         if len(fed) > 1:
             counts["splitter", f"{len(fed)} ways, taken to have no loss of its own"] += 1
-    for repeater, *other_bands in _units(scene.repeaters):
+    for repeater, *other_bands in radios_by_unit(scene.repeaters).values():
         is_cabled = any(repeater.donor == donor.name for donor in scene.donors)
         pickup = "" if is_cabled else f", pick-up of {repeater.pickup_gain_dbi:g} dBi"
         bands = f"{1 + len(other_bands)} bands of " * bool(other_bands)
@@ -63,14 +58,6 @@ def parts_of(scene: Scene) -> list[dict[str, object]]:
             _line(stock.cable.name, stock.cable.description, len(runs_m), round(sum(runs_m), 2), stock.cable.price)
         )
     return lines
-
-
-def _units(radios: Iterable[Radio]) -> list[list[Radio]]:
-    """Return the radios of each unit."""
-    by_spot = defaultdict(list)
-    for radio in radios:
-        by_spot[spot_of(radio)].append(radio)
-    return list(by_spot.values())
 
 
 def _line(part: str, text: str, count: int, length_m: float | None, unit_price: float | None) -> dict[str, object]:

@@ -13,7 +13,7 @@ from wallcast.scene.antenna import built_in_name
 from wallcast.settings.site import SETTINGS
 from wallcast.settings.typed import NO, YES
 from wallcast.sitefile.assembly import transmitter_of
-from wallcast.sitefile.radios import is_wifi, planned_mhz
+from wallcast.sitefile.radios import plans_wifi
 from wallcast.sitefile.schema import SiteFile, TransmitterEntry
 
 _NAME = Column("name transmitter txname apname tx ap accesspoint label id nom nombre")
@@ -65,7 +65,7 @@ def _is_of_wifi(site_file: SiteFile, values: dict[str, Any], cells: dict[str, st
     if "frequency_mhz" in values:
         return bool(wifi_band_at(values["frequency_mhz"]))
     if site_file.preset or site_file.frequency_mhz:
-        return is_wifi(site_file) or bool(wifi_band_at(planned_mhz(site_file)))
+        return plans_wifi(site_file)
     return bool(wifi_band_named(cells["band"]) if "band" in cells else "channel" in cells)
 
 

@@ -13,7 +13,8 @@ from wallcast.building.reading import Reading
 from wallcast.export.project import colour_of, is_png, left_out, project_of, zipped
 from wallcast.radio.bands import GHZ_2, RadioBand
 from wallcast.radio.channels import NARROW_MHZ, narrow_mhz
-from wallcast.readers.project.ekahau_radios import BAND_NAMES, MOUNTINGS, Record
+from wallcast.readers.project.ekahau_radios import BAND_NAMES, MOUNTINGS
+from wallcast.readers.project.values import Record
 from wallcast.scene.antenna import Antenna, built_in_name
 from wallcast.scene.project import (
     OUR_NAME,
@@ -71,13 +72,10 @@ class _Writer:
     """Gathers the records of a project. An id follows from the content, so that equal records are written once."""
 
     def __init__(self, project: Project) -> None:
-        self._project, self._lists, self._pictures = (
-            project,
-            defaultdict[str, dict[str, Record]](dict),
-            dict[str, bytes](),
-        )
+        self._project, self._pictures = project, dict[str, bytes]()
+        self._lists = defaultdict[str, dict[str, Record]](dict)
         self._building = self._add("buildings", name=project.name, tags=[])
-        self._usual = self._requirement(project.requirement)
+        self._requirement(project.requirement)  # the default one, also if no area uses it
         shown = defaultdict(list)
         for floor in project.floors:
             floor_id = self._add_floor(floor)
@@ -203,10 +201,8 @@ class _Writer:
             )
 
     def _antenna_type(self, antenna: Antenna, band: RadioBand) -> str:
-        upright, turns = (
-            Antenna(antenna.pattern, gain_dbi=antenna.gain_dbi, mirrored=antenna.mirrored),
-            np.radians(ANGLES_DEG),
-        )
+        upright = Antenna(antenna.pattern, gain_dbi=antenna.gain_dbi, mirrored=antenna.mirrored)
+        turns = np.radians(ANGLES_DEG)
         across, along = np.sin(turns), np.cos(turns)
         cuts_dbi = {
             "hplane": upright.gain_towards_db(across, along, 0),
@@ -222,7 +218,7 @@ class _Writer:
             }
             for name, gains in cuts_dbi.items()
         }
-        pattern, is_directional = str(antenna.pattern), bool(antenna.shape and antenna.shape.directional)
+        pattern, is_directional = str(antenna.pattern), antenna.is_directional
         return self._add(
             "antennaTypes",
             name=f"{OUR_NAME} {pattern}" if built_in_name(pattern) else PurePath(pattern).stem,
@@ -275,5 +271,5 @@ def _parts_mhz(radio: ProjectRadio) -> list[int]:
 
 def _mounting(antenna: Antenna) -> str:
     """Return Ekahau's word for a mounting. Upright is as on a wall for a beam, and else as on a ceiling."""
-    upright = "WALL" if antenna.shape and antenna.shape.directional else "CEILING"
+    upright = "WALL" if antenna.is_directional else "CEILING"
     return next((label for label, mounting in MOUNTINGS.items() if mounting == antenna.mounting), upright)

@@ -24,7 +24,8 @@ class OutputFormat(NamedTuple):
     aliases: tuple[str, ...] = ()
     library: str = ""  # that it needs, and that the extra of the format's name installs
     is_by_band: bool = True  # each of several bands gets files of its own
-    # Only of a project, whose writer takes a Scene, its Reading and the file's stem. It warns of the first two.
+    # Only a project has this: the "module:function" that warns of what it cannot hold, given a Scene and its Reading.
+    # A project's writer takes those two and the file's stem, in place of a MapSet.
     left_out: str = ""
 
 

@@ -8,7 +8,8 @@ from wallcast.building.reading import Reading
 from wallcast.export.project import colour_of, is_png, left_out, project_of, zipped
 from wallcast.radio.bands import GHZ_5, WIFI_BANDS
 from wallcast.readers.project.openintent import METRES_IN
-from wallcast.readers.project.openintent_radios import BAND_NAMES, LOCKED, Record
+from wallcast.readers.project.openintent_radios import BAND_NAMES, LOCKED
+from wallcast.readers.project.values import Record
 from wallcast.scene.antenna import Antenna, built_in_name
 from wallcast.scene.project import OUR_NAME, AccessPoint, Barrier, Point, ProjectFloor, ProjectRadio
 from wallcast.scene.scene import Scene
@@ -156,7 +157,7 @@ def _radio(index: int, radio: ProjectRadio) -> Record:
 
 def _antenna(radio: ProjectRadio) -> Record:
     antenna: Antenna = radio.antenna
-    pattern, is_directional = str(antenna.pattern), bool(antenna.shape and antenna.shape.directional)
+    pattern, is_directional = str(antenna.pattern), antenna.is_directional
     # The format has no mounting. A beam's shows in its tilt, and any other's goes with the antenna's name.
     up_deg = math.degrees(math.asin(max(-1, min(1, antenna.axes[0, 2])))) if is_directional else -antenna.tilt_deg
     mounting = f", {antenna.mounting}" * (not is_directional and antenna.mounting in ("wall", "inverted"))

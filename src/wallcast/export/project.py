@@ -19,7 +19,7 @@ from wallcast.radio import channels
 from wallcast.radio.bands import WIFI_BANDS, wifi_band_at
 from wallcast.radio.materials import FLOOR
 from wallcast.render.bare_plan import BarePlan, drawn_plan, pictured_plan
-from wallcast.scene.bands import spot_of, unit_names
+from wallcast.scene.bands import radios_by_unit, unit_names
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.floor import Floor
 from wallcast.scene.goal import Zone, ZoneArea
@@ -39,7 +39,8 @@ from wallcast.scene.scene import Scene
 from wallcast.scene.shapes import polygons_in, union
 from wallcast.scene.walls import KINDS, WALL
 
-Regions = list[tuple[Zone | None, shapely.Geometry]]
+ToCover = list[tuple[Zone | None, shapely.Geometry]]  # with None for all of the floor
+ToLeaveOut = list[tuple[Zone, shapely.Geometry]]
 
 MARGIN_M = 2.0  # round a plan that is drawn
 NEAR_M = 50.0  # a transmitter further than this from the building is left out
@@ -102,10 +103,8 @@ def _pixels(plan: BarePlan, points_m: ArrayLike) -> list[Point]:
 def _floor(scene: Scene, level: int, plan: BarePlan, units: list[Transmitter]) -> ProjectFloor:
     building, own = scene.building, scene.building.floor(level)
     floor = ProjectFloor(f"Level {level}", plan.size_px, plan.pixel_m, plan.image, number=level, slab_m=ASSUMED_SLAB_M)
-    floor.height_m, floor.slab_db = (
-        round((own.height_m or building.storey_m) - ASSUMED_SLAB_M, 3),
-        _losses_db(scene, FLOOR),
-    )
+    floor.height_m = round((own.height_m or building.storey_m) - ASSUMED_SLAB_M, 3)
+    floor.slab_db = _losses_db(scene, FLOOR)
 
     def outlines(area: shapely.Geometry) -> list[list[Point]]:
         return [_pixels(plan, piece.exterior.coords[:-1]) for piece in _without_holes(area)]
@@ -125,25 +124,22 @@ def _floor(scene: Scene, level: int, plan: BarePlan, units: list[Transmitter]) -
     for zone, area in covered:
         requirement = _requirement(scene, zone.target_dbm if zone else None)
         floor.covered += [Region(zone.name if zone else "Floor", corners, requirement) for corners in outlines(area)]
-    floor.excluded = [
-        Region(zone.name if zone else "No floor", corners) for zone, area in excluded for corners in outlines(area)
-    ]
+    floor.excluded = [Region(zone.name, corners) for zone, area in excluded for corners in outlines(area)]
     floor.holes = outlines(own.openings)
-    for spot, name in unit_names(one for one in units if one.level == level).items():
-        radios = [radio for one in units if spot_of(one) == spot and (radio := _radio(scene, one))]
-        floor.access_points.append(AccessPoint(name, _pixels(plan, building.to_metres(spot[:2]))[0], radios))
+    here = [one for one in units if one.level == level]
+    names = unit_names(here)
+    for spot, transmitters in radios_by_unit(here).items():
+        radios = [radio for one in transmitters if (radio := _radio(scene, one))]
+        floor.access_points.append(AccessPoint(names[spot], _pixels(plan, building.to_metres(spot[:2]))[0], radios))
     return floor
 
 
-def _regions(floor: Floor, zones: Sequence[ZoneArea], level: int) -> tuple[Regions, Regions]:
-    """Return a floor's areas to cover and those to leave out, for a format in which the second always win.
-
-    Each comes with its zone, or with None if it is all of the floor.
-    """
+def _regions(floor: Floor, zones: Sequence[ZoneArea], level: int) -> tuple[ToCover, ToLeaveOut]:
+    """Return a floor's areas to cover and those to leave out, for a format in which the second always win."""
     here = [(zone, areas[level]) for zone, areas, _ in zones if level in areas]
-    covered: Regions = [] if any(zone.cover for zone, _ in here) else [(None, floor.area)]
+    covered: ToCover = [] if any(zone.cover for zone, _ in here) else [(None, floor.area)]
     covered += [(zone, area) for zone, area in here if zone.cover or zone.has_target]
-    excluded: Regions = [
+    excluded = [
         (zone, area.difference(union([later for one, later in here[number:] if one.cover or one.has_target])))
         for number, (zone, area) in enumerate(here, 1)
         if zone.ignore
@@ -152,7 +148,7 @@ def _regions(floor: Floor, zones: Sequence[ZoneArea], level: int) -> tuple[Regio
 
 
 def _without_holes(area: shapely.Geometry) -> list[shapely.Polygon]:
-    """Return an area as polygons that have no holes, since neither format has any. Each is cut through its first."""
+    """Return an area as polygons that have no holes, since neither format has any, by cutting through each hole."""
     pieces = []
     for polygon in polygons_in(area):
         if not polygon.interiors:

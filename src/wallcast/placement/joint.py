@@ -185,7 +185,7 @@ def _stand_in_losses(request: PlacementRequest, part: Problem, needs_dbm: Floats
     There is a row for each tile and, if the request is for a second unit, another for each after those.
     """
     assessments, samples, rows = [assess(request.scene, layout=request.layout)], part.samples, []
-    assessments += [request.assessed(request.scene)] if request.servers > 1 else []
+    assessments += [request.judged(assessments[0])] if request.servers > 1 else []
     for one in assessments:
         spare_db = np.array(
             [one.spare_db[level].ravel()[cells] for level, cells in zip(samples.levels, samples.cells, strict=True)]

@@ -63,11 +63,9 @@ class Problem:
         return [self.spots[node - self.tables.fixed] for node in arrangement.nodes[self.tables.fixed :]]
 
     def scene_of(self, arrangement: Arrangement) -> Scene:
-        """Return the scene with the arrangement's new devices, named from the source outwards and floor by floor."""
+        """Return the scene with the arrangement's new repeaters, named from the source outwards and floor by floor."""
         scene, service, fixed = self.request.scene, self.request.default_transmitter, self.tables.fixed
         spots, names = self.spots_of(arrangement), dict(enumerate(device.name for device in scene.devices))
-        if not self.request.repeaters:
-            return self.request.with_stations(spots)
         order = sorted(
             range(fixed, len(arrangement.nodes)),
             key=lambda i: (arrangement.depth(i), spots[i - fixed].level, spots[i - fixed]),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wallcast.coverage.assessment import Assessment, assess
 from wallcast.coverage.floor_maps import FloorMaps
-from wallcast.coverage.kinds import POWER
+from wallcast.coverage.kinds import POWER, SECOND
 from wallcast.coverage.layout import Layout
 from wallcast.scene.devices import Transmitter
 from wallcast.scene.goal import Spot
@@ -21,17 +21,24 @@ class PlacementRequest(NamedTuple):
     default_transmitter: Transmitter  # a new device's frequency, height and antenna; a base station's power too
     repeaters: bool  # or else base stations
     layout: Layout
-    servers: int = 1  # how many units must give a cell its level
     kind: str = POWER  # of the map whose target it stands for
     apart_m: float = 0.0  # the least distance from a new base station to any other
 
+    @property
+    def servers(self) -> int:
+        """How many units must give a cell its level."""
+        return 2 if self.kind == SECOND else 1
+
     def assessed(self, scene: Scene) -> Assessment:
-        """Return how a version of its scene stands against it."""
-        assessment = assess(scene, layout=self.layout)
-        if self.servers == 1 or not assessment.network.signals:
-            return assessment
-        seconds_dbm = {level: FloorMaps(assessment, level).second_dbm for level in assessment.floors}
-        return assessment.of_maps(seconds_dbm, self.layout)
+        """Return how a version of its scene stands against this request."""
+        return self.judged(assess(scene, layout=self.layout))
+
+    def judged(self, strongest: Assessment) -> Assessment:
+        """Return the assessment of the strongest levels or, if two units are needed, that of the second strongest."""
+        if self.servers == 1 or not strongest.network.signals:
+            return strongest
+        seconds_dbm = {level: FloorMaps(strongest, level).second_dbm for level in strongest.floors}
+        return strongest.of_maps(seconds_dbm, self.layout)
 
     def with_stations(self, spots: Sequence[Spot]) -> Scene:
         """Return its scene with a new base station at each spot."""

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from wallcast.coverage.assessment import assess
 from wallcast.coverage.band_maps import BandMaps
@@ -34,13 +34,21 @@ MOST_TRIED_WITHOUT = 8  # of the added units, the last are each tried without on
 NEAR_HOLE_M, PLACES_NEAR_HOLE = 2.0, 16
 
 
-class _Design(NamedTuple):
+@dataclass(frozen=True)
+class _Design:
     """New units at some spots, with the channels that were planned for them."""
 
     spots: list[Spot]
     radios: list[Transmitter]  # the new ones
     channels: dict[str, Channel]  # of the site's own radios
     bands: list[Scene]  # with all of those
+    layouts: list[Layout]  # of each band
+
+    @cached_property
+    def sinr_maps(self) -> list[BandMaps]:
+        """The maps of the bands that have an SINR target."""
+        pairs = zip(self.bands, self.layouts, strict=True)
+        return [BandMaps(assess(band, layout=layout)) for band, layout in pairs if band.goal.sinr_target_db is not None]
 
 
 class UnitPlanner:
@@ -104,7 +112,7 @@ class UnitPlanner:
         requests = [PlacementRequest(band, self._radio(band), False, layout)]
         further = requests[0]._replace(scene=replace(band, link=replace(band.link, stated=False)))
         if band.goal.second_target_dbm is not None:
-            requests.append(further._replace(layout=layout.for_floors(needed_second_dbm(band)), servers=2, kind=SECOND))
+            requests.append(further._replace(layout=layout.for_floors(needed_second_dbm(band)), kind=SECOND))
         over_noise_dbm = band.link.mobile_noise_dbm + needed_sinr_db(band)  # which no channel plan can make up for
         if band.goal.sinr_target_db is not None and over_noise_dbm > layout.needed_dbm.min():
             requests.append(further._replace(layout=layout.for_floors(over_noise_dbm), kind=SINR))
@@ -130,25 +138,20 @@ class UnitPlanner:
             radios += band.transmitters[own:]
             bands.append(band)
         by_unit = sorted(radios, key=lambda one: (one.level, one.x, one.y, one.frequency_mhz))
-        return _Design(list(spots), by_unit, channels, bands)
-
-    def _sinr_maps(self, design: _Design) -> list[BandMaps]:
-        """Return the maps of the bands that have an SINR target."""
-        pairs = zip(design.bands, self._layouts, strict=True)
-        return [BandMaps(assess(band, layout=layout)) for band, layout in pairs if band.goal.sinr_target_db is not None]
+        return _Design(list(spots), by_unit, channels, bands, self._layouts)
 
     def _holes(self, design: _Design) -> tuple[holes.Hole, ...]:
         """Return the largest places where an SINR target is missed."""
         found = [
             holes.listed(band.further[SINR], hole, "interference", SINR)
-            for band in self._sinr_maps(design)
+            for band in design.sinr_maps
             for hole in holes.largest(band.further[SINR], holes.MOST_LISTED)
         ]
         return tuple(sorted(found, key=lambda hole: -hole.area_m2))
 
     def _short_percent(self, design: _Design) -> float:
         """Return by how much of the building the targets are missed, in the bands that have one for the SINR."""
-        standings = [one for band in self._sinr_maps(design) for one in band.standings]
+        standings = [one for band in design.sinr_maps for one in band.standings]
         return sum(one.wanted_percent - one.covered_percent for one in standings if not one.met)
 
     def _with_sinr_met(self, first: _Design) -> _Design:

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from wallcast.errors import WallcastError
@@ -90,6 +90,11 @@ def bands_of(frequencies_mhz: Iterable[float]) -> list[RadioBand]:
 def in_one_band(*frequencies_mhz: float) -> bool:
     """Return whether these frequencies are all in the same band."""
     return len(bands_of(frequencies_mhz)) == 1
+
+
+def shares_a_band(frequency_mhz: float, others_mhz: Sequence[float]) -> bool:
+    """Return whether a frequency falls into one of the bands that some others make."""
+    return len(bands_of([*others_mhz, frequency_mhz])) == len(bands_of(others_mhz))
 
 
 def seem_two_bands(low_mhz: float, high_mhz: float) -> bool:

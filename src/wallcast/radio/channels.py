@@ -164,7 +164,7 @@ def among(band: RadioBand, spans: Sequence[range]) -> tuple[int, ...]:
 def choices(band: RadioBand, numbers: Sequence[int], width_mhz: float) -> list[Channel]:
     """Return the different channels of one width that are made of the listed ones.
 
-    If there is none, and no two of the listed ones are in the same, the list is taken to name their primaries.
+    A list that completes no such channel is taken as their primaries, if each of its numbers is in a different one.
     """
     possible = [number for number in numbers if bonded(band, number, width_mhz)]
     whole = [number for number in possible if set(bonded(band, number, width_mhz)) <= set(numbers)]

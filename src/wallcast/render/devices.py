@@ -16,7 +16,7 @@ from wallcast.plumbing.phrases import first_few
 from wallcast.render.plan import Legend
 from wallcast.render.style import CABLE, INK
 from wallcast.scene.antenna import Antenna
-from wallcast.scene.bands import spot_of, unit_names
+from wallcast.scene.bands import radios_by_unit, unit_names
 from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
@@ -84,7 +84,7 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
             dividers[tuple(at)].append(name)
         elif name:
             names.append((name, at, "bold"))
-        if (antenna := _aimed(device)) and antenna.shape and antenna.shape.directional:
+        if (antenna := _aimed(device)) and antenna.is_directional:
             tip = tuple(ARROW_PT * antenna.axes[0, :2])
             arrow = {"arrowstyle": "<|-", "color": INK, "shrinkA": 0, "shrinkB": 0, "path_effects": _HALO}
             axes.annotate("", tuple(at), tip, textcoords="offset points", arrowprops=arrow, zorder=6)
@@ -99,10 +99,8 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
 
 
 def _unit_labels(radios: Sequence[Transmitter | Repeater]) -> dict[str, str]:
-    """Return by its name what stands beside each radio: its unit's name and channels, or nothing but for the first."""
-    labels, by_spot = dict.fromkeys((radio.name for radio in radios), ""), defaultdict(list)
-    for radio in radios:
-        by_spot[spot_of(radio)].append(radio)
+    """Return each radio's label by its name. A unit's first radio has the unit's name and channels, the others none."""
+    labels, by_spot = dict.fromkeys((radio.name for radio in radios), ""), radios_by_unit(radios)
     for spot, unit in _shortened(unit_names(radios)).items():
         numbers = [str(one.channel) for one in by_spot[spot] if isinstance(one, Transmitter) and one.channel]
         labels[by_spot[spot][0].name] = f"{unit} ch {', '.join(numbers)}" if numbers else unit

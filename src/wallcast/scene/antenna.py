@@ -90,6 +90,11 @@ class Antenna:
         )
 
     @property
+    def is_directional(self) -> bool:
+        """Whether its pattern has a main beam, so that its bearing matters."""
+        return bool(self.shape and self.shape.directional)
+
+    @property
     def peak_dbi(self) -> float:
         """Return the gain in the antenna's best direction."""
         if self.gain_dbi is not None:
@@ -104,7 +109,7 @@ class Antenna:
         ahead = math.cos(tilt) * level + math.sin(tilt) * floorward
         down = math.cos(tilt) * floorward - math.sin(tilt) * level
         right = np.array([level[1], -level[0], 0])
-        directional = bool(self.shape and self.shape.directional)
+        directional = self.is_directional
         if self.mounting == "ceiling" and directional:
             ahead, down = down, -ahead
         elif self.mounting == "wall" and not directional:

@@ -5,10 +5,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from wallcast.radio.bands import RadioBand
 from wallcast.scene.devices import Device
 from wallcast.scene.goal import Goal, Spot
+
+Radio = TypeVar("Radio", bound=Device)
 
 _BAND_IN_NAME = re.compile(r" [\d.]+ [GM]Hz( \(\d+\))?$")
 
@@ -37,12 +40,18 @@ def radio_name(unit: str, band: RadioBand, number: int = 1) -> str:
     return f"{unit} {band.name}" + f" ({number})" * (number > 1)
 
 
-def unit_names(radios: Iterable[Device]) -> dict[Spot, str]:
-    """Return a name for each unit: what the names of its radios have in common, or else that of the first."""
+def radios_by_unit(radios: Iterable[Radio]) -> dict[Spot, list[Radio]]:
+    """Return the radios of each unit, by the spot where it stands."""
     by_spot = defaultdict(list)
     for radio in radios:
-        by_spot[spot_of(radio)].append(_BAND_IN_NAME.sub("", radio.name))
-    return {spot: _common_words(names) or names[0] for spot, names in by_spot.items()}
+        by_spot[spot_of(radio)].append(radio)
+    return dict(by_spot)
+
+
+def unit_names(radios: Iterable[Device]) -> dict[Spot, str]:
+    """Return a name for each unit: what the names of its radios have in common, or else that of the first."""
+    bare = {spot: [_BAND_IN_NAME.sub("", one.name) for one in own] for spot, own in radios_by_unit(radios).items()}
+    return {spot: _common_words(names) or names[0] for spot, names in bare.items()}
 
 
 def _common_words(names: list[str]) -> str:

@@ -108,7 +108,7 @@ class Building:
 
         Returns:
             A value for each straight piece, with ``geometry`` (a shapely line in the drawing's own coordinates),
-            ``material``, ``kind``, ``thickness_m``, ``height_m`` and ``base_m``.
+            ``material``, ``kind``, ``thickness_m`` and ``height_m``.
 
         Example:
             >>> building = wallcast.load_plan("floorplans/office.dxf")
@@ -117,12 +117,10 @@ class Building:
         """
         walls = self._chosen_floor(level).walls
         lines = shapely.linestrings(self.frame.to_drawing(walls.segments_m).reshape(-1, 2, 2))
-        sizes_m = np.column_stack([walls.thickness_m, walls.height_m]).tolist()
+        labels = walls.material, walls.kind, walls.thickness_m.tolist(), walls.height_m.tolist()
         return [
-            Wall(line, str(material), KINDS[kind], thickness_m or None, top_m if top_m < math.inf else None)
-            for line, material, kind, (thickness_m, top_m) in zip(
-                lines, walls.material, walls.kind, sizes_m, strict=True
-            )
+            Wall(line, str(material), KINDS[kind], thickness_m or None, height_m if height_m < math.inf else None)
+            for line, material, kind, thickness_m, height_m in zip(lines, *labels, strict=True)
         ]
 
     def area_m2(self, level: int | None = None) -> float:
@@ -214,14 +212,16 @@ class Building:
     @cached_property
     def material_names(self) -> list[str]:
         """Return light, regular, and every other material that a wall has."""
-        used = {name for floor in self.floors.values() for name in floor.walls.palette[0]}
-        return [LIGHT, REGULAR, *sorted(used - {LIGHT, REGULAR})]
+        return [LIGHT, REGULAR, *sorted(self._used_materials - {LIGHT, REGULAR})]
 
     @cached_property
     def materials_in_force(self) -> list[str]:
         """Return the material names, without light and regular if no wall is of either, as in a project."""
-        used = {name for floor in self.floors.values() for name in floor.walls.palette[0]}
-        return self.material_names if used & {LIGHT, REGULAR} else sorted(used)
+        return self.material_names if self._used_materials & {LIGHT, REGULAR} else sorted(self._used_materials)
+
+    @cached_property
+    def _used_materials(self) -> set[str]:
+        return {name for floor in self.floors.values() for name in floor.walls.palette[0]}
 
     @cached_property
     def elevations_mm(self) -> dict[int, int]:

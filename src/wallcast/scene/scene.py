@@ -56,6 +56,10 @@ class Scene:
         """Return the name of its band if it is one of several, and else an empty text."""
         return self.bands[0].band.name if self.whole else ""
 
+    def plan_at(self, frequency_mhz: float) -> BandPlan | None:
+        """Return the plan of the band that a frequency is in, if the scene has that band."""
+        return next((plan for plan in self.bands if plan.band.holds(frequency_mhz)), None)
+
     def in_band(self, plan: BandPlan) -> "Scene":
         """Return the scene with only the devices of one of its bands, and with that band's goal and channel width."""
         names = {root.name for root in self.roots if plan.band.holds(root.frequency_mhz)}

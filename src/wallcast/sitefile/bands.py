@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 from wallcast.errors import WallcastError
 from wallcast.radio import channels
-from wallcast.radio.bands import GHZ_6, RadioBand, bands_of, mhz_named
+from wallcast.radio.bands import GHZ_6, RadioBand, bands_of, mhz_named, shares_a_band
 from wallcast.radio.presets import OF_ONE_BAND, preset_key
 from wallcast.scene.bands import BandPlan
 from wallcast.scene.devices import DonorAntenna, Transmitter
@@ -45,7 +45,7 @@ def _wanted_mhz(site_file: SiteFile, present_mhz: list[float]) -> list[float]:
     if named_mhz := radios.named_bands_mhz(site_file.wanted_bands):
         return named_mhz
     planned_mhz, with_tables_mhz = radios.planned_mhz(site_file), [*map(mhz_named, site_file.per_band)]
-    is_there = len(bands_of([*present_mhz, planned_mhz])) == len(bands_of(present_mhz))
+    is_there = shares_a_band(planned_mhz, present_mhz)
     if preset_key(site_file.preset) in OF_ONE_BAND and (is_there or radios.is_wifi(site_file)):
         return [planned_mhz, *with_tables_mhz]
     if site_file.preset is None and with_tables_mhz:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from wallcast.building.floors.order import StoreyClues, levels_of
+from wallcast.building.floors.order import StoreyClues, levels_of, tell_apart
 from wallcast.building.sheet.titles import place_in_name
 from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError
@@ -21,10 +21,10 @@ def site_of_floors(paths: Sequence[Path], sheets: SheetCache) -> tuple[SiteFile,
     if len({path.resolve() for path in paths}) < len(paths):
         raise WallcastError("One plan is given twice. For like storeys, list it as several floors in a site file.")
     places, source = [place_in_name(path.stem) for path in paths], "by their names"
-    if not _tell_apart(places):
+    if not tell_apart(places):
         titles = (storey_on(sheets.drawing(PlanSource(path)).texts) for path in paths)
         places, source = [title[0] if title else None for title in titles], "by their titles"
-    if not _tell_apart(places):
+    if not tell_apart(places):
         places, source = [*map(float, range(len(paths)))], "in the order given, as neither names nor titles give one"
     levels, _ = levels_of([StoreyClues(place) for place in places])
     storeys = sorted(zip(levels, paths, strict=True))
@@ -33,7 +33,3 @@ def site_of_floors(paths: Sequence[Path], sheets: SheetCache) -> tuple[SiteFile,
         f"The plans were stacked {source}: {listed}. Positions are those in the first of these. For another order, "
         "list them as floors in a site file."
     ]
-
-
-def _tell_apart(places: Sequence[float | None]) -> bool:
-    return None not in places and len(set(places)) == len(places)

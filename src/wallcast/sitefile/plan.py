@@ -52,10 +52,8 @@ def read_plan(site_file: SiteFile, sheets: SheetCache, progress: Progress = quie
             raise
         reading = _traced(sheets.drawing(sources[0]), sources[0], site_file, materials)
     else:
-        site_file, materials = (
-            in_place(site_file, reading.sheet, reading.frame),
-            materials_of(site_file, reading.materials),
-        )
+        site_file = in_place(site_file, reading.sheet, reading.frame)
+        materials = materials_of(site_file, reading.materials)
         reading = _with_edits(_with_opening_materials(reading, site_file, materials), site_file, materials)
     reading = _with_voids(reading, site_file)
     floors = {level: floor if floor.rooms else with_rooms(floor) for level, floor in reading.floors.items()}

@@ -14,6 +14,7 @@ from wallcast.radio.bands import (
     bands_of,
     in_one_band,
     mhz_named,
+    shares_a_band,
     wifi_band_at,
     wifi_band_named,
 )
@@ -28,11 +29,16 @@ def is_wifi(site_file: SiteFile) -> bool:
     return bool(preset_named(site_file.preset).get("link", {}).get("wifi"))
 
 
+def plans_wifi(site_file: SiteFile) -> bool:
+    """Return whether the site has a Wi-Fi preset, or else a frequency in one of Wi-Fi's bands."""
+    return is_wifi(site_file) or bool(wifi_band_at(planned_mhz(site_file)))
+
+
 def planned_mhz(site_file: SiteFile) -> float:
     """Return the frequency of a transmitter that has none of its own."""
     usual_mhz = site_file.frequency_mhz or preset_named(site_file.preset).get("frequency_mhz")
     named_mhz = named_bands_mhz(site_file.wanted_bands)
-    if named_mhz and not (usual_mhz and len(bands_of([*named_mhz, usual_mhz])) == len(bands_of(named_mhz))):
+    if named_mhz and not (usual_mhz and shares_a_band(usual_mhz, named_mhz)):
         return site_file.frequency_mhz or max(named_mhz)
     return float(usual_mhz or default_of("frequency_mhz"))
 
@@ -59,7 +65,7 @@ def check_band_names(site_file: SiteFile) -> None:
 
 def check_tuning(site_file: SiteFile, entry: TransmitterEntry) -> None:
     """Refuse a channel that may be another system's, and a width that a Wi-Fi band lacks."""
-    is_cellular = site_file.preset and not (is_wifi(site_file) or wifi_band_at(planned_mhz(site_file)))
+    is_cellular = site_file.preset and not plans_wifi(site_file)
     if entry.channel is not None and is_cellular and entry.band is None and entry.frequency_mhz is None:
         raise WallcastError("A channel is a number of Wi-Fi's. Give a frequency_mhz or, for Wi-Fi, its band too.")
     band = wifi_band_named(entry.band)
@@ -188,16 +194,13 @@ def _name_apart(site_file: SiteFile, radios: Iterable[TransmitterEntry]) -> None
 
 def radio_warnings(site_file: SiteFile) -> list[str]:
     """Return warnings about the bands that had to be guessed."""
-    warnings, bands = (
-        [],
-        bands_of([*unit_bands_mhz(site_file), *(band_mhz(site_file, one) for one in site_file.transmitters)]),
-    )
+    usual_mhz, own_mhz = unit_bands_mhz(site_file), [band_mhz(site_file, one) for one in site_file.transmitters]
+    warnings, bands, present = [], bands_of([*usual_mhz, *own_mhz]), bands_of(own_mhz)
     if _of_every_band(site_file):
-        names = " and ".join(band.name for band in bands_of(unit_bands_mhz(site_file)))
+        names = " and ".join(band.name for band in bands_of(usual_mhz))
         warnings.append(f"A transmitter with no band, channel or frequency is taken to have radios at {names}.")
-    present = bands_of(band_mhz(site_file, one) for one in site_file.transmitters)
     is_settled = warnings or site_file.wanted_bands or site_file.per_band
-    if len(present) == 1 < len(unit_bands_mhz(site_file)) and not is_settled:
+    if len(present) == 1 < len(usual_mhz) and not is_settled:
         warnings.append(f"All radios are at {present[0].name}, so no other band is judged. See `wanted_bands`.")
     for entry in site_file.transmitters:
         if entry.channel is not None and entry.band is None and entry.frequency_mhz is None:

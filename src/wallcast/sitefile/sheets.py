@@ -6,7 +6,6 @@ from pathlib import Path
 
 from wallcast.building import report
 from wallcast.building.from_lines import read
-from wallcast.building.project.reading import read_project
 from wallcast.building.reading import Instructions, Reading
 from wallcast.building.scale.print_scale import printed_unit_m
 from wallcast.building.sheet.storeys import as_building, as_one_floor
@@ -106,6 +105,8 @@ def _read_sheet(drawing: Drawing, source: PlanSource, materials: Materials, prog
         window = min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
     instructions = Instructions(units_of(drawing, source), source.layers, window, materials, source.stack)
     if drawing.project:
+        from wallcast.building.project.reading import read_project  # other plans should not wait for its imports
+
         return read_project(drawing.name, drawing.project, source, instructions, progress)
     if not (drawing.picture or drawing.is_picture):
         return read(drawing, instructions)

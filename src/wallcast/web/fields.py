@@ -35,9 +35,8 @@ def choices(site_file: SiteFile) -> dict[str, Any]:
     first = {name for names in _FIRST.values() for name in names}
     more: dict[str, list[str]] = {}
     for name, setting in SETTINGS.items():
-        if (
-            name not in {*first, "trace", "per_band"} and "floors" not in setting.each
-        ):  # the Drawing tab has those of floors
+        # The Drawing tab has those of floors.
+        if name not in {*first, "trace", "per_band"} and "floors" not in setting.each:
             more.setdefault(_HEADINGS.get(setting.group, "Building"), []).append(name)
     return {
         "kinds": [[key, kind.title] for key, kind in MAP_KINDS.items()],

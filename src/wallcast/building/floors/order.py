@@ -39,6 +39,11 @@ def way_of(floor: Floor) -> int:
     return any(says(DOWN, word) for word in words) - any(says(UP, word) for word in words)
 
 
+def tell_apart(places: Sequence[float | None]) -> bool:
+    """Return whether every storey has a place, and no two have the same."""
+    return None not in places and len(set(places)) == len(places)
+
+
 def levels_of(storeys: Sequence[StoreyClues]) -> tuple[list[int], bool]:
     """Return a level for each of some storeys in reading order, one of them 0, and whether that is a guess."""
     places, heights_m = [storey.place for storey in storeys], [storey.height_m for storey in storeys]

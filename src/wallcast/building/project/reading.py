@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wallcast.building.floors.order import StoreyClues, levels_of
+from wallcast.building.floors.order import StoreyClues, levels_of, tell_apart
 from wallcast.building.floors.stacking import stacked
 from wallcast.building.layers.roles import parse_rules, unmatched_rules
 from wallcast.building.project.floor import SOURCE, read_floor
@@ -110,9 +110,9 @@ def _by_level(floors: Sequence[ProjectFloor]) -> tuple[dict[int, ProjectFloor], 
     levels, doubts = [floor.number for floor in floors], []
     if len(floors) == 1:
         return {floors[0].number or 0: floors[0]}, []
-    if None in levels or len(set(levels)) < len(levels):
+    if not tell_apart(levels):
         places, how = [place_in_name(floor.name) for floor in floors], "by their names"
-        if None in places or len(set(places)) < len(places):
+        if not tell_apart(places):
             places, how = [*map(float, range(len(floors)))], "as the file lists them"
         levels = [*levels_of([StoreyClues(place) for place in places])[0]]
         listed = ", ".join(f'"{floor.name}" as level {level}' for floor, level in zip(floors, levels, strict=True))
@@ -156,21 +156,16 @@ def _sources(
     source: PlanSource, by_level: dict[int, ProjectFloor], readings: Sequence[Reading], doubts: list[str]
 ) -> list[PlanSource]:
     """Return how each floor lies over the lowest. One that shares alignment points with another follows those."""
-    sources, standing = (
-        list[PlanSource](),
-        dict[str, complex](),
-    )  # where each point is, in metres from the lowest floor's corner
+    sources = list[PlanSource]()
+    standing = dict[str, complex]()  # where each point is, in metres from the lowest floor's corner
     for (level, own), reading in zip(by_level.items(), readings, strict=True):
         unit_m = reading.scale.metres_per_unit or 1.0
         drawn = {key: unit_m * complex(*point) for key, point in own.markers.items()}
         here, there = np.array(
             [[points[key] for key in drawn if key in standing] for points in (drawn, standing)], complex
         )
-        placed, turn, shift_m = (
-            PlanSource(source.path, page=level, level=level, anchor=(0.0, 0.0), turn_deg=0.0),
-            1 + 0j,
-            0j,
-        )
+        placed = PlanSource(source.path, page=level, level=level, anchor=(0.0, 0.0), turn_deg=0.0)
+        turn, shift_m = 1 + 0j, 0j
         if len(here):
             turn = complex(np.vdot(here - here.mean(), there - there.mean())) or 1
             turn = turn / abs(turn) if abs(np.angle(turn)) > 1e-9 else 1

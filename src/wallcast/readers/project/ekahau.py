@@ -9,8 +9,8 @@ from typing import Any
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable
 from wallcast.readers.geojson.reader import parse_json
-from wallcast.readers.project.ekahau_radios import BAND_NAMES, EkahauRadios, Record
-from wallcast.readers.project.values import barrier, number, optional, reading_part, stored_doubts, text
+from wallcast.readers.project.ekahau_radios import BAND_NAMES, EkahauRadios
+from wallcast.readers.project.values import Record, barrier, number, optional, reading_part, stored_doubts, text
 from wallcast.readers.zips import checked_names, files_in_zip
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.project import AccessPoint, Barrier, ByBand, Point, Project, ProjectFloor, Region, Requirement
@@ -28,7 +28,7 @@ def read_ekahau(path: Path, page: int | None = None) -> Drawing:
 
 
 class _EkahauReader:
-    """Reads a project as it is made."""
+    """Reads one .esx file into ``project``, which is complete once the reader is constructed."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._name, names = path, printable(str(path)), checked_names(path)

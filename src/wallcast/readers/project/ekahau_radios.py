@@ -1,16 +1,13 @@
 """Read the radios of an Ekahau project's access points, with their channels and antennas."""
 
 from collections import defaultdict
-from typing import Any
 
 from wallcast.radio import channels
 from wallcast.radio.bands import GHZ_2, GHZ_5, GHZ_6, RadioBand, wifi_band_at
 from wallcast.radio.patterns import built_in
-from wallcast.readers.project.values import antenna_of, note_stand_ins, number, optional, text
+from wallcast.readers.project.values import Record, antenna_of, note_stand_ins, number, optional, text
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.project import OUR_NAME, Project, ProjectRadio
-
-Record = dict[str, Any]
 
 BAND_NAMES = {"TWO": GHZ_2, "FIVE": GHZ_5, "SIX": GHZ_6}
 MOUNTINGS = {"CEILING": "ceiling", "WALL": "wall", "FLOOR": "inverted"}

@@ -14,9 +14,18 @@ from wallcast.plumbing.text import decode, encoding_warnings, printable, read_by
 from wallcast.radio.bands import WIFI_BANDS
 from wallcast.radio.materials import PRESETS, REGULAR
 from wallcast.readers.geojson.reader import parse_json
-from wallcast.readers.project.openintent_radios import OpenIntentRadios, Record
+from wallcast.readers.project.openintent_radios import OpenIntentRadios
 from wallcast.readers.project.recognition import HEAD_BYTES, is_openintent_text
-from wallcast.readers.project.values import MOST_NAMED, barrier, number, optional, reading_part, stored_doubts, text
+from wallcast.readers.project.values import (
+    MOST_NAMED,
+    Record,
+    barrier,
+    number,
+    optional,
+    reading_part,
+    stored_doubts,
+    text,
+)
 from wallcast.readers.zips import checked_names, files_in_zip, points_outside
 from wallcast.scene.drawing import Drawing
 from wallcast.scene.project import AccessPoint, Barrier, Point, Project, ProjectFloor, Region
@@ -44,7 +53,7 @@ def read_openintent(path: Path, page: int | None = None) -> Drawing:
 
 
 class _OpenIntentReader:
-    """Reads a project as it is made. It opens no file but the one that it is given."""
+    """Reads one file into ``project`` as it is constructed. It opens no other file."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._name, self.project = path, printable(str(path)), Project(printable(path.stem))
@@ -179,7 +188,10 @@ class _OpenIntentReader:
             floor.walls.append((kind, (scale * start[0], scale * start[1]), (scale * end[0], scale * end[1])))
 
     def _wall_scale(self, floor: ProjectFloor, points: list[Point]) -> float:
-        """Return the floor's units in one of its walls'. The format gives those none, so it is that which fits."""
+        """Return the factor that takes the walls' points to the floor's units.
+
+        The format gives those points no unit, so it is taken to be the one in which the walls fit the floor.
+        """
         reach = max(max(x / floor.size[0], y / floor.size[1]) for x, y in points)
         if FITTING[0] < reach < FITTING[1] or not floor.metres_per_unit:
             return 1.0

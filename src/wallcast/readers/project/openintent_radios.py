@@ -2,17 +2,14 @@
 
 import math
 import re
-from typing import Any
 
 from wallcast.errors import WallcastError
 from wallcast.radio import channels
 from wallcast.radio.bands import GHZ_2, GHZ_5, GHZ_6, RadioBand
 from wallcast.radio.patterns import built_in
-from wallcast.readers.project.values import antenna_of, note_stand_ins, number, optional, text
+from wallcast.readers.project.values import Record, antenna_of, note_stand_ins, number, optional, text
 from wallcast.scene.antenna import Antenna
 from wallcast.scene.project import OUR_NAME, Project, ProjectRadio
-
-Record = dict[str, Any]
 
 BAND_NAMES = {"FREQ_2.4GHZ": GHZ_2, "FREQ_5GHZ": GHZ_5, "FREQ_6GHZ": GHZ_6}
 LOCKED = {"MANUAL": True, "AUTOMATIC": False}
@@ -85,10 +82,8 @@ class OpenIntentRadios:
                 power_dbm = eirp_dbm - (gain_dbi or 0)
             elif gain_dbi is None:
                 gain_dbi = eirp_dbm - power_dbm
-        model, is_directional = (
-            text(antenna.get("model"), "an unnamed antenna"),
-            antenna.get("antenna_type") == "DIRECTIONAL",
-        )
+        model = text(antenna.get("model"), "an unnamed antenna")
+        is_directional = antenna.get("antenna_type") == "DIRECTIONAL"
         pattern, _, mounting = model.partition(", ")
         if not (antenna.get("vendor") == OUR_NAME and pattern in built_in()):
             pattern, mounting = "panel" if is_directional else "isotropic" if gain_dbi is None else "ceiling-omni", ""

@@ -16,6 +16,8 @@ from wallcast.scene.antenna import Antenna
 from wallcast.scene.project import DOUBTS_HEADING, Barrier, ByBand, Project
 from wallcast.settings.site import SETTINGS
 
+Record = dict[str, Any]  # one object of a project's JSON
+
 MOST_NAMED = 4
 MOST_LETTERS = 200  # of a name
 _MALFORMED = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, RecursionError)
