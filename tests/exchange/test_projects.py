@@ -10,6 +10,7 @@ from collections import Counter
 import pictures
 import pytest
 from checks import SHARED, assert_refused
+from naive import free_space_db
 from projects import (
     CORNERS,
     SHELVES,
@@ -30,10 +31,6 @@ from wallcast.plumbing import limits
 MANIFEST = SHARED / "projects" / "manifest.json"
 REAL = json.loads(MANIFEST.read_text(encoding="utf-8"))["projects"] if MANIFEST.exists() else []
 BANDS = {"TWO": "2.4 GHz", "FIVE": "5 GHz"}
-
-
-def free_space_db(distance_m, mhz):
-    return 20 * math.log10(4 * math.pi * distance_m * mhz / 299.792458)
 
 
 def walls_db(site, a, b, mhz=5180):

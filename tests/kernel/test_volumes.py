@@ -1,11 +1,11 @@
 """Attenuation areas, against the lengths that shapely cuts out of each path."""
 
-import json
 import math
 
 import numpy as np
 import pytest
 import shapely
+from drawings import geojson, ring
 
 import wallcast
 
@@ -15,10 +15,7 @@ STOREY_M = 3.5
 @pytest.fixture(scope="module")
 def hall(tmp_path_factory):
     """Two empty floors of 30 m by 20 m."""
-    ring = {"type": "LineString", "coordinates": [[0, 0], [30, 0], [30, 20], [0, 20], [0, 0]]}
-    features = [{"type": "Feature", "properties": {"type": "regular", "level": n}, "geometry": ring} for n in (0, 1)]
-    path = tmp_path_factory.mktemp("hall") / "hall.geojson"
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    path = geojson(tmp_path_factory.mktemp("hall"), [ring(0, 0, 30, 20, level=level) for level in (0, 1)])
     return wallcast.load_site(path, cell_m=0.5)
 
 
