@@ -16,8 +16,9 @@ from wallcast.api.overrides import antenna_settings
 from wallcast.batch.finding import named_files
 from wallcast.batch.lists import ListedJob, jobs_in
 from wallcast.plumbing.text import printable
-from wallcast.scene.antenna import Antenna, file_settings
+from wallcast.scene.antenna import Antenna
 from wallcast.settings.options import SWEPT
+from wallcast.sitefile.schema import files_among
 
 LONGEST_NAME_BYTES = 100  # leaves room for a mark and for the files within, under every system's limit
 
@@ -86,7 +87,7 @@ def _absolute(settings: dict[str, Any]) -> dict[str, Any]:
     """Return the settings with absolute paths, and with the transmitters as Transmitters or CSV files."""
     if isinstance(settings.get("antenna"), Antenna):
         settings = antenna_settings(settings.pop("antenna")) | settings
-    settings |= {name: str(Path(file).resolve()) for name, file in file_settings(settings).items()}
+    settings |= {name: str(Path(file).resolve()) for name, file in files_among(settings).items()}
     if "donors" in settings:
         settings["donors"] = edits.listed("donors", settings["donors"])
     if "transmitters" in settings:

@@ -10,11 +10,11 @@ from wallcast.exchange.columns import LEVEL, column_of, row_values
 from wallcast.exchange.csv_table import Column, read_table
 from wallcast.plumbing.text import decode, encoding_warnings, named_in, printable, read_bytes
 from wallcast.plumbing.toml import parse_toml
-from wallcast.scene.antenna import file_settings
 from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
 from wallcast.settings.typed import typed_position, typed_settings
 from wallcast.sitefile.reading import is_site_file
+from wallcast.sitefile.schema import files_among
 
 LIST_VERSION = 1
 MODES = ("map", "place")
@@ -104,7 +104,7 @@ def _job(path: Path, where: str, values: dict[str, Any]) -> ListedJob:
         if values[key] % 1:
             raise WallcastError(f"{path}: {where} has the {key} {values[key]:g}. Give a whole number.")
         values[key] = int(values[key])
-    values |= {key: str(named_in(path, name)) for key, name in file_settings(values).items()}
+    values |= {key: str(named_in(path, name)) for key, name in files_among(values).items()}
     place = {key: values.pop(key) for key in ("x", "y", "level") if key in values}
     if place and not place.keys() >= {"x", "y"}:
         raise WallcastError(f"{path}: {where} has only a part of a position. Give both x and y.")

@@ -13,10 +13,11 @@ from wallcast.exchange.csv_table import read_table
 from wallcast.plumbing.text import named_in, read_bytes, standing_in
 from wallcast.readers.geojson.archive import files_in_folder
 from wallcast.readers.references import referenced_files
-from wallcast.scene.antenna import built_in_name, file_settings
+from wallcast.scene.antenna import built_in_name
 from wallcast.scene.devices import Transmitter
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.reading import read_site_file
+from wallcast.sitefile.schema import files_among
 
 # By path: a file's bytes, a folder's files by their names within it, or why it could not be read.
 Parcel = dict[str, bytes | dict[str, bytes] | WallcastError]
@@ -28,7 +29,7 @@ def inputs_of(job: Job) -> list[Path]:
     with suppress(WallcastError):
         paths += map(Path, sorted(read_site_file(job.plan)[0].files))
     paths += [file for path in dict.fromkeys(paths) for file in referenced_files(path)]
-    paths += map(Path, file_settings(job.settings).values())
+    paths += map(Path, files_among(job.settings).values())
     for item in job.settings.get("transmitters", ()):
         if isinstance(item, Transmitter):
             antennas.append(item.antenna.pattern)

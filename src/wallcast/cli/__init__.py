@@ -100,7 +100,7 @@ _command(
     _PLANS,
     *_OUTPUT,
     *_SITE,
-    *flags("kinds", "formats"),
+    *flags("kinds", "formats", "report"),
     _CORRECTION,
 )
 _command(
@@ -109,7 +109,7 @@ _command(
     _PLANS,
     *_OUTPUT,
     *_SITE,
-    *flags("kinds", "formats", "system", "stations", "channels_only", "replan", "count", "time_limit_s"),
+    *flags("kinds", "formats", "system", "stations", "channels_only", "replan", "count", "time_limit_s", "report"),
     _CORRECTION,
 )
 _command(
@@ -147,13 +147,14 @@ _command(
     *_OUTPUT,
     *swept(_SITE, *SWEPT),
     option("place", bool, "--place", None, "Place devices also where there are transmitters."),
-    *flags("kinds", "formats", "system", "stations", "count", "workers", "scheduler", "job_limit_s"),
+    *flags("kinds", "formats", "system", "stations", "count", "workers", "scheduler", "job_limit_s", "report"),
 )
 _command(
     "serve",
     "Open the planner in a browser.",
     _PLAN,
     *_SITE,
+    *flags("report"),
     option("port", int, "--port", "N", "On this machine only. Default 8731, or else any that is free."),
     option("no_browser", bool, "--no-browser", None, "Only print the address."),
     option("save_in", Path, "-o --out", "DIR", "Save a new site file here, and not beside the plan."),

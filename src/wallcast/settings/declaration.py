@@ -1,10 +1,17 @@
 """What is declared about a setting. Its flag, site-file key, batch column and field in the page follow from it."""
 
+import datetime
 import math
+import os
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from wallcast.errors import WallcastError, checked_number, checked_switch
+
+
+def written_date(day: datetime.date) -> str:
+    """Return a date as in "3 March 2026", which no reader can take for another day."""
+    return f"{day.day} {day:%B} {day.year}"
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,10 @@ class Setting:
             return self.kind(number)
         if self.kind is bool:
             return checked_switch(called, value)
+        if self.name == "date" and isinstance(value, datetime.date):
+            return written_date(value)
+        if self.metavar == "FILE" and isinstance(value, os.PathLike):
+            return os.fspath(value)
         if self.kind is str and not isinstance(value, str):
             example = f', such as "{self.choices[0]}"' if self.choices else ""
             raise WallcastError(f"{called} is {value!r}. Give a text{example}.")

@@ -37,6 +37,7 @@ PER_BAND = {
 _FLOORS, _TRANSMITTERS, _BANDS = ("floors",), ("transmitters",), ("bands",)
 _REPEATER: dict[str, Any] = {"group": "repeater", "section": "repeater_limits"}
 _SERVICE: dict[str, Any] = {"group": "service", "each": ("repeaters", "network")}
+_REPORT: dict[str, Any] = {"group": "report", "section": "report"}
 _DONOR: dict[str, Any] = {"group": "donor", "each": ("donors",)}
 
 # One setting a row reads better than one argument a line.
@@ -227,6 +228,15 @@ _DECLARED = (
             default=64, limits=(1, 500), flag="--max-antennas", group="cables", section="repeater_limits"),
     Setting("catalogue", str, "Catalogue", "A file of cable, splitters, couplers and prices.",
             flag="--catalogue", metavar="FILE", group="cables"),
+    # The report's cover
+    Setting("project", str, "Project", "The report's title. By default it is made from the plan's name.",
+            flag="--project", metavar="TEXT", **_REPORT),
+    Setting("client", str, "Client", "Whom the report is for.", flag="--client", metavar="TEXT", **_REPORT),
+    Setting("author", str, "Author", "Who prepared the report.", flag="--author", metavar="TEXT", **_REPORT),
+    Setting("date", str, "Date", "The report's date, as it is to be printed. Default today.",
+            flag="--date", metavar="TEXT", **_REPORT),
+    Setting("logo", str, "Logo", "A picture for the report's cover, such as a PNG or JPEG file.",
+            flag="--logo", metavar="FILE", **_REPORT),
 )
 # fmt: on
 SETTINGS = {setting.name: setting for setting in _DECLARED}

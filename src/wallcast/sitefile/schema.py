@@ -3,14 +3,16 @@
 Only types are checked here, and ranges on assembly.
 """
 
-from collections.abc import Callable
+import datetime
+import os
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, create_model
+from pydantic import BeforeValidator, Field, create_model
 
 from wallcast.plumbing.toml import Section
 from wallcast.scene.antenna import file_settings
-from wallcast.settings.declaration import Setting
+from wallcast.settings.declaration import Setting, written_date
 from wallcast.settings.site import OF_AN_ANTENNA, PER_BAND, SETTINGS
 from wallcast.settings.typed import MOST_LEVELS
 
@@ -21,6 +23,12 @@ Level = Annotated[int, Field(ge=-MOST_LEVELS, le=MOST_LEVELS)]
 Point = Annotated[list[float], Field(min_length=2, max_length=2)]
 Polygon = Annotated[list[Point], Field(min_length=3)]
 TwoPoints = Annotated[list[float], Field(min_length=4, max_length=4)]
+
+
+def files_among(settings: Mapping[str, Any]) -> dict[str, str]:
+    """Return those of the settings that name a file beside the plan: the scene's files, and the report's logo."""
+    logo = settings.get("logo")
+    return file_settings(settings) | ({"logo": os.fspath(logo)} if logo and isinstance(logo, str | os.PathLike) else {})
 
 
 def _with_keys(belongs: Callable[[Setting], bool]) -> Callable[[Any], Any]:
@@ -178,6 +186,17 @@ class LimitsEntry(Section):
     """The [repeater_limits] table."""
 
 
+def _date_as_text(value: Any) -> Any:
+    return written_date(value) if isinstance(value, datetime.date) else value
+
+
+@_with_keys(lambda setting: setting.section == "report")
+class ReportEntry(Section):
+    """The [report] table: what the report's cover says."""
+
+    date: Annotated[str | None, BeforeValidator(_date_as_text)] = None
+
+
 @_with_keys(lambda setting: not setting.section)
 class SiteFile(_Sheet):
     """What a site file holds. Paths are as this process sees them; in the file they are relative to it."""
@@ -191,6 +210,7 @@ class SiteFile(_Sheet):
     per_band: dict[str, PerBandEntry] = {}
     link: LinkEntry = LinkEntry()
     repeater_limits: LimitsEntry = LimitsEntry()
+    report: ReportEntry = ReportEntry()
     floors: list[FloorEntry] = []
     voids: list[VoidEntry] = []
     attenuation_areas: list[AttenuationEntry] = []
@@ -213,8 +233,8 @@ class SiteFile(_Sheet):
     def file_keys(self) -> list[tuple[Section, str]]:
         """Return each place that names a file, as its table and its key."""
         keys: list[tuple[Section, str]] = [(sheet, "plan") for sheet in (self, *self.floors) if sheet.plan]
-        tables = (self, *self.transmitters, *self.donors, *self.network, *self.repeaters)
-        return keys + [(table, key) for table in tables for key in file_settings(vars(table))]
+        tables = (self, self.report, *self.transmitters, *self.donors, *self.network, *self.repeaters)
+        return keys + [(table, key) for table in tables for key in files_among(vars(table))]
 
     @property
     def files(self) -> set[str]:
