@@ -34,7 +34,7 @@ class MapKind(NamedTuple):
     unit: str
     key: str  # its column, band or array in exported files
     values: Callable[[FloorMaps], NDArray[Any]]
-    span: tuple[float, float] | None = None  # of its colours, the same in every picture; None for a count from 0
+    span: tuple[float, float] | None = None  # of its colours; None for a count, or where they show a margin
     less_is_better: bool = False
     names_radiators: bool = False  # its values are places among the network's radiators
     threshold: Callable[[Scene], float | None] = lambda scene: None  # the value that a cell should reach
@@ -127,7 +127,6 @@ MAP_KINDS = {
         "dBm",
         "received_dbm",
         lambda maps: maps.power_dbm,
-        span=(-110, -30),
         threshold=lambda scene: scene.needed_dbm,
     ),
     RSRP: MapKind(
@@ -135,7 +134,6 @@ MAP_KINDS = {
         "dBm",
         "rsrp_dbm",
         lambda maps: maps.power_dbm - np.float32(maps.scene.link.over_rsrp_db),
-        span=(-140, -60),
         threshold=lambda scene: scene.needed_dbm - scene.link.over_rsrp_db,
         assumption=lambda scene: f"The RSRP is {scene.link.over_rsrp_db:.1f} dB under the power of the whole channel.",
         applies=lambda scene: bool(scene.link.over_rsrp_db),
@@ -147,7 +145,6 @@ MAP_KINDS = {
         "dB",
         "snr_db",
         lambda maps: maps.power_dbm - 10 * np.log10(maps.noise_mw()),
-        span=(-10, 70),
         threshold=_needed_snr_db,
         assumption=_noise_assumption,
     ),
@@ -156,7 +153,6 @@ MAP_KINDS = {
         "dB",
         "sinr_db",
         lambda maps: maps.power_dbm - 10 * np.log10(maps.noise_mw() + maps.interference_mw()),
-        span=(-10, 50),
         threshold=needed_sinr_db,
         assumption=_noise_assumption,
     ),
@@ -168,7 +164,6 @@ MAP_KINDS = {
         "dBm",
         "second_dbm",
         lambda maps: maps.second_dbm,
-        span=(-110, -30),
         threshold=needed_second_dbm,
         if_empty="There is no second unit.",
     ),

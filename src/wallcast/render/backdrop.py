@@ -13,12 +13,11 @@ from wallcast.scene.picture import Backdrop, has_dark_paper
 
 MOST_PIXELS = 1500  # across the part that is in view: as many as the widest panel has
 PALE = 0.22  # how strongly the picture shows where nothing lies over it
-INK = 0.38  # how strongly its lines show through a heatmap
 THICKEST_INK_PX = 9  # anything wider is a coloured area
 
 
-def draw_backdrop(axes: Axes, frame: Frame, backdrop: Backdrop) -> None:
-    """Draw the picture palely under all else and its lines again over the floor's colours.
+def draw_backdrop(axes: Axes, frame: Frame, backdrop: Backdrop, strength: float) -> None:
+    """Draw the picture palely under all else and its lines again over the floor's colours, with a ``strength`` to 1.
 
     Only lines are laid over a heatmap, since a coloured room showing through would change the level that is read off.
     """
@@ -33,7 +32,7 @@ def draw_backdrop(axes: Axes, frame: Frame, backdrop: Backdrop) -> None:
     placing: dict[str, Any] = {"extent": tuple(view.T.ravel()), "aspect": axes.get_aspect(), "interpolation": "none"}
     axes.imshow(np.asarray(image.convert("RGB").point(lambda level: 255 - PALE * (255 - level))), zorder=-1, **placing)
     ink = np.zeros((*grey.shape, 4), np.uint8)
-    ink[..., 3] = INK * (grey_closing(grey, THICKEST_INK_PX) - grey)
+    ink[..., 3] = strength * (grey_closing(grey, THICKEST_INK_PX) - grey)
     axes.imshow(ink, zorder=1.5, **placing)
 
 

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from wallcast.calibration.band_fit import BandFit
 from wallcast.calibration.scoring import STAGES
 from wallcast.render.charts import COLOURS
-from wallcast.render.page import Page
+from wallcast.render.page import ColourKey, Page
 from wallcast.render.plan import MONOCHROME, Legend, draw_floor, floor_title
 from wallcast.render.style import DPI, INK, MUTED, TARGET, WIDTH_IN, house_style, saved
 from wallcast.scene.scene import Scene
@@ -83,5 +83,5 @@ def residuals_png(scene: Scene, bands: list[BandFit], level: int) -> bytes:
             axes.set_title(band.name, loc="left", size=10.5)
         page.heading(f"Residuals in {floor_title(building, level)}", "Measured less predicted, on held-out blocks")
         page.legend(list(legend.values()), 3)
-        page.colour_bar(scale, "Residual (dB)")
+        page.colour_bar(ColourKey(scale, "Residual (dB)"))
         return saved(page.figure)

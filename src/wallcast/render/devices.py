@@ -2,17 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from typing import Any
 
 import numpy as np
-import shapely
-from matplotlib import patheffects, rcParams
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from wallcast.plumbing.phrases import first_few
+from wallcast.plumbing.phrases import counted, first_few, shortened
+from wallcast.render.labels import Labeller, RoomLabel
 from wallcast.render.plan import Legend
 from wallcast.render.style import CABLE, INK
 from wallcast.scene.antenna import Antenna
@@ -26,7 +26,8 @@ MOST_DIVIDERS_NAMED = 20  # places with splitters or couplers; more would hide t
 NAMED_TOGETHER = 4  # in one place
 MOST_IN_FULL = 24  # names; more are shortened and written smaller
 SMALLER = 0.8
-LETTER_PT = 5.3  # the mean width of a letter in a name
+NAME_PT, ROOM_PT = 9.0, 7.0
+LONGEST_NAME = 36  # letters of a device's name; a longer one would hide a room
 _HALO = [patheffects.withStroke(linewidth=3, foreground="white")]
 _TRANSMITTER: dict[str, Any] = {
     "marker": "^",
@@ -61,9 +62,20 @@ _CABLE: dict[str, Any] = {"color": CABLE, "linewidth": 1.5, "path_effects": _HAL
 _LINK: dict[str, Any] = {"color": CABLE, "linewidth": 1.4, "linestyle": (0, (4, 2)), "path_effects": _HALO}
 
 
-def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
-    """Mark this floor's devices, and faintly those on other floors that are its sources."""
-    building = scene.building
+def draw_devices(
+    axes: Axes,
+    scene: Scene,
+    level: int,
+    rooms: Sequence[RoomLabel] = (),
+    labeller: Labeller | None = None,
+    floor_names: Mapping[int, str] | None = None,
+    size: float = 1.0,
+) -> Legend:
+    """Mark and name this floor's devices, and faintly those on other floors that are its sources. Then name the rooms.
+
+    Pass a ``labeller`` that knows of other marks on the plan. ``size`` scales the letters.
+    """
+    building, labeller = scene.building, labeller or Labeller(axes)
     places = {device.name: np.array([device.x, device.y]) for device in scene.devices}
     low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
     donors = {repeater.donor for repeater in scene.repeaters if repeater.level == level}
@@ -75,26 +87,36 @@ def draw_devices(axes: Axes, scene: Scene, level: int) -> Legend:
         if not is_here and device.name not in donors and (has_its_own or isinstance(device, Component)):
             continue
         at = np.clip(places[device.name], low, high)
-        name = labels.get(device.name, device.name)
-        name = name if is_here or not name else f"{name} (level {device.level})"
-        if beyond_m := math.dist(*building.frame.to_metres([at, places[device.name]])):
+        name = labels.get(device.name, shortened(device.name, LONGEST_NAME))
+        if name and not is_here:
+            name += f" ({floor_names[device.level] if floor_names else f'level {device.level}'})"
+        if name and (beyond_m := math.dist(*building.frame.to_metres([at, places[device.name]]))):
             name += f" ({beyond_m:,.0f} m beyond)"
         axes.add_line(Line2D([at[0]], [at[1]], alpha=1 if is_here else 0.6, zorder=7, clip_on=False, **style))
+        labeller.reserve(at, style["markersize"] / 2 + 1)
         if isinstance(device, Component) and device.part in scene.catalogue.dividers:
             dividers[tuple(at)].append(name)
         elif name:
-            names.append((name, at, "bold"))
+            names.append((name, at, True))
         if (antenna := _aimed(device)) and antenna.is_directional:
             tip = tuple(ARROW_PT * antenna.axes[0, :2])
             arrow = {"arrowstyle": "<|-", "color": INK, "shrinkA": 0, "shrinkB": 0, "path_effects": _HALO}
             axes.annotate("", tuple(at), tip, textcoords="offset points", arrowprops=arrow, zorder=6)
+            labeller.reserve(at, ARROW_PT / 4, 0.75 * np.array(tip))
         legend[device.title] = Line2D([], [], linewidth=0, label=device.title, **style)
         if isinstance(device, Repeater) and is_here:
             axes.add_line(Line2D(*np.array([places[device.donor], places[device.name]]).T, zorder=6, **_LINK))
             legend["Link"] = Line2D([], [], label="Link to donor", **_LINK)
     if len(dividers) <= MOST_DIVIDERS_NAMED:
-        names += [(first_few(own, NAMED_TOGETHER), np.array(at), "normal") for at, own in dividers.items()]
-    _label(axes, names)
+        names += [(first_few(own, NAMED_TOGETHER), np.array(at), False) for at, own in dividers.items()]
+    for name, at, is_bold in names:
+        labeller.beside(
+            at, name, size * NAME_PT * (SMALLER if len(names) > MOST_IN_FULL or not is_bold else 1), is_bold
+        )
+    labeller.rooms(building.frame, rooms, size * ROOM_PT)
+    labeller.finish()
+    if labeller.left_out:
+        legend["Unnamed"] = Line2D([], [], linewidth=0, label=f"No room for {counted(labeller.left_out, 'name')}")
     return legend
 
 
@@ -103,7 +125,8 @@ def _unit_labels(radios: Sequence[Transmitter | Repeater]) -> dict[str, str]:
     labels, by_spot = dict.fromkeys((radio.name for radio in radios), ""), radios_by_unit(radios)
     for spot, unit in _shortened(unit_names(radios)).items():
         numbers = [str(one.channel) for one in by_spot[spot] if isinstance(one, Transmitter) and one.channel]
-        labels[by_spot[spot][0].name] = f"{unit} ch {', '.join(numbers)}" if numbers else unit
+        channels = f" ch {', '.join(numbers)}" if numbers else ""
+        labels[by_spot[spot][0].name] = shortened(unit, LONGEST_NAME) + channels
     return labels
 
 
@@ -131,31 +154,3 @@ def _draw_cables(axes: Axes, scene: Scene, level: int) -> Legend:
     if risers := [point for one in scene.components for point in one.risers_on(level)]:
         legend["Riser"] = axes.add_line(Line2D(*np.transpose(risers), zorder=6.5, label="Riser", **_RISER))
     return legend
-
-
-def _label(axes: Axes, names: list[tuple[str, Any, str]]) -> None:
-    """Put each name, in its font weight, on the side of its marker where it hides least."""
-    to_points = 72 / axes.figure.dpi
-    places = [axes.transData.transform(at) * to_points for _, at, _ in names]
-    taken = [shapely.box(x - 6, y - 6, x + 6, y + 6) for x, y in places]
-    panel = shapely.box(*np.array(axes.bbox.extents) * to_points)
-    size = SMALLER if len(names) > MOST_IN_FULL else 1
-    for (name, at, weight), (x, y) in zip(names, places, strict=True):
-        width = size * LETTER_PT * len(name)
-        offsets = [(dx, dy) for dy in (5, -15, -5) for dx in (8, -8 - width)] + [(-width / 2, 10), (-width / 2, -20)]
-        boxes = [shapely.box(x + dx, y + dy, x + dx + width, y + dy + 10) for dx, dy in offsets]
-        hidden = [round(shapely.area(shapely.intersection(box, taken)).sum() + (box - panel).area) for box in boxes]
-        best = int(np.argmin(hidden))
-        taken.append(boxes[best])
-        dx, dy = offsets[best]
-        style: dict[str, Any] = {"weight": weight, "color": INK, "path_effects": _HALO, "ha": "center", "va": "center"}
-        axes.annotate(
-            name,
-            tuple(at),
-            (dx + width / 2, dy + 5),
-            textcoords="offset points",
-            fontsize=size * rcParams["font.size"],
-            zorder=8,
-            annotation_clip=False,
-            **style,
-        )

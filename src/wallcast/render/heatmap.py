@@ -9,7 +9,7 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from numpy.typing import NDArray
@@ -17,16 +17,20 @@ from numpy.typing import NDArray
 from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.assumptions import assumptions
 from wallcast.coverage.kinds import MAP_KINDS, POWER
+from wallcast.render.colours import MARGINS_DB, MISSED, margin_scale, margin_text
 from wallcast.render.devices import draw_devices
-from wallcast.render.page import Page
+from wallcast.render.labels import RoomLabel
+from wallcast.render.page import ColourKey, Page
 from wallcast.render.plan import MONOCHROME, Legend, draw_floor, draw_zones, floor_title, outline_path
 from wallcast.render.style import TARGET, house_style, saved
 from wallcast.scene.scene import Scene
 
-HOLE = (1, 1, 1, 0.3)  # a white veil
+VEIL = (1, 1, 1, 0.3)  # over what misses the threshold, where the colours do not show that
 MOST_PIXELS = 1600  # a finer grid is thinned for drawing only
 NEAR = 1.0  # a device further from the building than this many times its size is marked at the edge
 LOWEST = -300  # stands for no signal
+MOST_NAMED_ROOMS = 60  # the largest; each name takes a millisecond to draw
+SAME_DB = 0.05  # needed levels that differ by less have one scale in dBm
 MOST_NAMED_SERVERS = 12  # that fit in the legend
 
 
@@ -40,6 +44,16 @@ class Panel(NamedTuple):
     def values_on(self, level: int) -> NDArray[Any]:
         """Return the cells that it shows."""
         return self.assessment.floors[level].received_dbm if self.values is None else self.values
+
+    def coloured_on(self, level: int, kind: str) -> NDArray[Any]:
+        """Return the values to give :func:`scale_of`'s colours.
+
+        For the power that is the target plus each cell's margin, so a cell that fails its zone, its SNR or its uplink
+        has the colour of one that misses the target.
+        """
+        if kind == POWER:
+            return self.assessment.spare_db[level] + np.float64(self.assessment.scene.needed_dbm)
+        return self.values_on(level)
 
 
 def heatmap(
@@ -55,7 +69,7 @@ def heatmap(
         page = Page(scene.building.frame, view_m(scene), len(panels), notes, warnings)
         legend: Legend = {}
         for axes, panel in zip(page.panels, panels, strict=True):
-            legend |= draw_panel(axes, panel, level, kind, scale, with_losses=one_model)
+            legend |= draw_panel(axes, panel, level, kind, scale, one_model, with_rooms=panel is last and one_model)
             axes.set_title(panel.caption, loc="left", size=10.5 if len(panels) < 4 else 8.5)
         subject = "Coverage of" if kind == POWER else f"{map_kind.title} in"
         at = f" at {scene.band_name}" if scene.band_name else ""
@@ -64,23 +78,33 @@ def heatmap(
         if map_kind.names_radiators:
             page.legend(server_handles(last, level, scale), 3, on_right=True)
         else:
-            page.colour_bar(scale, map_kind.caption, map_kind.threshold(scene))
+            page.colour_bar(key_of(panels, level, kind))
         return saved(page.figure, suffix)
 
 
-def draw_panel(axes: Axes, panel: Panel, level: int, kind: str, scale: ScalarMappable, with_losses: bool) -> Legend:
+def draw_panel(
+    axes: Axes, panel: Panel, level: int, kind: str, scale: ScalarMappable, with_losses: bool, with_rooms: bool = True
+) -> Legend:
     """Draw one map with its zones, walls and devices. ``with_losses`` puts the walls' losses in the legend."""
     scene = panel.assessment.scene
-    frame, losses_db = scene.building.frame, scene.wall_losses_db if with_losses else {}
-    _draw_values(axes, panel, level, scale, kind)
-    legend = draw_zones(axes, frame, scene.building.floor(level), panel.assessment.layout.zone_areas, level)
-    legend |= draw_floor(axes, frame, scene.building.floor(level), MONOCHROME, losses_db)
-    return legend | draw_devices(axes, scene, level)
+    frame, floor = scene.building.frame, scene.building.floor(level)
+    draw_values(axes, panel, level, scale, kind)
+    legend = draw_zones(axes, frame, floor, panel.assessment.layout.zone_areas, level)
+    legend |= draw_floor(axes, frame, floor, MONOCHROME, scene.wall_losses_db if with_losses else {})
+    named = sorted((room for room in floor.rooms if room.name and with_rooms), key=lambda room: -room.area.area)
+    rooms = [RoomLabel(room.area, room.name) for room in named[:MOST_NAMED_ROOMS]]
+    return legend | draw_devices(axes, scene, level, rooms)
+
+
+def _shows_margin(scene: Scene, kind: str) -> bool:
+    return MAP_KINDS[kind].span is None and MAP_KINDS[kind].threshold(scene) is not None
 
 
 def scale_of(panel: Panel, level: int, kind: str) -> ScalarMappable:
-    """Return the colours for a kind of map."""
-    map_kind = MAP_KINDS[kind]
+    """Return the colours for a kind of map. Those of a level with a target are steps of the margin over it."""
+    map_kind, scene = MAP_KINDS[kind], panel.assessment.scene
+    if _shows_margin(scene, kind):
+        return margin_scale(map_kind.threshold(scene) or 0.0)
     if map_kind.names_radiators:
         count, paired = len(panel.assessment.network.signals), colormaps["tab20"]
         # The strong shade of each pair first, and then the pale ones.
@@ -93,21 +117,43 @@ def scale_of(panel: Panel, level: int, kind: str) -> ScalarMappable:
     return ScalarMappable(Normalize(*map_kind.span), shades)
 
 
+def key_of(panels: Sequence[Panel], level: int, kind: str) -> ColourKey:
+    """Return what the colour bar of these maps says."""
+    map_kind, scene = MAP_KINDS[kind], panels[-1].assessment.scene
+    scale, least = scale_of(panels[-1], level, kind), map_kind.threshold(scene)
+    if least is None or not _shows_margin(scene, kind):
+        return ColourKey(scale, map_kind.caption, least)
+    needed = _needed_dbm(panels) if kind == POWER else [least]
+    what = "the target" if np.abs(np.subtract(needed, least)).max() < SAME_DB else "the level that is needed"
+    fade = f" and the fade margin of {scene.fade_margin_db:.1f} dB" if scene.fade_margin_db else ""
+    margins = [margin_text(margin) for margin in MARGINS_DB[1:-1]]
+    key = ColourKey(scale, f"Margin over {what}{fade} (dB)", margins=margins)
+    if np.ptp(needed) >= SAME_DB:  # no one level belongs to a colour
+        return key
+    levels = [f"{round(needed[0] + margin, 1):g}" for margin in MARGINS_DB[1:-1]]
+    return key._replace(levels=levels, level_caption=map_kind.caption)
+
+
+def _needed_dbm(panels: Sequence[Panel]) -> list[float]:
+    """Return each level that some cell may need, by its zone and by the SNR and the uplink of its server."""
+    return [
+        max(zone_dbm, link_dbm)
+        for panel in panels
+        for zone_dbm in panel.assessment.layout.needed_dbm.tolist()
+        for link_dbm in {one.least_dbm for one in panel.assessment.network.signals} - {math.inf} or {-math.inf}
+    ]
+
+
 def target_handles(scene: Scene, kind: str) -> list[Any]:
-    """Return the legend's entries for the target's contour and the hatched area, if this kind of map has a target."""
+    """Return the legend's entries for the hatched area and any contour, if this kind of map has a target."""
     if (least := MAP_KINDS[kind].threshold(scene)) is None:
         return []
-    link, label = scene.link, f"Target, {least:.4g} {MAP_KINDS[kind].unit}"
-    if kind == POWER and link.stated and link.mobile_noise_dbm + link.downlink_snr_db > scene.goal.target_dbm:
-        label = "Least level for the SNR"
+    hatched: dict[str, Any] = {"edgecolor": "white", "hatch": "////"}
+    if _shows_margin(scene, kind):
+        return [Patch(facecolor=MISSED[-1], label="Not covered" if kind == POWER else "Below target", **hatched)]
     return [
-        Line2D([], [], color=TARGET, linewidth=1.3, label=label),
-        Patch(
-            facecolor="#7f7faf",
-            edgecolor="white",
-            hatch="////",
-            label="Not covered" if kind == POWER else "Below target",
-        ),
+        Line2D([], [], color=TARGET, linewidth=1.3, label=f"Target, {least:.4g} {MAP_KINDS[kind].unit}"),
+        Patch(facecolor="#7f7faf", label="Below target", **hatched),
     ]
 
 
@@ -133,7 +179,7 @@ def _shown(panel: Panel, level: int) -> NDArray[Any]:
     return panel.values_on(level)[panel.assessment.layout.shown(level)]
 
 
-def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, kind: str) -> None:
+def draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, kind: str) -> None:
     """Draw one floor's cells in colour, and mark those that miss the threshold."""
     assessment, scene = panel.assessment, panel.assessment.scene
     floor, frame, least = assessment.floors[level], scene.building.frame, MAP_KINDS[kind].threshold(scene)
@@ -143,19 +189,20 @@ def _draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, ki
         """Add a rim of repeated cells, so that the colours and contours reach the outline."""
         return np.pad(np.maximum(cells[::step, ::step], LOWEST), 1, mode="edge")
 
-    values = padded(panel.values_on(level))
+    values, is_stepped = padded(panel.coloured_on(level, kind)), isinstance(scale.norm, BoundaryNorm)
     width, height = (step * assessment.layout.grid.pitch_m / axis_m for axis_m in frame.axis_m)
     x = floor.x[0] + width * np.arange(-1, values.shape[1] - 1)
     y = floor.y[0] + height * np.arange(-1, values.shape[0] - 1)
     extent = (x[0] - width / 2, x[-1] + width / 2, y[0] - height / 2, y[-1] + height / 2)
     colours, aspect = scale.to_rgba(values, bytes=True), axes.get_aspect()
     drawn: list[Any] = [axes.imshow(colours, origin="lower", extent=extent, aspect=aspect, interpolation="nearest")]
-    spare = padded(assessment.spare_db[level] if kind == POWER else panel.values_on(level) - (least or 0))
-    if least is not None and spare.min() < 0:
-        drawn.append(axes.contourf(x, y, spare, [LOWEST - 1, 0], colors=[HOLE], hatches=["////"], zorder=2))
+    margins = values - (least or 0)
+    if least is not None and margins.min() < 0:
+        veil = "none" if is_stepped else VEIL
+        drawn.append(axes.contourf(x, y, margins, [margins.min() - 1, 0], colors=[veil], hatches=["////"], zorder=2))
         drawn[-1].set(edgecolor="white", linewidth=0)
-        if spare.max() > 0:
-            drawn.append(axes.contour(x, y, spare, [0], colors=TARGET, linewidths=1, linestyles="solid", zorder=3))
+        if margins.max() > 0 and not is_stepped:
+            drawn.append(axes.contour(x, y, margins, [0], colors=TARGET, linewidths=1, linestyles="solid", zorder=3))
     outline = PathPatch(outline_path(frame, assessment.layout.shown_area(level)), transform=axes.transData)
     for artist in drawn:
         artist.set_clip_path(outline)

@@ -6,7 +6,7 @@ Ticks and the colour bar are plain lines and texts: matplotlib's own would take 
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,7 +27,74 @@ TICK_IN, BAR_IN = 0.035, 0.15
 MARGIN_IN, TICKS_IN, HEADING_IN, CAPTION_IN, LEGEND_IN = 0.35, 0.65, 0.85, 0.35, 0.95
 
 
-class Page:
+class ColourKey(NamedTuple):
+    """What a colour bar shows. One of steps has a text for each edge between two of them."""
+
+    scale: ScalarMappable
+    caption: str
+    marked: float | None = None  # a value to draw a line at, on a smooth bar
+    margins: Sequence[str] = ()
+    levels: Sequence[str] = ()  # what the margins come to, if that is the same everywhere
+    level_caption: str = ""
+
+
+class Paper:
+    """A figure that is written on in inches from its lower left corner."""
+
+    def __init__(self, width_in: float, height_in: float, dpi: float) -> None:
+        self.figure, self._width_in, self._height_in = Figure((width_in, height_in), dpi), width_in, height_in
+
+    def _axes(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
+        box = (
+            left_in / self._width_in,
+            bottom_in / self._height_in,
+            width_in / self._width_in,
+            height_in / self._height_in,
+        )
+        axes = self.figure.add_axes(box)
+        axes.set_axis_off()
+        return axes
+
+    def _text(self, x_in: float, y_in: float, text: str, **style: Any) -> None:
+        self.figure.text(x_in / self._width_in, y_in / self._height_in, text, **style)
+
+    def _strokes(
+        self, strokes_in: Sequence[tuple[float, float, float, float]], colour: str, width: float = 0.8
+    ) -> None:
+        points = np.pad(np.reshape(strokes_in, (-1, 2, 2)), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+        x, y = (points.reshape(-1, 2) / (self._width_in, self._height_in)).T
+        self.figure.add_artist(Line2D(x, y, color=colour, linewidth=width, snap=True))
+
+    def key(self, key: ColourKey, x0: float, x1: float, y0: float, size_pt: float) -> None:
+        """Draw a colour bar from ``x0`` to ``x1`` that stands on ``y0``, with two lines of text over and under it."""
+        (low, high), line_in, y1 = key.scale.get_clim(), 1.25 * size_pt / 72, y0 + BAR_IN
+        if key.margins:  # steps of equal width, whatever their span
+            edges_in = np.linspace(x0, x1, len(key.margins) + 2)[1:-1].tolist()
+            colours = key.scale.cmap(np.arange(len(edges_in) + 1)[None], bytes=True)
+            under, over = list(zip(edges_in, key.margins, strict=True)), list(zip(edges_in, key.levels, strict=False))
+        else:
+            colours = key.scale.to_rgba(np.linspace(low, high, 256)[None], bytes=True)
+            under, over = _ticks(low, high, x0, x1, 8, whole=True), []
+        strip = BboxImage(TransformedBbox(Bbox([[x0, y0], [x1, y1]]), self.figure.dpi_scale_trans))
+        strip.set(data=colours, interpolation="nearest")
+        self.figure.add_artist(strip)
+        self._strokes([(x, y1 if key.margins else y0, x, y0 - TICK_IN) for x, _ in under], INK, 0.6)
+        middle = (x0 + x1) / 2
+        texts = [(x, y0 - line_in - TICK_IN / 2, text) for x, text in under] + [
+            (x, y1 + TICK_IN, text) for x, text in over
+        ]
+        texts += [
+            (middle, y0 - 2 * line_in - TICK_IN, key.caption),
+            (middle, y1 + line_in + TICK_IN, key.level_caption),
+        ]
+        for x, y, text in texts:
+            self._text(x, y, text, size=size_pt, ha="center", color=INK)
+        if key.marked is not None:
+            x = float(np.interp(key.marked, (low, high), (x0, x1)))
+            self._strokes([(x, y0, x, y1)], TARGET, 2)
+
+
+class Page(Paper):
     """A figure with room for some panels. Each shows ``bounds_m`` in the drawing's own coordinates."""
 
     def __init__(
@@ -55,8 +122,8 @@ class Page:
             lines += [(line, WARNING) for line in textwrap.wrap(f"Warning: {in_plain_words(doubt)}", NOTE_CHARACTERS)]
         self._notes_in = MARGIN_IN + LINE_IN * len(lines)
         row_in = CAPTION_IN + height_in + 0.25
-        self._height_in = top_in + rows * row_in + LEGEND_IN + self._notes_in
-        self.figure = Figure((WIDTH_IN, self._height_in), min(DPI, 30_000 / self._height_in))
+        page_in = top_in + rows * row_in + LEGEND_IN + self._notes_in
+        super().__init__(WIDTH_IN, page_in, min(DPI, 30_000 / page_in))
         for i, (line, colour) in enumerate(lines):
             self._text(MARGIN_IN, self._notes_in - LINE_IN * (i + 1), line, size=7.5, color=colour)
         if overview_m is not None:
@@ -79,24 +146,8 @@ class Page:
         across, up = frame.to_drawing([(x0, y0), (x1, y1)]).T.tolist()
         axes.set(xlim=across, ylim=up, autoscale_on=False)
         self._border(axes, Bbox.from_bounds(left_in, bottom_in, width_in, height_in))
-        _scale_bar(axes, frame, x0 + pad_m, y0 + 0.7 * pad_m, x1 - x0)
+        scale_bar(axes, frame, x0 + pad_m, y0 + 0.7 * pad_m, x1 - x0)
         return axes
-
-    def _axes(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
-        box = (left_in / WIDTH_IN, bottom_in / self._height_in, width_in / WIDTH_IN, height_in / self._height_in)
-        axes = self.figure.add_axes(box)
-        axes.set_axis_off()
-        return axes
-
-    def _text(self, x_in: float, y_in: float, text: str, **style: Any) -> None:
-        self.figure.text(x_in / WIDTH_IN, y_in / self._height_in, text, **style)
-
-    def _strokes(
-        self, strokes_in: Sequence[tuple[float, float, float, float]], colour: str, width: float = 0.8
-    ) -> None:
-        points = np.pad(np.reshape(strokes_in, (-1, 2, 2)), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
-        x, y = (points.reshape(-1, 2) / (WIDTH_IN, self._height_in)).T
-        self.figure.add_artist(Line2D(x, y, color=colour, linewidth=width, snap=True))
 
     def _border(self, axes: Axes, box_in: Bbox) -> None:
         """Draw a panel's edge, and its ticks."""
@@ -133,22 +184,9 @@ class Page:
             borderpad=0,
         )
 
-    def colour_bar(self, scale: ScalarMappable, label: str, marked: float | None = None) -> None:
-        """Put a colour bar under the panels, with a line at the value ``marked``."""
-        low, high = scale.get_clim()
-        x0, x1, y0 = WIDTH_IN - MARGIN_IN - 4.2, WIDTH_IN - MARGIN_IN - 0.1, self._notes_in + 0.6
-        box = Bbox([[x0 / WIDTH_IN, y0 / self._height_in], [x1 / WIDTH_IN, (y0 + BAR_IN) / self._height_in]])
-        strip = BboxImage(TransformedBbox(box, self.figure.transFigure), interpolation="nearest")
-        strip.set_data(scale.to_rgba(np.linspace(low, high, 256)[None], bytes=True))
-        self.figure.add_artist(strip)
-        ticks = _ticks(low, high, x0, x1, 8, whole=True)
-        self._strokes([(x, y0, x, y0 - TICK_IN) for x, _ in ticks], INK)
-        for x, text in ticks:
-            self._text(x, y0 - 5 * TICK_IN, text, size=8, ha="center")
-        self._text((x0 + x1) / 2, y0 - 10 * TICK_IN, label, size=8.5, ha="center")
-        if marked is not None:
-            x = float(np.interp(marked, (low, high), (x0, x1)))
-            self._strokes([(x, y0, x, y0 + BAR_IN)], TARGET, 2)
+    def colour_bar(self, key: ColourKey) -> None:
+        """Put a colour bar under the panels."""
+        self.key(key, WIDTH_IN - MARGIN_IN - 4.2, WIDTH_IN - MARGIN_IN - 0.1, self._notes_in + 0.42, 8)
 
 
 def _padded(bounds_m: Sequence[float]) -> tuple[tuple[float, float, float, float], float]:
@@ -172,7 +210,7 @@ def _ticks(
     return [(float(np.interp(value, (low, high), (start_in, end_in))), f"{value + 0.0:.10g}") for value in values]
 
 
-def _scale_bar(axes: Axes, frame: Frame, x_m: float, y_m: float, width_m: float) -> None:
+def scale_bar(axes: Axes, frame: Frame, x_m: float, y_m: float, width_m: float) -> None:
     """Draw a bar of a round length, at most a fifth of the panel's width."""
     decade = 10.0 ** math.floor(math.log10(width_m / 5))
     length_m = max(step * decade for step in (1, 2, 5) if step * decade <= width_m / 5)

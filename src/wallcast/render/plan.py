@@ -34,10 +34,14 @@ class Palette(NamedTuple):
     door: str
     window: str
     others: tuple[str, ...]  # for further materials, in turn
+    weight: float = 1.0  # scales the widths of the lines
+    picture_ink: float = 0.38  # how strongly the lines of a plan that is a picture show through a heatmap
 
 
-MONOCHROME = Palette("#000000", "#333333", "#333333", "#333333", ("#7a1500", "#c2008a", "#7a7a7a", "#b36b00"))
-COLOURED = Palette("#1a1a1a", "#0072b2", "#d55e00", "#009e73", ("#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#7b3294"))
+_DARK = ("#5b2a00", "#c2008a", "#7a7a7a", "#b36b00", "#0033b3", "#006b2e", "#6a1b9a", "#ff1f1f")  # show on a heatmap
+_BRIGHT = ("#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#7b3294", "#999933", "#882255", "#8a8a8a", "#332288")
+MONOCHROME = Palette("#000000", "#333333", "#333333", "#333333", _DARK)
+COLOURED = Palette("#1a1a1a", "#0072b2", "#d55e00", "#009e73", _BRIGHT)
 
 
 def draw_segments(axes: Axes, frame: Frame, segments_m: np.ndarray, **style: Any) -> None:
@@ -53,11 +57,10 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
     if floor.backdrop:
         from wallcast.render.backdrop import draw_backdrop  # SciPy's filters are slow to import
 
-        draw_backdrop(axes, frame, floor.backdrop)
+        draw_backdrop(axes, frame, floor.backdrop, palette.picture_ink)
     walls, pens = floor.walls, []
-    others = sorted(
-        (name for name in walls.palette[0] if name not in (LIGHT, REGULAR)), key=lambda name: losses_db.get(name, 0)
-    )
+    # Those of the whole building, so that a material has the same colour on each floor.
+    others = sorted({*walls.palette[0], *losses_db} - {LIGHT, REGULAR}, key=lambda name: (losses_db.get(name, 0), name))
     colours = {LIGHT: palette.light, REGULAR: palette.regular} | dict(zip(others, cycle(palette.others)))
     low = np.isfinite(walls.height_m) | (walls.base_m > 0)
     for name, colour in colours.items():
@@ -74,6 +77,7 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
     legend: Legend = {}
     for label, chosen, style in pens:
         if chosen.any():
+            style = style | {"linewidth": palette.weight * style["linewidth"]}
             draw_segments(axes, frame, walls.segments_m[chosen], zorder=4, **style)
             legend[label] = Line2D([], [], label=label, **style)
     if floor.absorbers:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from numpy.typing import NDArray
@@ -19,7 +20,8 @@ from wallcast.propagation.trace import Crossing
 from wallcast.render.calibration import draw_scatter, last_stage
 from wallcast.render.charts import Chart, draw_chart
 from wallcast.render.devices import draw_devices
-from wallcast.render.heatmap import Panel, draw_panel, scale_of, server_handles, target_handles, view_m
+from wallcast.render.heatmap import Panel, draw_panel, key_of, scale_of, server_handles, target_handles, view_m
+from wallcast.render.page import ColourKey
 from wallcast.render.plan import COLOURED, Legend, draw_floor, draw_zones, floor_title, outline_path
 from wallcast.render.style import DPI, TARGET, WARNING, house_style, saved, use_fallback_fonts
 from wallcast.render.walls import FLOOR
@@ -54,7 +56,7 @@ def plot_map(axes: Axes, band: BandMaps, level: int, kind: str, values: NDArray[
         if map_kind.names_radiators:
             handles += server_handles(panel, level, scale)
         else:
-            axes.figure.colorbar(scale, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label=map_kind.caption)
+            _colour_bar(axes, key_of([panel], level, kind))
         _legend(axes, handles)
 
 
@@ -123,6 +125,14 @@ def _show_plan(axes: Axes, scene: Scene, level: int, summary: str) -> None:
     characters = max(20, int(TITLE_CHARACTERS_AN_INCH * axes.bbox.width / axes.figure.dpi))
     lines = [floor_title(scene.building, level), *textwrap.wrap(summary, characters)]
     axes.set_title("\n".join(lines), loc="left", size=10, parse_math=False)
+
+
+def _colour_bar(axes: Axes, key: ColourKey) -> None:
+    """Put a colour bar beside the axes. Steps are marked with their levels if they have any, and else their margins."""
+    caption = key.level_caption or key.caption
+    bar = axes.figure.colorbar(key.scale, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label=caption)
+    if isinstance(norm := key.scale.norm, BoundaryNorm):
+        bar.set_ticks(norm.boundaries[1:-1].tolist(), labels=key.levels or key.margins)
 
 
 def _draw_scene(axes: Axes, scene: Scene, level: int) -> Legend:

@@ -4,26 +4,24 @@ import io
 import logging
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ft2font import FT2Font
 from matplotlib.legend import Legend
 from matplotlib.text import Text
 from PIL import Image
+
+from wallcast.render.fonts import FONT, families_for
 
 DPI = 150
 WIDTH_IN = 12.0
 LINE_IN, NOTE_CHARACTERS = 0.16, 185
 INK, MUTED, WARNING, TARGET = "#1a1a1a", "#666666", "#a63c00", "#ff5a36"
 CABLE = "#e6007e"  # and any other link between devices
-FONT = "DejaVu Sans"  # comes with matplotlib, and has Latin, Greek and Cyrillic
 _SETTINGS = {
     "text.parse_math": False,
     "font.family": FONT,
@@ -47,33 +45,11 @@ def house_style() -> Iterator[None]:
         yield
 
 
-@cache
-def _family_with(character: str) -> str:
-    """Return a font that has the character. The system is searched, as matplotlib's list misses new fonts."""
-    for path in _font_files():
-        with suppress(OSError, RuntimeError, NotImplementedError):
-            if (font := FT2Font(path)).get_char_index(ord(character)) and font.scalable:
-                font_manager.fontManager.addfont(path)
-                return font.family_name
-    return FONT
-
-
-@cache
-def _font_files() -> list[str]:
-    return sorted(
-        font_manager.findSystemFonts(), key=lambda path: ("bold" in path.lower(), "sans" not in path.lower(), path)
-    )
-
-
 def use_fallback_fonts(part: Figure | Axes) -> None:
     """Give each text the fonts that its characters need, such as those of a Chinese name."""
     for text in _labels_in(part):
         if not text.get_text().isascii():
-            families = [FONT]
-            for character in sorted(set(text.get_text())):
-                if not any(_has(family, character) for family in families):
-                    families.append(_family_with(character))
-            text.set_fontfamily(list(dict.fromkeys(families)))
+            text.set_fontfamily(families_for(text.get_text()))
 
 
 def _labels_in(part: Any) -> list[Text]:
@@ -87,12 +63,6 @@ def _labels_in(part: Any) -> list[Text]:
         elif isinstance(child, Axes):
             texts += _labels_in(child)
     return texts
-
-
-@cache
-def _has(family: str, character: str) -> bool:
-    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[family])))
-    return character.isspace() or bool(font.get_char_index(ord(character)))
 
 
 def saved(figure: Figure, kind: str = "png") -> bytes:
