@@ -126,4 +126,4 @@ def test_the_test_sheet_has_twenty_equal_areas_a_floor_and_one_may_fail(run, tmp
     assert [(row["name"], row["met"]) for row in result["targets"]] == [("The building", True), ("Test points", False)]
     assert "No stairs or lifts were found" in err
     assert Path("out/test_sheet.png").exists()
-    assert "Test sheet of level 0" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "Fire-code test sheet" in Path("out/report.html").read_text(encoding="utf-8")

@@ -162,12 +162,18 @@ def test_the_report_stands_alone_and_names_stay_text(run, tmp_path):
     assert sorted(path.name for path in Path("out").iterdir()) == ["parts.csv", "placed.toml", "report.html"]
     page = Page("out/report.html")
     assert not page.tags & {"b", "i", "script", "link"}
-    assert [base64.b64decode(link.removeprefix("data:image/png;base64,"))[1:4] for link in page.links] == [b"PNG"] * 2
-    place = f"{result['placed'][0]['x']:g},{result['placed'][0]['y']:g}"
-    wanted = "Pass.", NAME, place, "Sensitivity", "regular 6.9 dB", 'No layer matches the rule "<i>"', "no fewer than"
+    assert [base64.b64decode(link.removeprefix("data:image/png;base64,"))[1:4] for link in page.links] == [b"PNG"] * 5
+    wanted = (
+        "Check before you build",
+        NAME,
+        result["placed"][0]["name"],
+        "regular 6.9 dB",
+        'the rule "<i>"',
+        "no fewer than",
+    )
     assert [text for text in wanted if text not in page.text] == []
     run("map", "site.toml", "--format", "html")
-    assert "Fail." in Page("out/report.html").text
+    assert "target is missed" in Page("out/report.html").text
 
 
 def test_vector_maps(run, plan):

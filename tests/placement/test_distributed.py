@@ -174,7 +174,7 @@ def test_cables_change_floor_at_the_stairs_or_in_the_risers_given(run, block, fl
         sum(shapely.LineString([at[:2] for at in one["route"]]).length for one in result["network"]), abs=0.05
     )
     assert {"riser.png", "parts.csv", "units.csv"} <= {path.name for path in Path("out").iterdir()}
-    assert "The riser diagram" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "Riser diagram" in Path("out/report.html").read_text(encoding="utf-8")
     kinds = {feature["properties"]["kind"] for feature in json.loads(Path("out/place.geojson").read_text())["features"]}
     assert {"cable", "amplifier", "antenna", "donor"} <= kinds
 

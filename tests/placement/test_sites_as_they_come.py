@@ -85,4 +85,4 @@ def test_a_repeaters_cable_is_the_catalogues_and_is_not_strung_between_buildings
 def test_the_report_gives_the_uplink_of_each_antenna_and_warns_of_overload(run, plan):
     flags = "--preset", "public-safety", "--donor", "0,0", "--donor-level", -10, "--cell", 1, "--format", "html"
     assert "overloads many amplifiers" in run("place", plan, *DAS, *flags)[2]
-    assert "For the uplink (dBm)" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "Uplink EIRP (dBm)" in Path("out/report.html").read_text(encoding="utf-8")

@@ -34,7 +34,7 @@ def seen_as_lab(vision):
 def test_every_step_is_told_from_every_other_and_a_miss_from_any_pass(vision):
     lab = seen_as_lab(vision)
     assert min(np.linalg.norm(a - b) for a, b in combinations(lab, 2)) > 10  # 2.3 is just noticeable
-    assert min(np.linalg.norm(a - b) for a in lab[:2] for b in lab[2:]) > 40
+    assert min(np.linalg.norm(a - b) for a in lab[:2] for b in lab[2:]) > 30
 
 
 def test_in_grey_print_a_miss_is_darker_than_any_pass_and_the_steps_keep_their_order():

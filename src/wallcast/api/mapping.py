@@ -193,8 +193,8 @@ class Coverage(Result):
         self._work_out(kinds, progress)
         parts = [one.map_set(kinds, progress) for one in self.bands.values()] if len(self._bands) > 1 else []
         maps = {kind: {level: self.lead.grid(kind, level) for level in self} for kind in _kinds_in(self.lead, kinds)}
-        record = self._record_for(kinds)
-        return MapSet("map", self.site.reading, self._network.scene, self.lead, maps, record, progress, parts)
+        record, cover = self._record_for(kinds), self.site.draft.here().site_file.report
+        return MapSet("map", self.site.reading, self._network.scene, self.lead, maps, record, progress, cover, parts)
 
     def headline(self) -> str:
         return " ".join(self.verdicts())

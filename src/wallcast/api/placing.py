@@ -13,6 +13,7 @@ from wallcast.api.result import Result
 from wallcast.api.site import Site, checked_site
 from wallcast.coverage.assessment import added_m2, assess
 from wallcast.coverage.kinds import POWER, targeted_kinds
+from wallcast.coverage.proposal import Proposal
 from wallcast.coverage.verdict import sinr_sentence
 from wallcast.errors import WallcastError, checked_switch
 from wallcast.export.formats import chosen_formats, files_in
@@ -181,6 +182,9 @@ class Design(Result):
         self.warnings = tuple(dict.fromkeys([*self.coverage.warnings, *own_warnings]))
         bands = [one.assessment for one in self.coverage.bands.values()]
         self._added_m2 = {name: m2 for band in bands for name, m2 in added_m2(band).items()}
+        old = before.scene
+        idle = {donor.name for donor in old.donors if donor not in old.donors_in_use}
+        self._existing = frozenset(device.name for device in old.devices) - idle
         self._before = {  # by the band's name, as it was
             scene.band_name: assess(scene, progress, before.draft.cache.layout(scene))
             for scene in before.scene.wanted_bands
@@ -224,19 +228,16 @@ class Design(Result):
         return min(band.covered_percent for band in self._before.values())
 
     def _map_set(self, kinds: Any, progress: Progress) -> MapSet:
+        added = wording.added_text(self._addition) if self.placed else ""
+        proposal = Proposal(added, self._existing, len(self._addition.channels), self.summary(), self._before)
+
         def as_placed(maps: MapSet) -> MapSet:
-            before = self._before.get(maps.assessment.scene.band_name)
             return replace(
-                maps,
-                command="place",
-                record=maps.record | {"warnings": list(self.warnings)},
-                before=before if before and before.network.signals and self.placed else None,
-                change=wording.added_text(self._addition) if self.placed else "",
+                maps, command="place", record=maps.record | {"warnings": list(self.warnings)}, proposal=proposal
             )
 
         maps = self.coverage.map_set(kinds, progress)
-        record, bands = self._with_placement(maps.record), [*map(as_placed, maps.bands)]
-        return replace(as_placed(maps), record=record, remarks=self.summary(), bands=bands)
+        return replace(as_placed(maps), record=self._with_placement(maps.record), bands=[*map(as_placed, maps.bands)])
 
     def _with_placement(self, record: Record) -> Record:
         addition, scene, names = self._addition, self.site.scene, {device.name for device in self.placed}

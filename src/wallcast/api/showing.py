@@ -65,8 +65,9 @@ def export(
     Args:
         result: A Coverage, Design, Site, Fit or Comparison. A Design also writes its site file, placed.toml.
         folder: The folder to write into. It is made if it is not there.
-        formats: For a Coverage or Design: "png" (the default), "svg", "pdf", "html", "dxf", "geojson", "geotiff",
-            "npz", "csv", "esx", "openintent" or "all". "html" is the report. A Site takes "esx" and "openintent".
+        formats: For a Coverage or Design: "png" (the default), "svg", "pdf", "html", "report", "dxf", "geojson",
+            "geotiff", "npz", "csv", "esx", "openintent" or "all". "html" is the client's report as a web page, and
+            "report" is the same as a PDF file. A Site takes "esx" and "openintent".
         kinds: For a Coverage or Design: the kinds of map. By default those that it was made with.
         progress: Called now and then with what is being done, and the share of it that is finished.
         cancel: A ``threading.Event``. Once it is set, the call raises ``Cancelled`` and writes nothing.

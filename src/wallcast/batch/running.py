@@ -17,7 +17,7 @@ from wallcast.batch import pools, store, summary
 from wallcast.batch.jobs import Job, jobs_of, sweeps_in
 from wallcast.batch.schedule import Done, run_jobs
 from wallcast.errors import WallcastError, checked_switch
-from wallcast.export.formats import chosen_formats
+from wallcast.export.formats import check_logo, chosen_formats
 from wallcast.plumbing.files import check_folder, write_files
 from wallcast.plumbing.progress import Cancel, Progress, check_cancel, watched
 from wallcast.settings.options import OPTIONS, checked_option, checked_system
@@ -75,6 +75,7 @@ def run_batch(
         placing["count"] = checked_option("count", count)
     settings = {name: value for name, value in settings.items() if value is not None}
     _check(settings)
+    check_logo(formats, settings.get("logo"))
     mode = "place" if checked_switch("place", place) else None
     jobs, warnings = jobs_of(
         names, Job("", mode, Path(), settings, placing, checked_kinds(kinds), chosen_formats(formats), folder)

@@ -9,6 +9,7 @@ from wallcast.export.tables import csv_bytes
 from wallcast.plumbing.phrases import percent_text
 from wallcast.radio.bands import in_one_band
 from wallcast.report.document import Document, Hyperlink
+from wallcast.report.web_page import html_of
 from wallcast.settings.mentions import in_plain_words
 from wallcast.settings.options import SWEPT
 
@@ -16,7 +17,7 @@ COLUMNS = (
     *("job", "plan", "status", "mode", "frequency_mhz", "power_dbm", "model", "covered_percent", "target_met"),
     *("area_m2", "units", "placed", "lower_bound", "warnings", "error", "confidence"),
 )
-_BEST_FIRST = ("report.html", "*.png", "*.pdf", "*.svg", "result.json")  # for the index to link to
+_BEST_FIRST = ("report.html", "report.pdf", "*.png", "*.pdf", "*.svg", "result.json")  # for the index to link to
 _FIRST_COLUMNS = 15  # that the summaries of all releases have
 _HEAD_BYTES = 600  # hold the table's header, or the page's title
 
@@ -81,8 +82,8 @@ def _index(rows: list[dict[str, Any]], good: bool, sentence: str, warnings: list
         ]
 
     page = Document("wallcast batch")
-    page.verdict(good, "Complete." if good else "Incomplete.", sentence)
+    page.verdict("good" if good else "bad", "Complete." if good else "Incomplete.", sentence)
     page.warnings(warnings)
     header = "Job", "Outcome", "Covered", "MHz", "dBm", "Placed", "Model", "Warnings or error"
     page.table(header, [cells(row) for row in sorted(rows, key=lambda row: row["status"] == "ok")], "<<>>>><<")
-    return page.html()
+    return html_of(page)

@@ -13,7 +13,7 @@ from wallcast.api.placing import Design, place
 from wallcast.api.site import opened_site
 from wallcast.batch.jobs import Job
 from wallcast.batch.parcel import Parcel, unpacked
-from wallcast.export.formats import format_warnings
+from wallcast.export.formats import check_logo, format_warnings
 from wallcast.plumbing.progress import quietly
 from wallcast.sitefile.plan import READING_KEYS
 
@@ -33,13 +33,15 @@ def do(job: Job, parcel: Parcel, loaded: bytes | None) -> dict[str, bytes]:
     gc.collect()  # figures are cycles that hold megabytes, which the collector does not weigh
     with unpacked(parcel):
         site = opened_site(job.plan, job.settings, quietly, pickle.loads(loaded) if loaded else None)
+        cover = site.draft.site_file.report
+        check_logo(job.formats, cover.logo)
         mode = job.mode or ("map" if site.scene.roots else "place")
         result: Coverage | Design = (
             map_coverage(site, job.kinds) if mode == "map" else place(site, kinds=job.kinds, **job.placing)
         )
         files = result.files(job.folder, job.formats, None, quietly)
     record: dict[str, Any] = {"mode": mode, "frequency_mhz": site.scene.frequencies_mhz[0]} | result.to_dict()
-    record["warnings"] += format_warnings(job.formats, result.site.scene, result.site.reading)
+    record["warnings"] += format_warnings(job.formats, result.site.scene, result.site.reading, cover)
     return files | {"result.json": json.dumps(record, indent=2, allow_nan=False).encode()}
 
 

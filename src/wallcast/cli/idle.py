@@ -3,6 +3,7 @@
 from typing import Any
 
 from wallcast.cli.request import Request
+from wallcast.export.formats import REPORT_FORMATS, chosen_formats
 from wallcast.scene.scene import Scene
 from wallcast.settings.options import DAS, checked_system
 from wallcast.settings.site import OF_AN_ANTENNA, SETTINGS
@@ -57,6 +58,9 @@ def _idle(request: Request, scene: Scene, record: dict[str, Any]) -> list[tuple[
         (model.counts_walls, ["material_preset", "diminishing_db"], f"the model {model.name} does not count walls"),
         (scene.fade_margin_db or "probability" in record["figures"], ["sigma_db"], "no `reliability_percent` is given"),
     ]
+    # place keeps the cover's settings in the site file that it writes.
+    has_report = is_placing or REPORT_FORMATS.intersection(chosen_formats(request["formats"]))
+    rules.append((has_report, _group("report"), "only `formats='html'` and `formats='report'` write a report"))
     return [(names, reason) for is_used, names, reason in rules if not is_used]
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from wallcast.building.reading import Reading
     from wallcast.export.map_set import MapSet
     from wallcast.scene.scene import Scene
+    from wallcast.sitefile.schema import ReportEntry
 
 
 class OutputFormat(NamedTuple):
@@ -33,7 +34,8 @@ FORMATS = {
     "png": OutputFormat("pictures:png_files"),
     "svg": OutputFormat("pictures:svg_files"),
     "pdf": OutputFormat("pictures:pdf_files"),
-    "html": OutputFormat("pictures:report_files", is_by_band=False),
+    "html": OutputFormat("reports:html_files", is_by_band=False),
+    "report": OutputFormat("reports:pdf_files", is_by_band=False),
     "dxf": OutputFormat("overlays:dxf_files"),
     "geojson": OutputFormat("overlays:geojson_files"),
     "geotiff": OutputFormat("grids:geotiff_files", ("tif", "tiff"), "rasterio"),
@@ -44,6 +46,8 @@ FORMATS = {
 }
 ALIASES = {alias: name for name, one in FORMATS.items() for alias in one.aliases}
 PROJECT_FORMATS = [name for name, one in FORMATS.items() if one.left_out]  # which hold a site, and no map
+REPORT_FORMATS = {"html", "report"}
+DRAWN_FORMATS = {"png", "svg", "pdf", *REPORT_FORMATS}  # which need a font for each letter of a name
 
 
 def chosen_formats(formats: Any) -> list[str]:
@@ -56,10 +60,19 @@ def chosen_formats(formats: Any) -> list[str]:
     return names
 
 
+def check_logo(formats: Any, logo: str | None) -> None:
+    """Refuse a logo that cannot be used, if a report is among the formats. Call it before any slow work."""
+    if logo and REPORT_FORMATS.intersection(chosen_formats(formats)):
+        from wallcast.report.logo import logo_png  # not at the top, for the same reason as the writers
+
+        logo_png(logo)
+
+
 def files_in(formats: Sequence[str], maps: "MapSet") -> dict[str, bytes]:
     """Return the content of each file of these formats and of the tables that go with them, by its name."""
     from wallcast.export.handover import handover_files  # not at the top, for the same reason as the writers
 
+    check_logo(formats, maps.cover.logo)
     files: dict[str, bytes] = {}
     for done, name in enumerate(formats):
         maps.progress(f"Making the {name} files", done / len(formats))
@@ -79,10 +92,20 @@ def project_files(formats: Sequence[str], scene: "Scene", reading: "Reading", st
     return {file: content for files in written for file, content in files.items()}
 
 
-def format_warnings(formats: Any, scene: "Scene", reading: "Reading") -> list[str]:
-    """Return warnings about all of a scene that the formats which were asked for cannot hold."""
-    projects = [FORMATS[name] for name in chosen_formats(formats) if name in PROJECT_FORMATS]
-    return list(dict.fromkeys(warning for one in projects for warning in _function(one.left_out)(scene, reading)))
+def format_warnings(formats: Any, scene: "Scene", reading: "Reading", cover: "ReportEntry | None" = None) -> list[str]:
+    """Return warnings about all of a scene and its report's cover that the chosen formats cannot hold."""
+    names = chosen_formats(formats)
+    projects = [FORMATS[name] for name in names if name in PROJECT_FORMATS]
+    warnings = [warning for one in projects for warning in _function(one.left_out)(scene, reading)]
+    if cover and DRAWN_FORMATS.intersection(names):
+        from wallcast.report.lettering import lettering_warnings  # it imports matplotlib
+
+        texts = [one.name for one in scene.devices]
+        texts += [room.name for floor in scene.building.floors.values() for room in floor.rooms]
+        if REPORT_FORMATS.intersection(names):
+            texts += cover.given("project", "client", "author", "date").values()
+        warnings += lettering_warnings(texts, for_pdf="report" in names)
+    return list(dict.fromkeys(warnings))
 
 
 def _function(name: str) -> Any:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
@@ -12,12 +13,17 @@ from wallcast.coverage.assessment import Assessment
 from wallcast.coverage.band_maps import BandMaps
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.coverage.network import Network
+from wallcast.coverage.proposal import Proposal
 from wallcast.coverage.verdict import verdict
 from wallcast.plumbing.phrases import percent_text
 from wallcast.plumbing.progress import Progress
 from wallcast.scene.building import Building
 from wallcast.scene.frame import Frame
 from wallcast.scene.scene import Scene
+from wallcast.sitefile.schema import ReportEntry
+
+if TYPE_CHECKING:
+    from wallcast.report.document import Document
 
 
 def floor_name(stem: str, building: Building, level: int) -> str:
@@ -36,10 +42,9 @@ class MapSet:
     maps: Mapping[str, Mapping[int, NDArray[Any]]]  # those that were asked for, by kind and level
     record: dict[str, Any]  # the result as plain data
     progress: Progress
+    cover: ReportEntry
     bands: Sequence["MapSet"] = ()  # of each band alone, if there are several
-    remarks: Sequence[str] = ()  # for the report, under the verdict
-    change: str = ""  # what a placement added, if anything
-    before: Assessment | None = None  # the site without that, to show beside it
+    proposal: Proposal | None = None  # None if the site was only mapped
     _pictures: dict[tuple[str, int, str], bytes] = field(default_factory=dict, init=False)
 
     @property
@@ -66,6 +71,17 @@ class MapSet:
             own = {key: value for key, value in one.items() if key not in ("pickup", "route")}
             rows[one["name"]] = rows.get(one["name"], {}) | own | pickup
         return list(rows.values())
+
+    @cached_property
+    def report(self) -> "Document":
+        """The client's report. It is put together once, for both of its formats."""
+        from wallcast.report.coverage import report_of  # it imports SciPy's solvers, which a picture does not need
+        from wallcast.report.findings import Findings
+
+        bands = {one.band: list(one.maps) for one in self.bands or [self]}
+        return report_of(
+            Findings(self.reading, self.scene, bands, self.record, self.proposal, self.progress), self.cover
+        )
 
     def name(self, level: int, kind: str = POWER) -> str:
         """Return the name of the file for one floor and kind of map, without its suffix."""
@@ -100,7 +116,7 @@ class MapSet:
         return pictures
 
     def picture(self, kind: str, level: int, suffix: str) -> bytes:
-        """Return one heatmap. It is drawn once, though the report may ask for it again."""
+        """Return one heatmap. It is drawn once, though the worst of several bands is written under two names."""
         if same := next((one for one in self.bands if one.band is self.band), None):
             return same.picture(kind, level, suffix)
         if (kind, level, suffix) not in self._pictures:
@@ -115,8 +131,11 @@ class MapSet:
             figures = next(row["figures"][kind] for row in self.record["levels"] if row["level"] == level)
             summary = MAP_KINDS[kind].described(assessment.scene, figures)
             return heatmap([Panel("", assessment, self.maps[kind][level])], level, summary, warnings, kind, suffix)
-        states = [("Before: ", self.before)] if self.before else []
-        states.append((f"After, with {self.change}: " if self.change else "", assessment))
+        added, before = (
+            (self.proposal.added, self.proposal.before_in(assessment.scene.band_name)) if self.proposal else ("", None)
+        )
+        states = [("Before: ", before)] if before else []
+        states.append((f"After, with {added}: " if added else "", assessment))
         captioned = len(states) > 1 or len(assessment.floors) > 1
         panels = [
             Panel(f"{when}{percent_text(one.floor_percent(level))} of this floor is covered" if captioned else "", one)

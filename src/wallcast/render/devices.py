@@ -16,7 +16,8 @@ from wallcast.render.labels import Labeller, RoomLabel
 from wallcast.render.plan import Legend
 from wallcast.render.style import CABLE, INK
 from wallcast.scene.antenna import Antenna
-from wallcast.scene.bands import radios_by_unit, unit_names
+from wallcast.scene.bands import radios_by_unit, spot_of, unit_names
+from wallcast.scene.catalogue import AMPLIFIER
 from wallcast.scene.devices import Component, Device, DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
@@ -73,17 +74,20 @@ def draw_devices(
 ) -> Legend:
     """Mark and name this floor's devices, and faintly those on other floors that are its sources. Then name the rooms.
 
-    Pass a ``labeller`` that knows of other marks on the plan. ``size`` scales the letters.
+    Pass a ``labeller`` that knows of other marks on the plan. ``size`` scales the letters and markers.
     """
     building, labeller = scene.building, labeller or Labeller(axes)
     places = {device.name: np.array([device.x, device.y]) for device in scene.devices}
     low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
     donors = {repeater.donor for repeater in scene.repeaters if repeater.level == level}
     has_its_own = any(device.level == level for device in scene.devices)
-    legend, names, dividers = _draw_cables(axes, scene, level), [], defaultdict(list)
+    legend, names, dividers = _draw_cables(axes, scene, level, labeller), [], defaultdict(list)
+    amplifiers = defaultdict(list)
     labels = _unit_labels(scene.transmitters) | _unit_labels(scene.repeaters)
+    is_crowded = len({spot_of(device) for device in scene.devices if device.level == level}) > MOST_IN_FULL
     for device in scene.devices:
         is_here, style = device.level == level, _MARKERS[device.title]
+        style = style | {"markersize": style["markersize"] * size * (SMALLER if is_crowded else 1)}
         if not is_here and device.name not in donors and (has_its_own or isinstance(device, Component)):
             continue
         at = np.clip(places[device.name], low, high)
@@ -96,6 +100,8 @@ def draw_devices(
         labeller.reserve(at, style["markersize"] / 2 + 1)
         if isinstance(device, Component) and device.part in scene.catalogue.dividers:
             dividers[tuple(at)].append(name)
+        elif isinstance(device, Component) and device.part == AMPLIFIER:
+            amplifiers[tuple(at)].append(name)
         elif name:
             names.append((name, at, True))
         if (antenna := _aimed(device)) and antenna.is_directional:
@@ -107,6 +113,7 @@ def draw_devices(
         if isinstance(device, Repeater) and is_here:
             axes.add_line(Line2D(*np.array([places[device.donor], places[device.name]]).T, zorder=6, **_LINK))
             legend["Link"] = Line2D([], [], label="Link to donor", **_LINK)
+    names += [(first_few(own, NAMED_TOGETHER), np.array(at), True) for at, own in amplifiers.items()]
     if len(dividers) <= MOST_DIVIDERS_NAMED:
         names += [(first_few(own, NAMED_TOGETHER), np.array(at), False) for at, own in dividers.items()]
     for name, at, is_bold in names:
@@ -146,11 +153,13 @@ def _aimed(device: Device) -> Antenna | None:
     return None if device.azimuth_deg is None else Antenna(device.antenna, device.azimuth_deg)
 
 
-def _draw_cables(axes: Axes, scene: Scene, level: int) -> Legend:
+def _draw_cables(axes: Axes, scene: Scene, level: int, labeller: Labeller) -> Legend:
     """Draw the cables of the distributed antennas that run on this floor, and the risers that they take."""
     legend: Legend = {}
     if corners := [point for one in scene.components for run in one.runs_on(level) for point in (*run, (np.nan,) * 2)]:
         legend["Cable"] = axes.add_line(Line2D(*np.transpose(corners), zorder=6, label="Cable", **_CABLE))
     if risers := [point for one in scene.components for point in one.risers_on(level)]:
         legend["Riser"] = axes.add_line(Line2D(*np.transpose(risers), zorder=6.5, label="Riser", **_RISER))
+    for point in dict.fromkeys(risers):
+        labeller.reserve(point)
     return legend

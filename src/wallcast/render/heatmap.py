@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ NEAR = 1.0  # a device further from the building than this many times its size i
 LOWEST = -300  # stands for no signal
 MOST_NAMED_ROOMS = 60  # the largest; each name takes a millisecond to draw
 SAME_DB = 0.05  # needed levels that differ by less have one scale in dBm
+_NEIGHBOURS = [*permutations([np.s_[1:, :], np.s_[:-1, :]]), *permutations([np.s_[:, 1:], np.s_[:, :-1]])]
 MOST_NAMED_SERVERS = 12  # that fit in the legend
 
 
@@ -127,7 +129,7 @@ def key_of(panels: Sequence[Panel], level: int, kind: str) -> ColourKey:
     what = "the target" if np.abs(np.subtract(needed, least)).max() < SAME_DB else "the level that is needed"
     fade = f" and the fade margin of {scene.fade_margin_db:.1f} dB" if scene.fade_margin_db else ""
     margins = [margin_text(margin) for margin in MARGINS_DB[1:-1]]
-    key = ColourKey(scale, f"Margin over {what}{fade} (dB)", margins=margins)
+    key = ColourKey(scale, f"Margin in dB over {what}{fade}", margins=margins)
     if np.ptp(needed) >= SAME_DB:  # no one level belongs to a colour
         return key
     levels = [f"{round(needed[0] + margin, 1):g}" for margin in MARGINS_DB[1:-1]]
@@ -164,10 +166,11 @@ def server_handles(panel: Panel, level: int, scale: ScalarMappable) -> list[Any]
     return [Patch(color=scale.cmap(i), label=radiators[i].name) for i in largest]
 
 
-def view_m(scene: Scene) -> tuple[float, float, float, float]:
-    """Return the bounds of the building, its outdoor zones and the devices that are near it."""
+def view_m(scene: Scene, reach_m: float | None = None) -> tuple[float, float, float, float]:
+    """Return the bounds of the building, its outdoor zones and the devices that are near it, or within ``reach_m``."""
+    scene = scene.whole or scene
     corners = np.array(scene.building.bounds_m).reshape(2, 2)
-    reach_m = NEAR * np.ptp(corners, axis=0).max()
+    reach_m = reach_m or NEAR * np.ptp(corners, axis=0).max()
     devices = np.array([scene.building.to_metres((device.x, device.y)) for device in scene.devices]).reshape(-1, 2)
     near = ((devices > corners[0] - reach_m) & (devices < corners[1] + reach_m)).all(axis=1)
     points = np.vstack([corners, devices[near], shapely.get_coordinates(scene.goal.outdoor_areas)])
@@ -186,8 +189,13 @@ def draw_values(axes: Axes, panel: Panel, level: int, scale: ScalarMappable, kin
     step = math.ceil(max(floor.inside.shape) / MOST_PIXELS)
 
     def padded(cells: NDArray[Any]) -> NDArray[Any]:
-        """Add a rim of repeated cells, so that the colours and contours reach the outline."""
-        return np.pad(np.maximum(cells[::step, ::step], LOWEST), 1, mode="edge")
+        """Repeat the cells at the floor's edge, so that their colours reach the outline, and none from outside it."""
+        cells = np.pad(np.maximum(cells[::step, ::step], LOWEST), 1, mode="edge")
+        known = np.pad(assessment.layout.shown(level)[::step, ::step], 1)
+        for to, source in _NEIGHBOURS:
+            np.copyto(cells[to], cells[source], where=known[source] & ~known[to])
+            known[to] |= known[source]
+        return cells
 
     values, is_stepped = padded(panel.coloured_on(level, kind)), isinstance(scale.norm, BoundaryNorm)
     width, height = (step * assessment.layout.grid.pitch_m / axis_m for axis_m in frame.axis_m)

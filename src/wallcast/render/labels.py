@@ -28,7 +28,7 @@ _BEARINGS = np.radians([45, 135, 315, 225, 0, 180, 90, 270, *np.arange(22.5, 360
 _SIDES = np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)])
 _SIDES /= np.abs(_SIDES).max(axis=1, keepdims=True)  # onto a square, so that a box clears the marker's
 _SHIFTS = np.array([(0, 0), (0, -1), (0, 1), (0, -2), (0, 2), (-1, 0), (1, 0), (-2, 0), (2, 0)])  # within a room
-LONGEST_ROOM_NAME, SHORTEST_CUT, MOST_LINES = 48, 10, 3
+LONGEST_ROOM_NAME, SHORTEST_CUT, LONGEST_NUMBER, MOST_LINES = 48, 10, 8, 3
 SMALLER = 0.82  # for a room's name that does not fit at full size
 ROOM_INK, PLATE = "#30343b", (1, 1, 1, 0.72)
 
@@ -48,7 +48,7 @@ class Labeller:
     def __init__(self, axes: Axes) -> None:
         self._axes, self._to_points = axes, axes.transData + Affine2D().scale(72 / axes.figure.dpi)
         self._panel = np.array(axes.bbox.extents) * 72 / axes.figure.dpi
-        self._taken = np.empty((0, 4))
+        self._taken, self._marks = np.empty((0, 4)), np.empty((0, 2))
         self._plates: list[tuple[ArrayLike, Path]] = []
         self._leaders: list[tuple[ArrayLike, Path]] = []
         self.left_out = 0  # names that had to be written, and found no room
@@ -57,6 +57,7 @@ class Labeller:
         """Keep names off a square round a point of the drawing."""
         middle = self._to_points.transform(at) + np.asarray(offset_pt)
         self._taken = np.vstack([self._taken, [*(middle - half_pt), *(middle + half_pt)]])
+        self._marks = np.vstack([self._marks, middle])
 
     def beside(self, at: ArrayLike, text: str, size_pt: float, bold: bool = False, clear_pt: float = MARKER_PT) -> None:
         """Write a name as near to a point of the drawing as there is room, and at least ``clear_pt`` from it."""
@@ -64,9 +65,13 @@ class Labeller:
         for gap_pt in GAPS_PT:
             offsets = _SIDES * (half + clear_pt + gap_pt)
             if len(free := offsets[self._are_free(anchor + offsets, half)]):
-                self._write(at, free[0], half, text, size=size_pt, weight="bold" if bold else "normal", color=INK)
-                if gap_pt > GAPS_PT[0] or not clear_pt:
-                    self._leaders.append((at, Path([(0, 0), np.clip(0, free[0] - half, free[0] + half)])))
+                # A name that is nearer to another mark would be taken for that one's.
+                marks = np.vstack([(0, 0), self._marks - anchor])[:, None]
+                is_clear = np.hypot(*np.maximum(np.abs(marks - free) - half, 0).T).argmin(axis=1) == 0
+                offset = free[is_clear.argmax()]
+                self._write(at, offset, half, text, size=size_pt, weight="bold" if bold else "normal", color=INK)
+                if gap_pt > GAPS_PT[0] or not (clear_pt and is_clear.any()):
+                    self._leaders.append((at, Path([(0, 0), np.clip(0, offset - half, offset + half)])))
                 return
         self.left_out += 1
 
@@ -79,7 +84,7 @@ class Labeller:
                 outside.append(room)
         for room in outside:
             at = frame.to_drawing(room.area_m.point_on_surface().coords[0])
-            self.beside(at, room.tag or shortened(room.name, LONGEST_ROOM_NAME // 2), SMALLER * size_pt, clear_pt=0)
+            self.beside(at, room.tag or _cut(room.name, LONGEST_ROOM_NAME // 2), SMALLER * size_pt, clear_pt=0)
 
     def finish(self) -> None:
         """Draw the pale plates behind the names and the lines that lead to them, each as one artist for speed."""
@@ -131,11 +136,19 @@ def _half_size(text: str, size_pt: float, bold: bool) -> Floats:
     return np.array([max(width_em(line, bold) for line in lines), LINE_EM * len(lines)]) * size_pt / 2 + PAD_PT
 
 
+def _cut(name: str, most: int) -> str:
+    """Shorten a room's name. A number at its end is kept, since that is what tells it from its neighbours."""
+    words, _, number = name.rpartition(" ")
+    if len(name) > most and words and len(number) <= LONGEST_NUMBER and any(map(str.isdigit, number)):
+        return f"{shortened(words, most - 2)} {number}"
+    return shortened(name, most)
+
+
 def _wordings(room: RoomLabel) -> Iterator[str]:
     """Yield the ways to write a room's name, from the fullest on one line to its tag alone."""
     name, seen = " ".join(room.name.split()), set()
     for most in (LONGEST_ROOM_NAME, LONGEST_ROOM_NAME // 2, SHORTEST_CUT):
-        whole = f"{shortened(name, most)} {room.tag}".strip()
+        whole = f"{_cut(name, most)} {room.tag}".strip()
         for lines in range(1, MOST_LINES + 1):
             width = math.ceil(len(whole) / lines) + 2 * (lines > 1)
             text = "\n".join(textwrap.wrap(whole, max(width, 1), break_long_words=False))

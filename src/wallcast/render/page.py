@@ -210,10 +210,10 @@ def _ticks(
     return [(float(np.interp(value, (low, high), (start_in, end_in))), f"{value + 0.0:.10g}") for value in values]
 
 
-def scale_bar(axes: Axes, frame: Frame, x_m: float, y_m: float, width_m: float) -> None:
+def scale_bar(axes: Axes, frame: Frame, x_m: float, y_m: float, width_m: float, size_pt: float = 8.5) -> None:
     """Draw a bar of a round length, at most a fifth of the panel's width."""
     decade = 10.0 ** math.floor(math.log10(width_m / 5))
     length_m = max(step * decade for step in (1, 2, 5) if step * decade <= width_m / 5)
     x0, y, x1, _ = frame.to_drawing([x_m, y_m, x_m + length_m, y_m]).tolist()
     axes.plot([x0, x1], [y, y], color=INK, linewidth=1.5, marker="|", markersize=6)
-    axes.annotate(f"{length_m:g} m", (x1, y), (5, 0), textcoords="offset points", va="center", size=8.5)
+    axes.annotate(f"{length_m:g} m", (x1, y), (5, 0), textcoords="offset points", va="center", size=size_pt)

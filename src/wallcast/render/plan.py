@@ -38,7 +38,7 @@ class Palette(NamedTuple):
     picture_ink: float = 0.38  # how strongly the lines of a plan that is a picture show through a heatmap
 
 
-_DARK = ("#5b2a00", "#c2008a", "#7a7a7a", "#b36b00", "#0033b3", "#006b2e", "#6a1b9a", "#ff1f1f")  # show on a heatmap
+_DARK = ("#5b2a00", "#0033b3", "#7a7a7a", "#b36b00", "#006b2e", "#6a1b9a", "#008c99", "#c2008a")  # show on a heatmap
 _BRIGHT = ("#cc79a7", "#e69f00", "#56b4e9", "#8c510a", "#7b3294", "#999933", "#882255", "#8a8a8a", "#332288")
 MONOCHROME = Palette("#000000", "#333333", "#333333", "#333333", _DARK)
 COLOURED = Palette("#1a1a1a", "#0072b2", "#d55e00", "#009e73", _BRIGHT)
@@ -52,15 +52,25 @@ def draw_segments(axes: Axes, frame: Frame, segments_m: np.ndarray, **style: Any
         axes.add_line(Line2D(*points[first : first + POINTS_A_LINE].T, solid_capstyle="round", **style))
 
 
-def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_db: Mapping[str, float]) -> Legend:
-    """Draw the walls, attenuation areas, openings in the slab and any picture. The legend gives ``losses_db``."""
+def draw_floor(
+    axes: Axes,
+    frame: Frame,
+    floor: Floor,
+    palette: Palette,
+    losses_db: Mapping[str, float],
+    materials: Sequence[str] = (),
+) -> Legend:
+    """Draw the walls, attenuation areas, openings in the slab and any picture. The legend gives ``losses_db``.
+
+    Those, or else ``materials``, name the materials of the whole building, so that each has one colour on all floors.
+    """
     if floor.backdrop:
         from wallcast.render.backdrop import draw_backdrop  # SciPy's filters are slow to import
 
         draw_backdrop(axes, frame, floor.backdrop, palette.picture_ink)
     walls, pens = floor.walls, []
-    # Those of the whole building, so that a material has the same colour on each floor.
-    others = sorted({*walls.palette[0], *losses_db} - {LIGHT, REGULAR}, key=lambda name: (losses_db.get(name, 0), name))
+    names = {*walls.palette[0], *losses_db, *materials} - {LIGHT, REGULAR}
+    others = sorted(names, key=lambda name: (losses_db.get(name, 0), name))
     colours = {LIGHT: palette.light, REGULAR: palette.regular} | dict(zip(others, cycle(palette.others)))
     low = np.isfinite(walls.height_m) | (walls.base_m > 0)
     for name, colour in colours.items():
@@ -92,7 +102,9 @@ def draw_floor(axes: Axes, frame: Frame, floor: Floor, palette: Palette, losses_
     return legend
 
 
-def draw_zones(axes: Axes, frame: Frame, floor: Floor, zones: Sequence[ZoneArea], level: int) -> Legend:
+def draw_zones(
+    axes: Axes, frame: Frame, floor: Floor, zones: Sequence[ZoneArea], level: int, edge_pt: float = 5
+) -> Legend:
     """Draw this floor's zones. An ignored one is greyed out, but for where a later zone is judged."""
     legend: Legend = {}
     here = [(zone, areas[level]) for zone, areas, _ in zones if level in areas]
@@ -102,7 +114,7 @@ def draw_zones(axes: Axes, frame: Frame, floor: Floor, zones: Sequence[ZoneArea]
         judged_later = shapely.union_all([other for later, other in here[number:] if later.has_target or later.cover])
         for label, chosen, drawn, style in (
             ("Ignored", zone.ignore, area.difference(judged_later), {"facecolor": "#e4e4e4", "edgecolor": "#999999"}),
-            ("Own target", zone.has_target, area, {"fill": False, "edgecolor": "#00d0ff", "linewidth": 5}),
+            ("Own target", zone.has_target, area, {"fill": False, "edgecolor": "#00d0ff", "linewidth": edge_pt}),
             ("No devices", zone.no_units, area, {"fill": False, "edgecolor": "#b00020", "hatch": ".."}),
         ):
             if chosen and drawn.area:

@@ -46,7 +46,7 @@ def walls_png(reading: Reading, losses_db: Mapping[str, float]) -> bytes:
             axes.add_artist(PathPatch(outline_path(reading.frame, floor.area), facecolor=FLOOR, linewidth=0))
             draw_segments(axes, reading.frame, reading.source_m[level], color=SOURCE, linewidth=0.35, zorder=2)
             entries |= draw_floor(axes, reading.frame, floor, COLOURED, losses_db)
-            entries |= _draw_rooms(axes, reading.frame, floor) | _draw_doubts(axes, reading.frame, floor)
+            entries |= _draw_rooms(axes, reading.frame, floor) | draw_doubts(axes, reading.frame, floor)
             if len(reading.floors) > 1:
                 own = reading.project and reading.project.floors.get(level)
                 axes.set_title(f"Level {level}" + (f": {shortened(own.name, 40)}" if own else ""), loc="left", size=10)
@@ -99,7 +99,7 @@ def _rings(floor: Floor) -> list[shapely.Polygon]:
     return [shapely.Point(x_m, y_m).buffer(radius_m) for doubt in floor.doubts for x_m, y_m, radius_m in doubt.rings_m]
 
 
-def _draw_doubts(axes: Axes, frame: Frame, floor: Floor) -> Legend:
+def draw_doubts(axes: Axes, frame: Frame, floor: Floor) -> Legend:
     """Ring the places that the user should look at."""
     style: dict[str, Any] = {"fill": False, "edgecolor": DOUBT, "linewidth": 1.4}
     for ring in (rings := _rings(floor)):

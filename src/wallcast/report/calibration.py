@@ -7,6 +7,7 @@ from typing import Any
 from wallcast.calibration.scoring import STAGES
 from wallcast.report.document import Document
 from wallcast.report.tables import TextTable
+from wallcast.report.web_page import html_of
 
 
 def band_text(band: dict[str, Any]) -> str:
@@ -84,4 +85,4 @@ def calibration_html(name: str, record: dict[str, Any], pictures: Mapping[str, b
         for name, one in band["offsets"].items()
     ]
     page.table(("Transmitter", "Offset (dB)", "Std. error"), offsets, "<>>")
-    return page.html()
+    return html_of(page)

@@ -1,141 +1,181 @@
-"""report.html: all that a client needs to judge a plan."""
+"""The client's report: all that is needed to judge a design, to buy it and to install it."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+import datetime
+import re
 from pathlib import PurePath
-from typing import Any
 
-import numpy as np
-
-from wallcast import __version__
-from wallcast.building.reading import Reading
-from wallcast.coverage.assessment import Assessment
-from wallcast.coverage.assumptions import band_assumptions, radio_text
-from wallcast.coverage.network import Signal
-from wallcast.coverage.verdict import confidence_text
-from wallcast.propagation.budget import directions
-from wallcast.render.charts import distribution_png
+from wallcast.coverage.band_maps import BandMaps
+from wallcast.coverage.fire_sheet import TestedPoint
+from wallcast.coverage.fire_test import AREAS_THAT_MAY_FAIL
+from wallcast.coverage.kinds import MAP_KINDS, POWER, RSRP, SINR
+from wallcast.coverage.network import Network
+from wallcast.plumbing.phrases import capitalised, counted, percent_text, shortened
+from wallcast.render import riser
+from wallcast.render.heatmap import Panel
+from wallcast.render.printed import Size, cover_png, coverage_png, fire_test_png, plan_scale
 from wallcast.report import tables
-from wallcast.report.document import Document
-from wallcast.scene.drawing import Role
-from wallcast.scene.scene import Scene
-from wallcast.settings.mentions import in_plain_words
+from wallcast.report.appendix import add_appendix
+from wallcast.report.document import UPRIGHT_MM, WIDE_MM, Alarm, CoverPage, Document
+from wallcast.report.findings import Findings
+from wallcast.report.installing import add_installers_sheet, kind_of
+from wallcast.report.lettering import lettering_warnings
+from wallcast.report.logo import logo_png
+from wallcast.report.shortfalls import add_shortfalls
+from wallcast.report.summary import add_summary
+from wallcast.report.wording import DO_NOT_BUILD, LONGEST_CELL, at_band, listed, name_text
+from wallcast.scene.catalogue import TRANSMITTER
+from wallcast.scene.devices import Transmitter
+from wallcast.scene.goal import Spot
+from wallcast.settings.declaration import written_date
+from wallcast.sitefile.schema import ReportEntry
 
-MOST_ROOMS = 200  # of a building with more, only those that fall short are listed
-MOST_BUDGETS = 4  # each takes a third of a page
-
-
-def report_html(
-    reading: Reading,
-    bands: Sequence[Assessment],
-    record: dict[str, Any],
-    remarks: Sequence[str],
-    pictures: Mapping[str, bytes],
-    diagrams: Mapping[str, bytes],
-) -> bytes:
-    """Return the report. ``record`` is the result as plain data, and ``remarks`` stand under the verdict.
-
-    The first of the ``bands`` is the one that the record's own figures are of. ``diagrams`` are the riser diagram, if
-    there is one, and then the test sheet of each floor that has one.
-    """
-    assessment, page = bands[0], Document(f"Radio coverage of {PurePath(reading.name).name}")
-    scene, is_met = assessment.scene.whole or assessment.scene, record["target_met"]
-    page.verdict(is_met, "Pass." if is_met else "Fail.", " ".join(band["verdict"] for band in record["bands"]))
-    page.text(*remarks)
-    page.table(*tables.level_table(record))
-    page.table(*tables.target_table(record))
-    header, holes, align = tables.hole_table(record)
-    page.table(header, [(*place, in_plain_words(remedy)) for *place, remedy in holes], align)
-    page.warnings(record["warnings"])
-    page.heading("Maps")
-    for name, png in pictures.items():
-        page.picture(png, name.replace("_", " "))
-    page.heading("Level distribution")
-    for band in bands:
-        page.picture(_distribution_png(band), "The share of the area at each level")
-    for table in tables.figure_tables(record):
-        page.table(*table)
-    page.heading(f"Rooms at {assessment.scene.band_name}" if len(bands) > 1 else "Rooms")
-    page.table(*tables.room_table(record, MOST_ROOMS if len(record["rooms"]) > MOST_ROOMS else None))
-    page.heading("Equipment")
-    page.table(*tables.device_table(record))
-    page.table(("Transmitter", "Settings"), [(one.name, radio_text(one)) for one in scene.transmitters], "<<")
-    page.table(*tables.amplifier_table(record))
-    page.text(*tables.amplifier_lines(record))
-    _handover(page, assessment, record, list(diagrams.values()))
-    for band in bands:
-        _budgets(page, band)
-    page.heading("Assumptions")
-    page.text(*band_assumptions([band.scene for band in bands], *record["figures"]))
-    page.text("Only the direct path is modelled. Confirm the plan with a survey.")
-    page.heading("How the drawing was read")
-    page.text(confidence_text(scene.building), reading.scale.text)
-    layers = [
-        (row.name, str(row.role), f"{row.length_m:,.0f}", row.reason)
-        for row in reading.layers
-        if row.role is not Role.IGNORE
-    ]
-    page.table(("Layer", "Role", "Length (m)", "Because"), layers, "<<><")
-    page.table(("Left out", "Amount"), [(what, f"{count:,}") for what, count in reading.skipped.most_common()], "<>")
-    page.text(f"Positions are in the drawing's own coordinates. Made with wallcast {__version__}.")
-    return page.html()
+MM_AN_INCH = 25.4
+KIND = "Indoor radio coverage report"
+OVER_A_MAP_MM = 27  # for the title and two lines
+LONGEST_HEAD = 40  # letters on either side of the running head
+SUBJECTS = {POWER: "coverage", SINR: "signal quality (SINR)", "snr": "signal over the noise (SNR)"}  # of a map's page
 
 
-def _distribution_png(band: Assessment) -> bytes:
-    levels_dbm = {level: floor.received_dbm[band.layout.counted(level)] for level, floor in band.floors.items()}
-    whole = f"The building at {band.scene.band_name}" if band.scene.band_name else "The building"
-    curves = {whole: np.concatenate(list(levels_dbm.values()))}
-    curves |= {f"Level {level}": dbm for level, dbm in levels_dbm.items() if len(levels_dbm) > 1 and len(dbm)}
-    return distribution_png(curves, band.scene.needed_dbm, band.scene.goal.coverage_percent)
+def _size_in(width_mm: float, height_mm: float) -> Size:
+    return width_mm / MM_AN_INCH, height_mm / MM_AN_INCH
 
 
-def _handover(page: Document, assessment: Assessment, record: dict[str, Any], diagrams: list[bytes]) -> None:
-    """Add what an installer needs: the parts, the cables, and the acceptance test."""
-    if record["parts"]:
-        page.heading("Parts")
-        page.table(*tables.parts_table(record))
-    if record["network"]:
-        page.heading("Cables")
-        page.picture(diagrams.pop(0), "The riser diagram")
-        page.table(*tables.cable_table(record))
-    for level, png in zip(assessment.layout.tested, diagrams, strict=True):
-        page.heading(f"Test sheet of level {level}")
-        page.picture(png, f"The test areas of level {level}")
-        page.table(*tables.fire_sheet_table(record, level))
+UPRIGHT_MAP, WIDE_MAP = (_size_in(width, height - OVER_A_MAP_MM) for width, height in (UPRIGHT_MM, WIDE_MM))
+OVER_A_TABLE, SMALL_PLAN = _size_in(UPRIGHT_MM[0], 165), _size_in(UPRIGHT_MM[0], 108)
 
 
-def _budgets(page: Document, assessment: Assessment) -> None:
-    """Add a link budget for each different transmitter, the weakest first, and then one for all that is amplified."""
-    scene, seen = assessment.scene, dict[tuple[float, float], Any]()
-    for transmitter in scene.transmitters:
-        link = replace(scene.link, bandwidth_mhz=scene.width_mhz(transmitter))
-        down, up = directions(transmitter, scene.physics, link, scene.fade_margin_db)
-        seen.setdefault((down.eirp_dbm, -link.bandwidth_mhz), (transmitter, down, up))
-    amplified = [signal for signal in assessment.network.signals if signal.place >= len(scene.transmitters)]
-    if seen or amplified:
-        page.heading(f"Link budget at {scene.band_name}" if scene.band_name else "Link budget")
-    for _, (transmitter, down, up) in sorted(seen.items(), key=lambda item: item[0])[:MOST_BUDGETS]:
-        page.table(
-            *tables.budget_table(f"{transmitter.name}, {transmitter.frequency_mhz:g} MHz", asdict(down), asdict(up))
+def report_of(findings: Findings, cover: ReportEntry) -> Document:
+    """Return the report, ready for either writer."""
+    document, levels = _started(findings, cover), findings.scene.building.levels
+    add_summary(document, findings)
+    for done, level in enumerate(levels):
+        for band, kinds in findings.bands.items():
+            # The RSRP is the power less a constant, so its map would be the same picture.
+            for kind in dict.fromkeys([POWER, *(kind for kind in kinds if kind != RSRP)]):
+                findings.progress("Drawing the report", done / len(levels))
+                _add_map(document, findings, band, level, kind)
+        add_installers_sheet(document, findings, level, OVER_A_TABLE)
+    _add_risers(document, findings)
+    for band, points in findings.test_points.items():
+        for done, level in enumerate(band.assessment.layout.tested):
+            findings.progress("Drawing the test sheets", done / len(levels))
+            _add_test_sheet(document, findings, band, [point for point in points if point.level == level])
+    _add_parts(document, findings)
+    add_shortfalls(document, findings)
+    add_appendix(document, findings, SMALL_PLAN)
+    document.text(*lettering_warnings(document.texts()), is_note=True)
+    return document
+
+
+def _started(findings: Findings, cover: ReportEntry) -> Document:
+    """Return the document with its cover."""
+    scene, file = findings.scene, PurePath(findings.reading.name)
+    project, client, author, date = (
+        (text or "").strip() for text in (cover.project, cover.client, cover.author, cover.date)
+    )
+    title = project or capitalised(re.sub(r"[\s_-]+", " ", file.stem).strip()) or KIND
+    date = date or written_date(datetime.date.today())
+    fields = [(name, text) for name, text in (("Client", client), ("Prepared by", author), ("Date", date)) if text]
+    bands = listed([plan.band.name for plan in scene.bands if plan.is_wanted])
+    kind = "Design" if findings.proposal else "Predicted coverage"
+    subtitle = f"{kind} for {counted(len(scene.building.levels), 'floor')}" + (f" at {bands}" if bands else "")
+    logo = logo_png(cover.logo) if cover.logo else None
+    picture = cover_png(scene, findings.places.notes(scene.building.ground_level), OVER_A_TABLE)
+    left, right = (shortened(" ".join(text.split()), LONGEST_HEAD) for text in (title, date))
+    return Document(
+        f"{title}: {KIND.lower()}", CoverPage(KIND, title, subtitle, fields, author, logo, picture), (left, right)
+    )
+
+
+def _add_map(document: Document, findings: Findings, band: BandMaps, level: int, kind: str) -> None:
+    """Add a page with one map, lying whichever way makes the building larger."""
+    scene, assessment, map_kind = band.scene, band.assessment, MAP_KINDS[kind]
+    is_wide = plan_scale(scene, WIDE_MAP) > plan_scale(scene, UPRIGHT_MAP)
+    subject = SUBJECTS.get(kind, map_kind.title.lower())
+    title = findings.places.titled(subject + at_band(band), level)
+    document.chapter(title, is_wide=is_wide, is_one_page=True)
+    values, counted_cells = band.grid(kind, level), assessment.layout.counted(level)
+    if not counted_cells.any():
+        text = "This floor is left out of the figures."
+    elif kind == POWER:
+        text = (
+            f"{percent_text(assessment.floor_percent(level))} of this floor is covered, with a target of "
+            f"{scene.link.level_text(scene.goal.target_dbm)}. Red is not covered, yellow only just, and green and blue "
+            "have a wider margin."
         )
-    if len(seen) > MOST_BUDGETS:
-        page.text(f"These are the weakest {MOST_BUDGETS} of {len(seen)} different radios.")
-    if amplified:
-        page.text(
-            "Behind an amplifier, a mobile needs the highest of three levels: the target's, that for its SNR, and that "
-            "at which the station hears it in turn. Each includes any fade margin."
-        )
-        page.table(*_amplified_budget_table(amplified, scene))
+        if any(signal.least_dbm > scene.needed_dbm for signal in assessment.network.signals):
+            text += " Where noise or the uplink asks for more than the target, the colours count that."
+    else:
+        text = map_kind.described(scene, map_kind.figures(assessment.network, values[counted_cells]))
+    if findings.may_oscillate:
+        text += " This map does not hold, since the amplifiers may oscillate."
+    elif scene.building.confidence != "sure":
+        text += " The drawing may have been misread: check the walls."
+    document.text(text)
+    notes = findings.places.notes(level)
+    document.picture(
+        coverage_png(Panel("", assessment, values), kind, notes, WIDE_MAP if is_wide else UPRIGHT_MAP), title
+    )
 
 
-def _amplified_budget_table(signals: Sequence[Signal], scene: Scene) -> tables.TextTable:
-    """List what each repeater and service antenna sends, what a mobile needs from it, and the path loss between."""
+def _add_risers(document: Document, findings: Findings) -> None:
+    if not findings.scene.components:
+        return
+    findings.progress("Drawing the riser diagram", 0)
+    sheets = riser.riser_sheets(Network(findings.scene), findings.places.floor_names)
+    for number, png in enumerate(sheets, 1):
+        title = "Riser diagram" + (f", sheet {number} of {len(sheets)}" if len(sheets) > 1 else "")
+        document.chapter(title, is_wide=True, is_one_page=True)
+        if findings.may_oscillate:
+            document.verdict("bad", *DO_NOT_BUILD)
+        document.text(f"The signal runs from left to right. {riser.NOTE}")
+        document.picture(png, title)
+
+
+def _add_test_sheet(document: Document, findings: Findings, band: BandMaps, points: list[TestedPoint]) -> None:
+    """Add one floor's page of the fire codes' acceptance test, with room to write what is measured."""
+    level, places = points[0].level, findings.places
+    title = places.titled(f"fire-code test sheet{at_band(band)}", level)
+    document.chapter(title, is_one_page=True)
+    document.text(
+        f"Test each area at its numbered point. {sum(point.passed for point in points)} of {len(points)} areas should "
+        f"pass, and at most {AREAS_THAT_MAY_FAIL} may fail. Levels are in dBm, and x and y in metres from the "
+        "marked corner."
+    )
+    png = fire_test_png(band.assessment, [point._asdict() for point in points], places.notes(level), SMALL_PLAN)
+    document.picture(png, title)
     rows = []
-    for one in signals:
-        eirp_dbm = one.radiator.power_dbm + one.radiator.antenna.peak_dbi - one.radiator.antenna.cable_loss_db
-        needs_dbm = scene.needed_dbm, one.for_snr_dbm, one.for_uplink_dbm
-        figures = eirp_dbm, *needs_dbm, eirp_dbm + scene.physics.receiver_gain_dbi - max(needs_dbm)
-        rows.append((one.radiator.name, *(f"{value:.1f}" if math.isfinite(value) else "fails" for value in figures)))
-    needs = "For the target (dBm)", "For the SNR (dBm)", "For the uplink (dBm)"
-    return ("Device", "EIRP (dBm)", *needs, "Largest path loss (dB)"), rows, "<>>>>>"
+    for point in points:
+        spot = Spot(point.x, point.y, level)
+        levels = ("" if dbm is None else f"{dbm:.1f}" for dbm in (point.downlink_dbm, point.uplink_dbm))
+        outcome = "pass" if point.passed else Alarm("fail")
+        rows.append(
+            (
+                str(point.area),
+                places.room_text_at(spot),
+                *places.from_corner(spot),
+                *levels,
+                outcome,
+                "",
+                "",
+                "",
+            )
+        )
+    header = "Area", "Room", "x", "y", "Down", "Up", "Predicted", "Measured down", "Measured up", "Result"
+    document.table(header, rows, "><>>>>>___")
+    document.text(f"Tested by {'_' * 34}    Date {'_' * 18}    Signature {'_' * 30}")
+
+
+def _add_parts(document: Document, findings: Findings) -> None:
+    document.chapter("Parts list")
+    header, rows, align = tables.parts_table(findings.record)
+    stations = dict.fromkeys(kind_of(findings.scene, one) for one in findings.equipment if isinstance(one, Transmitter))
+    lines = [
+        [" or ".join(stations) if part == TRANSMITTER else name_text(part), shortened(text, LONGEST_CELL), *amounts]
+        for part, text, *amounts in rows
+    ]
+    document.table(header, lines, align)
+    if not rows:
+        document.text("The design has no parts in the building.")
+    if kept := [name_text(findings.unit_name(one)) for one in findings.equipment if findings.is_existing(one)]:
+        document.text(f"The list includes what is there already: {listed(list(dict.fromkeys(kept)))}.", is_note=True)
