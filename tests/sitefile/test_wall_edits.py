@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 import wallcast
 
 
@@ -36,3 +38,24 @@ def test_a_drawn_door_has_the_sites_door_material(run, plan):
 
 def test_a_wall_typed_in_the_wrong_unit_gets_a_warning(run, plan):
     assert "only 0.0009 m long" in " ".join(edited(("add", [0.028, 0.0025, 0.028, 0.0034], "")).warnings)
+
+
+def test_a_moved_wall_keeps_its_material_and_leaves_its_old_place(run, plan):
+    building = edited(("retag", [0, -5, 0, 5], 'material = "light"'), ("move", [0, -5, 0, 5], "to = [0, -5, 4, 5]"))
+    assert building.count_walls((-1, 4), (1, 4)) == {"light": 0, "regular": 0}
+    assert building.count_walls((3, 4), (4.5, 4)) == {"light": 1, "regular": 0}  # it passes x = 3.6 there
+    assert (building.area_m2(), building.warnings) == (pytest.approx(600), ())
+
+
+@pytest.mark.parametrize("east", [34, 27])
+def test_the_floor_follows_a_moved_outer_corner(run, plan, east):
+    building = edited(
+        ("move", [30, -5, 30, 5], f"to = [30, -5, {east}, 5]"), ("move", [30, 5, -30, 5], f"to = [{east}, 5, -30, 5]")
+    )
+    assert building.area_m2() == pytest.approx(600 + (east - 30) * 10 / 2, abs=0.5)
+
+
+def test_a_move_needs_both_its_lines(run, plan):
+    for edit in (("move", [0, -5, 0, 5], ""), ("retag", [0, -5, 0, 5], "to = [0, -5, 4, 5]")):
+        with pytest.raises(wallcast.WallcastError, match='wall edit 1 must have both action = "move" and a line "to"'):
+            edited(edit)

@@ -36,6 +36,17 @@ class ProjectReading(NamedTuple):
     floors: dict[int, ProjectFloor]
 
 
+class PlacedDrawing(NamedTuple):
+    """A drawing that is used as a floor, or as one wing of it, and how it stands in the building."""
+
+    level: int
+    frame: Frame  # from the drawing's own coordinates to the building's metres
+    floor: Floor  # in its place, without the user's edits
+    part: int | None = None
+    page: int | None = None
+    is_loose: bool = False  # its place is a guess that the user should look at
+
+
 @dataclass
 class Reading:
     """How a plan was read: the floors that were found, and the choices and doubts on the way to them."""
@@ -58,6 +69,17 @@ class Reading:
     drawn_frames: dict[int, Frame] = field(default_factory=dict)
     materials: Mapping[str, MaterialLoss] = field(default_factory=dict)  # the losses that the file itself gives
     project: ProjectReading | None = None
+    placed: tuple[PlacedDrawing, ...] = ()  # the parts, pages or files that were put together, in the order listed
+
+    @property
+    def drawings(self) -> list[PlacedDrawing]:
+        """Return the drawings that were put together, and then each further level that the file itself has."""
+        listed = {drawing.level for drawing in self.placed}
+        own = [level for level in self.floors if level not in listed]
+        return [
+            *self.placed,
+            *(PlacedDrawing(level, self.drawn_frames.get(level, self.frame), self.floors[level]) for level in own),
+        ]
 
     @property
     def all_doubts(self) -> list[str]:

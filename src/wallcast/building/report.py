@@ -126,6 +126,15 @@ def stray_warnings(strays: Walls, floor: Floor) -> list[str]:
     return [f"{stray_m:,.0f} m of walls away from the building were left out. Check walls.png."]
 
 
+def loose_warnings(levels: Collection[int]) -> list[str]:
+    """Warn of the floors whose walls match those below so loosely that their place is a guess."""
+    said = (
+        f"Level {', '.join(map(str, sorted(levels)))} fits only loosely over the storey below. Check walls.png, or "
+        "give each floor an anchor in a site file."
+    )
+    return [said] if levels else []
+
+
 def outdoors_notice(labels: Collection[str]) -> list[str]:
     """Say which spaces were left out of the floor for their labels."""
     said = (

@@ -23,5 +23,6 @@ class PlanSource:
     offset_m: Sequence[float] | None = None  # a shift from where it is drawn, or from its anchor
     height_m: float | None = None  # up to the next floor
     turn_deg: float | None = None  # anticlockwise, from how it is drawn to how it stands
+    is_loose: bool = False  # its anchor is a guess, from walls that matched only loosely
     stack: bool = True  # the storeys on a sheet are stacked, and a position in one's drawing is on that storey
     is_found_page: bool = False  # its title, and not the user, made this page a floor

@@ -28,3 +28,10 @@ def polygon_of(name: str, entry: AreaEntry, frame: Frame, floors: Mapping[int, F
 def on_floors(polygon: shapely.Geometry, entry: AreaEntry, floors: Mapping[int, Floor]) -> dict[int, shapely.Geometry]:
     """Return, for each of the entry's levels, the part of its polygon that lies within the outline."""
     return {level: area_of(polygon.intersection(floors[level].outline)) for level in entry.levels or floors}
+
+
+def corners_of(area_m: shapely.Polygon, frame: Frame) -> list[list[float]]:
+    """Return an area as a site file's polygon, which is one ring: it goes out to each hole, round it, and back."""
+    outer, *holes = (ring.coords[:] for ring in shapely.get_rings(area_m))
+    corners_m = [*outer, *(corner for hole in holes for corner in (*hole, outer[0]))][:-1]
+    return frame.to_drawing(corners_m).round(frame.decimals(0.001)).tolist()

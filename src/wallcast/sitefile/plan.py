@@ -28,6 +28,8 @@ from wallcast.scene.walls import DOOR, WINDOW
 from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.areas import on_floors, polygon_of
 from wallcast.sitefile.attenuation import with_attenuation
+from wallcast.sitefile.checks import with_checks
+from wallcast.sitefile.floor_areas import with_floor_areas
 from wallcast.sitefile.pages import storey_pages, unread_pages
 from wallcast.sitefile.physics import materials_of, physics_of
 from wallcast.sitefile.positions import in_place
@@ -36,7 +38,7 @@ from wallcast.sitefile.sheets import SheetCache, picked, sources_of, units_of
 
 # The keys of a site file that its walls and floors depend on.
 READING_KEYS = (
-    *("plan", "floors", "voids", "edits", "materials"),
+    *("plan", "floors", "floor_areas", "voids", "edits", "materials", "checked_places", "checked_warnings"),
     *(name for name, setting in SETTINGS.items() if setting.group == "reading"),
 )
 TINY_EDIT_M = 0.02  # a shorter wall was most likely typed in metres on a drawing in millimetres or centimetres
@@ -55,7 +57,7 @@ def read_plan(site_file: SiteFile, sheets: SheetCache, progress: Progress = quie
         site_file = in_place(site_file, reading.sheet, reading.frame)
         materials = materials_of(site_file, reading.materials)
         reading = _with_edits(_with_opening_materials(reading, site_file, materials), site_file, materials)
-    reading = _with_voids(reading, site_file)
+    reading = with_checks(_with_voids(with_floor_areas(reading, site_file), site_file), site_file)
     floors = {level: floor if floor.rooms else with_rooms(floor) for level, floor in reading.floors.items()}
     return replace(reading, floors=with_slabs_opened(floors))
 
@@ -130,7 +132,10 @@ def _with_edits(reading: Reading, site_file: SiteFile, materials: Materials) -> 
     edits, doubts = [], []
     for number, entry in enumerate(site_file.edits, 1):
         name, line_m = f"wall edit {number}", reading.frame.to_metres(entry.line)
-        if np.abs(line_m).max() > REACH_M:
+        if (entry.action == "move") != (entry.to is not None):
+            raise WallcastError(f'{reading.name}: {name} must have both action = "move" and a line "to", or neither.')
+        to_m = None if entry.to is None else reading.frame.to_metres(entry.to)
+        if np.abs([line_m, line_m if to_m is None else to_m]).max() > REACH_M:
             raise WallcastError(f"{reading.name}: {name} is far from the plan. Check the unit, or delete the edit.")
         if (length_m := math.dist(line_m[:2], line_m[2:])) < TINY_EDIT_M and entry.action == "add":
             doubts.append(
@@ -141,7 +146,7 @@ def _with_edits(reading: Reading, site_file: SiteFile, materials: Materials) -> 
         material = material and checked_choice(f"The material of {name}", material, materials.wall_names)
         height_m = entry.height_m and checked_number(f"The height_m of {name}", entry.height_m, 0.01, 100)
         level = ground_of(reading.floors, reading.sheet) if entry.level is None else entry.level
-        edits.append(Edit(entry.action, line_m, level, material, entry.kind, height_m))
+        edits.append(Edit(entry.action, line_m, level, material, entry.kind, height_m, to_m))
     floors, warnings = edited(reading.floors, edits)
     if not floors:
         raise NoWalls(f"{reading.name}: the edits leave no wall. Draw some, or undo the edits.")

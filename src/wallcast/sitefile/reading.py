@@ -69,7 +69,8 @@ def validated(content: Any, path: str) -> SiteFile:
     site = as_section(SiteFile, content, path)
     if not (site.plan or (site.floors and all(floor.plan for floor in site.floors))):
         raise WallcastError(f'{path}: it names no plan. Add, above any [table]: plan = "drawing.dxf"')
-    if len({floor.level for floor in site.floors}) < len(site.floors):
+    drawings = {(floor.level, floor.plan, floor.page, floor.part, str(floor.window)) for floor in site.floors}
+    if len(drawings) < len(site.floors):
         raise WallcastError(f"{path}: two floors have the same level. Number each once.")
     if 0 < sum(floor.anchor is not None for floor in site.floors) < len(site.floors):
         raise WallcastError(f"{path}: only some floors have an anchor. Give every floor one, or none.")

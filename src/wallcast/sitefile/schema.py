@@ -59,6 +59,7 @@ class FloorEntry(_Sheet):
     offset_m: Point | None = None
     turn_deg: float | None = None
     height_m: float | None = None
+    loose: bool | None = None
 
 
 class AreaEntry(Section):
@@ -68,6 +69,13 @@ class AreaEntry(Section):
 class VoidEntry(AreaEntry):
     polygon: Polygon
     stairs: bool = False
+
+
+class FloorAreaEntry(AreaEntry):
+    """One [[floor_areas]] entry: an area that is floor or is not, whatever the drawing seemed to say."""
+
+    polygon: Polygon
+    floor: bool
 
 
 class AttenuationEntry(AreaEntry):
@@ -97,8 +105,9 @@ class ZoneEntry(AreaEntry):
 class EditEntry(Section):
     """One [[edits]] entry: a change to the walls that were found."""
 
-    action: Literal["add", "delete", "retag"]
+    action: Literal["add", "delete", "retag", "move"]
     line: TwoPoints
+    to: TwoPoints | None = None
     level: Level | None = None
     material: str | None = None
     kind: Literal["wall", "door", "window"] | None = None
@@ -204,6 +213,7 @@ class SiteFile(_Sheet):
     correction: str | None = None
     equipment_room: Annotated[list[int | float], Field(min_length=2, max_length=3)] | None = None
     risers: list[Point] | None = None
+    checked_warnings: list[str] = []
     model: ModelEntry = ModelEntry()
     materials: dict[str, float | dict[str, float]] = {}
     bands: list[BandEntry] = []
@@ -212,9 +222,11 @@ class SiteFile(_Sheet):
     repeater_limits: LimitsEntry = LimitsEntry()
     report: ReportEntry = ReportEntry()
     floors: list[FloorEntry] = []
+    floor_areas: list[FloorAreaEntry] = []
     voids: list[VoidEntry] = []
     attenuation_areas: list[AttenuationEntry] = []
     edits: list[EditEntry] = []
+    checked_places: list[PointEntry] = []
     zones: list[ZoneEntry] = []
     mounting_points: list[PointEntry] = []
     donors: list[DonorEntry] = []

@@ -71,6 +71,7 @@ def read_project(
     return replace(
         reading,
         floors=floors,
+        placed=tuple(one._replace(floor=floors[one.level], part=None, page=None) for one in reading.placed),
         materials=losses,
         skipped=skipped,
         doubts=[*project.doubts, *doubts, *reading.doubts],

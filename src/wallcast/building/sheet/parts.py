@@ -48,7 +48,7 @@ def joined_floor(floors: list[Floor]) -> Floor:
         voids=voids,
         stairwells=stairwells,
         signs=Signs.joined([floor.signs for floor in floors]),
-        rooms=tuple(room for floor in floors for room in floor.rooms),
+        rooms=tuple(room for floor in floors for room in floor.rooms) if all(one.rooms for one in floors) else (),
         doubts=tuple(doubt for floor in floors for doubt in floor.doubts),
     )
 

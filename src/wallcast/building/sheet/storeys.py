@@ -9,7 +9,7 @@ import shapely
 from wallcast.building import report
 from wallcast.building.floors.fitting import fit_of
 from wallcast.building.floors.order import levels_of, storey_of
-from wallcast.building.reading import Reading
+from wallcast.building.reading import PlacedDrawing, Reading
 from wallcast.building.rooms.outdoors import without_air
 from wallcast.building.segments import holds, middles, stack
 from wallcast.building.sheet.grouping import COPY, VERSION, buildings_in
@@ -50,11 +50,19 @@ def as_building(reading: Reading) -> Reading:
     floors = {level: joined_floor([one.floors[level] for one in stacks if level in one.floors]) for level in levels}
     used = [view.part._replace(taken_for=f"level {level}") for one in stacks for level, view in one.storeys.items()]
     unused = [view.part._replace(taken_for=view.kind, is_used=False) for view in others]
+    placed = [
+        PlacedDrawing(
+            level, reading.frame.posed(one.poses[level]), one.floors[level], view.part.number, None, level in one.loose
+        )
+        for one in stacks
+        for level, view in one.storeys.items()
+    ]
     doubts, notices = _warnings(stacks, others)
     outdoors = report.outdoors_notice([label for part in used for label in part.outdoors])
     reading = replace(
         reading,
         floors=floors,
+        placed=tuple(placed),
         parts=sorted([*used, *unused], key=lambda part: part.number),
         doubts=[*reading.doubts, *doubts],
         notices=[*reading.notices, *notices, *outdoors],
@@ -70,7 +78,8 @@ def as_one_floor(reading: Reading) -> Reading:
     )
     outdoors = report.outdoors_notice([label for part in reading.parts for label in part.outdoors])
     doubts = [*reading.doubts, several] if len(reading.parts) > 1 else reading.doubts
-    return replace(reading, doubts=doubts, notices=[*reading.notices, *outdoors])
+    placed = [PlacedDrawing(0, reading.frame, part.floor, part.number) for part in reading.parts]
+    return replace(reading, doubts=doubts, notices=[*reading.notices, *outdoors], placed=tuple(placed))
 
 
 def _stacked(views: list[View], known_levels: dict[float, int]) -> _Stack:
@@ -145,11 +154,7 @@ def _warnings(stacks: list[_Stack], others: list[View]) -> tuple[list[str], list
         )
         guess = "" if is_sure else " Their order is a guess, from the stairs and the reading order."
         taken.append(f"The sheet's storeys were stacked: {order}.{guess} {ON_ITS_STOREY}")
-    if loose := sorted({level for one in stacks for level in one.loose}):
-        doubts.append(
-            f"Level {', '.join(map(str, loose))} fits only loosely over the storey below. Check walls.png, or give "
-            "each floor an anchor in a site file."
-        )
+    doubts += report.loose_warnings({level for one in stacks for level in one.loose})
     if typical := [_called(part) for _, part in storeys if is_typical(part.title)]:
         doubts.append(
             f"{typical[0]} stands for several storeys, but was used once. List each as a floor in a site file."

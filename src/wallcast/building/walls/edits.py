@@ -19,7 +19,7 @@ from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import area_of, geometries
 from wallcast.scene.walls import KINDS, Walls
 
-ALONG_M = 0.06  # a wall this near to the line of a "delete" or "retag" edit is the one that it means
+ALONG_M = 0.06  # a wall this near to the line of any edit but an "add" is the one that it means
 ALONG_COSINE = 0.98  # a wall at over 11 degrees to that line only crosses it
 ON_RIM_M = 0.05  # an edit this near to the floor's outline is on it
 
@@ -27,12 +27,13 @@ ON_RIM_M = 0.05  # an edit this near to the floor's outline is on it
 class Edit(NamedTuple):
     """One correction by the user, to the walls along a line. A label that is None is left as it is."""
 
-    action: str  # "add", "delete" or "retag"
+    action: str  # "add", "delete", "retag" or "move"
     line_m: Floats  # (x0, y0, x1, y1)
     level: int
     material: str | None
     kind: str | None
     height_m: float | None
+    to_m: Floats | None = None  # the line that a move takes its walls to
 
 
 def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int, Floor], list[str]]:
@@ -44,7 +45,7 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
             level_edits.append(edit)
     for level, level_edits in by_level.items():
         floor = result.pop(level, Floor(Walls.joined([]), shapely.MultiPolygon(), enclosed=False))
-        walls, added_m, deleted_m = floor.walls, [], []
+        walls, added_m, deleted_m, moves_rim = floor.walls, [], [], False
         for edit in level_edits:
             if edit.action == "add":
                 walls, new_m = with_drawn_wall(walls, _drawn(edit))
@@ -56,11 +57,15 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
             if edit.action == "delete":
                 walls = rest
                 deleted_m.append(edit.line_m[None])
-            else:
+            elif edit.to_m is None:
                 walls = Walls.joined([rest, _labelled(meant, edit)])
+            else:
+                walls = Walls.joined([rest, _labelled(_moved(meant, edit.line_m, edit.to_m), edit)])
+                moves_rim |= not _lie_within(floor, stack([edit.line_m[None], edit.to_m[None]]))
         if len(walls):
             doubts = _unanswered(floor.doubts, stack(edit.line_m[None] for edit in level_edits))
-            result[level] = replace(_outlined(floor, walls, stack(added_m), stack(deleted_m)), rooms=(), doubts=doubts)
+            outlined = _outlined(floor, walls, stack(added_m), stack(deleted_m), moves_rim)
+            result[level] = replace(outlined, rooms=(), doubts=doubts)
             if not result[level].enclosed:
                 warnings.append(f"The edited walls on level {level} {NOT_ENCLOSED}")
     if unmatched:
@@ -94,6 +99,21 @@ def _drawn(edit: Edit) -> Walls:
     return _labelled(Walls.of(edit.line_m[None], 0, REGULAR if edit.kind in (None, "wall") else LIGHT), edit)
 
 
+def _moved(walls: Walls, line_m: Floats, to_m: Floats) -> Walls:
+    """Return the walls along one line on the same stretches of another. None is left if that has no length."""
+    way_m = line_m[2:] - line_m[:2]
+    shares = (walls.segments_m.reshape(-1, 2) - line_m[:2]) @ way_m / (way_m @ way_m)
+    moved = replace(walls, segments_m=(to_m[:2] + np.outer(shares, to_m[2:] - to_m[:2])).reshape(-1, 4))
+    return moved[moved.length_m > 0]
+
+
+def _lie_within(floor: Floor, lines_m: Floats) -> bool:
+    """Return whether some lines lie on the floor, and none runs along its edge."""
+    lines = as_lines(lines_m)
+    on_rim = shapely.dwithin(floor.outline.boundary, shapely.centroid(lines), ON_RIM_M).any()
+    return bool(not on_rim and shapely.contains(floor.outline.buffer(ON_RIM_M), lines).all())
+
+
 def _along(walls: Walls, line_m: Floats) -> tuple[Walls, Walls]:
     """Return the stretches of wall that run along the line, and all the rest."""
     way, length_m = directions(line_m[None])[0], math.dist(line_m[:2], line_m[2:])
@@ -113,20 +133,26 @@ def _along(walls: Walls, line_m: Floats) -> tuple[Walls, Walls]:
     return meant, Walls.joined([walls[~hit], before[before.length_m > 0], after[after.length_m > 0]])
 
 
-def _outlined(floor: Floor, walls: Walls, added_m: Floats, deleted_m: Floats) -> Floor:
+def _outlined(floor: Floor, walls: Walls, added_m: Floats, deleted_m: Floats, moves_rim: bool) -> Floor:
     """Return the floor with its edited walls. Its outline is found again only if an edit can have changed it."""
     added, deleted = as_lines(added_m), as_lines(deleted_m)
     grown = not shapely.contains(floor.outline.buffer(ON_RIM_M), added).all()
     opened = shapely.dwithin(floor.outline.boundary, shapely.centroid(deleted), ON_RIM_M).any()
-    if floor.enclosed and not (grown or opened):
+    if floor.enclosed and not (grown or opened or moves_rim):
         return replace(floor, walls=walls)
     outline, enclosed = outline_of(walls, geometries([]))
     if floor.enclosed and not opened:
-        outline, enclosed = _with_new_floor(floor, outline) if enclosed else floor.outline, True
+        outline, enclosed = _with_new_floor(floor, outline, moves_rim) if enclosed else floor.outline, True
     return replace(floor, walls=walls, outline=outline, enclosed=enclosed)
 
 
-def _with_new_floor(floor: Floor, outline: shapely.MultiPolygon) -> shapely.MultiPolygon:
-    """Return the floor with what its edited walls enclose, but for the yards that its old walls enclosed already."""
+def _with_new_floor(floor: Floor, outline: shapely.MultiPolygon, may_shrink: bool) -> shapely.MultiPolygon:
+    """Return the floor with what its edited walls enclose, but for the yards that its old walls enclosed already.
+
+    If it ``may_shrink``, it loses what only the old walls enclosed.
+    """
     before, enclosed = outline_of(floor.walls, geometries([]))
-    return area_of(floor.outline.union(outline - without_slivers(before - floor.outline) if enclosed else outline))
+    if not enclosed:
+        return area_of(floor.outline.union(outline))
+    grown = area_of(floor.outline.union(outline - without_slivers(before - floor.outline)))
+    return without_slivers(grown - (before - outline)) if may_shrink else grown

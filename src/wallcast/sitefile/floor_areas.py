@@ -1,0 +1,61 @@
+"""Add to the floors, or take from them, the areas that a site file says are floor or are not."""
+
+from dataclasses import replace
+
+import shapely
+
+from wallcast.building.reading import Reading
+from wallcast.building.report import NOT_ENCLOSED
+from wallcast.building.rooms.outline import without_slivers
+from wallcast.building.segments import holds
+from wallcast.errors import WallcastError
+from wallcast.scene.floor import Floor
+from wallcast.scene.shapes import area_of
+from wallcast.sitefile.areas import TINY_M2, polygon_of
+from wallcast.sitefile.schema import SiteFile
+from wallcast.sitefile.zones import NEAR_M
+
+_HINT = "Give its polygon in the drawing's own coordinates, or delete it."
+
+
+def with_floor_areas(reading: Reading, site_file: SiteFile) -> Reading:
+    """Return the reading with the site's floor areas applied in order, so that a later one wins."""
+    if not site_file.floor_areas:
+        return reading
+    floors, doubts = dict(reading.floors), list(reading.doubts)
+    for number, entry in enumerate(site_file.floor_areas, 1):
+        name = f"Floor area {number}"
+        polygon, levels = polygon_of(name, entry, reading.frame, floors), entry.levels or list(floors)
+        outlines = [floors[level].outline for level in levels]
+        if polygon.area < TINY_M2 or not shapely.dwithin(polygon, outlines, NEAR_M).any():
+            raise WallcastError(f"{name} has next to no area, or is far from the building. {_HINT}")
+        if not (entry.floor or shapely.intersects(polygon, outlines).any()):
+            doubts.append(f"{name} is not on the floor, so it takes nothing away. {_HINT}")
+        for level in levels:
+            floors[level] = _with(floors[level], polygon) if entry.floor else _without(floors[level], polygon)
+            if floors[level].area.is_empty:
+                raise WallcastError(f"{name} leaves no floor on level {level}. Make it smaller, or delete it.")
+    if all(floor.enclosed for floor in floors.values()):
+        doubts = [doubt for doubt in doubts if NOT_ENCLOSED not in doubt]
+    return replace(reading, floors=floors, doubts=doubts)
+
+
+def _with(floor: Floor, area: shapely.Geometry) -> Floor:
+    """Return the floor with an area. It takes the place of an outline that only stood in for one."""
+    outline = area_of(floor.outline | area) if floor.enclosed else area_of(area)
+    changed = replace(floor, outline=outline, voids=area_of(floor.voids - area), enclosed=True, rooms=())
+    return _answered(changed, area - floor.area)
+
+
+def _without(floor: Floor, area: shapely.Geometry) -> Floor:
+    return _answered(replace(floor, outline=without_slivers(floor.outline - area), rooms=()), area)
+
+
+def _answered(floor: Floor, decided: shapely.Geometry) -> Floor:
+    """Return the floor without the doubts that lie where the user has overruled the reading."""
+    kept = []
+    for doubt in floor.doubts:
+        is_decided = holds(decided, doubt.rings_m[:, :2])
+        if not (is_decided.any() and is_decided.all()):
+            kept.append(doubt._replace(rings_m=doubt.rings_m[~is_decided]))
+    return replace(floor, doubts=tuple(kept))
