@@ -31,7 +31,7 @@ from wallcast.sitefile.schema import (
     ZoneEntry,
 )
 
-_DEVICE_LISTS = ("transmitters", "donors", "network", "repeaters")
+DEVICE_LISTS = ("transmitters", "donors", "network", "repeaters")
 _FED_BY = {"donors": "station", "network": "parent", "repeaters": "donor"}  # by list, the key that names what feeds it
 
 
@@ -188,8 +188,8 @@ def with_renamed(site_file: SiteFile, old: str, new: str) -> SiteFile:
     """Rename a device or a zone. All that it feeds follows."""
     site_file = with_names(site_file)
     kind, entry = _found(site_file, old)
-    is_device = kind in _DEVICE_LISTS
-    others = [one.name for one in _entries(site_file, *_DEVICE_LISTS) if one is not entry]
+    is_device = kind in DEVICE_LISTS
+    others = [one.name for one in _entries(site_file, *DEVICE_LISTS) if one is not entry]
     if not (isinstance(new, str) and new.strip()) or (is_device and new in others):
         raise WallcastError(f"The name {new!r} is empty or taken. Each device needs a name of its own.")
     for fed, key in _links(site_file) if is_device else ():
@@ -207,7 +207,7 @@ def with_removed(site_file: SiteFile, name: str) -> tuple[SiteFile, list[str]]:
     site_file, warnings = with_names(site_file), []
     kind, entry = _found(site_file, name)
     setattr(site_file, kind, [one for one in getattr(site_file, kind) if one is not entry])
-    gone = [name] if kind in _DEVICE_LISTS else []
+    gone = [name] if kind in DEVICE_LISTS else []
     for repeater in site_file.repeaters if kind == "repeaters" else ():
         repeater.donor = entry.donor if repeater.donor == name else repeater.donor
     for lost in gone:  # grows as it is walked
