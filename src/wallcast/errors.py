@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 
@@ -73,6 +74,7 @@ def checked_array(name: str, values: Any, positive: bool = False) -> Any:
     return array
 
 
+@lru_cache(maxsize=4096)  # each device of a site asks for the same few names
 def spelling(name: str) -> str:
     """Return the name in lower case and without punctuation, so that two ways of writing it compare equal."""
     return "".join(filter(str.isalnum, name.casefold()))

@@ -15,7 +15,8 @@ from wallcast.errors import Cancelled, WallcastError
 from wallcast.exchange.projects import with_project
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable
-from wallcast.sitefile.assembly import check, link_of
+from wallcast.scene.scene import Scene
+from wallcast.sitefile.assembly import check, link_of, scene_of
 from wallcast.sitefile.plan import READING_KEYS
 from wallcast.sitefile.rsrp import reread_warnings
 from wallcast.sitefile.schema import FROM_A_PROJECT, SiteFile
@@ -64,6 +65,15 @@ class Draft:
     def protected(self) -> list[Path]:
         """Return the files that it came from or still needs."""
         return [*self.inputs, *(self.folder / name for name in self.site_file.files)]
+
+    def scene(self) -> Scene:
+        """Return it in its building, with every default filled in and its survey correction applied."""
+        site_file, cache = self.site_file, self.cache
+        scene = scene_of(site_file, cache.building(site_file, self.file_warnings))
+        scene = replace(scene, notes=(*self.set_aside, *scene.notes))
+        if site_file.correction is None:
+            return scene
+        return cache.corrections(site_file.correction, self.unsaved_correction, scene.building).applied_to(scene)
 
     def here(self) -> "Draft":
         """Return it with paths that still hold if the process has changed its working folder since."""

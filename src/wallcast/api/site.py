@@ -27,7 +27,7 @@ from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
 from wallcast.scene.goal import Zone
 from wallcast.settings.options import chosen
 from wallcast.sitefile.antennas import service_keys
-from wallcast.sitefile.assembly import scene_of, transmitter_of
+from wallcast.sitefile.assembly import transmitter_of
 from wallcast.sitefile.schema import TransmitterEntry
 
 if TYPE_CHECKING:
@@ -82,14 +82,10 @@ class Site(Result):
     def __init__(self, draft: Draft, progress: Progress = quietly) -> None:
         if not isinstance(draft, Draft):
             raise WallcastError("A Site is not made directly. Use wallcast.load_site(path).")
-        site_file, cache = draft.site_file, draft.cache
-        self.draft, self.reading = draft, cache.reading(site_file, progress)
+        self.draft, self.reading = draft, draft.cache.reading(draft.site_file, progress)
         progress("Setting up the site", 1.0)
-        scene = scene_of(site_file, cache.building(site_file, draft.file_warnings))
-        scene = replace(scene, notes=(*draft.set_aside, *scene.notes))
-        if site_file.correction is not None:
-            scene = cache.corrections(site_file.correction, draft.unsaved_correction, scene.building).applied_to(scene)
-        self.scene, self.network = scene, Network(scene)
+        self.scene = draft.scene()
+        self.network = Network(self.scene)
         self.warnings = tuple(warnings_of(self.network))  # the last to be set, which closes the site to changes
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -11,6 +11,7 @@ from wallcast.kernel.edges import Edges, joined, polygon_edges, shadow_edges
 from wallcast.kernel.lattice import STEPS_PER_M, Grid, Ints
 from wallcast.kernel.volumes import NO_SHADES, Volumes, shades_of, weights_a_metre
 from wallcast.propagation.slope import Slope, slope
+from wallcast.propagation.store import store_in_use
 from wallcast.radio.models import Model, Paths
 from wallcast.radio.patterns import Pattern
 from wallcast.radio.physics import Physics
@@ -101,8 +102,18 @@ def map_dbm(
     building: Building, physics: Physics, source: Transmitter, level: int, grid: Grid, strongest_dbm: Map | None = None
 ) -> Map:
     """Return the [row, column] received levels. Given ``strongest_dbm``, keep the stronger of each pair in it."""
-    x, y = building.to_steps((source.x, source.y)).tolist()
-    return Caster(building, physics, source, level).map_dbm(x, y, grid, strongest_dbm)
+
+    def cast(onto_dbm: Map | None = None) -> Map:
+        x, y = building.to_steps((source.x, source.y)).tolist()
+        return Caster(building, physics, source, level).map_dbm(x, y, grid, onto_dbm)
+
+    if (store := store_in_use()) is None:
+        return cast(strongest_dbm)
+    # Not the physics itself, since a site that has survey corrections makes a new one with every change.
+    own_physics = physics.model, physics.materials, physics.bands, physics.corrections.get((source.name, level))
+    receiver = physics.receiver_height_m, physics.receiver_gain_dbi
+    own_dbm = store.kept((building, own_physics, receiver, source, level, grid), cast)
+    return own_dbm if strongest_dbm is None else np.maximum(strongest_dbm, own_dbm, out=strongest_dbm)
 
 
 def wall_count_map(
