@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from checks import assert_refused
 from drawings import geojson, ring
+from reports import ReportPage
 from sheets import FIRST, GROUND, Sheet
 
 import wallcast
@@ -126,4 +127,5 @@ def test_the_test_sheet_has_twenty_equal_areas_a_floor_and_one_may_fail(run, tmp
     assert [(row["name"], row["met"]) for row in result["targets"]] == [("The building", True), ("Test points", False)]
     assert "No stairs or lifts were found" in err
     assert Path("out/test_sheet.png").exists()
-    assert "Fire-code test sheet" in Path("out/report.html").read_text(encoding="utf-8")
+    sheet = ReportPage(Path("out/report.html")).chapters["Fire-code test sheet"]
+    assert "It needs -95 dBm down, and -95 dBm up at the base station. 18 of 20 areas should pass" in sheet

@@ -29,6 +29,7 @@ _SIDES = np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS)])
 _SIDES /= np.abs(_SIDES).max(axis=1, keepdims=True)  # onto a square, so that a box clears the marker's
 _SHIFTS = np.array([(0, 0), (0, -1), (0, 1), (0, -2), (0, 2), (-1, 0), (1, 0), (-2, 0), (2, 0)])  # within a room
 LONGEST_ROOM_NAME, SHORTEST_CUT, LONGEST_NUMBER, MOST_LINES = 48, 10, 8, 3
+MOST_BESIDE = 25  # names outside their rooms; more would bury the map
 SMALLER = 0.82  # for a room's name that does not fit at full size
 ROOM_INK, PLATE = "#30343b", (1, 1, 1, 0.72)
 
@@ -82,7 +83,8 @@ class Labeller:
             area = shapely.transform(room.area_m, lambda points: self._to_points.transform(frame.to_drawing(points)))
             if not self._within(area, room, size_pt) and room.is_needed:
                 outside.append(room)
-        for room in outside:
+        self.left_out += len(outside[MOST_BESIDE:])
+        for room in outside[:MOST_BESIDE]:
             at = frame.to_drawing(room.area_m.point_on_surface().coords[0])
             self.beside(at, room.tag or _cut(room.name, LONGEST_ROOM_NAME // 2), SMALLER * size_pt, clear_pt=0)
 

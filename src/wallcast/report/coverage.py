@@ -137,8 +137,13 @@ def _add_test_sheet(document: Document, findings: Findings, band: BandMaps, poin
     level, places = points[0].level, findings.places
     title = places.titled(f"fire-code test sheet{at_band(band)}", level)
     document.chapter(title, is_one_page=True)
+    if findings.may_oscillate:
+        document.verdict("bad", *DO_NOT_BUILD)
+    link = band.scene.link
+    uplink = "" if link.uplink_target_dbm is None else f", and {link.uplink_target_dbm:g} dBm up at the base station"
     document.text(
-        f"Test each area at its numbered point. {sum(point.passed for point in points)} of {len(points)} areas should "
+        f"Test each area at its numbered point. It needs {link.level_text(band.scene.goal.target_dbm)} down{uplink}. "
+        f"{sum(point.passed for point in points)} of {len(points)} areas should "
         f"pass, and at most {AREAS_THAT_MAY_FAIL} may fail. Levels are in dBm, and x and y in metres from the "
         "marked corner."
     )

@@ -139,7 +139,7 @@ def _figures(findings: Findings) -> list[tuple[str, str]]:
     return [
         (percent_text(worst.assessment.covered_percent), f"of the area covered{at_band(worst)}{was}"),
         (f"{sum(one.met for one in standings)} of {len(standings)}", "coverage targets met"),
-        (f"{len(findings.short_rooms)} of {rooms}", "rooms fall short"),
+        (f"{len(findings.short_rooms):,}", f"of {counted(rooms, 'room')} short of the target"),
         (f"{area_m2:,.0f} m²", f"on {counted(len(findings.record['levels']), 'floor')}"),
     ]
 
@@ -198,7 +198,7 @@ def _not_covered(findings: Findings) -> list[str]:
         lines.append("The appendix says why the largest gaps are left, and what would close them.")
     if not short:
         return [*lines, "No room falls short of the share that is wanted."]
-    which = f". These {MOST_ROOMS} lack the most; a later page lists the others too." if short > MOST_ROOMS else ":"
+    which = f". These {MOST_ROOMS} lack the most; a later page lists more." if short > MOST_ROOMS else ":"
     return [*lines, f"{counted(short, 'room')} {'falls' if short == 1 else 'fall'} short{which}"]
 
 
