@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 
 from wallcast.cli import main, terminal
 
-pytest.register_assert_rewrite("checks")
+pytest.register_assert_rewrite("checks", "planning")
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )

@@ -1,6 +1,7 @@
 """Distributed antennas that are built part by part, as the planner does it."""
 
 import math
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,6 @@ def test_a_cable_changes_floor_at_the_stairs(run):
     site = wallcast.load_site(sheet, cell_m=2).add(wallcast.DonorAntenna(18, 6, -60))
     site = built(site, ("add", "amplifier", Spot(17, 6, 1)), ("add", "antenna", Spot(17, 6, 0)))
     route = parts(site)["A1"]["route"]
-    (riser,) = [end[:2] for start, end in zip(route, route[1:], strict=False) if start[2] != end[2]]
+    (riser,) = [end[:2] for start, end in pairwise(route) if start[2] != end[2]]
     assert site.building.room_at(riser, 0) == site.building.room_at(IN_STAIRWELL, 0)
     assert not [warning for warning in site.warnings if "cable" in warning or "riser" in warning]

@@ -1,12 +1,11 @@
-"""The main journeys, in Chromium."""
+"""The planner's tools one by one, in Chromium."""
 
+import csv
 import io
 import json
 import math
-import os
 import re
-import tomllib
-from contextlib import ExitStack
+import zipfile
 from pathlib import Path
 
 import naive
@@ -16,54 +15,12 @@ import shapely
 from drawings import draw, geojson, new_dxf, ring, saved, two_rooms, wall
 from pictures import at, picture
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from planning import assert_map_agrees, headline, save, shown_percent
+from playwright.sync_api import expect
 from projects import Ekahau, units
-from serving import CHROMIUM, Planner, served
 from sheets import FIRST, GROUND, Sheet
 
 import wallcast
-
-pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("CI")), reason="there is no chromium on PATH")
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    assert CHROMIUM, "CI must have chromium on PATH"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture
-def opened(browser, run):
-    errors, addresses = [], []
-    with ExitStack() as stack:
-
-        def opened(plan, *flags):
-            address = stack.enter_context(served(plan, *flags))
-            page = stack.enter_context(browser.new_context(viewport={"width": 1366, "height": 700})).new_page()
-            page.set_default_timeout(60_000)
-            page.on("pageerror", errors.append)
-            page.on("request", lambda request: addresses.append(request.url.removeprefix("blob:").startswith(address)))
-            return Planner(page, address)
-
-        yield opened
-    assert (errors, all(addresses)) == ([], True)
-
-
-def save(planner, name="plan.toml"):
-    planner.press("Control+s")
-    expect(planner.page.locator("#notice")).to_contain_text(f"{name}")
-    expect(planner.page.locator("#saved")).to_be_empty()
-    return tomllib.loads(Path(name).read_text(encoding="utf-8"))
-
-
-def shown_percent(planner):
-    return float(planner.page.inner_text("#share").rstrip("%"))
-
-
-def assert_map_agrees(run, planner, name="plan.toml"):
-    assert 0 <= run("map", name, "--json")[1]["covered_percent"] - shown_percent(planner) < 0.1
 
 
 def test_add_drag_hover_undo_and_save(run, opened, plan):
@@ -88,9 +45,14 @@ def test_add_drag_hover_undo_and_save(run, opened, plan):
     expect(page.locator("#tip")).to_contain_text("2 × regular wall")
     level_dbm = float(re.match(r"\S+", page.inner_text("#tip"))[0])
     assert level_dbm == pytest.approx(20 - naive.free_space_db(math.hypot(11, 1), 1800) - 13.8, abs=0.2)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Report").click()
-    assert f"{shown_percent(planner):g}% of the floor" in Path(download.value.path()).read_text(encoding="utf-8")
+    planner.button("Report")
+    assert f"{shown_percent(planner):g}%" in planner.download("Download web page")[1].decode()
+    planner.click((2, 1), (13, 1), key="p")
+    expect(page.get_by_role("row", name="Regular wall after")).to_have_count(2)
+    planner.button("Close")
+    planner.tab("Radio")
+    planner.button("Link budget")
+    expect(page.get_by_role("row", name="EIRP")).to_contain_text("20.030.0")
 
 
 def test_edit_turn_and_delete_units_with_errors_in_place(run, opened, plan):
@@ -165,7 +127,7 @@ def test_a_plan_that_does_not_load_is_mended(opened, tmp_path):
     assert planner.page.evaluate(inked)
     planner.set("Furniture", "wall")
     expect(planner.page.get_by_role("alert")).to_be_hidden()
-    planner.set("Use", 2)
+    planner.set("Use Part 1 as", "", "Floors")
     planner.click((30, 0), (42, 0), key="m")
     planner.set("True length", 18)
     save(planner)
@@ -222,13 +184,15 @@ def test_zones_and_suggestions(run, opened, plan):
     page = planner.page
     planner.click((-31, -7), (-1, -7), (-1, 7), (-31, 7), (-31, -7), key="z")
     planner.set("Use", "ignore")
-    page.route("**/api/search", lambda route: route.fulfill(body=json.dumps({"what": "Placing", "share": 0.5})))
+    stuck = json.dumps({"number": 0, "what": "Placing", "share": 0.5})
+    page.route(slow := re.compile("/api/(change|tasks/0)"), lambda route: route.fulfill(body=stuck))
     page.get_by_role("button", name="Suggest").click()
     page.get_by_role("button", name="Search").click()
     expect(page.get_by_role("progressbar")).to_have_attribute("value", "0.5")
     with page.expect_request(lambda request: request.method == "DELETE"):
         page.get_by_role("button", name="Cancel").click()
-    page.unroute("**/api/search")
+    page.unroute(slow)
+    assert page.inner_text("#outcome") == "No devices yet"
     page.get_by_role("button", name="Suggest").click()
     page.get_by_role("button", name="Search").click()
     expect(page.locator("#notice")).to_contain_text("Placed 1 base station")
@@ -243,7 +207,7 @@ def test_the_radios_of_a_project_move_together(run, opened):
     project.access_point("Hall", (5, 10), {"channel": [6]}, {"channel": [36]})
     planner = opened(project.save(Path("plan.esx")))
     planner.drag(units(5, 10), units(14, 12))
-    planner.click(units(14, 12))
+    planner.click(units(14, 12))  # takes the next of its radios
     planner.set("Channel", 44)
     low, high = save(planner)["transmitters"]
     assert (low["x"], low["y"]) == (high["x"], high["y"]) == pytest.approx(units(14, 12), abs=3)
@@ -271,13 +235,14 @@ def test_a_stacked_sheet_with_a_doubt_and_a_zone_of_rooms(run, opened):
     assert stored["zones"] == [{"room": "canteen", "ignore": True, "name": "Out of scope"}]
     assert stored["transmitters"] == [{"name": "Tx1", "x": 12, "y": 1.5, "level": 1}]
     assert_map_agrees(run, planner, "site.toml")
-    planner.page.get_by_role("tab", name="Drawing").click()
-    expect(planner.page.get_by_text("may have been misread")).to_be_visible()
+    expect(planner.page.get_by_text("Check the reading")).to_be_visible()
+    planner.tab("Floors")
     expect(stack := planner.page.get_by_label("Stack storeys")).to_be_checked()
     stack.uncheck()
     expect(planner.page.locator("#level")).to_be_hidden()
-    planner.set("Use", 2)
-    expect(planner.page.get_by_text("may have been misread")).to_be_hidden()
+    planner.press("Control+z")
+    planner.set("Use Part 1: GROUND FLOOR as", "")
+    expect(planner.page.get_by_text("Check the reading")).to_be_hidden()
 
 
 def test_the_fields_follow_the_librarys_rules(run, opened, plan):
@@ -288,8 +253,9 @@ def test_the_fields_follow_the_librarys_rules(run, opened, plan):
     planner, before = opened("site.toml"), Path("site.toml").read_bytes()
     page = planner.page
     planner.set("Cell size (m)", -1, "Radio")
-    expect(page.locator("#notice")).to_contain_text("“Cell size (m)” is -1")
+    expect(page.get_by_role("alert")).to_contain_text("“Cell size (m)” is -1")
     planner.set("Wall losses", "wifi")
+    expect(page.get_by_role("alert")).to_be_hidden()
     expect(page.locator("#notice")).to_contain_text("the offset of Tx1")
     page.get_by_text("More settings").click()
     page.get_by_label("Receiver gain (dBi)").fill("3")  # saved without Enter
@@ -319,7 +285,123 @@ def test_distributed_antennas_are_suggested_moved_and_saved(run, opened, plan):
     planner.settle()
     antenna = next(part for part in save(planner)["network"] if part["part"] == "antenna")
     planner.click((antenna["x"], antenna["y"]))
-    expect(page.locator("#panel")).to_contain_text("This antenna gets")
+    expect(page.locator("#panel")).to_contain_text("dBm gets here")
     planner.set("Height (m)", 2)
     assert [part["name"] for part in save(planner)["network"] if part.get("height_m") == 2] == [antenna["name"]]
     assert shown_percent(planner) == pytest.approx(run("map", "plan.toml", "--json")[1]["covered_percent"], abs=0.1)
+
+
+def test_the_headline_is_green_only_while_every_target_is_met(run, opened, plan):
+    planner = opened(plan, "--tx", "2,1", "--target", "-110", "--coverage", "90")
+    page = planner.page
+    assert headline(planner) == ("met", "All targets met")
+    planner.click((-28, 3))
+    planner.button("Give it a target")
+    planner.set("Level (dBm)", -40)
+    assert (shown_percent(planner) > 90, headline(planner)) == (True, ("missed", "Target missed"))
+    expect(page.locator("#coverage")).to_contain_text("Room: 0%, and needs 99%")
+    planner.press("Control+z")
+    assert headline(planner)[0] == "met"
+    held = []
+    page.route("**/api/map", lambda route: held.append(route))
+    page.keyboard.press("Control+y")
+    expect(page.locator("#busy")).to_contain_text("Mapping")
+    assert headline(planner) == ("", "Working it out…")
+    held[0].abort()
+    expect(page.get_by_role("alert")).to_contain_text("does not answer")
+    page.unroute("**/api/map")
+    expect(page.get_by_role("alert")).to_be_hidden()  # by itself
+    assert save(planner)["zones"][0]["target_dbm"] == -40
+    assert run("map", "plan.toml", "--json")[1]["target_met"] is False
+
+
+def test_a_loop_shows_while_the_repeater_is_dragged_and_goes_with_its_cause(run, opened, plan):
+    planner = opened(plan, "--tx", "-28,0")
+    page, banner = planner.page, planner.page.locator("#loop")
+    planner.click((-12, 0), key="r")
+    planner.click((23, 0), key="r")
+    expect(banner).to_be_hidden()
+    page.mouse.move(*planner.pixel(23, 0))
+    page.mouse.down()
+    page.mouse.move(*planner.pixel(-3, 0), steps=3)
+    expect(banner).to_contain_text("oscillate")  # before the button is let go
+    assert headline(planner) == ("missed", "A loop fails")
+    page.mouse.up()
+    save(planner)
+    assert run("map", "plan.toml", "--json")[1]["loop_margin_db"] < 15
+    planner.press("Control+z")
+    expect(banner).to_be_hidden()
+    expect(page.locator("#notice")).to_be_hidden()  # that it was saved
+
+
+def test_a_walls_end_is_moved_and_rooms_are_marked(run, opened, plan):
+    planner = opened(plan, "--tx", "2,1")
+    planner.click((10, 2))
+    planner.drag((10, 5), (13, 5))
+    planner.set("Height (m)", 1)
+    planner.click((-28, 0), (-28, 0))  # the first click lets go of the wall
+    planner.button("Not floor")
+    planner.press("z")
+    planner.set("Draw as", "floor")
+    planner.click((20, 5), (30, 5), (30, 9), (20, 9), (20, 5))
+    planner.press("z")
+    planner.set("Draw as", "attenuation")
+    planner.click((16, -3), (19, -3), (19, 3), (16, 3), (16, -3))
+    planner.set("Loss a metre (dB)", 4)
+    save(planner)
+    site = wallcast.load_site("plan.toml")
+    (low,) = [one for one in site.building.walls() if one.height_m == 1]
+    assert np.ravel(low.geometry.coords) == pytest.approx([10, -5, 13, 5], abs=0.1)
+    assert site.building.area_m2() == pytest.approx(600 - 50 + 40, abs=1.5)
+    assert wallcast.trace_path(site, (15.5, 0), (19.5, 0)).to_dict()["areas_db"] == pytest.approx(12.4, abs=0.6)
+    assert_map_agrees(run, planner)
+
+
+def test_an_example_is_calibrated_with_its_survey_and_exported(run, opened):
+    planner = opened()
+    page = planner.page
+    page.get_by_role("button", name="An office").click()
+    planner.opened()
+    before = shown_percent(planner)
+    planner.tab("Survey")
+    planner.hand_in("Load a survey", "office-survey.csv")
+    rows = list(csv.DictReader(Path("office-survey.csv").read_text().splitlines()))
+    expect(page.locator("#panel")).to_contain_text(f"{len(rows)} measurements")
+    page.mouse.move(*planner.pixel(float(rows[0]["x"]), float(rows[0]["y"])))
+    expect(page.locator("#tip")).to_contain_text(f"Measured {rows[0]['rssi_dbm']} dBm")
+    planner.set("Survey correction", "true")
+    page.get_by_role("button", name="Calibrate").click()
+    assert "calibration.html" in zipfile.ZipFile(io.BytesIO(planner.download("Download its report")[1])).namelist()
+    calibrated = shown_percent(planner)
+    planner.press("Control+z")
+    assert shown_percent(planner) == before != calibrated
+    planner.press("Control+y")
+    assert save(planner, "office.toml")["correction"] == "office.correction.json"
+    run(
+        "calibrate",
+        "office.dxf",
+        "--transmitters",
+        written("tx.csv", "name,x,y\nReception,4000,12000\n"),
+        "--target",
+        -70,
+        "--survey",
+        "office-survey.csv",
+        "--correction",
+    )
+    for name in ("office.toml", "out/calibrated.toml"):
+        assert_map_agrees(run, planner, name)
+
+    planner.button("Export")
+    for title in ("CAD overlay (DXF)", "Ekahau project", "The walls as they were read (PNG, GeoJSON)", "SNR"):
+        page.get_by_label(title, exact=True).check()
+    name, content = planner.download("Download")
+    wanted = {"map_snr.png", "map.dxf", "map.esx", "walls.geojson"}
+    assert (name, wanted - set(zipfile.ZipFile(io.BytesIO(content)).namelist())) == ("office.zip", set())
+    page.reload()
+    planner.opened()
+    assert shown_percent(planner) == calibrated
+
+
+def written(name, text):
+    Path(name).write_text(text)
+    return name

@@ -53,7 +53,6 @@ def _command(name: str, summary: str, *parameters: Parameter) -> None:
 
 
 _PLAN_HELP, _POSITION = f"A {format_names()} file, or a site file.", "X,Y[,LEVEL]"
-_PLAN = argument("plan", Path, "PLAN", _PLAN_HELP)
 _PLANS = argument("plan", list[Path], "PLAN...", f"{_PLAN_HELP} Several plans are the storeys of one building.")
 _OPTIONAL_PLAN = argument("plan", Path, "[PLAN]", _PLAN_HELP, required=False)
 _JSON = option("as_json", bool, "--json", None, "Print one JSON object and nothing else.")
@@ -151,13 +150,13 @@ _command(
 )
 _command(
     "serve",
-    "Open the planner in a browser.",
-    _PLAN,
+    "Open the planner in a browser. With no PLAN, it starts on a page that takes one.",
+    argument("plan", list[Path], "[PLAN...]", f"{_PLAN_HELP} Several are the storeys of one building.", required=False),
     *_SITE,
     *flags("report"),
     option("port", int, "--port", "N", "On this machine only. Default 8731, or else any that is free."),
     option("no_browser", bool, "--no-browser", None, "Only print the address."),
-    option("save_in", Path, "-o --out", "DIR", "Save a new site file here, and not beside the plan."),
+    option("save_in", Path, "-o --out", "DIR", "The planner's folder. Default the plan's, or else the working one."),
 )
 
 

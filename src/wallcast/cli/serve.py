@@ -18,18 +18,19 @@ def run(request: Request) -> int:
         import uvicorn
 
         from wallcast.web.app import create_app
-        from wallcast.web.workspace import Workspace
+        from wallcast.web.desk import Desk
 
-    workspace = Workspace(request["plan"], request.settings(), request["save_in"])
+    desk = Desk(request["plan"] or (), request.settings(), request["save_in"])
     with _listening(request["port"]) as listener:
         port = listener.getsockname()[1]
         address = f"http://{LOOPBACK}:{port}/"
-        print(f"Planning at {address} (Ctrl-C ends it). Save writes {workspace.path}", flush=True)
-        terminal.warn(workspace.draft.warnings)
+        where = f"Save writes {desk.first.path}" if desk.first else f"Its files are in {desk.folder.path.absolute()}"
+        print(f"Planning at {address} (Ctrl-C ends it). {where}", flush=True)
+        terminal.warn(desk.first.draft.warnings if desk.first else ())
         if not request["no_browser"]:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         config = uvicorn.Config(
-            create_app(workspace, port), log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=2
+            create_app(desk, port), log_level="warning", lifespan="off", ws="none", timeout_graceful_shutdown=2
         )
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])

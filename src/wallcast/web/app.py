@@ -1,31 +1,57 @@
-"""The routes. They serve this package's own page, and are no public interface."""
+"""The routes. They serve this package's own page, and are no public interface.
 
-import threading
+One whose work may be slow starts a task and answers with its state, which the page then follows under /api/tasks.
+"""
+
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
 from fastapi.staticfiles import StaticFiles
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect
 
-from wallcast.api import edits
-from wallcast.api.mapping import map_coverage
-from wallcast.api.overrides import overridden
-from wallcast.api.placing import place
-from wallcast.api.site import Site
+from wallcast.api.budgeting import link_budget
+from wallcast.api.sums import budget_sums, path_sums
+from wallcast.api.tracing import trace_path
 from wallcast.coverage.kinds import MAP_KINDS, POWER
 from wallcast.errors import WallcastError, checked_choice
-from wallcast.plumbing.progress import quietly
-from wallcast.settings.site import SETTINGS
-from wallcast.settings.typed import typed_settings
-from wallcast.sitefile.schema import SiteFile
+from wallcast.plumbing.text import printable
+from wallcast.readers.formats import format_names
 from wallcast.sitefile.sheets import sources_of
-from wallcast.web import fields, views
-from wallcast.web.guard import Guard
+from wallcast.web import examples, fields, uploads
+from wallcast.web.changes import changed
+from wallcast.web.desk import Desk, SiteKey
+from wallcast.web.downloads import download
+from wallcast.web.floors_view import backdrop_view, source_view
+from wallcast.web.folder import to_open
+from wallcast.web.guard import UPLOAD_ROUTE, Guard
+from wallcast.web.map_view import map_view, moving_view, probe_view
+from wallcast.web.plan_view import plan_view
+from wallcast.web.survey_view import survey_view
+from wallcast.web.tasks import PageTask, PageTasks
 from wallcast.web.wording import with_controls
-from wallcast.web.workspace import ChangedOnDisk, Workspace
+from wallcast.web.workspace import ChangedOnDisk
+
+BINARY = "application/octet-stream"
+_OF_A_BUDGET = ("light_walls", "regular_walls", "floors", "area_reliability_percent")
+
+
+class Opening(BaseModel):
+    """What to open: some files in the folder, an example, or else the site that the server was started with."""
+
+    names: list[str] = []
+    example: str | None = None
+
+
+class Sending(BaseModel):
+    """What an upload's body holds: files one after another, by name and size. They may be for an open site."""
+
+    sizes: list[tuple[str, int]]
+    site: SiteKey | None = None
 
 
 class Ask(BaseModel):
@@ -33,143 +59,189 @@ class Ask(BaseModel):
 
     model_config = ConfigDict(allow_inf_nan=False)
 
+    site: SiteKey = SiteKey()
     settings: dict[str, Any]
     level: int = 0
     kind: str = POWER
     band: str | None = None  # the name of the one whose map is shown
+    moving: bool = False  # a device is being dragged
+    rooms: bool = False  # whether the page shows each room's share
     point: tuple[float, float] = (0, 0)
-    count: int | None = None
-    stations: bool = False
-    system: str | None = None
+    start: str | tuple[float, float, int] | None = None  # of a path
     overwrite: bool = False
-    changes: dict[str, Any] = {}
-    rename: tuple[str, str] | None = None
-    remove: str | None = None
+    change: str = ""
+    arguments: dict[str, Any] = {}
+    file: str = ""
+    wanted: list[str] = []  # the formats to download
+    kinds: list[str] | None = None
 
 
-class Search:
-    """One placement, in a thread of its own. The page polls its ``state``."""
-
-    def __init__(self, site: Site, ask: Ask) -> None:
-        self.cancel, self.state = threading.Event(), dict[str, Any](what="Starting", share=0, done=False)
-        threading.Thread(target=self._run, args=(site, ask), daemon=True).start()
-
-    def _run(self, site: Site, ask: Ask) -> None:
-        def progress(what: str, share: float) -> None:
-            self.state.update(what=what, share=share)
-
-        outcome: dict[str, Any] = {"error": "The search failed. The terminal shows why."}
-        try:
-            design = place(
-                site, system=ask.system, count=ask.count, stations=ask.stations, progress=progress, cancel=self.cancel
-            )
-            warnings = [warning for warning in design.warnings if warning not in design.site.warnings]
-            remedies = dict.fromkeys(hole["remedy"] for hole in design.to_dict()["holes"])
-            lines = [with_controls(line) for line in (*design.summary(), *warnings, *remedies)]
-            outcome = {"settings": _plain(design.site.draft.site_file), "lines": lines}
-        except WallcastError as error:
-            outcome = {"error": with_controls(str(error))}
-        finally:
-            self.state = self.state | outcome | {"done": True}
-
-
-def _plain(site_file: SiteFile) -> dict[str, Any]:
-    return site_file.model_dump(exclude_none=True, warnings=False)
-
-
-def create_app(workspace: Workspace, port: int) -> Any:
-    """Return the ASGI application for one site, which answers only its own page on this port."""
-    app, searches, drawing = FastAPI(openapi_url=None), list[Search](), threading.Lock()
+def create_app(desk: Desk, port: int) -> Any:
+    """Return the ASGI application, which answers only its own page on this port."""
+    app, tasks = FastAPI(openapi_url=None), PageTasks()
 
     @app.exception_handler(WallcastError)
     def refused(_: Any, error: WallcastError) -> Response:
         return JSONResponse({"error": with_controls(str(error))}, 409 if isinstance(error, ChangedOnDisk) else 400)
 
     @app.exception_handler(RequestValidationError)
-    def malformed(_: Any, error: RequestValidationError) -> Response:
+    @app.exception_handler(ValidationError)
+    @app.exception_handler(ClientDisconnect)
+    def malformed(_: Any, error: Exception) -> Response:
         return JSONResponse({"error": "The request is malformed. Reload the page."}, 400)
 
-    @app.get("/api/site")
-    def opened() -> Any:
-        site_file = views.as_shown(workspace.draft)
-        about = {"name": sources_of(site_file)[0].path.name, "file": str(workspace.path)}
-        return about | {"settings": _plain(site_file), "choices": fields.choices(site_file)}
+    _add_file_routes(app, desk, tasks)
+    _add_showing_routes(app, desk, tasks)
+    _add_working_routes(app, desk, tasks)
+    app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
+    return Guard(app, port)
+
+
+def _add_file_routes(app: FastAPI, desk: Desk, tasks: PageTasks) -> None:
+    """Add the routes that list, take, open and save files."""
+
+    @app.get("/api/start")
+    def start() -> Any:
+        return {
+            "has_site": desk.first is not None,
+            "folder": printable(str(desk.folder.path.absolute())),
+            "formats": format_names(),
+            "examples": [{"key": key, **one._asdict()} for key, one in examples.EXAMPLES.items()],
+            "limits": {"bytes": uploads.MOST_UPLOAD_BYTES, "files": uploads.MOST_FILES, "text": uploads.too_much()},
+        }
+
+    @app.get("/api/files")
+    def listing() -> Any:
+        return desk.folder.listing()
+
+    @app.post(UPLOAD_ROUTE)
+    async def upload(request: Request, about: str) -> Any:
+        """Take files for an open site and answer with their paths, or else with the names of those to open."""
+        sent = Sending.model_validate_json(about)
+        workspace = await run_in_threadpool(desk.workspace, sent.site) if sent.site else None
+        paths = await desk.uploads.received(sent.sizes, request.stream())
+        if workspace:
+            workspace.allow(paths)
+            return list(map(str, paths))
+        return list(map(desk.folder.name_of, await run_in_threadpool(to_open, paths)))
+
+    @app.post("/api/open")
+    def open_site(opening: Opening) -> Any:
+        def work(task: PageTask) -> Any:
+            names = opening.names
+            if opening.example is not None:
+                example = examples.EXAMPLES[checked_choice("The example", opening.example, examples.EXAMPLES)]
+                names = [desk.folder.name_of(desk.uploads.copied([examples.FOLDER / one for one in example.files])[0])]
+            workspace = desk.workspace(key := desk.opened(names, task.progress))
+            return {
+                "site": key.model_dump(),
+                "name": printable(sources_of(workspace.draft.site_file)[0].path.name),
+                "file": printable(str(workspace.path)),
+                "settings": workspace.as_shown(task.progress),
+                "choices": fields.choices(),
+            }
+
+        return tasks.started(work)
 
     @app.put("/api/site")
     def save(ask: Ask) -> Any:
+        workspace = desk.workspace(ask.site)
         notice = workspace.save(ask.settings, ask.overwrite)
-        return {"file": str(workspace.path), "notice": notice}
+        names = [desk.folder.name_of(workspace.path)] if ask.site.names else []
+        return {"file": printable(str(workspace.path)), "notice": printable(notice), "names": names}
 
-    @app.post("/api/change")
-    def change(ask: Ask) -> Any:
-        """Apply a change that has rules to it. The page's fields are the site's own, so no device's value changes."""
-        site_file, notices = workspace.checked(ask.settings).site_file, list[str]()
-        if ask.rename:
-            site_file = edits.with_renamed(site_file, *ask.rename)
-        elif ask.remove is not None:
-            site_file, notices = edits.with_removed(site_file, ask.remove)
-        else:
-            changes = {name: value for name, value in ask.changes.items() if name in SETTINGS}
-            places = {name: text for name in ("equipment_room", "risers") if isinstance(text := changes.get(name), str)}
-            changes |= typed_settings(
-                {name: text.split(";") if name == "risers" else text for name, text in places.items()}
-            )
-            site_file, notices = overridden(site_file, changes, entries_too=False)
-        return {"settings": _plain(site_file), "notices": [with_controls(notice) for notice in notices]}
+
+def _add_showing_routes(app: FastAPI, desk: Desk, tasks: PageTasks) -> None:
+    """Add the routes for what the page draws."""
 
     @app.post("/api/plan")
-    def plan(ask: Ask) -> Response:
-        with workspace.lock:
-            return JSONResponse(views.plan_view(workspace.checked(ask.settings)))
+    def plan(ask: Ask) -> Any:
+        def work(task: PageTask) -> Any:
+            with (workspace := desk.workspace(ask.site, task.progress)).lock:
+                return plan_view(workspace.checked(ask.settings), task.progress)
+
+        return JSONResponse(tasks.started(work))
 
     @app.post("/api/source")
     def source(ask: Ask) -> Response:
-        with workspace.lock:
-            return JSONResponse(views.source_view(workspace.checked(ask.settings), ask.level))
+        with (workspace := desk.workspace(ask.site)).lock:
+            return JSONResponse(source_view(workspace.checked(ask.settings), ask.level))
 
     @app.post("/api/backdrop")
     def picture(ask: Ask) -> Response:
-        with workspace.lock:
-            found = views.backdrop_view(workspace.checked(ask.settings), ask.level)
+        with (workspace := desk.workspace(ask.site)).lock:
+            found = backdrop_view(workspace.checked(ask.settings), ask.level)
         if found is None:
             return Response(status_code=204)
         return Response(found.jpeg, media_type="image/jpeg", headers={"x-box": ",".join(map(str, found.box))})
 
     @app.post("/api/map")
     def heat(ask: Ask) -> Response:
-        kind = checked_choice("The map kind", ask.kind, MAP_KINDS)
-        return Response(
-            views.map_view(workspace.site(ask.settings), ask.level, kind), media_type="application/octet-stream"
-        )
+        kind, workspace = checked_choice("The map kind", ask.kind, MAP_KINDS), desk.workspace(ask.site)
+        with workspace.lock, workspace.maps.round():
+            if ask.moving:
+                view = moving_view(workspace.checked(ask.settings), ask.level, kind, ask.band)
+            else:
+                view = map_view(workspace.site(ask.settings), ask.level, kind, ask.band, ask.rooms)
+        return Response(view, media_type=BINARY)
 
     @app.post("/api/probe")
     def probe(ask: Ask) -> Response:
-        return JSONResponse(views.probe_view(workspace.site(ask.settings), ask.point, ask.level, ask.band))
+        return JSONResponse(probe_view(desk.workspace(ask.site).site(ask.settings), ask.point, ask.level, ask.band))
 
-    @app.post("/api/report")
-    def report(ask: Ask) -> Response:
-        site = workspace.site(ask.settings)
-        if not site.scene.roots:
-            raise WallcastError("There is no transmitter to report on. Add one, or use Suggest.")
-        with drawing:  # matplotlib's settings are global
-            files = map_coverage(site, [POWER, ask.kind]).files(workspace.path.parent, "html", None, quietly)
-        return Response(files["report.html"], media_type="application/octet-stream")
+    @app.post("/api/survey")
+    def survey(ask: Ask) -> Any:
+        workspace = desk.workspace(ask.site)
+        path = workspace.allowed(ask.file)
+        return JSONResponse(tasks.started(lambda task: survey_view(workspace.site(ask.settings, task.progress), path)))
 
-    @app.post("/api/search")
-    def start(ask: Ask) -> Any:
-        stop()
-        searches[:] = [Search(workspace.site(ask.settings), ask)]
-        return searches[0].state
+    @app.post("/api/path")
+    def path(ask: Ask) -> Any:
+        site = desk.workspace(ask.site).site(ask.settings)
+        table, received = path_sums(traced := trace_path(site, ask.start, (*ask.point, ask.level)))
+        warnings = [with_controls(text) for text in traced.warnings if text not in site.warnings]
+        return {"blocks": [table, [received]], "warnings": warnings}
 
-    @app.get("/api/search")
-    def progress() -> Any:
-        return searches[0].state if searches else {"done": True, "error": "No search is running."}
+    @app.post("/api/budget")
+    def budget(ask: Ask) -> Any:
+        site = desk.workspace(ask.site).site(ask.settings)
+        found = link_budget(site, **{name: ask.arguments[name] for name in _OF_A_BUDGET if name in ask.arguments})
+        return {"blocks": budget_sums(found), "warnings": [with_controls(text) for text in found.warnings]}
 
-    @app.delete("/api/search")
-    def stop() -> Any:
-        for search in searches:
-            search.cancel.set()
+
+def _add_working_routes(app: FastAPI, desk: Desk, tasks: PageTasks) -> None:
+    """Add the routes that change a site or make its files, and those by which the page follows any task."""
+
+    @app.post("/api/change")
+    def change(ask: Ask) -> Any:
+        workspace = desk.workspace(ask.site)
+        return JSONResponse(
+            tasks.started(lambda task: changed(workspace, ask.settings, ask.change, ask.arguments, task))
+        )
+
+    @app.post("/api/export")
+    def export(ask: Ask) -> Any:
+        def work(task: PageTask) -> Any:
+            workspace = desk.workspace(ask.site, task.progress)
+            return download(
+                workspace, workspace.site(ask.settings, task.progress), ask.wanted, ask.kinds, task.progress
+            )
+
+        return tasks.started(work)
+
+    @app.get("/api/tasks/{number}")
+    def progress(number: int) -> Response:
+        return JSONResponse(tasks[number].state())
+
+    @app.delete("/api/tasks/{number}")
+    def cancel(number: int) -> Any:
+        tasks[number].cancel.set()
         return {}
 
-    app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
-    return Guard(app, port)
+    @app.get("/api/tasks/{number}/file")
+    def file(number: int) -> Response:
+        task = tasks[number]
+        made, task.download = task.download, None
+        if made is None:
+            raise WallcastError("That file has been fetched already. Ask for it again.")
+        return Response(made.content, media_type=BINARY)

@@ -1,80 +1,105 @@
 """Describe the page's fields and menus, from the declarations of the settings and from the library's tables."""
 
-from pathlib import Path
 from typing import Any
 
+from wallcast.api.stacking import CORRECTIONS
 from wallcast.coverage.kinds import MAP_KINDS
+from wallcast.export.formats import FORMATS
+from wallcast.plumbing.limits import TALLEST_WALL_M
+from wallcast.radio import channels
+from wallcast.radio.bands import WIFI_BANDS
 from wallcast.radio.models import MODEL_FAMILIES, Model
+from wallcast.scene.rooms import ROOM_KINDS
 from wallcast.settings.declaration import Setting
-from wallcast.settings.site import ANTENNA_SETTINGS, SETTINGS
+from wallcast.settings.options import OPTIONS
+from wallcast.settings.site import PER_BAND, SETTINGS
 from wallcast.sitefile.plan import READING_KEYS
-from wallcast.sitefile.schema import SiteFile
+from wallcast.web.downloads import FURTHER_DOWNLOADS
+from wallcast.web.titles import TITLES
 
-# The Radio tab shows these at once, and every other setting under "More settings".
+# The Radio tab shows these at once, and under "More settings" every one that has no control elsewhere.
 _FIRST = {
     "Target": ("preset", "target_dbm", "coverage_percent", "reliability_percent"),
     "Model": ("model", "material_preset", "frequency_mhz", "cell_m"),
 }
-# What a menu says while nothing is chosen, if not "None".
-_UNSET = {"material_preset": "3.4 and 6.9 dB", "service_antenna": "The default", "catalogue": "Built in"}
+_ELSEWHERE = ("trace", "stack", "storey_m", "per_band", "wanted_bands", "equipment_room", "risers")
+# What a menu says while nothing is chosen.
+_UNSET = {
+    "preset": "None",
+    "material_preset": "3.4 and 6.9 dB",
+    "service_antenna": "The default",
+    "catalogue": "Built in",
+    "logo": "None",
+}
 _HEADINGS = {
+    "target": "Further targets",
+    "map": "Further targets",
     "radio": "Defaults for transmitters",
     "aim": "Defaults for transmitters",
-    "bands": "Bands and channels",
+    "bands": "Channels",
     "link": "Mobile and link",
-    "repeater": "Repeaters",
-    "service": "Repeaters",
+    "repeater": "Repeaters and amplifiers",
+    "service": "Repeaters and amplifiers",
     "donor": "Donor antennas and cables",
     "cables": "Donor antennas and cables",
     "model": "Model",
+    "reading": "Doors and windows",
 }
+_OF_DIALOGS = ("count", "time_limit_s", "replan", "light_walls", "regular_walls", "floors", "area_reliability_percent")
 
 
-def choices(site_file: SiteFile) -> dict[str, Any]:
+def choices() -> dict[str, Any]:
     """Return all that the page needs to build its controls."""
     first = {name for names in _FIRST.values() for name in names}
-    more: dict[str, list[str]] = {}
+    more: dict[str, list[str]] = {heading: [] for heading in _HEADINGS.values()}
     for name, setting in SETTINGS.items():
-        # The Drawing tab has those of floors.
-        if name not in {*first, "trace", "per_band"} and "floors" not in setting.each:
-            more.setdefault(_HEADINGS.get(setting.group, "Building"), []).append(name)
+        # The Drawing tab has those of floors, and the report's dialog those of its cover.
+        if name not in {*first, *_ELSEWHERE} and "floors" not in setting.each and setting.group != "report":
+            more[_HEADINGS[setting.group]].append(name)
     return {
         "kinds": [[key, kind.title] for key, kind in MAP_KINDS.items()],
-        "settings": {name: _described(setting, site_file) for name, setting in SETTINGS.items()},
+        "settings": {name: _described(setting) for name, setting in SETTINGS.items()},
+        "options": {name: _described(OPTIONS[name]) for name in _OF_DIALOGS},
         "first": _FIRST,
         "more": more,
-        "of_transmitters": [name for name, one in SETTINGS.items() if "transmitters" in one.each and one.flag],
+        "of_cover": [name for name, one in SETTINGS.items() if one.group == "report"],
+        "of_a_band": [name for name in PER_BAND if name in SETTINGS],
         "reading_keys": READING_KEYS,
+        "stacking_keys": [key for key in READING_KEYS if key not in (*CORRECTIONS, "checked_warnings")],
+        "full_height_m": TALLEST_WALL_M,  # an edit gives a wall this height to take it up to the ceiling again
+        "units": [*TITLES["units"].items()],
+        "roles": [*TITLES["layers"].items()],
+        "room_kinds": ROOM_KINDS,
+        "formats": [[name, title] for name, title in TITLES["formats"].items() if name in FORMATS],
+        "further_downloads": [*FURTHER_DOWNLOADS.items()],
+        "wifi": {
+            band.name: {"channels": channels.numbers_in(band), "widths_mhz": channels.WIDTHS_MHZ[band]}
+            for band in WIFI_BANDS
+        },
     }
 
 
-def _described(setting: Setting, site_file: SiteFile) -> dict[str, Any]:
-    options = _options(setting, site_file)
+def _described(setting: Setting) -> dict[str, Any]:
+    options = _options(setting)
     typed = {float: "number", int: "number", bool: "checkbox"}.get(setting.kind, "text")
     return {
         "caption": setting.caption,
         "help": setting.help,
-        "control": "menu" if options else typed,
+        "control": "material" if setting.name.endswith("_material") else "menu" if options else typed,
+        "takes_file": "FILE" in setting.metavar,
         "default": setting.default,
         "section": setting.section,
         "key": setting.site_key,
-        "group": setting.group,
         "options": options,
     }
 
 
-def _options(setting: Setting, site_file: SiteFile) -> list[list[str]]:
+def _options(setting: Setting) -> list[tuple[str, str]]:
     """Return a menu's values with their titles; nothing for a setting that is typed."""
     if setting.name == "model":
         models = [
             Model(f"{key}:{name}".rstrip(":")) for key, family in MODEL_FAMILIES.items() for name in family.environments
         ]
-        return [[model.name, model.title] for model in models]
-    names = list(setting.choices)
-    if setting.name in ANTENNA_SETTINGS:
-        names += sorted({getattr(table, key) for table, key in site_file.file_keys() if key in ANTENNA_SETTINGS})
-    if setting.name == "catalogue" and site_file.catalogue:  # the server opens no other file
-        names.append(site_file.catalogue)
-    has_menu = names or setting.name in _UNSET
-    unset = [["", _UNSET.get(setting.name, "None")]] if has_menu and setting.default is None else []
-    return unset + [[name, Path(name).name] for name in names]
+        return [(model.name, model.title) for model in models]
+    unset = [("", _UNSET[setting.name])] if setting.name in _UNSET else []
+    return unset + [(name, title) for name, title in TITLES.get(setting.name, {}).items() if name in setting.choices]

@@ -6,15 +6,37 @@ export function el(tag, properties = {}, ...children) {
   const { style = {}, ...rest } = properties;
   const node = Object.assign(document.createElement(tag), rest);
   Object.assign(node.style, style);
-  node.append(...children.flat().filter((child) => child || child === 0));
+  node.append(...children.flat(Infinity).filter((child) => child || child === 0));
   return node;
 }
 
 export const button = (text, onclick, className = "") => el("button", { type: "button", onclick, className }, text);
 
+export const heading = (title) => el("h2", {}, title);
+export const note = (words, className = "muted") => el("p", { className }, words);
+export const row = (...buttons) => el("div", { className: "row" }, ...buttons);
+export const capitalised = (words) => words[0].toUpperCase() + words.slice(1);
+export const fileName = (path) => path.split(/[\\/]/).at(-1);
+export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+// Rounded down, so that a near miss never reads as the target.
+export const percent = (share) => `${Math.floor(share * 10 + 1e-9) / 10}%`;
+
+export function icon(outline, side) {
+  const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  svg.setAttribute("viewBox", `0 0 ${side} ${side}`);
+  path.setAttribute("d", outline);
+  svg.append(path);
+  return svg;
+}
+
 export function field(label, control, className = "field") {
   control.ariaLabel = label;
   return el("label", { className }, el("span", {}, label), control);
+}
+
+export function tick(label, control) {
+  control.ariaLabel = label;
+  return el("label", { className: "tick" }, control, label);
 }
 
 export function options(choices) {
@@ -23,7 +45,7 @@ export function options(choices) {
 
 export function select(choices, value, changed) {
   const node = el("select", { onchange: () => changed(node.value || undefined) }, options(choices));
-  if (value && ![...node.options].some((option) => option.value === String(value))) node.append(new Option(value));
+  if (value !== undefined && value !== null && value !== "" && ![...node.options].some((option) => option.value === String(value))) node.append(new Option(fileName(String(value)), value));
   node.value = value ?? "";
   return node;
 }
@@ -46,8 +68,8 @@ export function number(value, usual, changed, required = false) {
   return node;
 }
 
-export function text(value, changed) {
-  const node = el("input", { value: value ?? "", onchange: () => changed(node.value.trim()) });
+export function text(value, changed, placeholder = "") {
+  const node = el("input", { value: value ?? "", placeholder, onchange: () => changed(node.value.trim()) });
   return node;
 }
 
@@ -57,21 +79,21 @@ export function checkbox(value, changed, usual = false) {
   return node;
 }
 
-// Enter runs `confirm`, if there is one.
-export function showDialog(title, children, confirm) {
-  const dialog = byId("dialog");
-  const onsubmit = (event) => {
-    event.preventDefault();
-    confirm?.();
-  };
-  dialog.onclose = null;
-  dialog.replaceChildren(el("form", { onsubmit }, el("h2", {}, title), children));
-  if (!dialog.open) dialog.showModal();
-  return dialog;
+// Gives the files that the user picks. If none is picked, it never settles.
+export function chooseFiles(multiple = false) {
+  const chooser = Object.assign(byId("chooser"), { multiple, value: "" });
+  return new Promise((resolve) => {
+    chooser.onchange = () => chooser.files.length && resolve([...chooser.files]);
+    chooser.click();
+  });
 }
 
-export const closeDialog = () => byId("dialog").close();
+// What is being done and a bar, for a task's state. With no share yet, the bar only moves to and fro.
+export const progressOf = ({ what, share }) => [el("p", {}, what), el("progress", share > 0 ? { max: 1, value: share } : {})];
 
-export function dialogButtons(word) {
-  return el("div", { className: "row" }, button("Cancel", closeDialog), el("button", { className: "primary" }, word));
+// The server's tables and sentences. A table is [header, rows, a < or > for each column].
+export function blocksOf(blocks) {
+  const line = (tag, cells, sides) => el("tr", {}, cells.map((cell, i) => el(tag, { style: { textAlign: sides[i] === "<" ? "left" : "right" } }, cell)));
+  const table = ([header, rows, sides]) => el("table", {}, line("th", header, sides), rows.map((cells) => line("td", cells, sides)));
+  return blocks.flatMap((block) => (Array.isArray(block[0]) ? table(block) : block.map((words) => note(words, ""))));
 }

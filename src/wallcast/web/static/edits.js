@@ -1,13 +1,39 @@
 // Changes to the settings that take more than setting one key.
 
-import { ask } from "./api.js";
-import { change, choose, commit, devices, emit, selectedEntry, snapshot, state } from "./state.js";
+import { about, run, upload } from "./api.js";
+import { notify, showFailure, showingProgress } from "./banners.js";
+import { chooseFiles } from "./dom.js";
+import { DEVICE_LISTS, change, choose, commit, deviceNamed, devices, emit, radiosOf, selectedDevice, snapshot, state, worked } from "./state.js";
+
+const NAME_PREFIXES = { transmitters: "Tx", repeaters: "R", donors: "Donor" };
+// What an area can be: its title, its list in the settings, and the keys that say so.
+export const AREA_USES = {
+  target: ["Its own target", "zones", { coverage_percent: 99 }],
+  ignore: ["Ignore it", "zones", { ignore: true }],
+  cover: ["Cover only such areas", "zones", { cover: true }],
+  clear: ["Mount nothing here", "zones", { no_units: true }],
+  floor: ["Floor", "floor_areas", { floor: true }],
+  outdoors: ["Not floor", "floor_areas", { floor: false }],
+  void: ["Open to below", "voids", { stairs: false }],
+  stairwell: ["Stairwell", "voids", { stairs: true }],
+  attenuation: ["Shelves or a crowd", "attenuation_areas", { db_per_m: 2 }],
+};
+
+export function useOf({ list, entry }) {
+  if (list === "floor_areas") return entry.floor ? "floor" : "outdoors";
+  if (list === "voids") return entry.stairs ? "stairwell" : "void";
+  if (list === "attenuation_areas") return "attenuation";
+  if (entry.ignore) return "ignore";
+  if (entry.coverage_percent !== undefined || entry.target_dbm !== undefined) return "target";
+  return entry.cover ? "cover" : "clear";
+}
 
 export const rounded = (point) => point.map((value) => Number(value.toFixed(state.plan?.decimals ?? 4)));
 
+// A unit's radios have its name and then their band.
 function freeName(prefix, entries) {
   let number = 1;
-  while (entries.some((entry) => entry.name === `${prefix}${number}`)) number += 1;
+  while (entries.some(({ name }) => `${name} `.startsWith(`${prefix}${number} `))) number += 1;
   return `${prefix}${number}`;
 }
 
@@ -18,17 +44,44 @@ function add(list, entry) {
 
 export function addDevice(list, point, more = {}) {
   const [x, y] = rounded(point);
-  const name = freeName(list === "repeaters" ? "R" : "Tx", devices().map((device) => device.entry));
-  add(list, { name, x, y, level: state.level, ...more });
+  const prefix = list === "transmitters" && state.map?.settings.link.wifi ? "AP" : NAME_PREFIXES[list];
+  add(list, { name: freeName(prefix, devices().map(({ entry }) => entry)), x, y, level: state.level, ...more });
+  if (list === "transmitters") changeByRules("name_radios", {}, true);
 }
 
-export function addZone(points) {
-  const name = freeName("Zone ", state.settings.zones);
-  add("zones", { name, polygon: points.map(rounded), levels: [state.level], coverage_percent: 99 });
+export async function addPart(part, point) {
+  const [x, y] = rounded(point);
+  const added = await changeByRules("add_part", { part, x, y, level: state.level });
+  if (added) choose(deviceNamed(added.name));
 }
 
-export function addWall(from, to, pen) {
-  const [material, kind] = pen.split(":");
+// `where` has its polygon, or the rooms that it stands for, and its levels.
+export function addArea(use, where, name) {
+  const [, list, keys] = AREA_USES[use];
+  const prefix = { zones: "Zone ", attenuation_areas: "Area " }[list];
+  const isFree = name && !state.settings[list].some((entry) => entry.name === name);
+  add(list, { ...(prefix && { name: isFree ? name : freeName(name ? `${name} ` : prefix, state.settings[list]) }), ...where, ...keys });
+}
+
+export function setAreaUse({ list, index, entry }, use) {
+  const { name, polygon, room, kind, levels } = entry;
+  const [, newList, keys] = AREA_USES[use];
+  if (newList === list) return change((settings) => (settings[list][index] = { name, polygon, room, kind, levels, ...keys }));
+  state.settings[list].splice(index, 1);
+  addArea(use, { polygon, levels }, /^(Zone|Area) \d+$/.test(name) ? undefined : name);
+}
+
+export function addMarker(list, point) {
+  const [x, y] = rounded(point);
+  change((settings) => {
+    if (list === "equipment_room") settings.equipment_room = [x, y, state.level];
+    else if (list === "risers") settings.risers = [...(settings.risers ?? []), [x, y]];
+    else settings.mounting_points.push({ x, y, level: state.level });
+  });
+}
+
+export function addWall(from, to) {
+  const [material, kind] = state.pens.wall.split(":");
   const { has_picture, floors } = state.plan;
   change((settings) => {
     // Where none were found, walls that turn up at another scale or crop would double the drawn ones.
@@ -40,44 +93,79 @@ export function addWall(from, to, pen) {
 
 export function editWalls(action, more = {}) {
   const { walls } = state.selected;
-  state.selected = null;
+  if (action === "delete") state.selected = null;
   change(({ edits }) => walls.forEach(({ line }) => edits.push({ action, line, level: state.level, ...more })));
 }
 
 export function deleteSelected() {
   if (state.selected?.walls) return editWalls("delete");
-  const entry = selectedEntry();
-  if (!entry) return;
-  const { list, index } = state.selected;
+  const [{ list, index } = {}, device] = [state.selected ?? {}, selectedDevice()];
+  if (!list) return;
   state.selected = null;
-  if (list === "zones") change(({ zones }) => zones.splice(index, 1));
-  else changeByRules({ remove: entry.name });
+  if (DEVICE_LISTS.includes(list)) return changeByRules("remove", { names: radiosOf(device).map(({ entry }) => entry.name) });
+  change((settings) => {
+    if (list !== "equipment_room") settings[list].splice(index, 1);
+    if (list === "equipment_room" || (list === "risers" && !settings.risers.length)) delete settings[list];
+  });
 }
 
-export const rename = (entry, name) => changeByRules({ rename: [entry.name, name] });
-export const setSetting = (name, value) => changeByRules({ changes: { [name]: value ?? null } });
+export const unitName = (device) => (radiosOf(device).length > 1 && worked(device.entry).unit) || device.entry.name;
+
+// Each of a unit's radios keeps what follows the unit's name in its own.
+export function rename(device, name) {
+  const old = unitName(device);
+  const radios = radiosOf(device).map(({ entry }) => entry.name);
+  const names = radios.filter((one) => one.startsWith(old)).map((one) => [one, name && name + one.slice(old.length)]);
+  changeByRules("rename", { names: Object.fromEntries(names) });
+}
+
+// The cables that end at some parts or start there are laid again, unless their lengths were measured.
+export function layCables(moved) {
+  const names = moved.map(({ entry }) => entry.name);
+  const cables = state.settings.network.filter(({ name, parent, cable_m }) => (names.includes(name) || names.includes(parent)) && cable_m === undefined);
+  if (cables.length) changeByRules("lay_cables", { names: cables.map(({ name }) => name) }, true);
+}
+
+export const setSetting = (name, value) => changeByRules("set_settings", { settings: { [name]: value ?? null } });
+export const takeSettings = (settings, amends) => change((own) => makeEqual(own, settings), amends);
 
 let pending = Promise.resolve();
+let waiting = 0;
 // Whatever sends the settings off for good waits for this first, or it would miss a value that was just typed.
 export const changesApplied = () => pending;
+export const isChanging = () => waiting > 0;
 
-// What else must change with a setting or a device is the library's business, so the server makes these changes.
-function changeByRules(request) {
-  document.body.ariaBusy = "true";
-  pending = pending.then(async () => {
-    try {
-      let sent, answer;
-      do {
-        sent = snapshot();
-        answer = await ask("POST", "change", { settings: state.settings, ...request });
-      } while (sent !== snapshot()); // something was dragged or drawn meanwhile
-      change((settings) => makeEqual(settings, answer.settings));
-      if (answer.notices.length) emit("notice", `${answer.notices.join("\n")} Undo brings it back.`, true);
-    } catch (error) {
-      emit("notice", error.message);
-      commit(); // shows the old value again
-    }
+// Runs `work` after the changes before it, and gives its result or, if it fails, nothing.
+export function inTurn(what, work, failed = showFailure) {
+  waiting += 1;
+  emit("working");
+  const done = pending.then(() => showingProgress(what, work)).catch((error) => void failed(error.message));
+  pending = done.then(() => {
+    waiting -= 1;
+    commit(); // after a failure, shows the old value again
   });
+  return done;
+}
+
+// What else must change with a setting, a device or a floor is the library's business, so the server makes these changes.
+export function changeByRules(name, values, amends = false) {
+  return inTurn("Working", async (watch) => {
+    let sent, answer;
+    do {
+      sent = snapshot();
+      answer = await run("change", about({ change: name, arguments: values }), watch);
+    } while (sent !== snapshot()); // something was dragged or drawn meanwhile
+    takeSettings(answer.settings, amends);
+    const said = [...(answer.warnings ?? []), ...answer.losses.map((loss) => `${loss} Undo brings it back.`)];
+    if (said.length) notify(said.join("\n"), true);
+    return answer;
+  });
+}
+
+// Lets the user pick files for the site, and gives their paths in the planner's folder; none if they are refused.
+export async function attachFiles(multiple = false, failed = showFailure) {
+  const files = await chooseFiles(multiple);
+  return (await inTurn("Copying", (watch) => upload(files, watch), failed)) ?? [];
 }
 
 // In place, since the panel's controls hold on to the objects within.
@@ -86,7 +174,11 @@ function makeEqual(target, source) {
   if (Array.isArray(target)) target.length = source.length;
   for (const key of Object.keys(target)) if (!Object.hasOwn(source, key)) delete target[key];
   for (const [key, value] of Object.entries(source)) {
-    if (Object.hasOwn(target, key) && isObject(target[key]) && isObject(value)) makeEqual(target[key], value);
-    else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+    const isAlike = Object.hasOwn(target, key) && isObject(target[key]) && isObject(value) && Array.isArray(value) === Array.isArray(target[key]);
+    if (isAlike) makeEqual(target[key], value);
+    else setOwn(target, key, value);
   }
 }
+
+// A layer or a material may have any name, "__proto__" too.
+export const setOwn = (table, key, value) => Object.defineProperty(table, key, { value, enumerable: true, writable: true, configurable: true });

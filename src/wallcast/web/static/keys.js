@@ -1,34 +1,54 @@
 // Keyboard shortcuts.
 
-import { save, showShortcuts } from "./dialogs.js";
-import { byId } from "./dom.js";
+import { closeButton, showDialog } from "./dialogs/frame.js";
+import { save } from "./dialogs/saving.js";
+import { byId, el } from "./dom.js";
+import { showDoubt } from "./doubts.js";
 import { deleteSelected, rounded } from "./edits.js";
-import { azimuth, change, choose, emit, redo, selectedEntry, state, undo } from "./state.js";
+import { standingWith } from "./pointer.js";
+import { azimuth, change, choose, emit, hasPattern, levels, redo, selectedDevice, sharing, state, undo } from "./state.js";
 import { TOOLS, finishSketch, setTool } from "./tools.js";
 import { fit, size, zoomAt } from "./view.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 function nudge([dx, dy], metres) {
-  const [entry, axis] = [selectedEntry(), state.plan.axis_m];
-  if (entry?.x === undefined || !axis) return;
-  change(() => ([entry.x, entry.y] = rounded([entry.x + (dx * metres) / axis[0], entry.y + (dy * metres) / axis[1]])));
+  const [device, axis] = [selectedDevice(), state.plan.axis_m];
+  if (!device || !axis) return;
+  const [x, y] = rounded([device.entry.x + (dx * metres) / axis[0], device.entry.y + (dy * metres) / axis[1]]);
+  change(() => standingWith(device).forEach(({ entry }) => Object.assign(entry, { x, y })));
 }
 
 function turn(degrees) {
-  const entry = selectedEntry();
-  if (state.selected?.list === "transmitters") change(() => (entry.azimuth_deg = (azimuth(entry) + degrees + 360) % 360));
+  const device = selectedDevice();
+  if (!device || !hasPattern(device.entry)) return;
+  const azimuth_deg = (Math.round(azimuth(device.entry)) + degrees + 360) % 360;
+  change(() => sharing(device, "azimuth_deg").forEach(({ entry }) => Object.assign(entry, { azimuth_deg })));
 }
 
-function climb(steps) {
-  const levels = state.plan.floors.map((floor) => floor.level);
-  emit("level", levels[levels.indexOf(state.level) + steps] ?? state.level);
-}
+const climb = (steps) => emit("level", levels()[levels().indexOf(state.level) + steps] ?? state.level);
 
 function escape() {
   if (state.sketch.length) setTool(state.tool);
   else if (state.tool !== "select") setTool("select");
-  else choose(null);
+  else if (state.selected) choose(null);
+  else showDoubt(null);
+}
+
+export function showShortcuts() {
+  const keys = [
+    ...Object.values(TOOLS).map(({ key, title }) => [key.toUpperCase(), title]),
+    ["Arrows", "Move the device 10 cm; with Shift, 1 m"],
+    ["[ and ]", "Turn the antenna"],
+    ["Delete", "Delete what is selected"],
+    ["Double click", "Take a corner out of a cable or an area"],
+    ["Page Up, Down", "Change floor"],
+    ["F, + and -", "Fit, and zoom"],
+    ["Ctrl+Z", "Undo; with Shift, redo"],
+    ["Ctrl+S", "Save"],
+  ];
+  const rows = keys.map(([key, what]) => el("div", { className: "field" }, el("strong", {}, key), what));
+  showDialog("Keyboard shortcuts", [el("div", { className: "columns" }, rows), closeButton()]);
 }
 
 const zoom = (factor) => () => zoomAt(size().map((length) => length / 2), factor);
@@ -46,7 +66,7 @@ const PLAIN = {
   "+": zoom(1.3),
   "=": zoom(1.3),
   "-": zoom(1 / 1.3),
-  "?": () => showShortcuts(TOOLS),
+  "?": showShortcuts,
 };
 
 export function onKey(event) {

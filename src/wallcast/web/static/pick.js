@@ -1,11 +1,12 @@
 // What lies under the pointer, and where a drawn point snaps to. Distances are in pixels.
 
-import { endsOf, knobOf } from "./draw.js";
-import { devices, floor, hasPattern, ringsOf, selectedEntry, state, zonesHere } from "./state.js";
+import { endsOf } from "./draw/pen.js";
+import { areasHere, cableOf, devices, floor, markersHere, ringsOf, state } from "./state.js";
 import { mapping, projector, toDrawing } from "./view.js";
 
 const DEVICE_REACH = 13;
 const WALL_REACH = 6;
+const CABLE_REACH = 4;
 const SNAP_REACH = 9;
 
 export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
@@ -16,7 +17,7 @@ function footOn([a, b], point) {
   return [a[0] + along * dx, a[1] + along * dy];
 }
 
-function nearest(items, away, reach) {
+export function nearest(items, away, reach) {
   let best;
   for (const item of items) {
     const gap = away(item);
@@ -36,20 +37,37 @@ export function within(rings, [x, y]) {
   return inside;
 }
 
-function wallAt(pixel, reach) {
-  const project = projector();
-  return nearest(floor()?.walls ?? [], (wall) => distance(footOn(endsOf(wall).map(project), pixel), pixel), reach);
+const awayFrom = (ends, pixel) => distance(footOn(ends.map(projector()), pixel), pixel);
+const wallAt = (pixel, reach, walls = floor()?.walls ?? []) => nearest(walls, (wall) => awayFrom(endsOf(wall), pixel), reach);
+
+// Of several devices at one place, an amplifier or an antenna comes before the splitters that stand with it.
+export function deviceAt(pixel) {
+  const isDivider = ({ list, entry }) => list === "network" && !["amplifier", "antenna"].includes(entry.part);
+  const here = devices().filter((one) => one.level === state.level).sort((a, b) => isDivider(a) - isDivider(b));
+  return nearest(here, (one) => distance(projector()([one.entry.x, one.entry.y]), pixel), DEVICE_REACH);
+}
+
+// The part that the cable under the pointer feeds.
+function cableAt(pixel) {
+  const all = devices();
+  const away = (part) =>
+    Math.min(...cableOf(part, all).map((end, i, route) => (i && route[i - 1][2] === state.level ? awayFrom([route[i - 1], end], pixel) : Infinity)));
+  return nearest(all.filter(({ list }) => list === "network"), away, CABLE_REACH);
 }
 
 export function thingAt(pixel) {
-  const entry = selectedEntry();
-  if (state.selected?.list === "transmitters" && hasPattern(entry) && distance(knobOf(entry), pixel) < DEVICE_REACH) return { knob: entry };
-  const project = projector();
-  const here = devices().filter((one) => one.level === state.level);
-  const device = nearest(here, (one) => distance(project([one.entry.x, one.entry.y]), pixel), DEVICE_REACH);
-  const wall = !device && wallAt(pixel, WALL_REACH);
-  return { device, wall, zone: zonesHere().findLast((zone) => within(ringsOf(zone), toDrawing(pixel))) };
+  const point = toDrawing(pixel);
+  return {
+    device: deviceAt(pixel),
+    marker: nearest(markersHere(), ({ at }) => distance(projector()(at), pixel), SNAP_REACH),
+    cable: cableAt(pixel),
+    wall: wallAt(pixel, WALL_REACH),
+    area: areasHere().findLast((area) => within(ringsOf(area), point)),
+    room: floor()?.rooms.find((room) => within([room.polygon], point)),
+  };
 }
+
+export const wallEndAt = (pixel, walls) => nearest(walls.flatMap(endsOf), (point) => distance(projector()(point), pixel), SNAP_REACH);
 
 function sourceCorner(pixel) {
   const [[a, , c], [b, d]] = [mapping(), projector()(state.source.origin)];
@@ -64,15 +82,15 @@ function sourceCorner(pixel) {
 }
 
 // To a wall's end, else onto a wall, else to a corner of the drawing; and level or plumb with the last point.
-export function snapped(pixel) {
+// While some `walls` are dragged they are passed over, and the last point is `from`.
+export function snapped(pixel, { walls = [], from = state.sketch.at(-1) } = {}) {
   const project = projector();
   const drawn = state.settings.edits.filter((edit) => edit.action === "add" && edit.level === state.level && !floor());
-  const ends = [...(floor()?.walls ?? []), ...drawn].flatMap(endsOf);
-  const end = nearest([...state.sketch, ...ends], (point) => distance(project(point), pixel), SNAP_REACH);
+  const others = (floor()?.walls ?? []).filter((wall) => !walls.includes(wall));
+  const end = nearest(state.sketch, (point) => distance(project(point), pixel), SNAP_REACH) ?? wallEndAt(pixel, [...others, ...drawn]);
   if (end) return end;
-  const last = state.sketch.at(-1);
-  const squared = toDrawing(pixel).map((value, axis) => (last && Math.abs(project(last)[axis] - pixel[axis]) < SNAP_REACH ? last[axis] : value));
-  const wall = wallAt(pixel, SNAP_REACH);
+  const squared = toDrawing(pixel).map((value, axis) => (from && Math.abs(project(from)[axis] - pixel[axis]) < SNAP_REACH ? from[axis] : value));
+  const wall = wallAt(pixel, SNAP_REACH, others);
   if (wall) return toDrawing(footOn(endsOf(wall).map(project), project(squared)));
   return (state.source && sourceCorner(pixel)) ?? squared;
 }

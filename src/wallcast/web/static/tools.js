@@ -1,37 +1,67 @@
-// What the pointer does on the plan, tool by tool.
+// The tools, and what a click with each does.
 
-import { ask } from "./api.js";
-import { askLength } from "./dialogs.js";
+import { about, ask } from "./api.js";
+import { notify, showFailure } from "./banners.js";
+import { askLength } from "./dialogs/scale.js";
+import { showPath } from "./dialogs/sums.js";
 import { byId } from "./dom.js";
-import { endsOf } from "./draw.js";
-import { addDevice, addWall, addZone, rounded, setSetting } from "./edits.js";
-import { distance, snapped, thingAt } from "./pick.js";
-import { choose, commit, emit, floor, radiosOf, selectedEntry, state } from "./state.js";
-import { pan, projector, toDrawing, zoomAt } from "./view.js";
+import { addArea, addDevice, addMarker, addPart, addWall, changeByRules, inTurn, rounded } from "./edits.js";
+import { deviceAt, distance } from "./pick.js";
+import { change, choose, deviceNamed, emit, radiosOf, state, worked } from "./state.js";
+import { projector } from "./view.js";
 
-const CLICK_SLACK = 4; // pixels that a click may wander
-const canvas = byId("overlay");
-let before; // the entry that was selected when the pointer went down
-export const pen = { value: "regular" }; // what is drawn: a wall's material, or ":door" or ":window"
+export const CLICK_SLACK = 4; // pixels that a click may wander
+const OVER_LEAST_DB = 15; // a new donor antenna's stand-in level, over the least that an amplifier can use
 
-async function addRepeater(point) {
-  const probe = await ask("POST", "probe", { settings: state.settings, level: state.level, band: state.map?.band, point }).catch(() => null);
-  const donor = probe?.server ?? state.settings.donors[0]?.name ?? state.settings.transmitters[0]?.name;
-  if (donor) addDevice("repeaters", point, { donor });
-  else emit("notice", "A repeater needs a source. Add a transmitter first.");
+function addRepeater(point) {
+  inTurn("Working", async () => {
+    const probe = await ask("POST", "probe", about({ level: state.level, band: state.map?.shown.band, point })).catch(() => null);
+    const donor = probe?.server ?? state.settings.donors[0]?.name ?? state.settings.transmitters[0]?.name;
+    if (!donor) throw new Error("A repeater needs a source. Add a transmitter or a donor antenna first.");
+    addDevice("repeaters", point, { donor });
+  });
 }
 
-// Each click on a unit takes the next of its radios.
-function nextRadio(device) {
-  const radios = radiosOf(device);
-  return radios[(radios.findIndex(({ entry }) => entry === before) + 1) % radios.length];
+function addDonor(point) {
+  const least_dbm = state.map?.usual.min_donor_dbm ?? state.choices.settings.min_donor_dbm.default;
+  const level_dbm = Math.round(least_dbm + OVER_LEAST_DB);
+  addDevice("donors", point, { level_dbm });
+  notify(`Type in the level that was measured at the donor antenna: ${level_dbm} dBm only stands in for it. Drag its handle to aim it.`, true);
 }
 
-function clickSelect(pixel, event) {
-  const { device, wall, zone } = thingAt(pixel);
-  const others = (event.shiftKey && state.selected?.walls) || [];
-  if (wall) choose({ walls: others.includes(wall) ? others.filter((one) => one !== wall) : [...others, wall] });
-  else choose((device && nextRadio(device)) ?? zone ?? null);
+// A repeater must be listed after the one that it hears.
+export function setDonor({ entry }, donor) {
+  const { repeaters } = state.settings;
+  const behind = [entry];
+  for (const other of repeaters) if (behind.some(({ name }) => name === other.donor)) behind.push(other);
+  if (behind.some(({ name }) => name === donor)) return showFailure(`${entry.name} cannot hear ${donor}, whose signal comes through it. Choose another.`);
+  change((settings) => {
+    entry.donor = donor;
+    const isEarly = repeaters.findIndex(({ name }) => name === donor) > repeaters.indexOf(entry);
+    if (isEarly) settings.repeaters = [...repeaters.filter((other) => !behind.includes(other)), ...behind];
+  });
+  choose(deviceNamed(entry.name));
+}
+
+// The floor may be changed between the two clicks.
+async function clickCable(point, pixel) {
+  const [from, device] = [state.from, deviceAt(pixel)];
+  if (!device) return notify("Click on a device: first the one that feeds, then the one that is fed.");
+  if (!from) return Object.assign(state, { from: device, sketch: [[device.entry.x, device.entry.y]] });
+  setTool("select");
+  if (device.list === "repeaters") return setDonor(device, from.entry.name);
+  if (await changeByRules("connect", { name: device.entry.name, parent: from.entry.name })) choose(deviceNamed(device.entry.name));
+}
+
+function clickPath(point, pixel) {
+  const start = state.from?.start;
+  if (start) {
+    setTool("path");
+    return showPath(start, point);
+  }
+  const radios = deviceAt(pixel) ? radiosOf(deviceAt(pixel)).filter(({ entry }) => worked(entry).unit) : [];
+  const radio = radios.find(({ entry }) => worked(entry).band === state.map.shown.band) ?? radios[0];
+  Object.assign(state, { from: { ...radio, start: radio?.entry.name ?? [...point, state.level] }, sketch: [radio ? [radio.entry.x, radio.entry.y] : point] });
 }
 
 const isAt = (point, other) => other && distance(projector()(point), projector()(other)) < CLICK_SLACK;
@@ -39,10 +69,10 @@ const isAt = (point, other) => other && distance(projector()(point), projector()
 function clickWall(point) {
   const last = state.sketch[0];
   state.sketch = isAt(point, last) ? [] : [point];
-  if (last && state.sketch.length) addWall(last, point, pen.value);
+  if (last && state.sketch.length) addWall(last, point);
 }
 
-function clickZone(point) {
+function clickArea(point) {
   if (isAt(point, state.sketch[0]) || isAt(point, state.sketch.at(-1))) finishSketch();
   else state.sketch.push(point);
 }
@@ -50,137 +80,57 @@ function clickZone(point) {
 function clickScale(point) {
   if (!isAt(point, state.sketch[0])) state.sketch.push(point);
   if (state.sketch.length < 2) return;
-  askLength(distance(...state.sketch));
+  askLength(state.sketch);
   setTool("select");
 }
 
 export function finishSketch() {
-  if (state.tool === "zone" && state.sketch.length > 2) {
-    addZone(state.sketch);
-    setTool("select");
-  }
-  state.sketch = [];
-  emit("overlay");
+  const corners = state.sketch;
+  setTool(state.tool === "area" && corners.length > 2 ? "select" : state.tool);
+  if (state.tool === "select" && corners.length > 2) addArea(state.pens.area, { polygon: corners.map(rounded), levels: [state.level] });
 }
 
-const once = (add) => (point) => {
+// With Shift, the tool stays for the next one.
+const once = (add) => (point, pixel, event) => {
   add(point);
-  setTool("select");
+  if (!event.shiftKey) setTool("select");
 };
+const STANDS = "Click where it stands. With Shift, add several.";
 
+// `snaps` tools draw to the walls, `tab` has a tool's choices, and `group` is the heading that a tool stands under.
 export const TOOLS = {
-  select: { title: "Select", key: "v", icon: "M6 3l12 9-6 1 3 6-2.5 1-3-6L6 18z", hint: "Drag a device, or the plan. Shift+drag selects walls." },
-  transmitter: {
-    title: "Transmitter", key: "t", icon: "M12 4l8 15H4z", hint: "Click where it stands.",
-    click: once((point) => addDevice("transmitters", point)),
-  },
-  repeater: { title: "Repeater", key: "r", icon: "M12 3l8 9-8 9-8-9z", hint: "Click where it stands.", click: once(addRepeater) },
+  select: { title: "Select", key: "v", icon: "M6 3l12 9-6 1 3 6-2.5 1-3-6L6 18z", hint: "Click a device, a wall or a room. Shift+drag selects walls." },
+  path: { title: "Path", key: "p", icon: "M4 19L20 5M9 11l4 5M13 7l4 5", click: clickPath, hint: "Click a device or a point, then where the path ends." },
   wall: {
-    title: "Wall", key: "w", icon: "M4 19V6h9v8h7", snaps: true, click: clickWall,
+    group: "Building", title: "Wall", key: "w", icon: "M4 19V6h9v8h7", snaps: true, tab: "drawing", click: clickWall,
     hint: "Click each corner. Esc ends the run, and Alt turns snapping off.",
   },
-  zone: { title: "Zone", key: "z", icon: "M5 7l9-3 6 7-4 9-11-3z", snaps: true, click: clickZone, hint: "Click each corner, then the first again." },
-  scale: {
-    title: "Scale", key: "m", icon: "M3 8v8M21 8v8M3 12h18", snaps: true, click: clickScale,
-    hint: "Click two points whose distance you know.",
-  },
+  area: { title: "Area", key: "z", icon: "M5 7l9-3 6 7-4 9-11-3z", snaps: true, tab: "rooms", click: clickArea, hint: "Click each corner, then the first again." },
+  scale: { title: "Scale", key: "m", icon: "M3 8v8M21 8v8M3 12h18", snaps: true, click: clickScale, hint: "Click two points whose distance you know." },
   window: { title: "Crop", key: "c", icon: "M7 3v14h14M3 7h14v14", hint: "Drag a box round the part of the sheet to use." },
+  align: {
+    title: "Align", key: "g", icon: "M3 9h12v12H3zM9 9V3h12v12h-6", tab: "floors",
+    hint: "Drag a corner of this floor to where it is on the blue one. The right button drags the plan.",
+  },
+  transmitter: { group: "Devices", title: "Transmitter", key: "t", icon: "M12 4l8 15H4z", hint: STANDS, click: once((point) => addDevice("transmitters", point)) },
+  repeater: { title: "Repeater", key: "r", icon: "M12 3l8 9-8 9-8-9z", hint: STANDS, click: once(addRepeater) },
+  donor: { title: "Donor", key: "d", icon: "M12 20L4 5h16z", hint: "Click where the donor antenna stands. On the top floor, it is on the roof.", click: once(addDonor) },
+  amplifier: { title: "Amplifier", key: "a", icon: "M5 5h14v14H5zM10 9l5 3-5 3z", hint: "Click where it stands. The nearest donor antenna feeds it.", click: once((point) => addPart("amplifier", point)) },
+  antenna: {
+    title: "Antenna", key: "n", icon: "M5 12a7 7 0 1 0 14 0a7 7 0 1 0-14 0M12 11v2", click: once((point) => addPart("antenna", point)),
+    hint: "Click where it hangs. The nearest amplifier feeds it. With Shift, add several.",
+  },
+  cable: { title: "Cable", key: "l", icon: "M3 18h7V6h11M3 16v4M21 4v4", click: clickCable, hint: "Click the device that feeds, then the one that is fed. Splitters are added as needed." },
+  marker: {
+    title: "Marker", key: "k", icon: "M12 21l-5.5-9a6.5 6.5 0 1 1 11 0zM12 8v1", tab: "devices", click: (point) => addMarker(state.pens.marker, point),
+    hint: "Click to mark a place for Suggest. The Devices tab says what it marks.",
+  },
 };
 
 export function setTool(name) {
-  Object.assign(state, { tool: name, sketch: [], cursor: null, probe: null });
-  if (name === "wall") state.tab = "drawing";
-  canvas.style.cursor = name === "select" ? "" : "crosshair";
+  Object.assign(state, { tool: name, sketch: [], cursor: null, from: null, preview: null, probe: null });
+  if (TOOLS[name].tab) Object.assign(state, { tab: TOOLS[name].tab, selected: null });
+  byId("overlay").style.cursor = name === "select" ? "" : "crosshair";
+  emit("hover", null);
   emit("panel");
-  emit("overlay");
-}
-
-function endBox() {
-  const [[x0, x1], [y0, y1]] = [0, 1].map((axis) => [state.sketch[0][axis], state.cursor[axis]].sort((a, b) => a - b));
-  const inBox = ([x, y]) => x0 <= x && x <= x1 && y0 <= y && y <= y1;
-  if (state.tool === "window") setSetting("window", [x0, y0, x1, y1]);
-  else choose({ walls: (floor()?.walls ?? []).filter((wall) => endsOf(wall).every(inBox)) });
-  setTool("select");
-}
-
-function live(event) {
-  state.movedAt ??= event.timeStamp;
-  emit("settings");
-}
-
-// What a drag that starts here does as it moves, and as it ends.
-function dragFrom(start, event) {
-  const { knob, device } = state.tool === "select" && event.button === 0 ? thingAt(start) : {};
-  if (knob) {
-    const move = ([x, y], moved) => {
-      const [x0, y0] = projector()([knob.x, knob.y]);
-      knob.azimuth_deg = Math.round((Math.atan2(x - x0, y0 - y) * 180) / Math.PI + 360) % 360;
-      live(moved);
-    };
-    return { move, end: commit };
-  }
-  if (device) {
-    const held = projector()([device.entry.x, device.entry.y]).map((value, axis) => value - start[axis]);
-    const radios = radiosOf(device);
-    choose(device);
-    const move = (pixel, moved) => {
-      const [x, y] = rounded(toDrawing(pixel.map((value, axis) => value + held[axis])));
-      radios.forEach(({ entry }) => Object.assign(entry, { x, y }));
-      live(moved);
-    };
-    return { move, end: commit };
-  }
-  if (event.button === 0 && (state.tool === "window" || (state.tool === "select" && event.shiftKey))) {
-    return { move: (pixel) => Object.assign(state, { sketch: [toDrawing(start)], cursor: toDrawing(pixel) }), end: endBox };
-  }
-  let last = start;
-  const move = (pixel) => {
-    pan(pixel[0] - last[0], pixel[1] - last[1]);
-    last = pixel;
-  };
-  return { move, end: () => {} };
-}
-
-function pixelOf(event) {
-  const box = canvas.getBoundingClientRect();
-  return [event.clientX - box.left, event.clientY - box.top];
-}
-
-const pointOf = (event) => (TOOLS[state.tool].snaps && !event.altKey ? snapped(pixelOf(event)) : toDrawing(pixelOf(event)));
-
-export function listen() {
-  let drag = null;
-  canvas.onpointerdown = (event) => {
-    document.activeElement.blur(); // commits a half-typed value before the panel is redrawn
-    canvas.setPointerCapture(event.pointerId);
-    before = selectedEntry();
-    drag = { start: pixelOf(event), moved: false, ...dragFrom(pixelOf(event), event) };
-    emit("hover", null);
-  };
-  canvas.onpointermove = (event) => {
-    const pixel = pixelOf(event);
-    if (drag && (drag.moved ||= distance(pixel, drag.start) > CLICK_SLACK)) drag.move(pixel, event);
-    else if (TOOLS[state.tool].snaps) state.cursor = pointOf(event);
-    else if (!drag && state.tool === "select") {
-      const { knob, device, wall } = thingAt(pixel);
-      canvas.style.cursor = knob || device ? "grab" : wall ? "pointer" : "";
-      emit("hover", knob || device ? null : pixel);
-    }
-    emit("overlay");
-  };
-  canvas.onpointerup = canvas.onpointercancel = (event) => {
-    if (drag?.moved) drag.end();
-    else if (drag && event.type === "pointerup" && event.button === 0) {
-      if (state.tool !== "select") TOOLS[state.tool].click?.(pointOf(event));
-      else if (!thingAt(pixelOf(event)).knob) clickSelect(pixelOf(event), event);
-    }
-    drag = null;
-    emit("overlay");
-  };
-  canvas.onpointerleave = () => emit("hover", null);
-  const zoom = (event) => {
-    event.preventDefault();
-    zoomAt(pixelOf(event), Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : event.ctrlKey ? 0.01 : 0.0015)));
-  };
-  canvas.addEventListener("wheel", zoom, { passive: false });
 }

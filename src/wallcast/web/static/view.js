@@ -4,12 +4,13 @@ import { byId } from "./dom.js";
 import { emit, floor, state } from "./state.js";
 
 const stage = byId("stage");
-const view = { x: 0, y: 0, zoom: 1 }; // the point at the centre, and pixels a unit of y
-const MARGIN = 70;
+const view = { x: 0, y: 0, zoom: 1, size: [1, 1] }; // the point at the centre, pixels a unit of y, and the stage in pixels
+const [MARGIN, ABOVE, BELOW] = [70, 66, 138]; // pixels left free: across, for the menus, and for the legend
+const AROUND_RING_M = 6;
 
 // Under 1 for longitude.
 const aspect = () => (state.plan?.axis_m ? state.plan.axis_m[0] / state.plan.axis_m[1] : 1);
-export const size = () => [stage.clientWidth, stage.clientHeight];
+export const size = () => view.size;
 export const pixelsPerMetre = () => state.plan?.axis_m && view.zoom / state.plan.axis_m[1];
 
 // As [a, b, c, d]: the screen's x is a x + b, and its y is c y + d.
@@ -30,6 +31,7 @@ export function toDrawing([x, y]) {
 }
 
 export function changed() {
+  view.size = [stage.clientWidth, stage.clientHeight]; // kept, since asking for it can cost a layout of the page
   stage.dataset.mapping = mapping().join();
   emit("view");
 }
@@ -47,16 +49,27 @@ export function zoomAt(pixel, factor) {
   pan(pixel[0] - x, pixel[1] - y);
 }
 
+function boxOf(points) {
+  return [0, 1].map((axis) => points.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity]));
+}
+
+function show(points) {
+  changed();
+  const [[x0, x1], [y0, y1]] = boxOf(points);
+  const [width, height] = size();
+  const zoom = Math.min((width - MARGIN) / ((x1 - x0) * aspect()), (height - ABOVE - BELOW) / (y1 - y0));
+  if (zoom > 0 && zoom < Infinity) Object.assign(view, { x: (x0 + x1) / 2, y: (y0 + y1) / 2 - (BELOW - ABOVE) / 2 / zoom, zoom });
+  changed();
+}
+
+const cornersRound = (at, reach_m) => [-1, 1].map((sign) => at.map((value, axis) => value + (sign * reach_m) / state.plan.axis_m[axis]));
+
+// Shows a ring with enough round it to tell where it is.
+export const showRing = ({ at, radius_m }) => show(cornersRound(at, 1.5 * radius_m + AROUND_RING_M));
+
 export function fit() {
   const box = state.backdrop?.box ?? state.source?.bounds ?? [0, 0, 50, 30];
-  const traced = state.backdrop || !floor();
-  const ringCorners = ({ at, radius_m }) => [-1, 1].map((sign) => at.map((value, axis) => value + (sign * radius_m) / state.plan.axis_m[axis]));
-  const points = traced ? [box.slice(0, 2), box.slice(2)] : [...floor().area.flat(), ...floor().doubts.flatMap(ringCorners)];
-  const [[x0, x1], [y0, y1]] = [0, 1].map((axis) =>
-    points.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity]),
-  );
-  const [width, height] = size();
-  const zoom = Math.min((width - MARGIN) / ((x1 - x0) * aspect()), (height - 2.6 * MARGIN) / (y1 - y0));
-  if (zoom > 0 && zoom < Infinity) Object.assign(view, { x: (x0 + x1) / 2, y: (y0 + y1) / 2 - 0.3 * MARGIN / zoom, zoom });
-  changed();
+  if (state.backdrop || !floor()) return show([box.slice(0, 2), box.slice(2)]);
+  const rings = state.plan.doubts.filter(({ level }) => level === state.level);
+  show([...state.plan.floors.flatMap(({ area }) => area.flat()), ...rings.flatMap(({ at, radius_m }) => cornersRound(at, radius_m))]);
 }

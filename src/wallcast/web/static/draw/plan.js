@@ -1,0 +1,76 @@
+// Paints the canvas of what was read: the drawing's own lines, the walls, the rooms' names and the places in doubt.
+
+import { capitalised } from "../dom.js";
+import { floor, neighbour, state } from "../state.js";
+import { mapping, pixelsPerMetre, projector, size } from "../view.js";
+import { INK, LINK, circle, context, endsOf, label, pathOf, stroke } from "./pen.js";
+
+export const NEIGHBOUR = "#0b63c5";
+const OTHERS = ["#7a1500", "#c2008a", "#6b4f00", "#5b2c83", "#00695c", "#1a47b8", "#8a8a00"];
+const ROOM_FONT = "11px system-ui";
+
+// [label, colour, width, dashes]
+export function wallStyle({ material, kind, height_m }) {
+  if (kind !== "wall") return kind === "door" ? ["Door", "#e2690c", 2, []] : ["Window", "#1e9be0", 2.2, []];
+  const isLow = height_m && height_m < state.choices.full_height_m;
+  const name = `${isLow ? "Low " : ""}${material.replaceAll("-", " ")}${/wall/i.test(material) ? "" : " wall"}`;
+  const other = () => OTHERS[state.plan.otherMaterials.indexOf(material) % OTHERS.length];
+  const [colour, width] = material === "light" ? ["#35465e", 1.3] : [material === "regular" ? "#000" : other(), 2.8];
+  return [capitalised(name), colour, width, isLow ? [5, 4] : []];
+}
+
+function sourcePath(lines) {
+  const [a, , c] = mapping();
+  const [b, d] = projector()(state.source.origin);
+  const [width, height] = size();
+  const path = new Path2D();
+  for (let i = 0; i < lines.length; i += 4) {
+    const [x0, y0, x1, y1] = [a * lines[i] + b, c * lines[i + 1] + d, a * lines[i + 2] + b, c * lines[i + 3] + d];
+    const beyond = Math.max(x0, x1) < 0 || Math.min(x0, x1) > width || Math.max(y0, y1) < 0 || Math.min(y0, y1) > height;
+    if (beyond || Math.abs(x1 - x0) + Math.abs(y1 - y0) < 0.3) continue;
+    path.moveTo(x0, y0);
+    path.lineTo(x1, y1);
+  }
+  return path;
+}
+
+// A name is written only if it fits in its room, so none overlaps another. Zooming in shows more.
+function drawRoomNames(pen) {
+  const project = projector();
+  pen.font = ROOM_FONT;
+  for (const { name, at, radius_m } of floor().rooms.filter((room) => room.name)) {
+    const [[x, y], width, room] = [project(at), pen.measureText(name).width, 2 * radius_m * pixelsPerMetre()];
+    if (width < room && room > 14) label(pen, name, x - width / 2, y + 4, ROOM_FONT, "#46505f");
+  }
+}
+
+function drawScaleBar(pen) {
+  const most = 130 / pixelsPerMetre();
+  const metres = [5, 2, 1].map((step) => step * 10 ** Math.floor(Math.log10(most))).find((length) => length <= most);
+  const [right, y] = [size()[0] - 16, size()[1] - 56];
+  const left = right - metres * pixelsPerMetre();
+  stroke(pen, new Path2D(`M${left} ${y - 4}v4H${right}v-4`), INK, 1.3);
+  label(pen, `${Number(metres.toPrecision(1))} m`, left + 6, y - 6);
+}
+
+export const showsNeighbour = () => Boolean(neighbour()) && (state.tool === "align" || state.tab === "floors");
+
+export function drawPlan() {
+  const pen = context("plan");
+  for (const { name, lines } of state.source?.layers ?? []) {
+    const lit = name === state.litLayer;
+    stroke(pen, sourcePath(lines), lit ? LINK : floor() ? "#6b748466" : "#5d6878", lit ? 2 : 0.8);
+  }
+  if (!floor()) return;
+  if (showsNeighbour()) stroke(pen, pathOf(neighbour().walls.map(endsOf)), `${NEIGHBOUR}99`, 5);
+  stroke(pen, pathOf(floor().attenuation.flat(), true), "#a9773f", 1.5);
+  stroke(pen, pathOf(floor().openings, true), "#7a8494", 1.5, [2, 4]);
+  for (const walls of Map.groupBy(floor().walls, (wall) => wallStyle(wall)[0]).values()) {
+    stroke(pen, pathOf(walls.map(endsOf)), ...wallStyle(walls[0]).slice(1));
+  }
+  if (!state.backdrop) drawRoomNames(pen); // a picture has its own
+  state.plan.doubts.forEach(({ level, at, radius_m }, place) => {
+    if (level === state.level) stroke(pen, circle(projector()(at), radius_m * pixelsPerMetre()), LINK, place === state.doubt ? 5 : 2.5);
+  });
+  drawScaleBar(pen);
+}

@@ -1,0 +1,45 @@
+// The verdict over the side panel. It is green only while it is of the site as it stands, and nothing speaks against it.
+
+import { button, byId, counted, el, note, percent } from "./dom.js";
+import { showDoubt } from "./doubts.js";
+import { levelTitle, state } from "./state.js";
+
+const MOST_MISSED = 3; // targets that are named
+
+// [class, words]
+function outcome({ map, plan, isJudged }) {
+  if (map.bad_loops.length) return ["missed", "A loop fails"];
+  if (!isJudged) return state.isMoving && map.isPartial && !map.shown.covers ? ["missed", "Target missed"] : ["", "Working it out…"];
+  if (!map.target_met) return ["missed", "Target missed"];
+  if (map.is_jammed) return ["caution", "Met, but radios interfere"];
+  return plan.confidence === "sure" ? ["met", "All targets met"] : ["caution", "Met, if read right"];
+}
+
+function details(map) {
+  const missed = map.targets.filter(({ met }) => !met);
+  const line = ({ name, band, covered_percent, wanted_percent }) =>
+    note(`${name}${band ? ` at ${band}` : ""}: ${percent(covered_percent)}, and needs ${Number(wanted_percent.toFixed(2))}%`, "missed");
+  return [
+    map.targets.length > 1 && missed.slice(0, MOST_MISSED).map(line),
+    missed.length > MOST_MISSED && note(`And ${missed.length - MOST_MISSED} more: see the Rooms tab.`, "missed"),
+    map.verdicts.map((verdict) => note(verdict)),
+  ];
+}
+
+export function drawHeadline() {
+  const { map, plan } = state;
+  const check = plan?.doubts.length > 0 && button(`Check the reading: ${counted(plan.doubts.length, "doubt")}`, () => showDoubt(0));
+  const fill = (className, share, words, ...more) => {
+    const headline = el("div", { id: "headline", className }, el("span", { id: "share" }, share), el("span", { id: "outcome" }, words));
+    byId("coverage").replaceChildren(el("div", {}, headline, check, ...more));
+  };
+  if (!map) return fill("", "", plan ? "No map" : "Reading the plan…", plan && note("There is none until the plan and the settings are in order."));
+  if (!map.image) {
+    const hasDonor = state.settings.donors.length > 0;
+    const [words, remedy] = hasDonor ? ["Nothing sends yet", "Add an amplifier and antennas, or a repeater"] : ["No devices yet", "Add a transmitter or a donor antenna"];
+    return fill("", "", words, note(`${remedy}, or use Suggest.`));
+  }
+  const [className, words] = outcome(state);
+  const of = [map.bands.length > 1 && `At ${map.shown.band}`, map.levels.length > 1 && `${levelTitle(map.level)}: ${percent(map.shown.floor_percent)}`];
+  fill(className, percent(map.shown.covered_percent), words, of.some(Boolean) && note(of.filter(Boolean).join(". "), ""), state.isJudged && details(map));
+}
