@@ -8,7 +8,7 @@ import pytest
 from sheets import FIRST, GROUND, IN_STAIRWELL, Sheet
 
 import wallcast
-from wallcast.api.cabling import Cabling
+from wallcast.api.cabling import CableTrees
 from wallcast.api.site import Site
 from wallcast.scene.goal import Spot
 
@@ -17,7 +17,7 @@ DB_PER_M = 0.069 * math.sqrt(2)  # the catalogue's cable, at 1800 MHz
 
 def built(site, *steps):
     for method, *arguments in steps:
-        getattr(cabling := Cabling(site), method)(*arguments)
+        getattr(cabling := CableTrees(site), method)(*arguments)
         site = Site(site.draft.changed(cabling.site_file))
     return site
 

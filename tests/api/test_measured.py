@@ -126,7 +126,7 @@ def test_saving_over_a_calibration_must_be_meant(site, stored):
 
 @pytest.mark.parametrize("when", ["at the start", "in the page"])
 def test_the_planner_saves_beside_a_calibration_that_it_set_aside(site, stored, when):
-    workspace = Workspace(Path("site.toml"), {"material_preset": "wifi"} if when == "at the start" else {}, None)
+    workspace = Workspace([Path("site.toml")], {"material_preset": "wifi"} if when == "at the start" else {}, None)
     content = site.with_settings(material_preset="wifi").draft.site_file.model_dump(exclude_none=True)
     assert "site-2.toml" in workspace.save(content, overwrite=False)
     assert Path("site.toml").read_bytes() == stored["site.toml"]

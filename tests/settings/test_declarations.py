@@ -14,7 +14,6 @@ from wallcast.cli.wording import with_flags
 from wallcast.coverage.kinds import MAP_KINDS
 from wallcast.settings.options import OPTIONS
 from wallcast.settings.site import SETTINGS
-from wallcast.sitefile.schema import SiteFile
 from wallcast.web.fields import choices
 from wallcast.web.wording import with_controls
 
@@ -47,11 +46,11 @@ def test_every_number_reaches_the_site_file(run, plan):
 
 
 def test_every_setting_has_its_flag_column_and_field(run):
-    page, words = choices(SiteFile()), run("place", "--help")[1].split()
-    fields = {name for tab in ("first", "more") for names in page[tab].values() for name in names}
+    page, words = choices(), run("place", "--help")[1].split()
+    fields = {name for tab in ("first", "more") for names in page[tab].values() for name in names} | {*page["of_cover"]}
+    scripts = " ".join(path.read_text("utf-8") for path in (ROOT / "src/wallcast/web/static").rglob("*.js"))
     for name, setting in SETTINGS.items():
-        # Those of floors have the Drawing tab, and trace has the tools. A table by band fits no field.
-        assert name in fields or "floors" in setting.each or name in ("trace", "per_band")
+        assert name in fields or name in scripts  # which then give it a control of its own
         assert not setting.flag or (set(setting.flag.split("/")) <= set(words) and name in COLUMNS)
 
 
@@ -71,7 +70,7 @@ def test_each_front_end_words_a_remedy_in_its_own_terms():
     message = "Give `units='mm'`, or raise `cell_m`. The layer `odd` stays."
     assert with_flags(message) == "Give --units mm, or raise --cell. The layer `odd` stays."
     assert with_controls(message) == (
-        "Give mm for “One unit is” in the Drawing tab, or raise “Cell size (m)”. The layer `odd` stays."
+        "Give “A millimetre” for “One unit is” in the Drawing tab, or raise “Cell size (m)”. The layer `odd` stays."
     )
 
 

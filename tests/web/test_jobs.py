@@ -103,6 +103,7 @@ def test_public_safety_over_several_floors(run, opened):
     planner.set("Level (dBm)", -75)
     planner.set("Floor", 2)
     planner.click((18, 8), key="d")
+    planner.set("Measured level (dBm)", -70)
     planner.set("Bearing (°)", 45)
     planner.suggest("das")
     assert headline(planner) == ("met", "All targets met")

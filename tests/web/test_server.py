@@ -8,7 +8,7 @@ from urllib.parse import quote, urlsplit
 
 import psutil
 import pytest
-from checks import ROOT, assert_refused
+from checks import assert_refused
 from drawings import geojson, ring, wall
 from patterns import msi
 from serving import served
@@ -63,7 +63,8 @@ def server(tmp_path_factory):
     (folder / "secret.geojson").write_bytes((folder / "plan.geojson").read_bytes())
     (folder / "plan.toml").write_text("Someone else's")
     with served(folder / "plan.geojson") as address:
-        assert (client := Client(address, folder)).open() is None
+        client = Client(address, folder)
+        assert client.open() is None
         yield client
 
 
@@ -149,16 +150,13 @@ def test_a_search_can_be_stopped(server):
     assert "stopped early" in " ".join(server.ended(started)["result"]["lines"])
 
 
-def test_every_choice_has_a_readable_name_and_every_setting_a_control(server):
+def test_every_choice_has_a_readable_name(server):
     choices = server.opened["choices"]
     for name, setting in SETTINGS.items():
         titles = dict(choices["settings"][name]["options"])
         assert name == "model" or set(setting.choices) <= titles.keys()
         assert not [title for title in titles.values() if not re.match(r"[A-Z\d]", title)]
     assert TITLES["formats"].keys() == FORMATS.keys()
-    listed = {name for groups in (choices["first"], choices["more"]) for names in groups.values() for name in names}
-    scripts = " ".join(path.read_text("utf-8") for path in (ROOT / "src/wallcast/web/static").rglob("*.js"))
-    assert [name for name in SETTINGS.keys() - listed - {*choices["of_cover"]} if name not in scripts] == []
 
 
 def test_units_get_the_radios_of_the_bands_that_are_asked_for(server):

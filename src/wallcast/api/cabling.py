@@ -21,7 +21,7 @@ STUB_M = 0.5
 _PREFIXES = {AMPLIFIER: "Amp", ANTENNA: "A"}
 
 
-class Cabling:
+class CableTrees:
     """The distributed antennas of a site while they are changed. ``site_file`` has the outcome."""
 
     def __init__(self, site: Site) -> None:

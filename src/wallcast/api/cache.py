@@ -10,6 +10,7 @@ from wallcast.plumbing.outcomes import outcome_of, result_of
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable, read_bytes
 from wallcast.scene.building import Building
+from wallcast.scene.devices import Transmitter
 from wallcast.scene.scene import Scene
 from wallcast.sitefile.corrections import StoredCorrections
 from wallcast.sitefile.physics import materials_of
@@ -25,6 +26,7 @@ class SiteCache:
 
     def __init__(self) -> None:
         self.sheets = SheetCache()
+        self.transmitters: dict[Any, Transmitter] = {}  # those of the latest scene
         self._latest: dict[str, tuple[Any, Any]] = {}  # by step: what it was made from, and what came of it
 
     def reading(self, site_file: SiteFile, progress: Progress = quietly) -> Reading:

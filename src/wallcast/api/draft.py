@@ -69,7 +69,7 @@ class Draft:
     def scene(self) -> Scene:
         """Return it in its building, with every default filled in and its survey correction applied."""
         site_file, cache = self.site_file, self.cache
-        scene = scene_of(site_file, cache.building(site_file, self.file_warnings))
+        scene = scene_of(site_file, cache.building(site_file, self.file_warnings), cache.transmitters)
         scene = replace(scene, notes=(*self.set_aside, *scene.notes))
         if site_file.correction is None:
             return scene

@@ -62,6 +62,7 @@ class Reading:
     source_m: dict[int, Floats]  # the visible lines of each level
     crs: Any  # the GeoJSON member of a projected file, to be written back
     notices: list[str] = field(default_factory=list)  # warnings that leave no doubt about the walls and floors
+    accepted: list[str] = field(default_factory=list)  # the doubts that the user has looked into, and found groundless
     texts: tuple[Text, ...] = ()  # of the whole sheet, in metres
     sheet_lines_m: Floats | None = None  # the visible lines of a whole sheet whose storeys were stacked
     sheet: Sheet = field(default_factory=Sheet)
@@ -99,7 +100,8 @@ class Reading:
     @property
     def warnings(self) -> list[str]:
         """Return all that the user should hear, the doubts first."""
-        return list(dict.fromkeys([*self.all_doubts, *self.notices]))
+        accepted = (f"Checked and accepted: {doubt}" for doubt in self.accepted)
+        return list(dict.fromkeys([*self.all_doubts, *self.notices, *accepted]))
 
     def over(self, picture: Picture | None) -> "Reading":
         """Return this reading with the drawing's picture, if there is one, behind every floor and part."""

@@ -63,5 +63,5 @@ def sinr_text(band: BandMaps) -> str:
 def confidence_text(building: Building) -> str:
     """Say in a sentence how far the reading of the drawing can be trusted."""
     if building.confidence == "sure":
-        return "Confidence: sure. No test of the reading found a fault."
+        return "Confidence: sure. The tests of the reading leave no doubt open."
     return "Confidence: check. The drawing may have been misread: see the warnings, and the rings in walls.png."

@@ -94,4 +94,6 @@ def encoding_warnings(name: str, data: bytes) -> list[str]:
 
 def printable(text: str) -> str:
     """Return the text with a mark in place of each character that would garble a terminal or fail to encode."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() or c in "\xa0\u3000" else "\ufffd" for c in text)

@@ -3,7 +3,7 @@
 import difflib
 import tomllib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, get_args, get_origin
+from typing import TYPE_CHECKING, Any, Self, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -21,9 +21,26 @@ class Section(BaseModel):
         def __getattr__(self, name: str) -> Any: ...
         def __setattr__(self, name: str, value: Any) -> None: ...
 
+    def __deepcopy__(self, memo: Any = None) -> Self:
+        """Copy it whole. It holds only plain values, lists and tables, which is quicker than the general way."""
+        copy = self.model_copy()
+        vars(copy).update({key: _copied(value) for key, value in vars(self).items() if isinstance(value, _CHANGEABLE)})
+        return copy
+
     def given(self, *names: str) -> dict[str, Any]:
         """Return the keys that are set, of these names or else of all."""
         return self.model_dump(include=set(names) or None, exclude_none=True)
+
+
+_CHANGEABLE = (Section, list, dict)
+
+
+def _copied(value: Any) -> Any:
+    if isinstance(value, list):
+        return [*map(_copied, value)]
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    return value.__deepcopy__() if isinstance(value, Section) else value
 
 
 Whole = TypeVar("Whole", bound=Section)

@@ -265,9 +265,10 @@ def _fade_text(findings: Findings) -> str:
 
 def _drawing_text(findings: Findings) -> str:
     if findings.scene.building.confidence == "sure":
-        return (
-            "The checks on how the drawing was read found no fault. See that the walls on the maps match the building."
-        )
+        found = "found no fault"
+        if findings.reading.accepted:
+            found = "raised doubts, which the planner has looked into and accepted: the appendix lists them"
+        return f"The checks on how the drawing was read {found}. See that the walls on the maps match the building."
     return (
         "The drawing may have been misread, and a wrong wall or scale changes the result. Compare the walls and the "
         "scale bar on the maps with the building. The appendix says what is in doubt."

@@ -10,7 +10,7 @@ from wallcast.radio import channels
 from wallcast.radio.link import Link
 from wallcast.radio.presets import preset_named
 from wallcast.radio.repeater import RepeaterLimits
-from wallcast.scene.antenna import Antenna
+from wallcast.scene.antenna import Antenna, built_in_name
 from wallcast.scene.building import Building
 from wallcast.scene.catalogue import read_catalogue, usual_catalogue
 from wallcast.scene.devices import DonorAntenna, Repeater, Transmitter
@@ -55,14 +55,17 @@ def check(site_file: SiteFile, mention: bool = False) -> None:
         read_catalogue(Path(site_file.catalogue))
 
 
-def scene_of(site_file: SiteFile, building: Building) -> Scene:
-    """Return the site in its building, without its survey correction."""
+def scene_of(site_file: SiteFile, building: Building, made: dict[Any, Transmitter]) -> Scene:
+    """Return the site in its building, without its survey correction.
+
+    ``made`` keeps the transmitters from one call to the next, so that moving one of many is quick.
+    """
     band_warnings = radio_warnings(site_file)
     site_file = with_names(in_place(site_file, building.sheet, building.frame))
     link, limits, goal = link_of(site_file), limits_of(site_file), goal_of(site_file)
     level_warnings, site_file = rsrp_warnings(site_file, link), in_channel_power(site_file, link)
     ground = building.ground_level
-    transmitters = [transmitter_of(site_file, entry, ground) for entry in site_file.transmitters]
+    transmitters = _transmitters(site_file, ground, made)
     zones, zone_warnings = zone_areas_of(site_file, building)
     goal = replace(
         goal,
@@ -101,6 +104,18 @@ def transmitter_of(site_file: SiteFile, entry: TransmitterEntry | None = None, l
         return Transmitter(**values)
     except WallcastError as error:
         raise WallcastError(f"{entry.name}: {error}" if entry.name else str(error)) from None
+
+
+def _transmitters(site_file: SiteFile, ground: int, made: dict[Any, Transmitter]) -> list[Transmitter]:
+    """Return the site's transmitters, and leave just those in ``made``. A pattern file is always read again."""
+    settings = site_file.model_dump_json(exclude={"transmitters", "donors", "network", "repeaters", "edits", "zones"})
+    known = {key: one for key, one in made.copy().items() if built_in_name(str(one.antenna.pattern))}
+    keys = [(settings, ground, *vars(entry).values()) for entry in site_file.transmitters]
+    entries = zip(keys, site_file.transmitters, strict=True)
+    transmitters = [known.get(key) or transmitter_of(site_file, entry, ground) for key, entry in entries]
+    made.clear()
+    made.update(zip(keys, transmitters, strict=True))
+    return transmitters
 
 
 def _repeater(site_file: SiteFile, entry: RepeaterEntry, building: Building, limits: RepeaterLimits) -> Repeater:

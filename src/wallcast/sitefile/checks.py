@@ -10,11 +10,10 @@ from wallcast.scene.building import ground_of
 from wallcast.sitefile.schema import SiteFile
 
 SAME_PLACE_M = 0.25  # a ring whose centre is further from a checked place is another doubt, from another reading
-ACCEPTED = "Checked and accepted:"
 
 
 def with_checks(reading: Reading, site_file: SiteFile) -> Reading:
-    """Return the reading with the site's checked places and warnings as notices, and no longer as doubts."""
+    """Return the reading with the site's checked places and warnings as accepted, and no longer as doubts."""
     floors, ground, cleared = dict(reading.floors), ground_of(reading.floors, reading.sheet), 0
     for level, floor in reading.floors.items():
         own = [one for one in site_file.checked_places if (ground if one.level is None else one.level) == level]
@@ -31,5 +30,4 @@ def with_checks(reading: Reading, site_file: SiteFile) -> Reading:
     doubts = [doubt for doubt in reading.doubts if doubt not in accepted]
     if cleared:
         accepted.append(f"{counted(cleared, 'place')} where the reading of the drawing was in doubt.")
-    notices = [*reading.notices, *(f"{ACCEPTED} {text}" for text in accepted)]
-    return replace(reading, floors=floors, doubts=doubts, notices=notices)
+    return replace(reading, floors=floors, doubts=doubts, accepted=accepted)

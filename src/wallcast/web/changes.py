@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ConfigDict, ValidationError, validate_call
 
 from wallcast.api import edits, radios
-from wallcast.api.cabling import Cabling
+from wallcast.api.cabling import CableTrees
 from wallcast.api.calibrating import calibrate
 from wallcast.api.draft import Draft
 from wallcast.api.measured import without_calibration
@@ -127,20 +127,20 @@ def import_transmitters(change: Change, file: str) -> None:
 
 @_change
 def add_part(change: Change, part: str, x: float, y: float, level: Level) -> None:
-    cabling = Cabling(change.site())
+    cabling = CableTrees(change.site())
     change.answer["name"] = cabling.add(part, Spot(x, y, level))
     change.becomes(cabling.site_file)
 
 
 @_change
 def connect(change: Change, name: str, parent: str) -> None:
-    (cabling := Cabling(change.site())).connect(name, parent)
+    (cabling := CableTrees(change.site())).connect(name, parent)
     change.becomes(cabling.site_file)
 
 
 @_change
 def lay_cables(change: Change, names: list[str]) -> None:
-    (cabling := Cabling(change.site())).lay(names)
+    (cabling := CableTrees(change.site())).lay(names)
     change.becomes(cabling.site_file)
 
 

@@ -9,7 +9,7 @@ from wallcast.api.comparing import compare_models
 from wallcast.api.mapping import map_coverage
 from wallcast.api.site import Site
 from wallcast.errors import WallcastError
-from wallcast.export.formats import PROJECT_FORMATS, chosen_formats, format_warnings, project_files
+from wallcast.export.formats import PROJECT_FORMATS, check_logo, chosen_formats, format_warnings, project_files
 from wallcast.plumbing.progress import Progress
 from wallcast.web.tasks import Download
 from wallcast.web.wording import with_controls
@@ -33,6 +33,8 @@ def download(
         raise WallcastError("Nothing is chosen. Tick what to download.")
     others = [name for name in wanted if name not in FURTHER_DOWNLOADS]
     formats, folder, files = chosen_formats(others) if others else [], workspace.path.parent, dict[str, bytes]()
+    cover = site.draft.site_file.report
+    check_logo(formats, cover.logo)
     with _drawing:
         if formats and not site.scene.roots:
             if set(formats) - set(PROJECT_FORMATS):
@@ -48,7 +50,9 @@ def download(
             if workspace.fit is None:
                 raise WallcastError("There is no calibration to download. Calibrate in the Survey tab first.")
             files |= workspace.fit.files(folder, None, None, progress)
-    warnings = [with_controls(text) for text in format_warnings(formats, site.scene, site.reading)] if formats else []
+    warnings = (
+        [with_controls(text) for text in format_warnings(formats, site.scene, site.reading, cover)] if formats else []
+    )
     if len(wanted) == 1 and wanted[0] in _REPORTS:
         files = {_REPORTS[wanted[0]]: files[_REPORTS[wanted[0]]]}
     if len(files) == 1:

@@ -12,6 +12,7 @@ let noticeTimer;
 const working = new Map(); // the state of each piece of work that is slow, by its token
 
 function fill(id, words, close) {
+  if (!words && byId(id).hidden) return;
   const closer = close && Object.assign(button("×", close), { ariaLabel: "Dismiss" });
   Object.assign(byId(id), { hidden: !words }).replaceChildren(...(words ? [el("span", {}, words), closer].filter(Boolean) : []));
 }

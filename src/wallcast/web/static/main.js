@@ -6,7 +6,7 @@ import { askExport, askReport } from "./dialogs/downloads.js";
 import { remember, save } from "./dialogs/saving.js";
 import { askSuggest } from "./dialogs/suggest.js";
 import { byId, el, heading, icon, note } from "./dom.js";
-import { drawHeat, drawPaper } from "./draw/heat.js";
+import { placeHeat, shownImage } from "./draw/heat.js";
 import { drawOverlay } from "./draw/overlay.js";
 import { drawPlan, showsNeighbour } from "./draw/plan.js";
 import { drawHeadline } from "./headline.js";
@@ -21,7 +21,13 @@ import { TOOLS, setTool } from "./tools.js";
 import { changed, fit } from "./view.js";
 
 const due = new Set();
-let shown = {}; // what the plan and the map were last made for, besides the settings
+const seen = {}; // by name, the values that something was last made for
+
+function hasChanged(name, ...values) {
+  const before = seen[name];
+  seen[name] = JSON.stringify(values);
+  return seen[name] !== before;
+}
 
 function paint(...painters) {
   if (!due.size) {
@@ -46,10 +52,8 @@ function drawChrome() {
 
 // Some tabs show more on the plan, or need more from the server.
 function followTab() {
-  const now = { tab: state.tab, neighbour: showsNeighbour() };
-  if (now.neighbour !== shown.neighbour) paint(drawPlan);
-  if (now.tab !== shown.tab && ["rooms", "survey"].includes(now.tab)) refresh();
-  shown = now;
+  if (hasChanged("plan", showsNeighbour(), Boolean(shownImage()), shownImage()?.area)) paint(drawPlan);
+  if (hasChanged("tab", state.tab) && ["rooms", "survey"].includes(state.tab)) refresh();
   paint(drawChrome, drawOverlay);
 }
 
@@ -74,13 +78,14 @@ function wire() {
     refresh();
   });
   on("refreshed", (movedAt) => {
-    if (movedAt) paint(drawOverlay, () => performance.measure("move to paint", { start: movedAt }));
+    if (hasChanged("amplifiers", state.map?.bad_loops.map(({ names }) => names), state.map?.units.map(({ power_dbm }) => power_dbm === null))) paint(drawOverlay);
+    if (movedAt) paint(() => performance.measure("move to paint", { start: movedAt }));
     if (!state.isMoving) followTab();
   });
   on("panel", followTab);
   on("working", showWhetherBusy);
   on("overlay", () => paint(drawOverlay));
-  on("view", () => paint(drawPaper, drawHeat, drawPlan, drawOverlay));
+  on("view", () => paint(placeHeat, drawPlan, drawOverlay));
   on("lit", (name) => {
     state.litLayer = name;
     paint(drawPlan);

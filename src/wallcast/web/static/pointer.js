@@ -138,11 +138,19 @@ export function listen() {
     drag = { start: pixelOf(event), moved: false, ...dragFrom(pixelOf(event), event) };
     emit("hover", null);
   };
+  const dragTo = (event) => {
+    const pixel = pixelOf(event);
+    if (!drag || !(drag.moved ||= distance(pixel, drag.start) > CLICK_SLACK)) return false;
+    if (pixel.join() !== drag.last?.join()) drag.move((drag.last = pixel), event);
+    return true;
+  };
+  // Where a browser has this event, it comes at once, and "pointermove" only with the next frame.
+  canvas.addEventListener("pointerrawupdate", (event) => state.isMoving && dragTo(event));
   canvas.onpointermove = (event) => {
     if (!state.plan) return;
     const pixel = pixelOf(event);
-    if (drag && (drag.moved ||= distance(pixel, drag.start) > CLICK_SLACK)) drag.move(pixel, event);
-    else if (TOOLS[state.tool].snaps || state.from) state.cursor = pointOf(event);
+    if (dragTo(event)) return emit("overlay");
+    if (TOOLS[state.tool].snaps || state.from) state.cursor = pointOf(event);
     else if (!drag && state.tool === "select") hover(pixel);
     emit("overlay");
   };

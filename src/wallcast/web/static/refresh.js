@@ -4,7 +4,7 @@ import { about, ask, askMap, call, latest, run } from "./api.js";
 import { drawLoops, showFault, showingProgress } from "./banners.js";
 import { byId, fileName, options } from "./dom.js";
 import { drawDoubt } from "./doubts.js";
-import { drawHeat, heatImage } from "./draw/heat.js";
+import { drawHeat } from "./draw/heat.js";
 import { showsSurvey, surveyPoints } from "./draw/survey.js";
 import { isChanging } from "./edits.js";
 import { drawHeadline } from "./headline.js";
@@ -94,7 +94,7 @@ async function fetchMap(settings) {
   const moving = state.isMoving && Boolean(earlier);
   const band = moving ? earlier.shown.band : state.band;
   const map = await askMap(about({ settings, level, kind, band, moving, rooms: state.tab === "rooms" }));
-  state.map = { ...(moving && earlier), ...map, level, isPartial: moving, picture: map.image && heatImage(map), byName: byName(map, moving ? earlier.byName : []) };
+  state.map = { ...(moving && earlier), ...map, level, isPartial: moving, byName: byName(map, moving ? earlier.byName : []) };
   if (moving) return;
   state.dividers = map.dividers;
   const kinds = state.choices.kinds.filter(([name]) => map.kinds.includes(name));

@@ -2,6 +2,7 @@
 
 import { about, ask } from "./api.js";
 import { notify, showFailure } from "./banners.js";
+import { askDonor } from "./dialogs/donor.js";
 import { askLength } from "./dialogs/scale.js";
 import { showPath } from "./dialogs/sums.js";
 import { byId } from "./dom.js";
@@ -11,7 +12,6 @@ import { change, choose, deviceNamed, emit, radiosOf, state, worked } from "./st
 import { projector } from "./view.js";
 
 export const CLICK_SLACK = 4; // pixels that a click may wander
-const OVER_LEAST_DB = 15; // a new donor antenna's stand-in level, over the least that an amplifier can use
 
 function addRepeater(point) {
   inTurn("Working", async () => {
@@ -20,13 +20,6 @@ function addRepeater(point) {
     if (!donor) throw new Error("A repeater needs a source. Add a transmitter or a donor antenna first.");
     addDevice("repeaters", point, { donor });
   });
-}
-
-function addDonor(point) {
-  const least_dbm = state.map?.usual.min_donor_dbm ?? state.choices.settings.min_donor_dbm.default;
-  const level_dbm = Math.round(least_dbm + OVER_LEAST_DB);
-  addDevice("donors", point, { level_dbm });
-  notify(`Type in the level that was measured at the donor antenna: ${level_dbm} dBm only stands in for it. Drag its handle to aim it.`, true);
 }
 
 // A repeater must be listed after the one that it hears.
@@ -114,7 +107,7 @@ export const TOOLS = {
   },
   transmitter: { group: "Devices", title: "Transmitter", key: "t", icon: "M12 4l8 15H4z", hint: STANDS, click: once((point) => addDevice("transmitters", point)) },
   repeater: { title: "Repeater", key: "r", icon: "M12 3l8 9-8 9-8-9z", hint: STANDS, click: once(addRepeater) },
-  donor: { title: "Donor", key: "d", icon: "M12 20L4 5h16z", hint: "Click where the donor antenna stands. On the top floor, it is on the roof.", click: once(addDonor) },
+  donor: { title: "Donor", key: "d", icon: "M12 20L4 5h16z", hint: "Click where the donor antenna stands. On the top floor, it is on the roof.", click: once(askDonor) },
   amplifier: { title: "Amplifier", key: "a", icon: "M5 5h14v14H5zM10 9l5 3-5 3z", hint: "Click where it stands. The nearest donor antenna feeds it.", click: once((point) => addPart("amplifier", point)) },
   antenna: {
     title: "Antenna", key: "n", icon: "M5 12a7 7 0 1 0 14 0a7 7 0 1 0-14 0M12 11v2", click: once((point) => addPart("antenna", point)),

@@ -1,13 +1,16 @@
-// Paints the canvas of what was read: the drawing's own lines, the walls, the rooms' names and the places in doubt.
+// Paints the canvas of what was read: the drawing itself, the walls, the rooms' names and the places in doubt.
 
 import { capitalised } from "../dom.js";
 import { floor, neighbour, state } from "../state.js";
 import { mapping, pixelsPerMetre, projector, size } from "../view.js";
-import { INK, LINK, circle, context, endsOf, label, pathOf, stroke } from "./pen.js";
+import { shownImage } from "./heat.js";
+import { INK, LINK, circle, context, drawImage, endsOf, label, pathOf, stroke } from "./pen.js";
 
 export const NEIGHBOUR = "#0b63c5";
+const GROUND = "#f5f6f8";
+const [MAP_SHARE, TINT_SHARE] = [0.7, 0.45]; // against a picture: of the map, and of the tint of a floor that has none
 const OTHERS = ["#7a1500", "#c2008a", "#6b4f00", "#5b2c83", "#00695c", "#1a47b8", "#8a8a00"];
-const ROOM_FONT = "11px system-ui";
+const [ROOM_FONT, ROOM_LINE] = ["11px system-ui", 12];
 
 // [label, colour, width, dashes]
 export function wallStyle({ material, kind, height_m }) {
@@ -34,14 +37,28 @@ function sourcePath(lines) {
   return path;
 }
 
+// A name in as few lines as fit a width, or nothing if one of its words does not.
+function wrapped(pen, name, width) {
+  const lines = [];
+  for (const word of name.split(/\s+/)) {
+    if (pen.measureText(word).width > width) return null;
+    if (lines.length && pen.measureText(`${lines.at(-1)} ${word}`).width <= width) lines.push(`${lines.pop()} ${word}`);
+    else lines.push(word);
+  }
+  return lines;
+}
+
 // A name is written only if it fits in its room, so none overlaps another. Zooming in shows more.
 function drawRoomNames(pen) {
   const project = projector();
-  pen.font = ROOM_FONT;
+  Object.assign(pen, { font: ROOM_FONT, textAlign: "center" });
   for (const { name, at, radius_m } of floor().rooms.filter((room) => room.name)) {
-    const [[x, y], width, room] = [project(at), pen.measureText(name).width, 2 * radius_m * pixelsPerMetre()];
-    if (width < room && room > 14) label(pen, name, x - width / 2, y + 4, ROOM_FONT, "#46505f");
+    const [[x, y], room] = [project(at), 2 * radius_m * pixelsPerMetre()];
+    const lines = room > ROOM_LINE && wrapped(pen, name, room);
+    if (!lines || lines.length * ROOM_LINE > room) continue;
+    lines.forEach((line, i) => label(pen, line, x, y + 4 + (i - (lines.length - 1) / 2) * ROOM_LINE, ROOM_FONT, "#46505f"));
   }
+  pen.textAlign = "start";
 }
 
 function drawScaleBar(pen) {
@@ -55,8 +72,22 @@ function drawScaleBar(pen) {
 
 export const showsNeighbour = () => Boolean(neighbour()) && (state.tool === "align" || state.tab === "floors");
 
+// The ground round the floor and the client's picture, with a window onto the map below.
+function drawPaper(pen) {
+  Object.assign(pen, { fillStyle: GROUND, imageSmoothingQuality: "high" }); // or a shrunken scan loses its thin lines
+  pen.fillRect(0, 0, ...size());
+  if (state.backdrop) drawImage(pen, state.backdrop.image, state.backdrop.box);
+  if (!floor()) return;
+  const image = shownImage();
+  const globalAlpha = !state.backdrop ? 1 : image ? MAP_SHARE : TINT_SHARE;
+  Object.assign(pen, { globalCompositeOperation: "destination-out", globalAlpha });
+  pen.fill(pathOf(image?.area || floor().area, true), "evenodd"); // more than the floor, if a zone lies beside it
+  Object.assign(pen, { globalCompositeOperation: "source-over", globalAlpha: 1 });
+}
+
 export function drawPlan() {
   const pen = context("plan");
+  drawPaper(pen);
   for (const { name, lines } of state.source?.layers ?? []) {
     const lit = name === state.litLayer;
     stroke(pen, sourcePath(lines), lit ? LINK : floor() ? "#6b748466" : "#5d6878", lit ? 2 : 0.8);

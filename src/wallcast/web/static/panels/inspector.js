@@ -1,6 +1,7 @@
 // The fields of the selected device.
 
 import { folded, numeric, setter, settingField, siteField } from "../controls.js";
+import { levelLabel } from "../dialogs/donor.js";
 import { button, checkbox, field, note, number, row, select, text } from "../dom.js";
 import { changeByRules, layCables, rename, unitName } from "../edits.js";
 import { standingWith } from "../pointer.js";
@@ -92,12 +93,12 @@ function donorFields(device) {
   const stations = [["", "A distant station"], ...state.settings.transmitters.map(({ name }) => name)];
   const setStation = (station) =>
     change(() => Object.assign(entry, { station, level_dbm: station ? undefined : (entry.level_dbm ?? Math.round(usual.rsrp_dbm ?? usual.level_dbm)) }));
-  const places = [["", usual.roof === false ? "At a window, as there is a floor above" : "On the roof, as nothing is above"], ["true", "On the roof"], ["false", "At a window"]];
-  if (entry.roof !== undefined) places[0][1] = "As the building allows";
+  const places = [["", usual.roof === false ? "Auto: at a window" : "Auto: on the roof"], ["true", "On the roof"], ["false", "At a window"]];
+  if (entry.roof !== undefined) places[0][1] = "Automatic";
   const isRsrp = state.map?.levels_are_rsrp;
   const level = number(entry.level_dbm, dB(isRsrp ? usual.rsrp_dbm : usual.level_dbm), setter(entry, "level_dbm"), !entry.station);
   return [
-    field(isRsrp ? "Measured RSRP (dBm)" : "Measured level (dBm)", level),
+    field(levelLabel(), level),
     stations.length > 1 && field("It hears", select(stations, entry.station ?? usual.station, setStation)),
     !entry.station && own(device, "frequency_mhz"),
     field("It stands", select(places, entry.roof?.toString(), (value) => setter(entry, "roof")(value && value === "true"))),
