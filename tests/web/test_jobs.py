@@ -150,6 +150,7 @@ def test_dual_band_wifi_from_a_picture(run, opened):
         shown[band] = shown_percent(planner)
     text = report_text(planner, Client="Example School")
     assert all(words in text for words in ("Example School", "2.4 GHz", "5 GHz", "AP1", "AP2"))
+    assert "Check this report's plans" in text  # of the walls that were found in the picture
     save(planner, "job/scan of floor 1.toml")
     result = run("map", "job/scan of floor 1.toml", "--json")[1]
     assert {band["band"]: band["covered_percent"] for band in result["bands"]} == pytest.approx(shown, abs=0.1)

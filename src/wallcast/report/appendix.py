@@ -22,7 +22,7 @@ from wallcast.render.printed import Size, coverage_png, reading_png
 from wallcast.report import tables
 from wallcast.report.document import Alarm, Document
 from wallcast.report.findings import Findings
-from wallcast.report.wording import LONGEST_CELL, at_band, listed, name_text
+from wallcast.report.wording import LONGEST_CELL, at_band, listed, name_text, on_the_plans
 from wallcast.scene.drawing import Role
 from wallcast.scene.goal import Spot
 from wallcast.scene.scene import Scene
@@ -40,7 +40,7 @@ def add_appendix(document: Document, findings: Findings, size_in: Size) -> None:
     """Add the appendix. ``size_in`` is that of its plans."""
     record = findings.record
     document.chapter("Appendix")
-    document.warnings(record["warnings"])
+    document.warnings([*map(on_the_plans, record["warnings"])])
     if record["warnings"]:
         document.text("A position in a warning is in the drawing's own coordinates.", is_note=True)
     _add_budgets(document, findings)
@@ -93,7 +93,9 @@ def _budget(signal: Signal, scene: Scene) -> tuple[str, ...]:
 def _add_reading(document: Document, findings: Findings, size_in: Size) -> None:
     reading, building = findings.reading, findings.scene.building
     document.heading("How the drawing was read")
-    document.text(f"The drawing is {PurePath(reading.name).name}. {reading.scale.text} {confidence_text(building)}")
+    document.text(
+        f"The drawing is {PurePath(reading.name).name}. {reading.scale.text} {on_the_plans(confidence_text(building))}"
+    )
     used = [row for row in reading.layers if row.role is not Role.IGNORE]
     layers = [
         (name_text(row.name), str(row.role), f"{row.length_m:,.0f}", shortened(row.reason, LONGEST_CELL))

@@ -9,6 +9,19 @@ LONGEST_CELL = 200  # letters of any other text of the user's in a table
 MOST_NAMED = 4  # targets, rooms or devices in one sentence; the tables have them all
 DO_NOT_BUILD = "Do not build this design", "Its amplifiers may oscillate. See the summary."
 NUMBERS_NOTE = "A number in brackets is this report's own, for a room with no name or a shared one. The maps show it."
+_OF_THE_PICTURE = {
+    "walls.png and the planner": "this report's plans",
+    "Check that walls.png shows": "Check that this report's plans show",
+    "(walls.png numbers them) ": "",
+    "walls.png": "this report's plans",
+}
+
+
+def on_the_plans(message: str) -> str:
+    """Return a message that points to the report's own plans, and not to a picture that its reader does not have."""
+    for phrase, here in _OF_THE_PICTURE.items():
+        message = message.replace(phrase, here)
+    return message
 
 
 def name_text(name: str) -> str:
