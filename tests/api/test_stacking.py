@@ -132,6 +132,14 @@ def test_a_floor_of_another_file_gets_its_own_scale(run, tmp_path):
     assert [site.building.room_at((3, 5), level).area_m2 for level in (0, 1)] == pytest.approx([70, 70], abs=0.1)
 
 
+def test_one_floor_is_cropped_where_it_is_shown(run, tmp_path):
+    geojson(tmp_path, [ring(0, 0, 20, 10)]).rename("ground.geojson")
+    geojson(tmp_path, [ring(100, 0, 120, 10), ring(123, 0, 126, 3)]).rename("first.geojson")
+    site = wallcast.load_site(["ground.geojson", "first.geojson"])
+    cropped, _ = restacked(site, lambda floors: floors.crop(1, [(-1, -1), (21, 11)]))
+    assert [one.building.area_m2(1) for one in (site, cropped)] == pytest.approx([209, 200])
+
+
 def test_a_files_own_levels_keep_their_order_but_a_projects_can_change(run, tmp_path):
     levels = wallcast.load_site(geojson(tmp_path, [ring(0, 0, 20, 10, level=level) for level in (0, 1)]))
     with pytest.raises(wallcast.WallcastError, match="says which level each of its floors is"):

@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from reports import drawn, offices
 
 import wallcast
@@ -40,3 +41,11 @@ def test_every_device_and_room_is_named_and_no_names_overlap(crowded, monkeypatc
     for boxes in named:
         assert {*(device.name for device in crowded.site.transmitters), "Hall", "Склад"} <= boxes.keys()
         assert [(a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])] == []
+
+
+def test_of_two_near_devices_each_has_its_name_on_its_own_side(plan):
+    site = wallcast.load_site(plan, cell_m=1, transmitters=[(2, 0), (2.4, 1.2)])
+    axes = wallcast.plot(wallcast.map_coverage(site), ax=Figure((12, 4)).subplots())
+    renderer = FigureCanvasAgg(axes.figure).get_renderer()
+    lower, upper = (next(text for text in axes.texts if text.get_text() == name) for name in ("Tx1", "Tx2"))
+    assert lower.get_window_extent(renderer).y1 < upper.get_window_extent(renderer).y0

@@ -156,6 +156,17 @@ class Restacking:
         for drawing in sharing[len(sharing) == len(self.drawings) :]:
             self.match(self.drawings.index(drawing))
 
+    def crop(self, place: int, corners: Sequence[Sequence[float]] | None) -> None:
+        """Use only what a drawing has round some corners or, with none, all of it again."""
+        drawing = self.drawings[self._checked(place)]
+        if drawing.entry.part:
+            raise WallcastError("This floor is one part of its sheet already. Mark what is too much as not floor.")
+        if corners is None:
+            drawing.entry.window = None
+            return
+        own = drawing.frame.to_drawing(self._before.frame.to_metres(corners))
+        drawing.entry.window = [*own.min(axis=0).tolist(), *own.max(axis=0).tolist()]
+
     def finished(self) -> tuple[SiteFile, list[str]]:
         """Return the site file with its floors listed, and warnings about what went with a floor that was left out."""
         after = self._read(floors := self._entries())

@@ -66,9 +66,10 @@ class Labeller:
         for gap_pt in GAPS_PT:
             offsets = _SIDES * (half + clear_pt + gap_pt)
             if len(free := offsets[self._are_free(anchor + offsets, half)]):
-                # A name that is nearer to another mark would be taken for that one's.
-                marks = np.vstack([(0, 0), self._marks - anchor])[:, None]
-                is_clear = np.hypot(*np.maximum(np.abs(marks - free) - half, 0).T).argmin(axis=1) == 0
+                # A name that is about as near to another mark would be taken for that one's.
+                others = self._marks[(self._marks != anchor).any(axis=1)] - anchor
+                away_pt = np.hypot(*np.maximum(np.abs(np.vstack([(0, 0), others])[:, None] - free) - half, 0).T)
+                is_clear = away_pt[:, 1:].min(axis=1, initial=np.inf) > away_pt[:, 0] + MARKER_PT
                 offset = free[is_clear.argmax()]
                 self._write(at, offset, half, text, size=size_pt, weight="bold" if bold else "normal", color=INK)
                 if gap_pt > GAPS_PT[0] or not (clear_pt and is_clear.any()):

@@ -198,6 +198,11 @@ def rescale_drawing(change: Change, drawing: int, factor: float) -> None:
 
 
 @_change
+def crop_drawing(change: Change, drawing: int, corners: list[Point] | None = None) -> None:
+    _restack(change, lambda floors: floors.crop(drawing, corners))
+
+
+@_change
 def suggest(change: Change, options: dict[str, Any]) -> None:
     """Add the devices that `place` finds. A search that is cancelled keeps the best design so far."""
     known = ("system", "count", "stations", "channels_only", "replan", "time_limit_s")

@@ -1,5 +1,6 @@
 """One open site. The page holds its settings and sends them with every request."""
 
+import os
 import threading
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, suppress
@@ -16,7 +17,7 @@ from wallcast.coverage.grid import grid_over
 from wallcast.errors import WallcastError
 from wallcast.plumbing.files import numbered
 from wallcast.plumbing.progress import Progress, quietly
-from wallcast.plumbing.text import read_bytes, standing_in
+from wallcast.plumbing.text import printable, read_bytes, standing_in
 from wallcast.propagation.store import MapStore
 from wallcast.scene.scene import Scene
 from wallcast.sitefile.assembly import check
@@ -27,7 +28,7 @@ from wallcast.sitefile.schema import UNSAVED, SiteFile
 from wallcast.sitefile.sheets import sources_of
 
 MOST_CELLS, MOST_DEVICES = 12_000_000, 1000  # with more, a request would keep the server busy for many seconds
-IN_MEMORY = "unsaved correction {}"  # what the page's settings hold in place of such a correction's path
+IN_MEMORY = "unsaved correction "  # and a number: what the page's settings hold in place of such a correction's path
 
 
 class ChangedOnDisk(WallcastError):
@@ -62,7 +63,7 @@ class Workspace:
     def allowed(self, name: str) -> Path:
         """Return the path of a file that the page names, or refuse one that is not the site's."""
         if name not in self._files:
-            raise WallcastError("The page names a file that is not this site's. Choose that file in the page again.")
+            raise WallcastError(f"{printable(Path(name).name)} is not this site's file. Choose it in the page again.")
         return Path(name)
 
     def only_own_files(self) -> AbstractContextManager[None]:
@@ -83,7 +84,7 @@ class Workspace:
         content = draft.site_file.model_dump(exclude_none=True, warnings=False)
         if draft.site_file.correction == UNSAVED:
             known = (name for name, data in self._corrections.items() if data == draft.unsaved_correction)
-            content["correction"] = next(known, IN_MEMORY.format(len(self._corrections) + 1))
+            content["correction"] = next(known, f"{IN_MEMORY}{len(self._corrections) + 1}")
             self._corrections[content["correction"]] = draft.unsaved_correction
         return content
 
@@ -92,6 +93,9 @@ class Workspace:
         site_file, draft = validated(content, "The settings"), self.draft
         if unsaved := self._corrections.get(site_file.correction or ""):
             site_file.correction, draft = UNSAVED, replace(draft, unsaved_correction=unsaved)
+        elif (site_file.correction or "").startswith(IN_MEMORY):
+            site_file.correction = None
+            draft = draft.changed(site_file, "The survey correction went when the server ended. Calibrate again.")
         for name in site_file.files:
             self.allowed(name)
         devices = *site_file.transmitters, *site_file.donors, *site_file.network, *site_file.repeaters
@@ -149,4 +153,4 @@ def _order_of(site_file: SiteFile) -> dict[int, str | None]:
 
 
 def _free(path: Path) -> Path:
-    return next(one for one in numbered(path.absolute()) if not one.exists())
+    return next(one for one in numbered(path.absolute()) if not os.path.lexists(one))

@@ -3,7 +3,7 @@
 import { about, run, upload } from "./api.js";
 import { notify, showFailure, showingProgress } from "./banners.js";
 import { chooseFiles } from "./dom.js";
-import { DEVICE_LISTS, change, choose, commit, deviceNamed, devices, emit, radiosOf, selectedDevice, snapshot, state, worked } from "./state.js";
+import { DEVICE_LISTS, change, choose, commit, deviceNamed, devices, drawingAt, emit, radiosOf, selectedDevice, snapshot, state, worked } from "./state.js";
 
 const NAME_PREFIXES = { transmitters: "Tx", repeaters: "R", donors: "Donor" };
 // What an area can be: its title, its list in the settings, and the keys that say so.
@@ -124,6 +124,16 @@ export function layCables(moved) {
   const names = moved.map(({ entry }) => entry.name);
   const cables = state.settings.network.filter(({ name, parent, cable_m }) => (names.includes(name) || names.includes(parent)) && cable_m === undefined);
   if (cables.length) changeByRules("lay_cables", { names: cables.map(({ name }) => name) }, true);
+}
+
+// Floors that are listed each have a crop of their own. With no box, the crop is removed.
+export function crop(box) {
+  const { settings, plan } = state;
+  if (!settings.floors.length || (!box && settings.window)) return setSetting("window", box);
+  const [x0, y0, x1, y1] = box ?? [0, 0, 0, 0];
+  const drawing = drawingAt([x0, y0]);
+  if (plan.error) return change(({ floors }) => (floors[drawing].window = box)); // it is then shown as it is drawn
+  changeByRules("crop_drawing", { drawing, corners: box && [[x0, y0], [x1, y0], [x1, y1], [x0, y1]] });
 }
 
 export const setSetting = (name, value) => changeByRules("set_settings", { settings: { [name]: value ?? null } });

@@ -12,6 +12,8 @@ function outcome({ map, plan, isJudged }) {
   if (!isJudged) return state.isMoving && map.isPartial && !map.shown.covers ? ["missed", "Target missed"] : ["", "Working it out…"];
   if (!map.target_met) return ["missed", "Target missed"];
   if (map.is_jammed) return ["caution", "Met, but radios interfere"];
+  const short = map.bands.find(({ met }) => !met); // one that is not asked for
+  if (short) return ["caution", `Met, but not at ${short.name}`];
   return plan.confidence === "sure" ? ["met", "All targets met"] : ["caution", "Met, if read right"];
 }
 

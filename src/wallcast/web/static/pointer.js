@@ -3,7 +3,7 @@
 import { notify } from "./banners.js";
 import { byId } from "./dom.js";
 import { endsOf } from "./draw/pen.js";
-import { changeByRules, layCables, rounded, setSetting } from "./edits.js";
+import { changeByRules, crop, layCables, rounded } from "./edits.js";
 import { handles, live } from "./handles.js";
 import { distance, nearest, snapped, thingAt, wallEndAt } from "./pick.js";
 import { choose, commit, devices, drawingAt, emit, floor, isAtOneSpot, isSelected, neighbour, radiosOf, state } from "./state.js";
@@ -46,7 +46,7 @@ function boxDrag(start) {
     const inBox = ([x, y]) => x0 <= x && x <= x1 && y0 <= y && y <= y1;
     const isCrop = state.tool === "window";
     setTool("select");
-    if (isCrop) setSetting("window", [x0, y0, x1, y1]);
+    if (isCrop) crop([x0, y0, x1, y1]);
     else choose({ walls: (floor()?.walls ?? []).filter((wall) => endsOf(wall).every(inBox)) });
   };
   return { move: (pixel) => Object.assign(state, { sketch: [toDrawing(start)], cursor: toDrawing(pixel) }), end };

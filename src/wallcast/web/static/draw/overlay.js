@@ -27,9 +27,10 @@ const AREA_STYLES = {
   attenuation: ["#a9773f40", "#a9773f"],
 };
 
-// Each name takes the first free place round its point. One that has none is left out, and zooming in shows it.
-function labelsApart(pen, names) {
-  const taken = [];
+// Each name takes the first place round its point that is clear of the other names, and of the devices at `marks`.
+// One that has none is left out, and zooming in shows it.
+function labelsApart(pen, names, marks) {
+  const taken = marks.map(([x, y]) => [x - 9, x + 9, y + 4]);
   pen.font = FONT;
   for (const [text, [x, y], offsets] of names) {
     const width = pen.measureText(text).width;
@@ -150,7 +151,7 @@ export function drawOverlay() {
   const here = all.filter(({ level }) => level === state.level);
   const elsewhere = all.filter(({ list, level }) => level !== state.level && (list === "donors" || (list !== "network" && all.length <= MOST_GHOSTS)));
   [...elsewhere, ...here].forEach((device) => drawDevice(pen, device, looped));
-  labelsApart(pen, [...deviceNames(here), ...markerNames, ...areaNames]);
+  labelsApart(pen, [...deviceNames(here), ...markerNames, ...areaNames], here.map(({ entry }) => projector()([entry.x, entry.y])));
   for (const { pixel, isFaint } of handles()) dot(pen, pixel, isFaint ? 3.5 : 5.5, isFaint ? "#fff" : ACCENT, isFaint ? ACCENT : "#fff");
   drawSketch(pen);
 }

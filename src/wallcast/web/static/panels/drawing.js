@@ -2,7 +2,7 @@
 
 import { folded, materialOptions, setter, siteField } from "../controls.js";
 import { button, counted, el, field, heading, note, number, parseNumber, row, select, text } from "../dom.js";
-import { editWalls, setOwn, setSetting } from "../edits.js";
+import { crop, editWalls, setOwn, setSetting } from "../edits.js";
 import { change, emit, floor, state } from "../state.js";
 import { setTool } from "../tools.js";
 import { inspector } from "./parts.js";
@@ -77,6 +77,7 @@ export function drawingTab() {
   const { settings, plan, selected } = state;
   const pens = [["regular", "Regular wall"], ["light", "Light wall"], [":door", "Door"], [":window", "Window"], ...materialOptions().slice(2)];
   const checks = settings.checked_places.length + settings.checked_warnings.length;
+  const isCropped = settings.window || settings.floors.some(({ level, window }) => window && level === state.level);
   const uncheck = () => change(() => Object.assign(settings, { checked_places: [], checked_warnings: [] }));
   return [
     selected?.walls?.length > 0 && wallInspector(selected.walls),
@@ -91,7 +92,7 @@ export function drawingTab() {
     heading("Sheet"),
     scaleFields(),
     plan.has_pages && !settings.floors.length && siteField("page"),
-    row(!plan.geographic && button("Measure…", () => setTool("scale")), settings.window && button("Remove the crop", () => setSetting("window"))),
+    row(!plan.geographic && button("Measure…", () => setTool("scale")), isCropped && button("Remove the crop", () => crop())),
     folded("Materials", materialFields()),
     plan.layers.length > 0 && heading("Layers"),
     plan.layers.map(layerRow),

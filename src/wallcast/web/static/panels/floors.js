@@ -56,7 +56,7 @@ function placeFields(drawing, place) {
   const turn = (turn_deg) => turn_deg && changeByRules("move_drawing", { drawing: place, start: middle, end: middle, turn_deg });
   const setHeight = (value) => changeByRules("set_floor_height", { level, height_m: value });
   return [
-    field("Floor to floor (m)", number(height_m && Number(height_m.toFixed(3)), state.map?.settings.storey_m, setHeight)),
+    (neighbour() || height_m) && field("Floor to floor (m)", number(height_m && Number(height_m.toFixed(3)), state.map?.settings.storey_m, setHeight)),
     canMove && Object.assign(field("Turn it by (°)", number(undefined, "Anticlockwise", turn)), { title: "About its middle." }),
     row(
       canMove && button("Align…", () => setTool("align")),
