@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from reports import drawn, offices
@@ -43,9 +44,12 @@ def test_every_device_and_room_is_named_and_no_names_overlap(crowded, monkeypatc
         assert [(a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])] == []
 
 
-def test_of_two_near_devices_each_has_its_name_on_its_own_side(plan):
+def test_of_two_near_devices_each_has_its_name_clearly_nearer_to_itself(plan):
     site = wallcast.load_site(plan, cell_m=1, transmitters=[(2, 0), (2.4, 1.2)])
     axes = wallcast.plot(wallcast.map_coverage(site), ax=Figure((12, 4)).subplots())
     renderer = FigureCanvasAgg(axes.figure).get_renderer()
-    lower, upper = (next(text for text in axes.texts if text.get_text() == name) for name in ("Tx1", "Tx2"))
-    assert lower.get_window_extent(renderer).y1 < upper.get_window_extent(renderer).y0
+    marks = shapely.points(axes.transData.transform([(one.x, one.y) for one in site.transmitters]))
+    for own, device in enumerate(site.transmitters):
+        (name,) = [text for text in axes.texts if text.get_text() == device.name]
+        away_px = shapely.distance(shapely.box(*name.get_window_extent(renderer).extents), marks)
+        assert away_px[1 - own] > 1.5 * away_px[own]
