@@ -104,7 +104,18 @@ def test_without_the_first_floor_positions_are_those_of_the_next_drawing(site):
 
 def test_a_typical_floor_is_repeated(site):
     changed, _ = restacked(site, lambda floors: floors.repeat(1))
-    assert partitions_by_level(changed.building) == {0: 1, 1: 1, 2: 2, 3: 3}
+    assert partitions_by_level(changed.building) == {0: 1, 1: 1, 2: 1, 3: 3}  # with its deleted wall
+    assert (changed.zones[0].levels, len(changed.transmitters)) == ((0, 1, 2), 1)
+    with_donor = site.add(wallcast.DonorAntenna(5, 5, -60))
+    assert "Donor1 was on the roof" in restacked(with_donor, lambda floors: floors.repeat(2))[1][0]
+
+
+def test_a_guessed_order_stays_a_doubt_until_the_user_gives_one(run):
+    site = wallcast.load_site(Sheet().storey(GROUND).storey(FIRST, "", (40, 0)).saved(Path()))
+    site, _ = restacked(restacked(site, lambda floors: floors.set_height(0, 4))[0], lambda floors: floors.match(1))
+    (doubt,) = site.to_dict()["doubts"]
+    assert "order is a guess" in doubt
+    assert restacked(site, lambda floors: floors.renumber(0, 1))[0].building.confidence == "sure"
 
 
 def test_two_parts_become_the_wings_of_one_floor(site):
@@ -128,7 +139,9 @@ def test_a_floor_of_another_file_gets_its_own_scale(run, tmp_path):
         geojson(tmp_path, [ring(0, 0, 20 * side, 10 * side), wall((7 * side, 0), (7 * side, 10 * side))]).rename(
             f"{name}.geojson"
         )
-    site, _ = restacked(wallcast.load_site(["ground.geojson", "first.geojson"]), lambda floors: floors.rescale(1, 2))
+    site, _ = restacked(
+        wallcast.load_site(["ground.geojson", "first.geojson"]), lambda floors: floors.set_scale(1, {"units": 2.0})
+    )
     assert [site.building.room_at((3, 5), level).area_m2 for level in (0, 1)] == pytest.approx([70, 70], abs=0.1)
 
 

@@ -357,6 +357,35 @@ def test_a_walls_end_is_moved_and_rooms_are_marked(run, opened, plan):
     assert_map_agrees(run, planner)
 
 
+def test_an_end_that_slides_along_a_wall_leaves_it_whole(run, opened, tmp_path):
+    north = [wall((x0, 10), (x1, 10)) for x0, x1 in ((0, 8), (8, 14), (14, 20))]
+    planner = opened(geojson(tmp_path, [wall((0, 10), (0, 0), (20, 0), (20, 10)), *north, wall((8, 0), (8, 10))]))
+    planner.click((8, 5))
+    planner.drag((8, 10), (10, 10))  # a partition's, along the outer wall
+    planner.click((12, 10))
+    planner.drag((14, 10), (16, 10))  # a joint's, within the outer wall
+    save(planner)
+    building = wallcast.load_plan("plan.toml")
+    assert [building.count_walls((x, 9.9), (x, 11))["regular"] for x in (7, 9, 11, 15, 17)] == [1] * 5
+    assert (building.count_walls((9, 9), (10.5, 9))["regular"], building.area_m2()) == (1, pytest.approx(200))
+
+
+def test_a_picture_is_added_as_a_floor_and_gets_its_own_scale(run, opened, tmp_path):
+    picture().save("upper.png")
+    planner = opened(geojson(tmp_path, [ring(100, 0, 118, 10)]), "--units", "m", "--tx", "102,2")
+    planner.tab("Floors")
+    planner.hand_in("Add a floor from a file", "upper.png")
+    expect(planner.page.get_by_role("alert")).to_contain_text("upper.png")
+    planner.click(at(0, 0), at(18, 0), key="m")
+    planner.set("True length", 36)
+    planner.set("Or, in metres", 0.025, "Drawing")
+    save(planner)
+    building = wallcast.load_plan("plan.toml")
+    assert [building.area_m2(level) for level in (0, 1)] == pytest.approx([180, 180], rel=0.02)
+    assert building.room_at((109, 5), 1) is not None
+    assert_map_agrees(run, planner)
+
+
 def test_an_example_is_calibrated_with_its_survey_and_exported(run, opened):
     planner = opened()
     page = planner.page

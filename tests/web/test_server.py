@@ -169,13 +169,21 @@ def test_units_get_the_radios_of_the_bands_that_are_asked_for(server):
     assert names(dual, wanted_bands="5 GHz,6 GHz")[1] == ["Hall 5 GHz", "Hall 6 GHz"]
     assert names(dual, preset="lte")[0]["transmitters"] == [{"name": "Hall", "x": 1.5, "y": 5}]
     dual["transmitters"][0]["channel"] = 6  # now it has something of its own to lose
-    tuned, radios = names(dual, wanted_bands="2.4,5,6")
-    added = server.change("add_radio", tuned, name="Hall 5 GHz", band="6 GHz")["result"]["settings"]["transmitters"]
-    assert [(radio["name"], radio.get("channel")) for radio in added] == [
-        (radios[0], 6),
-        (radios[1], None),
-        ("Hall 6 GHz", None),
+    three, radios = names(dual, wanted_bands="2.4,5,6")
+    assert (radios, three["transmitters"][0]["channel"]) == (["Hall 2.4 GHz", "Hall 5 GHz", "Hall 6 GHz"], 6)
+
+
+def test_another_system_retunes_the_radios_and_names_the_targets_that_it_resets(server):
+    radios = [{"name": f"Hall {band}", "x": 1.5, "y": 5, "channel": at} for band, at in (("2.4 GHz", 6), ("5 GHz", 36))]
+    wifi = {"preset": "wifi", "target_dbm": -45, "transmitters": radios}
+    answer = server.change("set_settings", wifi, settings={"preset": "gsm900"})["result"]
+    assert answer["settings"]["transmitters"] == [{"name": "Hall", "x": 1.5, "y": 5}]
+    assert answer["losses"] == [
+        "Your own values of these were reset: “Target level (dBm)”.",
+        "These now send in the preset's band, and no longer as they were tuned: Hall.",
     ]
+    answer = server.change("set_settings", {"preset": "lte", "rsrp": True}, settings={"preset": "gsm900"})["result"]
+    assert "rsrp" not in answer["settings"]
 
 
 def files_in(folder):

@@ -58,6 +58,33 @@ def followed(
     return _without_gone(site_file)
 
 
+def copy_floor(site_file: SiteFile, level: int, new_level: int) -> None:
+    """Give a floor that repeats another the same wall edits, areas and marks. Devices are not copied."""
+    for name in _OTHER_LISTS:
+        entries = getattr(site_file, name)
+        for entry in list(entries):
+            if getattr(entry, "level", None) == level:
+                entries.append(entry.model_copy(deep=True, update={"level": new_level}))
+            elif getattr(entry, "levels", None) == [level]:
+                entries.append(copy := entry.model_copy(deep=True, update={"levels": [new_level]}))
+                if getattr(copy, "name", None):
+                    copy.name = f"{copy.name}, level {new_level}"
+            elif level in (getattr(entry, "levels", None) or ()):
+                entry.levels = sorted([*entry.levels, new_level])
+
+
+def roof_warnings(before: SiteFile, after: SiteFile, old_top: int, top: int) -> list[str]:
+    """Warn of each donor antenna that was on the top floor, and so on the roof, and now has a floor above it."""
+    was_on_top = {
+        one.name for one in with_names(before).donors if one.level in (None, old_top) and one.roof is not False
+    }
+    return [
+        f"{one.name} was on the roof, and now has a floor above it. If it belongs on the roof, put it on level {top}."
+        for one in after.donors
+        if one.name in was_on_top and one.level != top
+    ]
+
+
 def _with_levels(site_file: SiteFile, reading: Reading) -> SiteFile:
     """Return a copy in which all that is on one floor names it, since the usual floor may become another."""
     site_file, ground = with_names(site_file), ground_of(reading.floors, reading.sheet)

@@ -1,6 +1,6 @@
 """Change which drawings are a site's floors, and how they stand. What is on a floor follows it (api/following.py)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from wallcast.api.draft import Draft
-from wallcast.api.following import followed, pose_between
+from wallcast.api.following import copy_floor, followed, pose_between, roof_warnings
+from wallcast.building.floors.stacking import PLACED_OVER
 from wallcast.building.reading import PlacedDrawing, Reading
-from wallcast.errors import WallcastError, checked_number
+from wallcast.building.report import FITS_LOOSELY
+from wallcast.errors import Cancelled, WallcastError, checked_number
 from wallcast.plumbing.progress import Progress
 from wallcast.scene.frame import Frame, Pose
 from wallcast.scene.shapes import polygons_in
@@ -18,7 +20,7 @@ from wallcast.sitefile.areas import corners_of
 from wallcast.sitefile.plan import read_plan
 from wallcast.sitefile.positions import in_place
 from wallcast.sitefile.schema import FloorAreaEntry, FloorEntry, SiteFile
-from wallcast.sitefile.sheets import SCALE_KEYS
+from wallcast.sitefile.sheets import SCALE_KEYS, sources_of
 
 CORRECTIONS = ("edits", "floor_areas", "voids", "checked_places")  # the lists that apply once the floors are stacked
 ANCHOR_M = 1e-6  # the precision of an anchor, so that a floor that is not moved stays where it was
@@ -72,6 +74,13 @@ class Restacking:
         self._site_file = in_place(draft.site_file, shown.sheet, shown.frame)
         self._before = self._read(None)
         self.drawings = listed_drawings(self._site_file, self._before)
+        self._unread: list[FloorEntry] = []
+        self._repeated: list[tuple[StackedDrawing, StackedDrawing]] = []  # each with its copy
+        # Listing the floors must not settle a doubt about them. Only the user does, by changing their order.
+        self._doubts = list(self._site_file.stacking_doubts)
+        if not self._site_file.floors:
+            listed = self._read(self._entries()).doubts
+            self._doubts += [text for text in self._before.doubts if not (text in listed or _is_of_a_fit(text))]
         self._has_own_levels = len(self._before.floors) > 1 and len(self._read([self.drawings[0].entry]).floors) > 1
 
     def set_height(self, level: int, height_m: float | None) -> None:
@@ -95,21 +104,36 @@ class Restacking:
         del self.drawings[self._checked(place)]
 
     def add(self, entry: FloorEntry) -> None:
-        """Make a drawing a floor, over the nearest one by their walls. On a level that is taken, it is a wing."""
+        """Make a drawing a floor, over the nearest one by their walls. On a level that is taken, it is a wing.
+
+        One that cannot be read as it is, as for want of a scale, is listed all the same, so that it can be mended.
+        """
         self._take_apart()
-        self.drawings.append(drawing := StackedDrawing(entry, self.drawings[0].frame, None))
+        first = self.drawings[0].entry
+        if entry.plan not in (None, first.plan):
+            self._keep_to_own_drawings(SCALE_KEYS, ("window",), ("page",))
+        elif entry.page and first.page is None:
+            first.page = self._site_file.page or 1
+        self._sheets.drawing(sources_of(as_drawn(self._site_file, [entry]))[0])  # refuses a file that is no plan
+        try:
+            self._read([entry])
+        except Cancelled:
+            raise
+        except WallcastError:
+            self._unread.append(entry.model_copy(update={"loose": True}))
+            return
+        self.drawings.append(StackedDrawing(entry, self.drawings[0].frame, None))
         self.match(len(self.drawings) - 1)
-        if drawing.entry.page and self.drawings[0].entry.page is None and drawing.entry.plan is None:
-            self.drawings[0].entry.page = self._site_file.page or 1
 
     def repeat(self, level: int) -> None:
-        """Put a floor like this one just above it. Those that are in the way go up by one."""
+        """Put a floor like this one, with its edits and areas, just above it. Those in the way go up by one."""
         self._take_apart()
         copies = [StackedDrawing(one.entry.model_copy(deep=True), one.frame, None) for one in self._on(level)]
         taken = {one.entry.level for one in self.drawings}
         free = next(above for above in range(level + 1, level + len(taken) + 2) if above not in taken)
         for drawing in (*(one for one in self.drawings if level < one.entry.level < free), *copies):
             drawing.entry.level += 1
+        self._repeated.append((self._on(level)[0], copies[0]))
         self.drawings += copies
 
     def set_level(self, place: int, level: int) -> None:
@@ -145,14 +169,15 @@ class Restacking:
         start_m, end_m = (complex(*frame.to_metres(point)) for point in (start, end))
         drawing.frame, drawing.entry.loose = drawing.frame.posed(Pose(turn, end_m - start_m * turn)), None
 
-    def rescale(self, place: int, factor: float) -> None:
-        """Make a drawing larger by a factor, with those that share its sheet, and match them to the others again."""
+    def set_scale(self, place: int, keys: Mapping[str, Any]) -> None:
+        """Give a drawing and those that share its sheet one of SCALE_KEYS, or none, and match them to the others."""
         own = self.drawings[self._checked(place)].entry
         sharing = [one for one in self.drawings if (one.entry.plan, one.entry.page) == (own.plan, own.page)]
+        self._keep_to_own_drawings(SCALE_KEYS)
         for drawing in sharing:
-            units = float(f"{drawing.frame.axis_m[0] * factor:.6g}")
-            drawing.entry = drawing.entry.model_copy(update=dict.fromkeys(SCALE_KEYS) | {"units": units})
-            drawing.frame = replace(drawing.frame, metres_per_unit=units)
+            drawing.entry = drawing.entry.model_copy(update=dict.fromkeys(SCALE_KEYS) | dict(keys))
+            (read,) = self._read([drawing.entry]).placed
+            drawing.frame = replace(drawing.frame, metres_per_unit=read.frame.metres_per_unit)
         for drawing in sharing[len(sharing) == len(self.drawings) :]:
             self.match(self.drawings.index(drawing))
 
@@ -174,8 +199,20 @@ class Restacking:
         site_file, warnings = followed(self._site_file, self._before, after, pairs)
         if not self._site_file.floors:
             site_file.floor_areas[:0] = [area for old, new in pairs for area in _air(old, new, after.frame)]
-        site_file.floors, site_file.part = floors, None
-        return site_file, warnings
+        for original, copy in self._repeated:
+            copy_floor(site_file, original.entry.level, copy.entry.level)
+        site_file.floors, site_file.part = [*floors, *self._unread], None
+        site_file.stacking_doubts = self._doubts
+        tops = max(self._before.floors), max(entry.level for entry in site_file.floors)
+        return site_file, warnings + roof_warnings(self._site_file, site_file, *tops)
+
+    def _keep_to_own_drawings(self, *groups: Sequence[str]) -> None:
+        """Move some keys from the site to its present floors. The keys of one group say one thing in several ways."""
+        for keys in groups:
+            for entry in (one.entry for one in self.drawings if not one.entry.given(*keys)):
+                for key in keys:
+                    setattr(entry, key, getattr(self._site_file, key))
+            self._site_file = self._site_file.model_copy(update=dict.fromkeys(keys))
 
     def _entries(self) -> list[FloorEntry]:
         """Return the drawings as a site file lists them, each with the anchor and the turn that give its place."""
@@ -192,7 +229,8 @@ class Restacking:
         return entries
 
     def _take_apart(self) -> None:
-        """Make each floor a drawing of its own, so that their order can change. Only a project's can be."""
+        """Make each floor a drawing of its own, so that the user can give their order. A project's pages can be."""
+        self._doubts = []
         if not self._has_own_levels:
             return
         if self._before.project is None:
@@ -215,6 +253,11 @@ class Restacking:
         if not 0 <= place < len(self.drawings):
             raise WallcastError(f"The site has no drawing number {place + 1}. Choose one that is in use.")
         return place
+
+
+def _is_of_a_fit(doubt: str) -> bool:
+    """Return whether a doubt is of how one floor stands over another, which each floor's ``loose`` keeps."""
+    return PLACED_OVER in doubt or FITS_LOOSELY in doubt
 
 
 def _air(old: PlacedDrawing, new: PlacedDrawing, frame: Frame) -> list[FloorAreaEntry]:

@@ -18,6 +18,7 @@ from wallcast.scene.walls import DOOR, Walls
 UNKNOWN_SHARE_TO_WARN = 0.25  # of the wall length; a guess at less hardly moves the map
 STRAY_SHARE_TO_WARN = 0.02  # of the wall length; less is a north arrow or a legend
 OWN_WALLS = 0.9  # guessed walls must be this like a building, or they are the wiring over a missing plan
+FITS_LOOSELY = "fits only loosely over the storey below"
 NOT_ENCLOSED = "enclose no floor, so the covered share is of the area round them. Are outer walls missing?"
 
 
@@ -129,7 +130,7 @@ def stray_warnings(strays: Walls, floor: Floor) -> list[str]:
 def loose_warnings(levels: Collection[int]) -> list[str]:
     """Warn of the floors whose walls match those below so loosely that their place is a guess."""
     said = (
-        f"Level {', '.join(map(str, sorted(levels)))} fits only loosely over the storey below. Check walls.png, or "
+        f"Level {', '.join(map(str, sorted(levels)))} {FITS_LOOSELY}. Check walls.png, or "
         "give each floor an anchor in a site file."
     )
     return [said] if levels else []

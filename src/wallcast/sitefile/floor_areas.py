@@ -9,12 +9,14 @@ from wallcast.building.report import NOT_ENCLOSED
 from wallcast.building.rooms.outline import without_slivers
 from wallcast.building.segments import holds
 from wallcast.errors import WallcastError
+from wallcast.scene.building import ground_of
 from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import area_of
 from wallcast.sitefile.areas import TINY_M2, polygon_of
 from wallcast.sitefile.schema import SiteFile
 from wallcast.sitefile.zones import NEAR_M
 
+LEAST_LOST_M2 = 2.0  # less is a niche
 _HINT = "Give its polygon in the drawing's own coordinates, or delete it."
 
 
@@ -38,6 +40,22 @@ def with_floor_areas(reading: Reading, site_file: SiteFile) -> Reading:
     if all(floor.enclosed for floor in floors.values()):
         doubts = [doubt for doubt in doubts if NOT_ENCLOSED not in doubt]
     return replace(reading, floors=floors, doubts=doubts)
+
+
+def opened_warnings(found: Reading, edited: Reading, site_file: SiteFile) -> list[str]:
+    """Warn of floor that was lost with a deleted outer wall, unless the site file says whether it is floor."""
+    warnings, ground = [], ground_of(found.floors, found.sheet)
+    deleted_on = {ground if edit.level is None else edit.level for edit in site_file.edits if edit.action == "delete"}
+    for level in sorted(deleted_on & found.floors.keys() & edited.floors.keys()):
+        lost = found.floors[level].area - edited.floors[level].area
+        for entry in (one for one in site_file.floor_areas if level in (one.levels or [level])):
+            lost -= polygon_of("A floor area", entry, edited.frame, edited.floors)
+        if found.floors[level].enclosed and (lost_m2 := without_slivers(lost).area) > LEAST_LOST_M2:
+            warnings.append(
+                f"Deleted walls leave {lost_m2:,.0f} m² of level {level} open to the outdoors, so it no longer counts "
+                "as floor. If it is floor, draw a wall or a window there, or mark it as floor."
+            )
+    return warnings
 
 
 def _with(floor: Floor, area: shapely.Geometry) -> Floor:

@@ -29,7 +29,7 @@ from wallcast.settings.site import SETTINGS
 from wallcast.sitefile.areas import on_floors, polygon_of
 from wallcast.sitefile.attenuation import with_attenuation
 from wallcast.sitefile.checks import with_checks
-from wallcast.sitefile.floor_areas import with_floor_areas
+from wallcast.sitefile.floor_areas import opened_warnings, with_floor_areas
 from wallcast.sitefile.pages import storey_pages, unread_pages
 from wallcast.sitefile.physics import materials_of, physics_of
 from wallcast.sitefile.positions import in_place
@@ -39,6 +39,7 @@ from wallcast.sitefile.sheets import SheetCache, picked, sources_of, units_of
 # The keys of a site file that its walls and floors depend on.
 READING_KEYS = (
     *("plan", "floors", "floor_areas", "voids", "edits", "materials", "checked_places", "checked_warnings"),
+    "stacking_doubts",
     *(name for name, setting in SETTINGS.items() if setting.group == "reading"),
 )
 TINY_EDIT_M = 0.02  # a shorter wall was most likely typed in metres on a drawing in millimetres or centimetres
@@ -56,7 +57,10 @@ def read_plan(site_file: SiteFile, sheets: SheetCache, progress: Progress = quie
     else:
         site_file = in_place(site_file, reading.sheet, reading.frame)
         materials = materials_of(site_file, reading.materials)
-        reading = _with_edits(_with_opening_materials(reading, site_file, materials), site_file, materials)
+        found = _with_opening_materials(reading, site_file, materials)
+        reading = _with_edits(found, site_file, materials)
+        doubts = [*site_file.stacking_doubts, *reading.doubts, *opened_warnings(found, reading, site_file)]
+        reading = replace(reading, doubts=doubts)
     reading = with_checks(_with_voids(with_floor_areas(reading, site_file), site_file), site_file)
     floors = {level: floor if floor.rooms else with_rooms(floor) for level, floor in reading.floors.items()}
     return replace(reading, floors=with_slabs_opened(floors))

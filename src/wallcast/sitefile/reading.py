@@ -72,7 +72,8 @@ def validated(content: Any, path: str) -> SiteFile:
     drawings = {(floor.level, floor.plan, floor.page, floor.part, str(floor.window)) for floor in site.floors}
     if len(drawings) < len(site.floors):
         raise WallcastError(f"{path}: two floors have the same level. Number each once.")
-    if 0 < sum(floor.anchor is not None for floor in site.floors) < len(site.floors):
+    placed = [floor for place, floor in enumerate(site.floors) if floor.anchor or not (place and floor.loose)]
+    if 0 < sum(floor.anchor is not None for floor in placed) < len(placed):
         raise WallcastError(f"{path}: only some floors have an anchor. Give every floor one, or none.")
     site.correction = site.correction or None  # an empty name is none, and must not pass for UNSAVED
     return site

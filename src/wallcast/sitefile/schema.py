@@ -214,6 +214,7 @@ class SiteFile(_Sheet):
     equipment_room: Annotated[list[int | float], Field(min_length=2, max_length=3)] | None = None
     risers: list[Point] | None = None
     checked_warnings: list[str] = []
+    stacking_doubts: list[str] = []
     model: ModelEntry = ModelEntry()
     materials: dict[str, float | dict[str, float]] = {}
     bands: list[BandEntry] = []

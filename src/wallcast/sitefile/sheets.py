@@ -48,7 +48,7 @@ def sources_of(site_file: SiteFile) -> list[PlanSource]:
             offset_m=floor.offset_m,
             height_m=floor.height_m,
             turn_deg=floor.turn_deg,
-            is_loose=bool(floor.loose),
+            is_loose=bool(floor.loose and floor.anchor),
             stack=whole.stack,
         )
         for floor in site_file.floors

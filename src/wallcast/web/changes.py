@@ -1,6 +1,7 @@
 """The changes that have rules to them, and so are made by the library and not by the page."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -144,15 +145,24 @@ def lay_cables(change: Change, names: list[str]) -> None:
     change.becomes(cabling.site_file)
 
 
-def _restack(change: Change, step: Callable[[Restacking], None]) -> None:
+def _restack(change: Change, step: Callable[[Restacking], None], moves_floors: bool = True) -> None:
+    """Change the floors. If that ``moves_floors``, the cables between them are laid again."""
     with change.workspace.lock:
         step(floors := Restacking(change.draft, change.task.progress))
         change.becomes(*floors.finished())
+        if not (moves_floors and change.site_file.network):
+            return
+        with suppress(WallcastError):  # the map will say what is wrong with the site
+            site = Site(change.draft, change.task.report)
+            climbing = {one.name for one in site.scene.components if len({spot.level for spot in one.route}) > 1}
+            if names := [str(one.name) for one in change.site_file.network if one.name in climbing and not one.cable_m]:
+                (cabling := CableTrees(site)).lay(names)
+                change.becomes(cabling.site_file, ["The cables between floors were laid again."])
 
 
 @_change
 def set_floor_height(change: Change, level: Level, height_m: float | None = None) -> None:
-    _restack(change, lambda floors: floors.set_height(level, height_m))
+    _restack(change, lambda floors: floors.set_height(level, height_m), moves_floors=False)
 
 
 @_change
@@ -193,8 +203,8 @@ def move_drawing(change: Change, drawing: int, start: Point, end: Point, turn_de
 
 
 @_change
-def rescale_drawing(change: Change, drawing: int, factor: float) -> None:
-    _restack(change, lambda floors: floors.rescale(drawing, factor))
+def scale_drawing(change: Change, drawing: int, units: float | str | None = None, scale: str | None = None) -> None:
+    _restack(change, lambda floors: floors.set_scale(drawing, {"units": units, "scale": scale}))
 
 
 @_change

@@ -22,7 +22,7 @@ _FIRST = {
     "Target": ("preset", "target_dbm", "coverage_percent", "reliability_percent"),
     "Model": ("model", "material_preset", "frequency_mhz", "cell_m"),
 }
-_ELSEWHERE = ("trace", "stack", "storey_m", "per_band", "wanted_bands", "equipment_room", "risers")
+_ELSEWHERE = ("trace", "stack", "rsrp", "storey_m", "per_band", "wanted_bands", "equipment_room", "risers")
 # What a menu says while nothing is chosen.
 _UNSET = {
     "preset": "None",

@@ -9,13 +9,16 @@ import numpy as np
 
 from wallcast.api.draft import Draft
 from wallcast.api.stacking import listed_drawings
-from wallcast.building.reading import Reading
+from wallcast.building.reading import PlacedDrawing, Reading
 from wallcast.building.segments import lengths, stack
 from wallcast.building.sheet.parts import Part
+from wallcast.building.sheet.sorting import views_of
+from wallcast.building.sheet.titles import PLAN
 from wallcast.building.sources import PlanSource
 from wallcast.errors import WallcastError
 from wallcast.plumbing.text import printable
 from wallcast.scene.floor import Floor
+from wallcast.scene.frame import Frame
 from wallcast.scene.picture import Backdrop
 from wallcast.scene.shapes import segments_of
 from wallcast.sitefile.physics import materials_of
@@ -30,14 +33,17 @@ THUMBNAIL_LINES, THUMBNAIL_STEPS = 400, 200  # the longest walls, on a square of
 def floors_view(draft: Draft, reading: Reading | None) -> dict[str, Any]:
     """Return the ``drawings`` in use, in the order that changes name them by, and the sheet's ``unused`` parts."""
     site_file, first, parts = draft.site_file, sources_of(draft.site_file)[0], dict[int, Part]()
-    has_own_levels = False
+    has_own_levels, told = False, dict[int, Part]()
     with suppress(WallcastError):
         sheet = draft.cache.sheets.sheet(first, materials_of(site_file))
         has_own_levels = len(sheet.floors) > 1 and not sheet.project
         parts = {part.number: part for part in sheet.parts if len(sheet.parts) > 1 and not sheet.project}
-    told = {part.number: part for part in reading.parts} if reading and not site_file.floors else {}
+        for view in views_of(sheet.parts, list(sheet.texts)) if parts else ():
+            told[view.part.number] = view.part._replace(taken_for="" if view.kind == PLAN else view.kind)
+    if reading and not site_file.floors and not site_file.part:  # it also knows which are copies
+        told |= {part.number: part for part in reading.parts if part.taken_for}
     if reading:
-        listed = [(one.entry, one.was and one.was.floor) for one in listed_drawings(site_file, reading)]
+        listed = [(one.entry, one.was) for one in listed_drawings(site_file, reading)]
     else:
         listed = [(entry, None) for entry in site_file.floors]
     on_sheet = [entry for entry, _ in listed if _sheet_of(entry, site_file) == (str(first.path), first.page)]
@@ -48,12 +54,13 @@ def floors_view(draft: Draft, reading: Reading | None) -> dict[str, Any]:
             "title": _title(entry, site_file, reading, told),
             "sheet": _sheet_of(entry, site_file),
             "part": entry.part,
-            "height_m": floor.height_m if floor else entry.height_m,
-            "is_loose": bool(entry.loose),
-            "middle": reading and floor and reading.frame.to_drawing(floor.outline.centroid.coords[0]).tolist(),
-            "thumbnail": _thumbnail(floor) if floor else [],
+            "height_m": placed.floor.height_m if placed else entry.height_m,
+            "is_loose": bool(entry.loose and reading),
+            "scale": _scale_of(entry, draft),
+            "thumbnail": _thumbnail(placed.floor) if placed else [],
+            **(_place_of(placed, reading.frame) if reading and placed else {}),
         }
-        for entry, floor in listed
+        for entry, placed in listed
     ]
     unused = [
         {
@@ -69,9 +76,31 @@ def floors_view(draft: Draft, reading: Reading | None) -> dict[str, Any]:
     return {"drawings": drawings, "unused": unused, "has_parts": bool(parts), "has_own_levels": has_own_levels}
 
 
+def _source_of(entry: FloorEntry, site_file: SiteFile) -> PlanSource:
+    return sources_of(site_file.model_copy(update={"floors": [entry]}))[0]
+
+
 def _sheet_of(entry: FloorEntry, site_file: SiteFile) -> tuple[str, int | None]:
-    (source,) = sources_of(site_file.model_copy(update={"floors": [entry]}))
+    source = _source_of(entry, site_file)
     return str(source.path), source.page
+
+
+def _scale_of(entry: FloorEntry, draft: Draft) -> dict[str, Any] | None:
+    """Return the scale that a drawing's sheet was read at, or None if it cannot be read."""
+    with suppress(WallcastError):
+        source, sheets = _source_of(entry, draft.site_file), draft.cache.sheets
+        sheet = sheets.sheet(source, materials_of(draft.site_file))
+        return {"unit_m": sheet.frame.metres_per_unit, "text": sheet.scale.text}
+    return None
+
+
+def _place_of(placed: PlacedDrawing, frame: Frame) -> dict[str, Any]:
+    """Return a drawing's middle, and a text that changes only if it is moved in the site's coordinates."""
+    points = frame.to_drawing(placed.frame.to_metres([(0, 0), (1, 0)])).round(frame.decimals(0.05)) + 0.0
+    return {
+        "middle": frame.to_drawing(placed.floor.outline.centroid.coords[0]).tolist(),
+        "pose": f"{points.tolist()} {round(placed.frame.turn_deg, 1) + 0.0}",
+    }
 
 
 def _part_title(number: int, told: dict[int, Part]) -> str:
@@ -82,7 +111,7 @@ def _title(entry: FloorEntry, site_file: SiteFile, reading: Reading | None, told
     """Return what tells a drawing from the others: its name in a project, or its file, page and part."""
     if reading and reading.project and entry.level in reading.project.floors:
         return reading.project.floors[entry.level].name
-    (source,) = sources_of(site_file.model_copy(update={"floors": [entry]}))
+    source = _source_of(entry, site_file)
     has_several_files = len({one.path for one in sources_of(site_file)}) > 1
     words = [printable(source.path.name)] if has_several_files or not (entry.page or entry.part) else []
     words += [f"Page {entry.page}"] if entry.page else []

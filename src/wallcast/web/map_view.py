@@ -21,6 +21,7 @@ from wallcast.coverage.floor_maps import FloorMaps
 from wallcast.coverage.kinds import MAP_KINDS, POWER, RSRP
 from wallcast.coverage.network import Network
 from wallcast.coverage.rooms import room_coverage
+from wallcast.coverage.verdict import verdict
 from wallcast.plumbing.phrases import first_few
 from wallcast.radio.bands import mhz_named
 from wallcast.render.heatmap import Panel, key_of
@@ -44,7 +45,7 @@ def map_view(site: Site, level: int, kind: str, band: str | None, with_rooms: bo
     bands = {name: one.lead for name, one in coverage.bands.items()}
     shown, scene = bands.get(band or "", coverage.lead), site.scene
     header = coverage.verdict_record() | {
-        "verdicts": [with_controls(verdict) for verdict in coverage.verdicts()],
+        "verdict": with_controls(verdict(coverage.lead)),
         "is_jammed": any(one.is_jammed for one in coverage.judged),
         "bands": [_band_view(site, name, one) for name, one in bands.items()],
         "levels_are_rsrp": bool(_over_given_db(site)),

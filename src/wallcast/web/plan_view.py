@@ -49,7 +49,7 @@ def plan_view(draft: Draft, progress: Progress) -> dict[str, Any]:
             view.setdefault("has_pages", bool(found and found.has_pages))
             view.setdefault("geographic", drawing.geographic)
             view.setdefault("has_picture", bool(drawing.picture or drawing.project))
-            view.setdefault("is_printed", bool(drawing.paper_unit_m))
+            view["is_printed"] = view.get("is_printed") or bool(drawing.paper_unit_m)
             for name in sorted({group.style.layer for group in drawing.groups}):
                 layers.setdefault(name, {"name": name, "role": "", "reason": ""})
     if reading:

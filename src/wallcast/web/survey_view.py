@@ -13,6 +13,7 @@ from wallcast.calibration.survey import merged
 from wallcast.calibration.table import read_survey
 from wallcast.errors import WallcastError
 from wallcast.report.calibration import band_text, parameter_table, score_table
+from wallcast.web.titles import parameter_title
 from wallcast.web.wording import with_controls
 
 
@@ -46,6 +47,7 @@ def fit_view(fit: Fit, known: tuple[str, ...]) -> dict[str, Any]:
     """Return a calibration's tables and sentences, and those of its warnings that are not ``known`` already."""
     record, blocks = fit.to_dict(), list[Any]()
     for band in record["bands"]:
+        band["parameters"] = {parameter_title(name): value for name, value in band["parameters"].items()}
         tables = score_table(band["held_out"], STAGES, record["target_dbm"]), parameter_table(band)
         blocks += [[band_text(band)], *(table for table in tables if table[1])]
     warnings = [with_controls(warning) for warning in fit.warnings if warning not in known]

@@ -3,6 +3,7 @@
 from pathlib import PureWindowsPath
 
 from wallcast.plumbing.phrases import capitalised
+from wallcast.settings.site import SETTINGS
 
 _ANTENNAS = {
     "isotropic": "Isotropic (all round, 0 dBi)",
@@ -34,6 +35,7 @@ TITLES = {
     "service_antenna": _ANTENNAS,
     "donor_antenna": _ANTENNAS,
     "mounting": {"upright": "Upright", "wall": "On a wall", "ceiling": "On the ceiling", "inverted": "Upside down"},
+    "rsrp": {"True": "RSRP", "False": "The whole channel's power"},
     "units": {"mm": "A millimetre", "cm": "A centimetre", "m": "A metre", "in": "An inch", "ft": "A foot"},
     "layers": {
         "wall": "Wall",
@@ -63,6 +65,11 @@ TITLES = {
 def title_of(setting: str, choice: str) -> str:
     """Return what the page calls one choice of a setting. A file is called by its name."""
     return TITLES.get(setting, {}).get(choice) or PureWindowsPath(choice).name
+
+
+def parameter_title(name: str) -> str:
+    """Return what the page calls a value that a calibration fits, such as the loss "coated-glass_db"."""
+    return SETTINGS[name].caption if name in SETTINGS else f"{material_title(name.removesuffix('_db'))} (dB)"
 
 
 def material_title(name: str) -> str:

@@ -27,6 +27,8 @@ _ELSEWHERE = {
     "replan": "“Plan all channels”",
     "stations": "“Base stations” under Suggest",
     "kinds": "the “Map” menu",
+    "rsrp": "“Levels are” in the Radio tab",
+    "wanted_bands": "“Bands” in the Radio tab",
     "logo": "“Logo” under Report",
     "folder": "folder",
 }
@@ -52,6 +54,7 @@ _PHRASES = {
     "Give the corners of its route": "Drag its corners, or have it laid again",
     "turn a gain_db down": "turn an amplifier down",
     "Give its level_dbm, or the name of a transmitter as its station": "Give its measured level, or what it hears",
+    "site.toml that wallcast walls writes": "Devices tab",
     "edit them in wallcast serve": "edit them on the plan",
     " in wallcast serve": " with the Scale and Wall tools",
     "ringed in walls.png and the planner": "ringed on the plan",
@@ -71,7 +74,10 @@ def with_controls(message: str) -> str:
 def _as_control(setting: Setting, example: Any) -> str:
     control = _ELSEWHERE.get(setting.name, f"“{setting.caption}”")
     if isinstance(example, dict):
-        return ", ".join(f"set {name} to {role}" for name, role in example.items()) + f" under {control}"
+        return (
+            ", ".join(f"set {'their layer' if name == 'NAME' else name} to {role}" for name, role in example.items())
+            + f" under {control}"
+        )
     if example is None or setting.name in _NO_EXAMPLE:
         return control
     return (

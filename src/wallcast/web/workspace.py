@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +16,7 @@ from wallcast.api.site import Site
 from wallcast.coverage.grid import grid_over
 from wallcast.errors import WallcastError
 from wallcast.plumbing.files import numbered
+from wallcast.plumbing.phrases import first_few
 from wallcast.plumbing.progress import Progress, quietly
 from wallcast.plumbing.text import printable, read_bytes, standing_in
 from wallcast.propagation.store import MapStore
@@ -28,6 +29,7 @@ from wallcast.sitefile.schema import UNSAVED, SiteFile
 from wallcast.sitefile.sheets import sources_of
 
 MOST_CELLS, MOST_DEVICES = 12_000_000, 1000  # with more, a request would keep the server busy for many seconds
+MOST_NAMED = 6
 IN_MEMORY = "unsaved correction "  # and a number: what the page's settings hold in place of such a correction's path
 
 
@@ -114,6 +116,7 @@ class Workspace:
         draft = self.checked(content)
         check(draft.site_file, mention=True)
         with self.lock:
+            _check_levels(draft.site_file, draft.cache.reading(draft.site_file, progress).floors)
             site = Site(draft, progress)
         check_size(site.scene)
         return site
@@ -145,6 +148,16 @@ def check_size(scene: Scene) -> None:
     if grid.rows * grid.columns * len(scene.building.levels) > MOST_CELLS:
         raise WallcastError(
             f"Cells of {scene.cell_m:g} m make over {MOST_CELLS:,} of them, the limit here. Raise `cell_m`."
+        )
+
+
+def _check_levels(site_file: SiteFile, levels: Collection[int]) -> None:
+    """Refuse devices on a floor that is gone, by name, since the plan cannot show them."""
+    devices = *site_file.transmitters, *site_file.donors, *site_file.network, *site_file.repeaters
+    if lost := [str(one.name) for one in devices if one.level is not None and one.level not in levels]:
+        raise WallcastError(
+            f"The building no longer has the floor of {first_few(lost, MOST_NAMED)}. Undo the change, or choose "
+            "another floor in the Devices tab."
         )
 
 

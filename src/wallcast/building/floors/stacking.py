@@ -78,7 +78,7 @@ def stacked(sources: Sequence[PlanSource], readings: list[Reading]) -> Reading:
         if reading.project:
             stack.project = _joined(stack.project, reading.project.project, {level: reading.project.floors[own_level]})
     if sources[0].anchor is not None:  # what a project's floors were matched by no longer matters
-        matched = tuple(f"Level {source.level} {PLACED_OVER}" for source in sources)
+        matched = tuple(f"Level {source.level} {PLACED_OVER}" for source in sources if source.anchor is not None)
         stack.doubts, stack.notices = (
             [text for text in some if not text.startswith(matched)] for some in (stack.doubts, stack.notices)
         )

@@ -60,7 +60,8 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
             elif edit.to_m is None:
                 walls = Walls.joined([rest, _labelled(meant, edit)])
             else:
-                walls = Walls.joined([rest, _labelled(_moved(meant, edit.line_m, edit.to_m), edit)])
+                moved = _labelled(_moved(meant, edit.line_m, edit.to_m), edit)
+                walls = Walls.joined([_along(rest, edit.to_m)[1] if len(moved) else rest, moved])  # or it counts twice
                 moves_rim |= not _lie_within(floor, stack([edit.line_m[None], edit.to_m[None]]))
         if len(walls):
             doubts = _unanswered(floor.doubts, stack(edit.line_m[None] for edit in level_edits))

@@ -17,7 +17,7 @@ function fill(id, words, close) {
   Object.assign(byId(id), { hidden: !words }).replaceChildren(...(words ? [el("span", {}, words), closer].filter(Boolean) : []));
 }
 
-const drawError = () => fill("error", [...new Set([failure, fault])].filter(Boolean).join("\n"), failure && (() => showFailure(null)));
+const drawError = () => fill("error", [failure, !failure?.includes(fault) && fault].filter(Boolean).join("\n"), failure && (() => showFailure(null)));
 
 export function showFault(message) {
   if (message === fault) return;

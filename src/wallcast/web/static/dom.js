@@ -57,7 +57,7 @@ export function parseNumber(text) {
 
 // An empty box stands for the usual value, which it shows in grey.
 export function number(value, usual, changed, required = false) {
-  const node = el("input", { inputMode: "decimal", value: value ?? "", placeholder: usual ?? "" });
+  const node = el("input", { inputMode: "decimal", value: typeof value === "number" ? Number(value.toPrecision(7)) : (value ?? ""), placeholder: usual ?? "" });
   node.onchange = () => {
     const parsed = parseNumber(node.value);
     const good = Number.isFinite(parsed) || (parsed === undefined && !required);

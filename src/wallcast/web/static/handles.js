@@ -10,6 +10,7 @@ import { projector, toDrawing } from "./view.js";
 const KNOB_REACH = 38; // pixels from a device to the knob that aims it
 const SHORTEST_LEG = 40; // pixels; a shorter one has no room for a handle at its middle
 const JOINED_M = 0.005; // wall ends that are this near are one corner
+const IN_LINE_COSINE = 0.98;
 const MOST_CORNERS = 60; // of an area; more handles would hide it
 
 // The map follows a drag as it goes.
@@ -88,11 +89,19 @@ function areaHandles({ polygon }) {
   });
 }
 
-// The walls that meet at an end move with it, so that no gap opens. With Shift, only the selected one does.
+const wayOf = (from, to) => to.map((value, axis) => (value - from[axis]) * state.plan.axis_m[axis]);
+const lengthOf = (line) => Math.hypot(...wayOf(line.slice(0, 2), line.slice(2)));
+
+// The walls that meet at an end move with it, so that no gap opens; but not one that runs straight past it.
+// With Shift, only the selected one moves.
 function wallHandle(wall, end) {
-  const isAtEnd = (point) => Math.hypot(...point.map((value, axis) => (value - end[axis]) * state.plan.axis_m[axis])) < JOINED_M;
+  const isAtEnd = (point) => Math.hypot(...wayOf(end, point)) < JOINED_M;
+  const outwards = (one) => wayOf(end, endsOf(one).find((point) => !isAtEnd(point)) ?? end).map((value) => value / lengthOf(one.line));
+  const areInLine = (one, other) => outwards(one).reduce((sum, value, axis) => sum + value * outwards(other)[axis], 0) < -IN_LINE_COSINE;
   const grab = (pressed) => {
-    const walls = pressed.shiftKey ? [wall] : floor().walls.filter((one) => endsOf(one).some(isAtEnd));
+    const others = pressed.shiftKey ? [] : floor().walls.filter((one) => one !== wall && endsOf(one).some(isAtEnd));
+    const passing = others.filter((one) => others.some((other) => areInLine(one, other)));
+    const walls = [wall, ...others.filter((one) => !passing.includes(one))];
     const move = (pixel, event) => {
       const to = pointAt(pixel, event, { walls, from: endsOf(wall).find((point) => !isAtEnd(point)) });
       state.preview = walls.map((one) => endsOf(one).map((point) => (isAtEnd(point) ? to : point)));
@@ -101,7 +110,9 @@ function wallHandle(wall, end) {
       const moves = walls.map(({ line }, i) => ({ action: "move", line, to: state.preview[i].flat(), level: state.level }));
       state.selected = { walls: [{ ...wall, line: moves[walls.indexOf(wall)].to }] };
       state.preview = null;
-      change(({ edits }) => edits.push(...moves));
+      // The one that shrinks goes first, or its edit would also take what another has grown along it.
+      const growth = ({ line, to }) => lengthOf(to) - lengthOf(line);
+      change(({ edits }) => edits.push(...moves.sort((a, b) => growth(a) - growth(b))));
     };
     return { move, end: finish };
   };

@@ -12,6 +12,8 @@ function outcome({ map, plan, isJudged }) {
   if (!isJudged) return state.isMoving && map.isPartial && !map.shown.covers ? ["missed", "Target missed"] : ["", "Working it out…"];
   if (!map.target_met) return ["missed", "Target missed"];
   if (map.is_jammed) return ["caution", "Met, but radios interfere"];
+  const least = Math.min(...map.targets.map(({ wanted_percent }) => wanted_percent || Infinity));
+  if (least <= 1) return ["caution", `Met, but only ${least}% is asked for`];
   const short = map.bands.find(({ met }) => !met); // one that is not asked for
   if (short) return ["caution", `Met, but not at ${short.name}`];
   return plan.confidence === "sure" ? ["met", "All targets met"] : ["caution", "Met, if read right"];
@@ -21,10 +23,11 @@ function details(map) {
   const missed = map.targets.filter(({ met }) => !met);
   const line = ({ name, band, covered_percent, wanted_percent }) =>
     note(`${name}${band ? ` at ${band}` : ""}: ${percent(covered_percent)}, and needs ${Number(wanted_percent.toFixed(2))}%`, "missed");
+  const ofBand = ({ name, is_wanted, met, covered_percent }) => `${name}: ${percent(covered_percent)}, ${met ? "met" : "missed"}${is_wanted ? "" : ", not asked for"}.`;
   return [
     map.targets.length > 1 && missed.slice(0, MOST_MISSED).map(line),
     missed.length > MOST_MISSED && note(`And ${missed.length - MOST_MISSED} more: see the Rooms tab.`, "missed"),
-    map.verdicts.map((verdict) => note(verdict)),
+    map.bands.length > 1 ? note(map.bands.map(ofBand).join(" ")) : note(map.verdict),
   ];
 }
 
@@ -36,9 +39,13 @@ export function drawHeadline() {
     byId("coverage").replaceChildren(el("div", {}, headline, check, ...more));
   };
   if (!map) return fill("", "", plan ? "No map" : "Reading the plan…", plan && note("There is none until the plan and the settings are in order."));
+  const off = [...map.amplifiers, ...map.units].filter(({ hops, power_dbm }) => hops !== undefined && power_dbm === null);
+  if (!map.image && off.length) {
+    return fill("missed", "", "Nothing sends", note(`${off[0].name} gets too weak a signal, so it is off. Find a stronger donor signal, or shorten the way to it.`));
+  }
   if (!map.image) {
     const hasDonor = state.settings.donors.length > 0;
-    const [words, remedy] = hasDonor ? ["Nothing sends yet", "Add an amplifier and antennas, or a repeater"] : ["No devices yet", "Add a transmitter or a donor antenna"];
+    const [words, remedy] = hasDonor ? ["Nothing sends yet", map.amplifiers.length ? "Add service antennas" : "Add an amplifier and antennas, or a repeater"] : ["No devices yet", "Add a transmitter or a donor antenna"];
     return fill("", "", words, note(`${remedy}, or use Suggest.`));
   }
   const [className, words] = outcome(state);

@@ -2,7 +2,7 @@
 
 import { about, ask, askMap, call, latest, run } from "./api.js";
 import { drawLoops, showFault, showingProgress } from "./banners.js";
-import { byId, fileName, options } from "./dom.js";
+import { byId, options } from "./dom.js";
 import { drawDoubt } from "./doubts.js";
 import { drawHeat } from "./draw/heat.js";
 import { showsSurvey, surveyPoints } from "./draw/survey.js";
@@ -40,9 +40,9 @@ async function fetchPlan(settings, watch) {
   const isFirst = !state.plan;
   const plan = (state.plan = await run("plan", about({ settings }), watch));
   plan.otherMaterials = [...new Set(plan.floors.flatMap(({ walls }) => walls.map(({ material }) => material)))].filter((name) => !["light", "regular"].includes(name));
-  // The floor whose file is at fault is the one to mend.
-  const faulty = plan.error && plan.drawings.find(({ sheet: [path] }) => plan.error.includes(`${fileName(path)}:`));
-  if (faulty && new Set(plan.drawings.map(({ sheet: [path] }) => path)).size > 1) state.level = faulty.level;
+  // The floor that cannot be read is the one to mend.
+  const faulty = plan.error && plan.drawings.find(({ scale }) => !scale);
+  if (faulty) state.level = faulty.level;
   if (isFirst && !plan.error) state.level = plan.ground;
   if (!levels().includes(state.level)) state.level = plan.ground ?? levels()[0] ?? 0;
   if (isFirst && plan.error) state.tab = "drawing";

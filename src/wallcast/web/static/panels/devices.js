@@ -24,7 +24,7 @@ function deviceItem(device) {
     levels().length > 1 && levelTitle(level),
   ];
   const onclick = () => {
-    emit("level", level);
+    if (levels().includes(level)) emit("level", level);
     choose(device);
   };
   return item(entry.name, remarks.filter(Boolean).join(", "), isSelected(device), onclick, isLooped || power === null ? "missed" : "muted");

@@ -2,7 +2,7 @@
 
 import { folded, materialOptions, setter, siteField } from "../controls.js";
 import { button, counted, el, field, heading, note, number, parseNumber, row, select, text } from "../dom.js";
-import { crop, editWalls, setOwn, setSetting } from "../edits.js";
+import { crop, editWalls, scaleOwner, setOwn, setScale } from "../edits.js";
 import { change, emit, floor, state } from "../state.js";
 import { setTool } from "../tools.js";
 import { inspector } from "./parts.js";
@@ -62,14 +62,19 @@ function materialFields() {
 }
 
 function scaleFields() {
-  const { settings, plan } = state;
-  if (plan.geographic) return [note(plan.scale)];
-  const measured = typeof settings.units === "number" ? [[settings.units, `${settings.units} m`]] : [];
-  const units = [["", settings.measure || settings.scale ? "As given" : "Automatic"], ...state.choices.units, ...measured];
+  const { plan } = state;
+  const { drawing, keys } = scaleOwner();
+  const found = drawing === undefined ? plan.scale : plan.drawings[drawing].scale?.text;
+  const size = floor() && `This floor has ${Math.round(floor().area_m2).toLocaleString("en")} m².`;
+  const remark = note([found, size, drawing !== undefined && "The other files and pages keep their own scales."].filter(Boolean).join(" "));
+  if (plan.geographic) return [remark];
+  const metres = Number(keys.units) || undefined;
+  const units = [["", keys.measure || keys.scale || metres ? "As given" : "Automatic"], ...state.choices.units];
   return [
-    field("One unit is", select(units, settings.units, (value) => setSetting("units", Number(value) || value))),
-    plan.is_printed && field("Printed at", text(settings.scale, (value) => setSetting("scale", value || undefined), "1:100")),
-    note([plan.scale, floor() && `This floor has ${Math.round(floor().area_m2).toLocaleString("en")} m².`].filter(Boolean).join(". ")),
+    field("One unit is", select(units, metres ? "" : keys.units, (value) => setScale({ units: value }))),
+    field("Or, in metres", number(metres, "", (value) => setScale({ units: value }))),
+    plan.is_printed && field("Printed at", text(keys.scale, (value) => setScale({ scale: value || undefined }), "Such as 1:100")),
+    remark,
   ];
 }
 

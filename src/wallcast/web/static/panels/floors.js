@@ -61,7 +61,7 @@ function placeFields(drawing, place) {
     row(
       canMove && button("Align…", () => setTool("align")),
       canMove && Object.assign(button("Match walls", () => changeByRules("match_drawing", { drawing: place })), { title: "Stand it over the nearest floor, by their walls." }),
-      !state.plan.has_own_levels && Object.assign(button("Repeat", () => changeByRules("repeat_floor", { level })), { title: "Put a floor like this one above it." }),
+      !state.plan.has_own_levels && Object.assign(button("Repeat", () => changeByRules("repeat_floor", { level })), { title: "Put a floor like this one above it, with its walls and areas but no devices." }),
     ),
   ];
 }
@@ -80,10 +80,10 @@ function card(drawing, place) {
 
 async function addFloor(plan, page) {
   const level = above();
-  if (!(await changeByRules("add_drawing", { level, plan, page }))) return;
+  const added = await changeByRules("add_drawing", { level, plan, page });
+  if (!added) return;
   emit("level", level);
-  const scale = state.settings.units ? " It has the first drawing's scale: if its own differs, measure it with the Scale tool." : "";
-  notify(`It was put on top, where its walls match best. Check it against the blue floor.${scale}`, true);
+  notify(["It is the top floor, and stands where its walls match best. Check it against the blue floor.", ...added.losses].join("\n"), true);
 }
 
 async function addFile() {

@@ -35,7 +35,7 @@ function floorField(device) {
     emit("level", Number(value));
     layCables(together);
   };
-  return levels().length > 1 && field("On floor", select(levels().map((level) => [level, levelTitle(level)]).reverse(), device.level, changed));
+  return (levels().length > 1 || !levels().includes(device.level)) && field("On floor", select(levels().map((level) => [level, levelTitle(level)]).reverse(), device.level, changed));
 }
 
 function antennaFields(device) {

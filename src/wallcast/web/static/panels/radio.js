@@ -2,7 +2,7 @@
 
 import { folded, settingField, siteField } from "../controls.js";
 import { showBudget } from "../dialogs/sums.js";
-import { button, checkbox, field, heading, note, number, percent, row, text, tick } from "../dom.js";
+import { button, checkbox, field, heading, note, number, percent, row, select, text, tick } from "../dom.js";
 import { setSetting } from "../edits.js";
 import { change, state } from "../state.js";
 
@@ -44,13 +44,30 @@ function bandFields({ name, table, usual, covered_percent, met, is_wanted }) {
   return folded(`${name} alone`, [note(standing), ...fields.map(labelled)]);
 }
 
+const LEVELS = [["", "Guessed from their size"], ["true", "RSRP"], ["false", "The whole channel's power"]];
+
+function levelsMenu() {
+  const menu = select(LEVELS, state.settings.rsrp?.toString(), (value) => setSetting("rsrp", value && value === "true"));
+  return Object.assign(field("Levels are", menu), { title: state.choices.settings.rsrp.help });
+}
+
+// A band's own value wins over the site's, which must not seem to be in force.
+function overruled() {
+  const tables = Object.values(state.settings.per_band);
+  const names = ["target_dbm", "coverage_percent"].filter((name) => tables.some((table) => table[name] !== undefined));
+  const clear = () => change(() => tables.forEach((table) => names.forEach((name) => delete table[name])));
+  const captions = names.map((name) => `“${state.choices.settings[name].caption}”`).join(" and ");
+  return names.length > 0 && [note(`${captions} does not hold for the bands that have their own, below.`, "warning"), row(button("Use it for every band", clear))];
+}
+
 export function radioTab() {
   const headed = (groups) => Object.entries(groups).flatMap(([title, names]) => [heading(title), ...names.map(siteField)]);
   const { Target, ...others } = state.choices.first;
   const bands = state.map?.bands ?? [];
   return [
     headed({ Target }),
-    state.map?.levels_are_rsrp && note("Targets and donor levels are RSRP. “Levels are RSRP”, under More settings, changes that."),
+    overruled(),
+    (state.map?.settings.link.cellular || state.settings.rsrp !== undefined) && levelsMenu(),
     heading("Bands"),
     bandChoice(),
     (bands.length > 1 || state.map?.settings.link.wifi) && bands.map(bandFields),

@@ -13,10 +13,14 @@ import { importTransmitters } from "./devices.js";
 const COLOURINGS = [["error", "Against the map"], ["level", "By their level"]];
 const CORRECTIONS = [["", "Where it helps"], ["true", "On"], ["false", "Off"]];
 
+// A survey's positions are on the floors as they stood when it was loaded.
+const stacking = () => state.plan.drawings.map(({ level, sheet, part, pose }) => [level, sheet[0], part, pose].join());
+const MOVED = "The floors have been moved or renumbered since this survey was loaded, and its spots have not. Undo that, or load a survey of the floors as they now stand.";
+
 async function loadSurvey() {
   const [file] = await attachFiles();
   if (!file) return;
-  state.survey = { file, colouring: "error" };
+  state.survey = { file, colouring: "error", stacking: stacking() };
   emit("settings");
 }
 
@@ -79,11 +83,12 @@ function calibration() {
 
 export function surveyTab() {
   const { survey, settings } = state;
+  const isOutdated = survey?.stacking.some((floor) => !stacking().includes(floor));
   return [
     heading(survey ? fileName(survey.file) : "Survey"),
     !survey && note("A CSV file with the columns x, y, rssi_dbm and, for several, transmitter and level. Positions are in the drawing's own coordinates."),
-    survey?.error && note(survey.error, "failure"),
-    survey?.shown && shownFields(survey),
+    isOutdated ? note(MOVED, "failure") : survey?.error && note(survey.error, "failure"),
+    !isOutdated && survey?.shown && shownFields(survey),
     row(button(survey ? "Load another survey…" : "Load a survey…", loadSurvey), !settings.transmitters.length && button("Transmitters from a table…", importTransmitters)),
     calibration(),
   ];
