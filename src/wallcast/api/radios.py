@@ -28,7 +28,7 @@ def with_site_settings(site_file: SiteFile, settings: Mapping[str, Any]) -> tupl
 
     A unit gets the radios that are usual under the new settings. Within one system, none loses a value of its own.
     """
-    before, settings = site_file, dict(settings)
+    before = site_file
     if "preset" in settings and "cellular" not in preset_named(settings["preset"]).get("link", {}):
         site_file = site_file.model_copy(update={"rsrp": None})
     if _CHOOSE_THE_BANDS & settings.keys():
@@ -62,24 +62,23 @@ def _retuned(site_file: SiteFile) -> tuple[SiteFile, list[str]]:
         for one in site_file.transmitters
         if (is_tuned(one) or one.band) and bool(wifi_band_at(band_mhz(site_file, one))) != is_wifi(site_file)
     ]
-    kept, warnings = dict[tuple[Any, ...], str](), list[str]()
+    kept: dict[tuple[Any, ...], str] = {}  # the one radio that each unit keeps, by the unit's name and place
+    warnings: list[str] = []
     for radio in foreign:
         unit, name = _unit_name(site_file, radio), str(radio.name)
         if (spot := (unit, radio.x, radio.y, radio.level)) in kept:
             site_file, lost = with_removed(site_file, name)
             warnings += lost
-            continue
-        kept[spot] = name
+        else:
+            kept[spot] = name
     for (unit, *_), name in kept.items():
         is_free = unit not in [one.name for one in site_file.transmitters]
         site_file = with_renamed(site_file, name, unit) if is_free else site_file
         for radio in (one for one in site_file.transmitters if one.name == (unit if is_free else name)):
             radio.band = radio.channel = radio.width_mhz = radio.locked = radio.frequency_mhz = radio.offset_db = None
-    names = first_few([unit for unit, *_ in kept], MOST_NAMED)
-    return site_file, [
-        f"These now send in the preset's band, and no longer as they were tuned: {names}.",
-        *warnings,
-    ] if kept else []
+    if names := first_few([unit for unit, *_ in kept], MOST_NAMED):
+        warnings.insert(0, f"These now send in the preset's band, and no longer as they were tuned: {names}.")
+    return site_file, warnings
 
 
 def _with_wanted_radios(site_file: SiteFile, earlier: list[RadioBand]) -> tuple[SiteFile, list[str]]:

@@ -2,7 +2,8 @@
 
 import { state } from "./state.js";
 
-const NO_ANSWER = "The server does not answer. Your work is still here: start wallcast serve again on this port, then save.";
+const NO_ANSWER =
+  "The server does not answer. Your work is still here: start wallcast serve again on this port, then save.";
 const FAILED = "The server failed. Its terminal shows why.";
 
 export async function call(method, route, body) {
@@ -43,13 +44,19 @@ export async function askMap(body) {
 // Sends files to the planner's folder. For the open site it gives their paths, and else the names of those to open.
 export function upload(files, watch) {
   const whole = new Blob(files);
-  if (files.length > state.limits.files || whole.size > state.limits.bytes) return Promise.reject(new Error(state.limits.text));
-  const query = new URLSearchParams({ about: JSON.stringify({ site: state.site, sizes: files.map(({ name, size }) => [name, size]) }) });
+  if (files.length > state.limits.files || whole.size > state.limits.bytes)
+    return Promise.reject(new Error(state.limits.text));
+  const query = new URLSearchParams({
+    about: JSON.stringify({ site: state.site, sizes: files.map(({ name, size }) => [name, size]) }),
+  });
   return new Promise((resolve, reject) => {
     const request = Object.assign(new XMLHttpRequest(), { responseType: "json" }); // fetch tells of no progress
-    request.upload.onprogress = ({ loaded, total }) => watch({ what: `Copying ${files[0].name}`, share: loaded / total });
-    request.onload = () => (request.status === 200 ? resolve(request.response) : reject(new Error(request.response?.error ?? FAILED)));
-    request.onerror = () => reject(new Error("That could not be sent. Drop files, not a folder, and check that wallcast serve still runs."));
+    request.upload.onprogress = ({ loaded, total }) =>
+      watch({ what: `Copying ${files[0].name}`, share: loaded / total });
+    request.onload = () =>
+      request.status === 200 ? resolve(request.response) : reject(new Error(request.response?.error ?? FAILED));
+    request.onerror = () =>
+      reject(new Error("That could not be sent. Drop files, not a folder, and check that wallcast serve still runs."));
     request.open("POST", `api/files?${query}`);
     request.setRequestHeader("content-type", "application/octet-stream");
     request.send(whole);

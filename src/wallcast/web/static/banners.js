@@ -14,10 +14,17 @@ const working = new Map(); // the state of each piece of work that is slow, by i
 function fill(id, words, close) {
   if (!words && byId(id).hidden) return;
   const closer = close && Object.assign(button("×", close), { ariaLabel: "Dismiss" });
-  Object.assign(byId(id), { hidden: !words }).replaceChildren(...(words ? [el("span", {}, words), closer].filter(Boolean) : []));
+  Object.assign(byId(id), { hidden: !words }).replaceChildren(
+    ...(words ? [el("span", {}, words), closer].filter(Boolean) : []),
+  );
 }
 
-const drawError = () => fill("error", [failure, !failure?.includes(fault) && fault].filter(Boolean).join("\n"), failure && (() => showFailure(null)));
+const drawError = () =>
+  fill(
+    "error",
+    [failure, !failure?.includes(fault) && fault].filter(Boolean).join("\n"),
+    failure && (() => showFailure(null)),
+  );
 
 export function showFault(message) {
   if (message === fault) return;

@@ -1,13 +1,14 @@
 // The controls for settings and for the keys of entries.
 
+import { attachFiles, setSetting } from "./changes.js";
 import { checkbox, el, field, fileName, number, select, text } from "./dom.js";
-import { attachFiles, setSetting } from "./edits.js";
 import { DEVICE_LISTS, change, state } from "./state.js";
 
 const FROM_A_FILE = "\0"; // no name or path is this
 
 export const setter = (table, key) => (value) => change(() => (table[key] = value));
-export const numeric = (label, table, key, usual, required) => field(label, number(table[key], usual, setter(table, key), required));
+export const numeric = (label, table, key, usual, required) =>
+  field(label, number(table[key], usual, setter(table, key), required));
 export const materialOptions = () => state.plan.materials;
 
 // A part of the panel that stays as the user has folded it.
@@ -33,7 +34,12 @@ export function fileMenu(options, value, changed, failed) {
 // The built-in patterns, and the files that the site's antennas use.
 function withPatternFiles(options) {
   const { settings } = state;
-  const names = [settings.antenna, settings.service_antenna, settings.donor_antenna, ...DEVICE_LISTS.flatMap((list) => settings[list].map((entry) => entry.antenna))];
+  const names = [
+    settings.antenna,
+    settings.service_antenna,
+    settings.donor_antenna,
+    ...DEVICE_LISTS.flatMap((list) => settings[list].map((entry) => entry.antenna)),
+  ];
   const files = new Set(names.filter((name) => name && !options.some(([known]) => known === name)));
   return [...options, ...[...files].map((path) => [path, fileName(path)])];
 }
@@ -43,11 +49,15 @@ export function settingField(name, value, usual, changed, label) {
   const { caption, help, control, options, takes_file, default: byDefault } = state.choices.settings[name];
   const shown = value ?? usual ?? byDefault;
   const controls = {
-    menu: () => (takes_file ? fileMenu(name.endsWith("antenna") ? withPatternFiles(options) : options, shown, changed) : select(options, shown, changed)),
+    menu: () =>
+      takes_file
+        ? fileMenu(name.endsWith("antenna") ? withPatternFiles(options) : options, shown, changed)
+        : select(options, shown, changed),
     material: () => select([["", "As drawn"], ...materialOptions()], value, changed),
     number: () => number(value, typeof usual === "number" ? Number(usual.toFixed(2)) : byDefault, changed),
     checkbox: () => checkbox(value, changed, Boolean(usual ?? byDefault)),
-    text: () => text(Array.isArray(value) ? value.join(",") : value, (typed) => changed(typed || undefined), usual ?? ""),
+    text: () =>
+      text(Array.isArray(value) ? value.join(",") : value, (typed) => changed(typed || undefined), usual ?? ""),
   };
   return Object.assign(field(label ?? caption, controls[control]()), { title: help });
 }

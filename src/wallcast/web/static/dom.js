@@ -45,7 +45,13 @@ export function options(choices) {
 
 export function select(choices, value, changed) {
   const node = el("select", { onchange: () => changed(node.value || undefined) }, options(choices));
-  if (value !== undefined && value !== null && value !== "" && ![...node.options].some((option) => option.value === String(value))) node.append(new Option(fileName(String(value)), value));
+  if (
+    value !== undefined &&
+    value !== null &&
+    value !== "" &&
+    ![...node.options].some((option) => option.value === String(value))
+  )
+    node.append(new Option(fileName(String(value)), value));
   node.value = value ?? "";
   return node;
 }
@@ -57,7 +63,11 @@ export function parseNumber(text) {
 
 // An empty box stands for the usual value, which it shows in grey.
 export function number(value, usual, changed, required = false) {
-  const node = el("input", { inputMode: "decimal", value: typeof value === "number" ? Number(value.toPrecision(7)) : (value ?? ""), placeholder: usual ?? "" });
+  const node = el("input", {
+    inputMode: "decimal",
+    value: typeof value === "number" ? Number(value.toPrecision(7)) : (value ?? ""),
+    placeholder: usual ?? "",
+  });
   node.onchange = () => {
     const parsed = parseNumber(node.value);
     const good = Number.isFinite(parsed) || (parsed === undefined && !required);
@@ -75,7 +85,11 @@ export function text(value, changed, placeholder = "") {
 
 // A box that is back at its usual state stores nothing.
 export function checkbox(value, changed, usual = false) {
-  const node = el("input", { type: "checkbox", checked: value ?? usual, onchange: () => changed(node.checked === usual ? undefined : node.checked) });
+  const node = el("input", {
+    type: "checkbox",
+    checked: value ?? usual,
+    onchange: () => changed(node.checked === usual ? undefined : node.checked),
+  });
   return node;
 }
 
@@ -89,11 +103,25 @@ export function chooseFiles(multiple = false) {
 }
 
 // What is being done and a bar, for a task's state. With no share yet, the bar only moves to and fro.
-export const progressOf = ({ what, share }) => [el("p", {}, what), el("progress", share > 0 ? { max: 1, value: share } : {})];
+export const progressOf = ({ what, share }) => [
+  el("p", {}, what),
+  el("progress", share > 0 ? { max: 1, value: share } : {}),
+];
 
 // The server's tables and sentences. A table is [header, rows, a < or > for each column].
 export function blocksOf(blocks) {
-  const line = (tag, cells, sides) => el("tr", {}, cells.map((cell, i) => el(tag, { style: { textAlign: sides[i] === "<" ? "left" : "right" } }, cell)));
-  const table = ([header, rows, sides]) => el("table", {}, line("th", header, sides), rows.map((cells) => line("td", cells, sides)));
+  const line = (tag, cells, sides) =>
+    el(
+      "tr",
+      {},
+      cells.map((cell, i) => el(tag, { style: { textAlign: sides[i] === "<" ? "left" : "right" } }, cell)),
+    );
+  const table = ([header, rows, sides]) =>
+    el(
+      "table",
+      {},
+      line("th", header, sides),
+      rows.map((cells) => line("td", cells, sides)),
+    );
   return blocks.flatMap((block) => (Array.isArray(block[0]) ? table(block) : block.map((words) => note(words, ""))));
 }

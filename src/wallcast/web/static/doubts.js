@@ -12,7 +12,9 @@ export function showDoubt(place) {
 }
 
 function accept({ key, at, level }) {
-  change((settings) => (key ? settings.checked_warnings.push(key) : settings.checked_places.push({ x: at[0], y: at[1], level })));
+  change((settings) =>
+    key ? settings.checked_warnings.push(key) : settings.checked_places.push({ x: at[0], y: at[1], level }),
+  );
 }
 
 function moveTo(doubt) {

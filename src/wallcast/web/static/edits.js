@@ -1,9 +1,17 @@
-// Changes to the settings that take more than setting one key.
+// Add, rename and delete devices, areas, markers and walls.
 
-import { about, run, upload } from "./api.js";
-import { notify, showFailure, showingProgress } from "./banners.js";
-import { chooseFiles } from "./dom.js";
-import { DEVICE_LISTS, change, choose, commit, deviceNamed, devices, drawingAt, emit, levels, radiosOf, selectedDevice, snapshot, state, worked } from "./state.js";
+import { changeByRules } from "./changes.js";
+import {
+  DEVICE_LISTS,
+  change,
+  choose,
+  deviceNamed,
+  devices,
+  radiosOf,
+  selectedDevice,
+  state,
+  worked,
+} from "./state.js";
 
 const NAME_PREFIXES = { transmitters: "Tx", repeaters: "R", donors: "Donor" };
 // What an area can be: its title, its list in the settings, and the keys that say so.
@@ -45,7 +53,16 @@ function add(list, entry) {
 export function addDevice(list, point, more = {}) {
   const [x, y] = rounded(point);
   const prefix = list === "transmitters" && state.map?.settings.link.wifi ? "AP" : NAME_PREFIXES[list];
-  add(list, { name: freeName(prefix, devices().map(({ entry }) => entry)), x, y, level: state.level, ...more });
+  add(list, {
+    name: freeName(
+      prefix,
+      devices().map(({ entry }) => entry),
+    ),
+    x,
+    y,
+    level: state.level,
+    ...more,
+  });
   if (list === "transmitters") changeByRules("name_radios", {}, true);
 }
 
@@ -60,13 +77,18 @@ export function addArea(use, where, name) {
   const [, list, keys] = AREA_USES[use];
   const prefix = { zones: "Zone ", attenuation_areas: "Area " }[list];
   const isFree = name && !state.settings[list].some((entry) => entry.name === name);
-  add(list, { ...(prefix && { name: isFree ? name : freeName(name ? `${name} ` : prefix, state.settings[list]) }), ...where, ...keys });
+  add(list, {
+    ...(prefix && { name: isFree ? name : freeName(name ? `${name} ` : prefix, state.settings[list]) }),
+    ...where,
+    ...keys,
+  });
 }
 
 export function setAreaUse({ list, index, entry }, use) {
   const { name, polygon, room, kind, levels } = entry;
   const [, newList, keys] = AREA_USES[use];
-  if (newList === list) return change((settings) => (settings[list][index] = { name, polygon, room, kind, levels, ...keys }));
+  if (newList === list)
+    return change((settings) => (settings[list][index] = { name, polygon, room, kind, levels, ...keys }));
   state.settings[list].splice(index, 1);
   addArea(use, { polygon, levels }, /^(Zone|Area) \d+$/.test(name) ? undefined : name);
 }
@@ -87,7 +109,13 @@ export function addWall(from, to) {
     // Where none were found, walls that turn up at another scale or crop would double the drawn ones.
     const scaled = settings.units || settings.scale || settings.measure;
     if (has_picture && scaled && !floors.length && !settings.floors.length) settings.trace = true;
-    settings.edits.push({ action: "add", line: [...from, ...to], level: state.level, material: material || undefined, kind });
+    settings.edits.push({
+      action: "add",
+      line: [...from, ...to],
+      level: state.level,
+      material: material || undefined,
+      kind,
+    });
   });
 }
 
@@ -102,7 +130,8 @@ export function deleteSelected() {
   const [{ list, index } = {}, device] = [state.selected ?? {}, selectedDevice()];
   if (!list) return;
   state.selected = null;
-  if (DEVICE_LISTS.includes(list)) return changeByRules("remove", { names: radiosOf(device).map(({ entry }) => entry.name) });
+  if (DEVICE_LISTS.includes(list))
+    return changeByRules("remove", { names: radiosOf(device).map(({ entry }) => entry.name) });
   change((settings) => {
     if (list !== "equipment_room") settings[list].splice(index, 1);
     if (list === "equipment_room" || (list === "risers" && !settings.risers.length)) delete settings[list];
@@ -122,95 +151,8 @@ export function rename(device, name) {
 // The cables that end at some parts or start there are laid again, unless their lengths were measured.
 export function layCables(moved) {
   const names = moved.map(({ entry }) => entry.name);
-  const cables = state.settings.network.filter(({ name, parent, cable_m }) => (names.includes(name) || names.includes(parent)) && cable_m === undefined);
+  const cables = state.settings.network.filter(
+    ({ name, parent, cable_m }) => (names.includes(name) || names.includes(parent)) && cable_m === undefined,
+  );
   if (cables.length) changeByRules("lay_cables", { names: cables.map(({ name }) => name) }, true);
 }
-
-const NO_SCALE = { units: undefined, scale: undefined, measure: undefined };
-
-// The `keys` that give the shown floor its scale. Floors from different files or pages each have their own, and then
-// `drawing` is its place among them.
-export function scaleOwner() {
-  const { settings, plan } = state;
-  const hasOwn = (entry) => Object.keys(NO_SCALE).some((key) => entry?.[key] !== undefined);
-  if (new Set(plan.drawings.map(({ sheet }) => sheet.join())).size < 2 && !settings.floors.some(hasOwn)) return { keys: settings };
-  const drawing = drawingAt([0, 0]);
-  return { drawing, keys: hasOwn(settings.floors[drawing]) ? settings.floors[drawing] : settings };
-}
-
-// `keys` has `units` or `scale`. With neither, the scale is found in the drawing.
-export function setScale(keys) {
-  const [{ drawing }, { settings, plan }] = [scaleOwner(), state];
-  if (drawing === undefined) return keys.scale ? setSetting("scale", keys.scale) : setSetting("units", keys.units);
-  if (!plan.error) return changeByRules("scale_drawing", { drawing, ...keys });
-  const sharing = settings.floors.filter((_, other) => plan.drawings[other].sheet.join() === plan.drawings[drawing].sheet.join());
-  change(() => sharing.forEach((entry) => Object.assign(entry, NO_SCALE, keys)));
-}
-
-// Floors that are drawn apart each have a crop of their own. With no box, the crop is removed.
-export function crop(box) {
-  const { settings, plan } = state;
-  const areApart = settings.floors.length > 0 || (levels().length > 1 && !plan.has_own_levels);
-  if (!areApart || (!box && settings.window)) return setSetting("window", box);
-  const [x0, y0, x1, y1] = box ?? [0, 0, 0, 0];
-  const drawing = drawingAt([x0, y0]);
-  if (plan.error) return change(({ floors }) => (floors[drawing].window = box)); // it is then shown as it is drawn
-  changeByRules("crop_drawing", { drawing, corners: box && [[x0, y0], [x1, y0], [x1, y1], [x0, y1]] });
-}
-
-export const setSetting = (name, value) => changeByRules("set_settings", { settings: { [name]: value ?? null } });
-export const takeSettings = (settings, amends) => change((own) => makeEqual(own, settings), amends);
-
-let pending = Promise.resolve();
-let waiting = 0;
-// Whatever sends the settings off for good waits for this first, or it would miss a value that was just typed.
-export const changesApplied = () => pending;
-export const isChanging = () => waiting > 0;
-
-// Runs `work` after the changes before it, and gives its result or, if it fails, nothing.
-export function inTurn(what, work, failed = showFailure) {
-  waiting += 1;
-  emit("working");
-  const done = pending.then(() => showingProgress(what, work)).catch((error) => void failed(error.message));
-  pending = done.then(() => {
-    waiting -= 1;
-    commit(); // after a failure, shows the old value again
-  });
-  return done;
-}
-
-// What else must change with a setting, a device or a floor is the library's business, so the server makes these changes.
-export function changeByRules(name, values, amends = false) {
-  return inTurn("Working", async (watch) => {
-    let sent, answer;
-    do {
-      sent = snapshot();
-      answer = await run("change", about({ change: name, arguments: values }), watch);
-    } while (sent !== snapshot()); // something was dragged or drawn meanwhile
-    takeSettings(answer.settings, amends);
-    const said = [...(answer.warnings ?? []), ...answer.losses, ...(answer.losses.length ? ["Undo takes the change back."] : [])];
-    if (said.length) notify(said.join("\n"), true);
-    return answer;
-  });
-}
-
-// Lets the user pick files for the site, and gives their paths in the planner's folder; none if they are refused.
-export async function attachFiles(multiple = false, failed = showFailure) {
-  const files = await chooseFiles(multiple);
-  return (await inTurn("Copying", (watch) => upload(files, watch), failed)) ?? [];
-}
-
-// In place, since the panel's controls hold on to the objects within.
-function makeEqual(target, source) {
-  const isObject = (value) => typeof value === "object" && value !== null;
-  if (Array.isArray(target)) target.length = source.length;
-  for (const key of Object.keys(target)) if (!Object.hasOwn(source, key)) delete target[key];
-  for (const [key, value] of Object.entries(source)) {
-    const isAlike = Object.hasOwn(target, key) && isObject(target[key]) && isObject(value) && Array.isArray(value) === Array.isArray(target[key]);
-    if (isAlike) makeEqual(target[key], value);
-    else setOwn(target, key, value);
-  }
-}
-
-// A layer or a material may have any name, "__proto__" too.
-export const setOwn = (table, key, value) => Object.defineProperty(table, key, { value, enumerable: true, writable: true, configurable: true });

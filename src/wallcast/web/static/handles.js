@@ -4,7 +4,20 @@
 import { endsOf } from "./draw/pen.js";
 import { rounded } from "./edits.js";
 import { distance, snapped } from "./pick.js";
-import { AREA_LISTS, azimuth, cableOf, change, commit, emit, floor, hasPattern, selectedDevice, selectedEntry, sharing, state } from "./state.js";
+import {
+  AREA_LISTS,
+  azimuth,
+  cableOf,
+  change,
+  commit,
+  emit,
+  floor,
+  hasPattern,
+  selectedDevice,
+  selectedEntry,
+  sharing,
+  state,
+} from "./state.js";
 import { projector, toDrawing } from "./view.js";
 
 const KNOB_REACH = 38; // pixels from a device to the knob that aims it
@@ -66,14 +79,19 @@ function cableHandles(device) {
       if (!entry.route?.includes(corner)) (entry.route ??= []).splice(i, 0, corner);
       return [corner];
     };
-    return route[i][2] === state.level && isLong(route[i], to) ? [{ pixel: projector()(corner), isFaint: true, grab: () => dragged(inserted) }] : [];
+    return route[i][2] === state.level && isLong(route[i], to)
+      ? [{ pixel: projector()(corner), isFaint: true, grab: () => dragged(inserted) }]
+      : [];
   });
   return [...corners, ...middles];
 }
 
 function areaHandles({ polygon }) {
   if (!polygon || polygon.length > MOST_CORNERS) return [];
-  const dragged = (placed) => ({ move: (pixel, event) => placed().splice(0, 2, ...rounded(pointAt(pixel, event))), end: commit });
+  const dragged = (placed) => ({
+    move: (pixel, event) => placed().splice(0, 2, ...rounded(pointAt(pixel, event))),
+    end: commit,
+  });
   return polygon.flatMap((corner, i) => {
     const next = polygon[(i + 1) % polygon.length];
     const middle = middleOf(corner, next);
@@ -96,8 +114,10 @@ const lengthOf = (line) => Math.hypot(...wayOf(line.slice(0, 2), line.slice(2)))
 // With Shift, only the selected one moves.
 function wallHandle(wall, end) {
   const isAtEnd = (point) => Math.hypot(...wayOf(end, point)) < JOINED_M;
-  const outwards = (one) => wayOf(end, endsOf(one).find((point) => !isAtEnd(point)) ?? end).map((value) => value / lengthOf(one.line));
-  const areInLine = (one, other) => outwards(one).reduce((sum, value, axis) => sum + value * outwards(other)[axis], 0) < -IN_LINE_COSINE;
+  const outwards = (one) =>
+    wayOf(end, endsOf(one).find((point) => !isAtEnd(point)) ?? end).map((value) => value / lengthOf(one.line));
+  const areInLine = (one, other) =>
+    outwards(one).reduce((sum, value, axis) => sum + value * outwards(other)[axis], 0) < -IN_LINE_COSINE;
   const grab = (pressed) => {
     const others = pressed.shiftKey ? [] : floor().walls.filter((one) => one !== wall && endsOf(one).some(isAtEnd));
     const passing = others.filter((one) => others.some((other) => areInLine(one, other)));
@@ -107,7 +127,12 @@ function wallHandle(wall, end) {
       state.preview = walls.map((one) => endsOf(one).map((point) => (isAtEnd(point) ? to : point)));
     };
     const finish = () => {
-      const moves = walls.map(({ line }, i) => ({ action: "move", line, to: state.preview[i].flat(), level: state.level }));
+      const moves = walls.map(({ line }, i) => ({
+        action: "move",
+        line,
+        to: state.preview[i].flat(),
+        level: state.level,
+      }));
       state.selected = { walls: [{ ...wall, line: moves[walls.indexOf(wall)].to }] };
       state.preview = null;
       // The one that shrinks goes first, or its edit would also take what another has grown along it.

@@ -9,7 +9,8 @@ const MOST_MISSED = 3; // targets that are named
 // [class, words]
 function outcome({ map, plan, isJudged }) {
   if (map.bad_loops.length) return ["missed", "A loop fails"];
-  if (!isJudged) return state.isMoving && map.isPartial && !map.shown.covers ? ["missed", "Target missed"] : ["", "Working it out…"];
+  if (!isJudged)
+    return state.isMoving && map.isPartial && !map.shown.covers ? ["missed", "Target missed"] : ["", "Working it out…"];
   if (!map.target_met) return ["missed", "Target missed"];
   if (map.is_jammed) return ["caution", "Met, but radios interfere"];
   const least = Math.min(...map.targets.map(({ wanted_percent }) => wanted_percent || Infinity));
@@ -22,8 +23,12 @@ function outcome({ map, plan, isJudged }) {
 function details(map) {
   const missed = map.targets.filter(({ met }) => !met);
   const line = ({ name, band, covered_percent, wanted_percent }) =>
-    note(`${name}${band ? ` at ${band}` : ""}: ${percent(covered_percent)}, and needs ${Number(wanted_percent.toFixed(2))}%`, "missed");
-  const ofBand = ({ name, is_wanted, met, covered_percent }) => `${name}: ${percent(covered_percent)}, ${met ? "met" : "missed"}${is_wanted ? "" : ", not asked for"}.`;
+    note(
+      `${name}${band ? ` at ${band}` : ""}: ${percent(covered_percent)}, and needs ${Number(wanted_percent.toFixed(2))}%`,
+      "missed",
+    );
+  const ofBand = ({ name, is_wanted, met, covered_percent }) =>
+    `${name}: ${percent(covered_percent)}, ${met ? "met" : "missed"}${is_wanted ? "" : ", not asked for"}.`;
   return [
     map.targets.length > 1 && missed.slice(0, MOST_MISSED).map(line),
     missed.length > MOST_MISSED && note(`And ${missed.length - MOST_MISSED} more: see the Rooms tab.`, "missed"),
@@ -33,22 +38,57 @@ function details(map) {
 
 export function drawHeadline() {
   const { map, plan } = state;
-  const check = plan?.doubts.length > 0 && button(`Check the reading: ${counted(plan.doubts.length, "doubt")}`, () => showDoubt(0));
+  const check =
+    plan?.doubts.length > 0 && button(`Check the reading: ${counted(plan.doubts.length, "doubt")}`, () => showDoubt(0));
   const fill = (className, share, words, ...more) => {
-    const headline = el("div", { id: "headline", className }, el("span", { id: "share" }, share), el("span", { id: "outcome" }, words));
+    const headline = el(
+      "div",
+      { id: "headline", className },
+      el("span", { id: "share" }, share),
+      el("span", { id: "outcome" }, words),
+    );
     byId("coverage").replaceChildren(el("div", {}, headline, check, ...more));
   };
-  if (!map) return fill("", "", plan ? "No map" : "Reading the plan…", plan && note("There is none until the plan and the settings are in order."));
-  const off = [...map.amplifiers, ...map.units].filter(({ hops, power_dbm }) => hops !== undefined && power_dbm === null);
+  if (!map)
+    return fill(
+      "",
+      "",
+      plan ? "No map" : "Reading the plan…",
+      plan && note("There is none until the plan and the settings are in order."),
+    );
+  const off = [...map.amplifiers, ...map.units].filter(
+    ({ hops, power_dbm }) => hops !== undefined && power_dbm === null,
+  );
   if (!map.image && off.length) {
-    return fill("missed", "", "Nothing sends", note(`${off[0].name} gets too weak a signal, so it is off. Find a stronger donor signal, or shorten the way to it.`));
+    return fill(
+      "missed",
+      "",
+      "Nothing sends",
+      note(
+        `${off[0].name} gets too weak a signal, so it is off. Find a stronger donor signal, or shorten the way to it.`,
+      ),
+    );
   }
   if (!map.image) {
     const hasDonor = state.settings.donors.length > 0;
-    const [words, remedy] = hasDonor ? ["Nothing sends yet", map.amplifiers.length ? "Add service antennas" : "Add an amplifier and antennas, or a repeater"] : ["No devices yet", "Add a transmitter or a donor antenna"];
+    const [words, remedy] = hasDonor
+      ? [
+          "Nothing sends yet",
+          map.amplifiers.length ? "Add service antennas" : "Add an amplifier and antennas, or a repeater",
+        ]
+      : ["No devices yet", "Add a transmitter or a donor antenna"];
     return fill("", "", words, note(`${remedy}, or use Suggest.`));
   }
   const [className, words] = outcome(state);
-  const of = [map.bands.length > 1 && `At ${map.shown.band}`, map.levels.length > 1 && `${levelTitle(map.level)}: ${percent(map.shown.floor_percent)}`];
-  fill(className, percent(map.shown.covered_percent), words, of.some(Boolean) && note(of.filter(Boolean).join(". "), ""), state.isJudged && details(map));
+  const of = [
+    map.bands.length > 1 && `At ${map.shown.band}`,
+    map.levels.length > 1 && `${levelTitle(map.level)}: ${percent(map.shown.floor_percent)}`,
+  ];
+  fill(
+    className,
+    percent(map.shown.covered_percent),
+    words,
+    of.some(Boolean) && note(of.filter(Boolean).join(". "), ""),
+    state.isJudged && details(map),
+  );
 }

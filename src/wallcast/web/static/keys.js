@@ -6,7 +6,19 @@ import { byId, el } from "./dom.js";
 import { showDoubt } from "./doubts.js";
 import { deleteSelected, rounded } from "./edits.js";
 import { standingWith } from "./pointer.js";
-import { azimuth, change, choose, emit, hasPattern, levels, redo, selectedDevice, sharing, state, undo } from "./state.js";
+import {
+  azimuth,
+  change,
+  choose,
+  emit,
+  hasPattern,
+  levels,
+  redo,
+  selectedDevice,
+  sharing,
+  state,
+  undo,
+} from "./state.js";
 import { TOOLS, finishSketch, setTool } from "./tools.js";
 import { fit, size, zoomAt } from "./view.js";
 
@@ -51,10 +63,16 @@ export function showShortcuts() {
   showDialog("Keyboard shortcuts", [el("div", { className: "columns" }, rows), closeButton()]);
 }
 
-const zoom = (factor) => () => zoomAt(size().map((length) => length / 2), factor);
+const zoom = (factor) => () =>
+  zoomAt(
+    size().map((length) => length / 2),
+    factor,
+  );
 const PLAIN = {
   ...Object.fromEntries(Object.entries(TOOLS).map(([name, { key }]) => [key, () => setTool(name)])),
-  ...Object.fromEntries(Object.entries(ARROWS).map(([key, way]) => [key.toLowerCase(), (event) => nudge(way, event.shiftKey ? 1 : 0.1)])),
+  ...Object.fromEntries(
+    Object.entries(ARROWS).map(([key, way]) => [key.toLowerCase(), (event) => nudge(way, event.shiftKey ? 1 : 0.1)]),
+  ),
   delete: deleteSelected,
   backspace: deleteSelected,
   escape,
@@ -72,7 +90,10 @@ const PLAIN = {
 export function onKey(event) {
   const key = event.key.toLowerCase();
   const typing = event.target.matches("input, select");
-  const commands = { s: () => save(), ...(event.target.matches("input") ? {} : { z: event.shiftKey ? redo : undo, y: redo }) };
+  const commands = {
+    s: () => save(),
+    ...(event.target.matches("input") ? {} : { z: event.shiftKey ? redo : undo, y: redo }),
+  };
   const sketching = state.sketch.length ? { enter: finishSketch } : {};
   const action = event.ctrlKey || event.metaKey ? commands[key] : !typing && (sketching[key] ?? PLAIN[key]);
   if (!action || byId("dialog").open || !state.plan) return;

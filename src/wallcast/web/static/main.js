@@ -58,14 +58,24 @@ function followTab() {
 }
 
 function toolButton([name, { group, title, key, icon: outline }]) {
-  const control = el("button", { name, title: `${title} (${key.toUpperCase()})`, onclick: () => setTool(name) }, icon(outline, 24), title);
+  const control = el(
+    "button",
+    { name, title: `${title} (${key.toUpperCase()})`, onclick: () => setTool(name) },
+    icon(outline, 24),
+    title,
+  );
   return group ? [heading(group), control] : [control];
 }
 
 function changeLevel(level) {
   if (level === state.level) return;
   // A device stays selected, since its cable may run over several floors.
-  Object.assign(state, { level, selected: selectedDevice() ? state.selected : null, sketch: state.from ? state.sketch : [], probe: null });
+  Object.assign(state, {
+    level,
+    selected: selectedDevice() ? state.selected : null,
+    sketch: state.from ? state.sketch : [],
+    probe: null,
+  });
   byId("level").value = level;
   changed();
   refresh();
@@ -78,7 +88,14 @@ function wire() {
     refresh();
   });
   on("refreshed", (movedAt) => {
-    if (hasChanged("amplifiers", state.map?.bad_loops.map(({ names }) => names), state.map?.units.map(({ power_dbm }) => power_dbm === null))) paint(drawOverlay);
+    if (
+      hasChanged(
+        "amplifiers",
+        state.map?.bad_loops.map(({ names }) => names),
+        state.map?.units.map(({ power_dbm }) => power_dbm === null),
+      )
+    )
+      paint(drawOverlay);
     if (movedAt) paint(() => performance.measure("move to paint", { start: movedAt }));
     if (!state.isMoving) followTab();
   });
@@ -106,7 +123,8 @@ function wire() {
   // The browser would leave the page to show the file.
   document.ondragover = document.ondrop = (event) => {
     event.preventDefault();
-    if (event.type === "drop") notify("For another plan, use Open. A further floor is added in the Floors tab, and a survey in the Survey tab.");
+    if (event.type === "drop")
+      notify("For another plan, use Open. A further floor is added in the Floors tab, and a survey in the Survey tab.");
   };
   addEventListener("keydown", onKey);
   addEventListener("beforeunload", (event) => standing().unsaved && event.preventDefault());
@@ -130,7 +148,9 @@ function show({ site, name, file, settings, choices }) {
   refresh();
 }
 
-const server = await ask("GET", "start").catch((error) => document.body.replaceChildren(note(error.message, "failure")));
+const server = await ask("GET", "start").catch((error) =>
+  document.body.replaceChildren(note(error.message, "failure")),
+);
 if (server) {
   const query = new URLSearchParams(location.search);
   const names = query.getAll("open");

@@ -38,12 +38,15 @@ export function within(rings, [x, y]) {
 }
 
 const awayFrom = (ends, pixel) => distance(footOn(ends.map(projector()), pixel), pixel);
-const wallAt = (pixel, reach, walls = floor()?.walls ?? []) => nearest(walls, (wall) => awayFrom(endsOf(wall), pixel), reach);
+const wallAt = (pixel, reach, walls = floor()?.walls ?? []) =>
+  nearest(walls, (wall) => awayFrom(endsOf(wall), pixel), reach);
 
 // Of several devices at one place, an amplifier or an antenna comes before the splitters that stand with it.
 export function deviceAt(pixel) {
   const isDivider = ({ list, entry }) => list === "network" && !["amplifier", "antenna"].includes(entry.part);
-  const here = devices().filter((one) => one.level === state.level).sort((a, b) => isDivider(a) - isDivider(b));
+  const here = devices()
+    .filter((one) => one.level === state.level)
+    .sort((a, b) => isDivider(a) - isDivider(b));
   return nearest(here, (one) => distance(projector()([one.entry.x, one.entry.y]), pixel), DEVICE_REACH);
 }
 
@@ -51,8 +54,16 @@ export function deviceAt(pixel) {
 function cableAt(pixel) {
   const all = devices();
   const away = (part) =>
-    Math.min(...cableOf(part, all).map((end, i, route) => (i && route[i - 1][2] === state.level ? awayFrom([route[i - 1], end], pixel) : Infinity)));
-  return nearest(all.filter(({ list }) => list === "network"), away, CABLE_REACH);
+    Math.min(
+      ...cableOf(part, all).map((end, i, route) =>
+        i && route[i - 1][2] === state.level ? awayFrom([route[i - 1], end], pixel) : Infinity,
+      ),
+    );
+  return nearest(
+    all.filter(({ list }) => list === "network"),
+    away,
+    CABLE_REACH,
+  );
 }
 
 export function thingAt(pixel) {
@@ -67,7 +78,8 @@ export function thingAt(pixel) {
   };
 }
 
-export const wallEndAt = (pixel, walls) => nearest(walls.flatMap(endsOf), (point) => distance(projector()(point), pixel), SNAP_REACH);
+export const wallEndAt = (pixel, walls) =>
+  nearest(walls.flatMap(endsOf), (point) => distance(projector()(point), pixel), SNAP_REACH);
 
 function sourceCorner(pixel) {
   const [[a, , c], [b, d]] = [mapping(), projector()(state.source.origin)];
@@ -75,7 +87,8 @@ function sourceCorner(pixel) {
   for (const { lines } of state.source.layers) {
     for (let i = 0; i < lines.length; i += 2) {
       const gap = (a * lines[i] + b - pixel[0]) ** 2 + (c * lines[i + 1] + d - pixel[1]) ** 2;
-      if (gap < reach) [best, reach] = [[lines[i] + state.source.origin[0], lines[i + 1] + state.source.origin[1]], gap];
+      if (gap < reach)
+        [best, reach] = [[lines[i] + state.source.origin[0], lines[i + 1] + state.source.origin[1]], gap];
     }
   }
   return best;
@@ -87,9 +100,13 @@ export function snapped(pixel, { walls = [], from = state.sketch.at(-1) } = {}) 
   const project = projector();
   const drawn = state.settings.edits.filter((edit) => edit.action === "add" && edit.level === state.level && !floor());
   const others = (floor()?.walls ?? []).filter((wall) => !walls.includes(wall));
-  const end = nearest(state.sketch, (point) => distance(project(point), pixel), SNAP_REACH) ?? wallEndAt(pixel, [...others, ...drawn]);
+  const end =
+    nearest(state.sketch, (point) => distance(project(point), pixel), SNAP_REACH) ??
+    wallEndAt(pixel, [...others, ...drawn]);
   if (end) return end;
-  const squared = toDrawing(pixel).map((value, axis) => (from && Math.abs(project(from)[axis] - pixel[axis]) < SNAP_REACH ? from[axis] : value));
+  const squared = toDrawing(pixel).map((value, axis) =>
+    from && Math.abs(project(from)[axis] - pixel[axis]) < SNAP_REACH ? from[axis] : value,
+  );
   const wall = wallAt(pixel, SNAP_REACH, others);
   if (wall) return toDrawing(footOn(endsOf(wall).map(project), project(squared)));
   return (state.source && sourceCorner(pixel)) ?? squared;

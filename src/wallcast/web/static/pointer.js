@@ -1,12 +1,26 @@
 // What the pointer does on the plan: clicks go to the tool, and drags move what is under them.
 
 import { notify } from "./banners.js";
+import { changeByRules } from "./changes.js";
 import { byId } from "./dom.js";
 import { endsOf } from "./draw/pen.js";
-import { changeByRules, crop, layCables, rounded } from "./edits.js";
+import { layCables, rounded } from "./edits.js";
 import { handles, live } from "./handles.js";
 import { distance, nearest, snapped, thingAt, wallEndAt } from "./pick.js";
-import { choose, commit, devices, drawingAt, emit, floor, isAtOneSpot, isSelected, neighbour, radiosOf, state } from "./state.js";
+import { crop } from "./sheet.js";
+import {
+  choose,
+  commit,
+  devices,
+  drawingAt,
+  emit,
+  floor,
+  isAtOneSpot,
+  isSelected,
+  neighbour,
+  radiosOf,
+  state,
+} from "./state.js";
 import { CLICK_SLACK, TOOLS, setTool } from "./tools.js";
 import { pan, projector, toDrawing, zoomAt } from "./view.js";
 
@@ -21,7 +35,10 @@ function handleAt(pixel) {
 }
 
 // All that is dragged with a device: a unit's other radios, or the parts that stand with an amplifier or an antenna.
-export const standingWith = (device) => (device.list === "network" ? devices().filter((one) => one.list === "network" && isAtOneSpot(one, device)) : radiosOf(device));
+export const standingWith = (device) =>
+  device.list === "network"
+    ? devices().filter((one) => one.list === "network" && isAtOneSpot(one, device))
+    : radiosOf(device);
 
 // Each click on a spot takes the next of the devices there.
 function nextAt(device) {
@@ -37,12 +54,17 @@ function clickSelect(pixel, event) {
   else if (marker ?? cable) choose(marker ?? cable);
   else if (wall) choose({ walls: others.includes(wall) ? others.filter((one) => one !== wall) : [...others, wall] });
   else if (area && !isSelected(area)) choose(area);
-  else choose(room && (area || !state.selected || (state.selected.room && state.selected.room !== room)) ? { room } : null);
+  else
+    choose(
+      room && (area || !state.selected || (state.selected.room && state.selected.room !== room)) ? { room } : null,
+    );
 }
 
 function boxDrag(start) {
   const end = () => {
-    const [[x0, x1], [y0, y1]] = [0, 1].map((axis) => [state.sketch[0][axis], state.cursor[axis]].sort((a, b) => a - b));
+    const [[x0, x1], [y0, y1]] = [0, 1].map((axis) =>
+      [state.sketch[0][axis], state.cursor[axis]].sort((a, b) => a - b),
+    );
     const inBox = ([x, y]) => x0 <= x && x <= x1 && y0 <= y && y <= y1;
     const isCrop = state.tool === "window";
     setTool("select");
@@ -83,7 +105,11 @@ function floorDrag(startPixel, pressed) {
   const move = (pixel, event) => {
     const end = at(pixel, event, neighbour());
     const shifted = (point) => point.map((value, axis) => value + end[axis] - start[axis]);
-    Object.assign(state, { sketch: [start], cursor: end, preview: floor().walls.map((wall) => endsOf(wall).map(shifted)) });
+    Object.assign(state, {
+      sketch: [start],
+      cursor: end,
+      preview: floor().walls.map((wall) => endsOf(wall).map(shifted)),
+    });
   };
   const end = () => {
     changeByRules("move_drawing", { drawing: drawingAt(start), start, end: state.cursor });
@@ -120,7 +146,8 @@ function pixelOf(event) {
   return [event.clientX - box.left, event.clientY - box.top];
 }
 
-const pointOf = (event) => (TOOLS[state.tool].snaps && !event.altKey ? snapped(pixelOf(event)) : toDrawing(pixelOf(event)));
+const pointOf = (event) =>
+  TOOLS[state.tool].snaps && !event.altKey ? snapped(pixelOf(event)) : toDrawing(pixelOf(event));
 
 function hover(pixel) {
   const { device, marker, cable, wall } = thingAt(pixel);

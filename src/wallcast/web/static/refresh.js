@@ -2,11 +2,11 @@
 
 import { about, ask, askMap, call, latest, run } from "./api.js";
 import { drawLoops, showFault, showingProgress } from "./banners.js";
+import { isChanging } from "./changes.js";
 import { byId, options } from "./dom.js";
 import { drawDoubt } from "./doubts.js";
 import { drawHeat } from "./draw/heat.js";
 import { showsSurvey, surveyPoints } from "./draw/survey.js";
-import { isChanging } from "./edits.js";
 import { drawHeadline } from "./headline.js";
 import { distance, nearest, within } from "./pick.js";
 import { drawTip } from "./readouts.js";
@@ -31,7 +31,8 @@ async function when(name, values, fetch) {
 // The selected walls and room as they are in a new reading, if they are still there.
 function selectAgain() {
   const { walls, room } = state.selected ?? {};
-  const isSame = (one, other) => one.line.every((value, i) => Math.abs(value - other.line[i]) * state.plan.axis_m[i % 2] < 0.001);
+  const isSame = (one, other) =>
+    one.line.every((value, i) => Math.abs(value - other.line[i]) * state.plan.axis_m[i % 2] < 0.001);
   const again = walls && floor()?.walls.filter((wall) => walls.some((old) => isSame(wall, old)));
   if (walls || room) state.selected = again?.length ? { walls: again } : null;
 }
@@ -39,7 +40,9 @@ function selectAgain() {
 async function fetchPlan(settings, watch) {
   const isFirst = !state.plan;
   const plan = (state.plan = await run("plan", about({ settings }), watch));
-  plan.otherMaterials = [...new Set(plan.floors.flatMap(({ walls }) => walls.map(({ material }) => material)))].filter((name) => !["light", "regular"].includes(name));
+  plan.otherMaterials = [...new Set(plan.floors.flatMap(({ walls }) => walls.map(({ material }) => material)))].filter(
+    (name) => !["light", "regular"].includes(name),
+  );
   // The floor that cannot be read is the one to mend.
   const faulty = plan.error && plan.drawings.find(({ scale }) => !scale);
   if (faulty) state.level = faulty.level;
@@ -47,13 +50,20 @@ async function fetchPlan(settings, watch) {
   if (!levels().includes(state.level)) state.level = plan.ground ?? levels()[0] ?? 0;
   if (isFirst && plan.error) state.tab = "drawing";
   selectAgain();
-  byId("level").replaceChildren(...options(levels().map((level) => [level, levelTitle(level)]).reverse()));
+  byId("level").replaceChildren(
+    ...options(
+      levels()
+        .map((level) => [level, levelTitle(level)])
+        .reverse(),
+    ),
+  );
   Object.assign(byId("level"), { hidden: levels().length < 2, value: state.level });
 }
 
 async function fetchSource(settings, level) {
   const source = await ask("POST", "source", about({ settings, level }));
-  for (const layer of source.layers) layer.lines = new Float32Array(Uint8Array.from(atob(layer.lines), (c) => c.charCodeAt(0)).buffer);
+  for (const layer of source.layers)
+    layer.lines = new Float32Array(Uint8Array.from(atob(layer.lines), (c) => c.charCodeAt(0)).buffer);
   state.source = source;
 }
 
@@ -68,14 +78,22 @@ async function fetchDrawing(settings, watch) {
   const isNew = await when("plan", reading, () => fetchPlan(settings, watch));
   const { level, plan } = state;
   // The lines behind a floor that was moved depend on how the floors are stacked.
-  const stacking = (settings.floors.length > 0 || plan.drawings.length > 1) && [level, !plan.error, state.choices.stacking_keys.map((key) => settings[key])];
+  const stacking = (settings.floors.length > 0 || plan.drawings.length > 1) && [
+    level,
+    !plan.error,
+    state.choices.stacking_keys.map((key) => settings[key]),
+  ];
   const news = [
     isNew,
     await when("source", [level, settings.page, stacking], () => fetchSource(settings, level)),
     await when("backdrop", [settings.page, stacking], () => fetchBackdrop(settings, level)),
   ];
   const base = plan.drawings[0];
-  await when("view", [settings.window, settings.stack, base?.sheet, base?.part, plan.error && settings.floors.length && level], fit);
+  await when(
+    "view",
+    [settings.window, settings.stack, base?.sheet, base?.part, plan.error && settings.floors.length && level],
+    fit,
+  );
   if (news.includes(true)) changed();
   if (isNew) drawDoubt();
 }
@@ -94,7 +112,13 @@ async function fetchMap(settings) {
   const moving = state.isMoving && Boolean(earlier);
   const band = moving ? earlier.shown.band : state.band;
   const map = await askMap(about({ settings, level, kind, band, moving, rooms: state.tab === "rooms" }));
-  state.map = { ...(moving && earlier), ...map, level, isPartial: moving, byName: byName(map, moving ? earlier.byName : []) };
+  state.map = {
+    ...(moving && earlier),
+    ...map,
+    level,
+    isPartial: moving,
+    byName: byName(map, moving ? earlier.byName : []),
+  };
   if (moving) return;
   state.dividers = map.dividers;
   const kinds = state.choices.kinds.filter(([name]) => map.kinds.includes(name));
@@ -128,7 +152,9 @@ const refreshNow = latest(async () => {
     if (state.plan.error) throw new Error(state.plan.error);
     await showingProgress("Mapping", () => fetchMap(settings));
     if (state.survey && state.tab === "survey" && !state.isMoving) {
-      await when("survey", [sent, state.survey.file], () => showingProgress("Reading the survey", (watch) => fetchSurvey(settings, watch)));
+      await when("survey", [sent, state.survey.file], () =>
+        showingProgress("Reading the survey", (watch) => fetchSurvey(settings, watch)),
+      );
     }
     showFault(null);
   } catch (error) {
@@ -160,9 +186,12 @@ export function refresh() {
 const probeNow = latest(async () => {
   const pixel = pointer;
   const point = pixel && toDrawing(pixel);
-  const spot = pixel && showsSurvey() && nearest(surveyPoints(), ({ at }) => distance(projector()(at), pixel), SPOT_REACH);
+  const spot =
+    pixel && showsSurvey() && nearest(surveyPoints(), ({ at }) => distance(projector()(at), pixel), SPOT_REACH);
   const wanted = pixel && !spot && state.map?.image && floor() && within(floor().area, point);
-  const path = wanted && (await ask("POST", "probe", about({ level: state.level, band: state.map.shown.band, point })).catch(() => null));
+  const path =
+    wanted &&
+    (await ask("POST", "probe", about({ level: state.level, band: state.map.shown.band, point })).catch(() => null));
   const room = path && floor()?.rooms.find(({ polygon }) => within([polygon], point))?.name;
   state.probe = !pointer ? null : spot ? { spot } : path ? { ...path, point, room } : null;
   drawTip(pixel);

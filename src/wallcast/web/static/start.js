@@ -33,21 +33,35 @@ export function chooseSite({ folder, formats, examples }, first) {
       page.classList.remove("opening");
       const files = await ask("GET", "files").catch(() => []);
       const item = ({ name, is_site, bytes }) =>
-        el("button", { className: "item", onclick: () => open(() => ({ names: [name] })) }, el("span", {}, name), el("span", { className: "muted" }, is_site ? "Saved site" : sizeText(bytes)));
+        el(
+          "button",
+          { className: "item", onclick: () => open(() => ({ names: [name] })) },
+          el("span", {}, name),
+          el("span", { className: "muted" }, is_site ? "Saved site" : sizeText(bytes)),
+        );
       byId("folder").textContent = `In ${folder}`;
-      byId("files").replaceChildren(...files.map(item), note("What you drop in and what you save goes in this folder."));
+      byId("files").replaceChildren(
+        ...files.map(item),
+        note("What you drop in and what you save goes in this folder."),
+      );
       document.body.ariaBusy = "false";
     }
 
-    const example = ({ key, title, description }) => button([el("strong", {}, title), el("span", { className: "muted" }, description)], () => open(() => ({ example: key })));
+    const example = ({ key, title, description }) =>
+      button([el("strong", {}, title), el("span", { className: "muted" }, description)], () =>
+        open(() => ({ example: key })),
+      );
     byId("examples").replaceChildren(...examples.map(example));
     byId("formats").textContent = formats;
     byId("drop").onclick = async () => openFiles(await chooseFiles(true));
-    document.ondragover = document.ondragleave = document.ondrop = (event) => {
-      event.preventDefault();
-      document.body.classList.toggle("dropping", event.type === "dragover");
-      if (event.type === "drop") openFiles([...event.dataTransfer.files]);
-    };
+    document.ondragover =
+      document.ondragleave =
+      document.ondrop =
+        (event) => {
+          event.preventDefault();
+          document.body.classList.toggle("dropping", event.type === "dragover");
+          if (event.type === "drop") openFiles([...event.dataTransfer.files]);
+        };
     page.classList.toggle("opening", Boolean(first));
     page.hidden = false;
     if (first) open(() => first);

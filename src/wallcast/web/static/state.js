@@ -83,7 +83,8 @@ export const markSaved = (text) => (saved = text);
 // Each thing is edited in one of the tabs.
 export function choose(selected) {
   state.selected = selected;
-  if (selected) state.tab = selected.walls ? "drawing" : selected.room || AREA_LISTS.includes(selected.list) ? "rooms" : "devices";
+  if (selected)
+    state.tab = selected.walls ? "drawing" : selected.room || AREA_LISTS.includes(selected.list) ? "rooms" : "devices";
   emit("chosen");
   emit("panel");
   emit("overlay");
@@ -103,7 +104,8 @@ export function neighbour() {
 
 // The place among the plan's drawings of the one on this floor that is nearest to a point.
 export function drawingAt([x, y]) {
-  const away = ({ level, middle }) => (level !== state.level ? Infinity : middle ? Math.hypot(middle[0] - x, middle[1] - y) : 0);
+  const away = ({ level, middle }) =>
+    level !== state.level ? Infinity : middle ? Math.hypot(middle[0] - x, middle[1] - y) : 0;
   const distances = state.plan.drawings.map(away);
   return distances.indexOf(Math.min(...distances));
 }
@@ -113,21 +115,32 @@ export const worked = (entry) => state.map?.byName.get(entry.name) ?? {};
 
 export function devices() {
   return DEVICE_LISTS.flatMap((list) =>
-    state.settings[list].map((entry, index) => ({ list, index, entry, level: entry.level ?? worked(entry).level ?? state.plan?.ground ?? 0 })),
+    state.settings[list].map((entry, index) => ({
+      list,
+      index,
+      entry,
+      level: entry.level ?? worked(entry).level ?? state.plan?.ground ?? 0,
+    })),
   );
 }
 
 export const deviceNamed = (name) => devices().find(({ entry }) => entry.name === name);
 export const selectedDevice = () => state.selected && devices().find(isSelected);
-export const isAtOneSpot = (one, other) => one.level === other.level && one.entry.x === other.entry.x && one.entry.y === other.entry.y;
+export const isAtOneSpot = (one, other) =>
+  one.level === other.level && one.entry.x === other.entry.x && one.entry.y === other.entry.y;
 
 // The transmitters at one spot are one unit's radios. Any other device stands alone.
 export const radiosOf = (device) =>
-  device.list === "transmitters" ? devices().filter((one) => one.list === device.list && isAtOneSpot(one, device)) : [device];
+  device.list === "transmitters"
+    ? devices().filter((one) => one.list === device.list && isAtOneSpot(one, device))
+    : [device];
 
 // The radios that share a device's antenna, as far as `key` goes. Those in one band are sectors, each with its own.
 export const sharing = (device, key) =>
-  radiosOf(device).filter(({ entry }) => entry === device.entry || (entry[key] === device.entry[key] && worked(entry).band !== worked(device.entry).band));
+  radiosOf(device).filter(
+    ({ entry }) =>
+      entry === device.entry || (entry[key] === device.entry[key] && worked(entry).band !== worked(device.entry).band),
+  );
 
 export const azimuth = (entry) => entry.azimuth_deg ?? worked(entry).azimuth_deg ?? 0;
 export const hasPattern = (entry) => (entry.antenna ?? worked(entry).antenna ?? "isotropic") !== "isotropic";
@@ -144,9 +157,22 @@ export const ringsOf = ({ index, entry }) => (entry.polygon ? [entry.polygon] : 
 export function markersHere() {
   const { mounting_points, risers = [], equipment_room } = state.settings;
   const isHere = (level) => (level ?? state.plan?.ground) === state.level;
-  const ofNumbers = (list, numbers, index) => ({ list, index, at: numbers.slice(0, 2), move: (point) => numbers.splice(0, 2, ...point) });
+  const ofNumbers = (list, numbers, index) => ({
+    list,
+    index,
+    at: numbers.slice(0, 2),
+    move: (point) => numbers.splice(0, 2, ...point),
+  });
   return [
-    ...mounting_points.map((entry, index) => isHere(entry.level) && { list: "mounting_points", index, at: [entry.x, entry.y], move: ([x, y]) => Object.assign(entry, { x, y }) }),
+    ...mounting_points.map(
+      (entry, index) =>
+        isHere(entry.level) && {
+          list: "mounting_points",
+          index,
+          at: [entry.x, entry.y],
+          move: ([x, y]) => Object.assign(entry, { x, y }),
+        },
+    ),
     ...risers.map((riser, index) => ofNumbers("risers", riser, index)),
     equipment_room && isHere(equipment_room[2]) && ofNumbers("equipment_room", equipment_room, 0),
   ].filter(Boolean);
@@ -155,5 +181,7 @@ export function markersHere() {
 // The cable that feeds a part, as points [x, y, level] from its parent. It changes floor at the end of a leg.
 export function cableOf({ entry, level }, all = devices()) {
   const parent = all.find((device) => device.entry.name === entry.parent);
-  return parent ? [[parent.entry.x, parent.entry.y, parent.level], ...(entry.route ?? []), [entry.x, entry.y, level]] : [];
+  return parent
+    ? [[parent.entry.x, parent.entry.y, parent.level], ...(entry.route ?? []), [entry.x, entry.y, level]]
+    : [];
 }

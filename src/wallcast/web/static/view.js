@@ -50,7 +50,12 @@ export function zoomAt(pixel, factor) {
 }
 
 function boxOf(points) {
-  return [0, 1].map((axis) => points.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity]));
+  return [0, 1].map((axis) =>
+    points.reduce(
+      ([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])],
+      [Infinity, -Infinity],
+    ),
+  );
 }
 
 function show(points) {
@@ -58,11 +63,13 @@ function show(points) {
   const [[x0, x1], [y0, y1]] = boxOf(points);
   const [width, height] = size();
   const zoom = Math.min((width - MARGIN) / ((x1 - x0) * aspect()), (height - ABOVE - BELOW) / (y1 - y0));
-  if (zoom > 0 && zoom < Infinity) Object.assign(view, { x: (x0 + x1) / 2, y: (y0 + y1) / 2 - (BELOW - ABOVE) / 2 / zoom, zoom });
+  if (zoom > 0 && zoom < Infinity)
+    Object.assign(view, { x: (x0 + x1) / 2, y: (y0 + y1) / 2 - (BELOW - ABOVE) / 2 / zoom, zoom });
   changed();
 }
 
-const cornersRound = (at, reach_m) => [-1, 1].map((sign) => at.map((value, axis) => value + (sign * reach_m) / state.plan.axis_m[axis]));
+const cornersRound = (at, reach_m) =>
+  [-1, 1].map((sign) => at.map((value, axis) => value + (sign * reach_m) / state.plan.axis_m[axis]));
 
 // Shows a ring with enough round it to tell where it is.
 export const showRing = ({ at, radius_m }) => show(cornersRound(at, 1.5 * radius_m + AROUND_RING_M));
@@ -71,5 +78,8 @@ export function fit() {
   const box = state.backdrop?.box ?? state.source?.bounds ?? [0, 0, 50, 30];
   if (state.backdrop || !floor()) return show([box.slice(0, 2), box.slice(2)]);
   const rings = state.plan.doubts.filter(({ level }) => level === state.level);
-  show([...state.plan.floors.flatMap(({ area }) => area.flat()), ...rings.flatMap(({ at, radius_m }) => cornersRound(at, radius_m))]);
+  show([
+    ...state.plan.floors.flatMap(({ area }) => area.flat()),
+    ...rings.flatMap(({ at, radius_m }) => cornersRound(at, radius_m)),
+  ]);
 }

@@ -2,9 +2,9 @@
 
 import { about, call, run } from "../api.js";
 import { notify, showFailure } from "../banners.js";
+import { changesApplied } from "../changes.js";
 import { fileMenu } from "../controls.js";
 import { button, checkbox, el, field, note, text, tick } from "../dom.js";
-import { changesApplied } from "../edits.js";
 import { change, state } from "../state.js";
 import { dialogButtons, problem, showDialog, tell, waitFor } from "./frame.js";
 
@@ -32,15 +32,28 @@ export function askReport() {
     const { caption, help, takes_file, options } = state.choices.settings[name];
     const changed = (value) => change(({ report }) => (report[name] = value || undefined));
     const value = state.settings.report[name];
-    const control = takes_file ? fileMenu(options, value, changed, (message) => tell(wrong, message)) : text(value, changed, COVER_HINTS[name]);
+    const control = takes_file
+      ? fileMenu(options, value, changed, (message) => tell(wrong, message))
+      : text(value, changed, COVER_HINTS[name]);
     return Object.assign(field(caption, control), { title: help });
   });
-  const buttons = dialogButtons("Download PDF", button("Download web page", () => download(["html"])));
-  showDialog("The report's cover", [...fields, note("These are saved with the site."), wrong, buttons], () => download(["report"]));
+  const buttons = dialogButtons(
+    "Download PDF",
+    button("Download web page", () => download(["html"])),
+  );
+  showDialog("The report's cover", [...fields, note("These are saved with the site."), wrong, buttons], () =>
+    download(["report"]),
+  );
 }
 
 export function askExport() {
-  const ticks = (choices, chosen) => choices.map(([name, title]) => tick(title, checkbox(chosen.has(name), (on) => chosen[on ? "add" : "delete"](name))));
+  const ticks = (choices, chosen) =>
+    choices.map(([name, title]) =>
+      tick(
+        title,
+        checkbox(chosen.has(name), (on) => chosen[on ? "add" : "delete"](name)),
+      ),
+    );
   const further = state.choices.further_downloads.filter(([name]) => name !== "calibration" || state.survey?.fit);
   const kinds = state.choices.kinds.filter(([name]) => state.map?.kinds.includes(name));
   const chosenOf = (choices, chosen) => choices.map(([name]) => name).filter((name) => chosen.has(name));
@@ -48,7 +61,13 @@ export function askExport() {
     "div",
     { className: "columns" },
     el("div", {}, el("h3", {}, "Files"), ticks([...state.choices.formats, ...further], ticked.formats)),
-    el("div", {}, el("h3", {}, "Kinds of map"), ticks(kinds, ticked.kinds), note("With none ticked: the signal level, and each that has a target.")),
+    el(
+      "div",
+      {},
+      el("h3", {}, "Kinds of map"),
+      ticks(kinds, ticked.kinds),
+      note("With none ticked: the signal level, and each that has a target."),
+    ),
   );
   const wrong = problem();
   showDialog("Export", [columns, wrong, dialogButtons("Download")], () => {

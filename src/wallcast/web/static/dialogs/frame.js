@@ -17,8 +17,8 @@ export function showDialog(title, children, confirm) {
 }
 
 export const closeDialog = () => dialog.close();
-export const mainButton = (word) => el("button", { className: "primary" }, word);
-export const dialogButtons = (word, ...others) => row(button("Cancel", closeDialog), ...others, mainButton(word));
+export const dialogButtons = (word, ...others) =>
+  row(button("Cancel", closeDialog), ...others, el("button", { className: "primary" }, word));
 export const closeButton = (...others) => row(...others, button("Close", closeDialog));
 export const problem = () => el("p", { className: "failure", role: "alert", hidden: true });
 export const tell = (node, textContent) => Object.assign(node, { textContent, hidden: !textContent });

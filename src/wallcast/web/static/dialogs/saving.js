@@ -2,8 +2,8 @@
 
 import { about, ask } from "../api.js";
 import { notify, showFailure } from "../banners.js";
+import { changesApplied } from "../changes.js";
 import { byId, el } from "../dom.js";
-import { changesApplied } from "../edits.js";
 import { emit, markSaved, snapshot, state } from "../state.js";
 import { closeDialog, dialogButtons, showDialog } from "./frame.js";
 

@@ -2,8 +2,8 @@
 
 import { about, ask } from "../api.js";
 import { showFailure } from "../banners.js";
+import { changesApplied } from "../changes.js";
 import { blocksOf, el, field, note, number } from "../dom.js";
-import { changesApplied } from "../edits.js";
 import { state } from "../state.js";
 import { closeButton, problem, showDialog, tell } from "./frame.js";
 

@@ -15,7 +15,10 @@ export function placeHeat() {
   canvas.hidden = !image;
   if (!image) return;
   const [x0, y0, x1, y1] = image.box;
-  const [[left, top], [right, bottom]] = [[x0, y1], [x1, y0]].map(projector());
+  const [[left, top], [right, bottom]] = [
+    [x0, y1],
+    [x1, y0],
+  ].map(projector());
   canvas.style.transform = `matrix(${(right - left) / canvas.width}, 0, 0, ${(bottom - top) / canvas.height}, ${left}, ${top})`;
 }
 
@@ -25,7 +28,10 @@ export function drawHeat() {
     const [[width, height], { cells }] = [image.size, state.map];
     const data = new ImageData(width, height);
     const pixels = new Uint32Array(data.data.buffer);
-    const paled = (share) => Int32Array.from(image.colours, (rgb) => rgb.reduce((sum, c, i) => sum | ((c + (255 - c) * share) << (8 * i)), 255 << 24));
+    const paled = (share) =>
+      Int32Array.from(image.colours, (rgb) =>
+        rgb.reduce((sum, c, i) => sum | ((c + (255 - c) * share) << (8 * i)), 255 << 24),
+      );
     const [plain, stripe] = [0, STRIPE_SHARE].map(paled);
     for (let row = 0, i = 0; row < height; row += 1) {
       for (let column = 0; column < width; column += 1, i += 1) {

@@ -10,7 +10,12 @@ import { drawSurvey } from "./survey.js";
 const LOOP = "#d00000";
 const MOST_AREAS_NAMED = 20; // more would hide the map
 const MOST_GHOSTS = 12; // devices, up to which those on other floors are shown faintly
-const NAME_OFFSETS = [[13, -9], [13, 19], [-13, -9], [-13, 19]]; // from a device, in the order that they are tried
+const NAME_OFFSETS = [
+  [13, -9],
+  [13, 19],
+  [-13, -9],
+  [-13, 19],
+]; // from a device, in the order that they are tried
 const SHAPES = {
   transmitters: "m0 -10l9 16h-18z",
   donors: "m0 10l9 -16h-18z",
@@ -35,7 +40,9 @@ function labelsApart(pen, names, marks) {
   for (const [text, [x, y], offsets] of names) {
     const width = pen.measureText(text).width;
     const places = offsets.map(([dx, dy]) => [dx < 0 ? x + dx - width : x + dx, y + dy]);
-    const free = places.find(([left, top]) => !taken.some(([x0, x1, y0]) => left < x1 && x0 < left + width && Math.abs(top - y0) < 13));
+    const free = places.find(
+      ([left, top]) => !taken.some(([x0, x1, y0]) => left < x1 && x0 < left + width && Math.abs(top - y0) < 13),
+    );
     if (!free) continue;
     taken.push([free[0], free[0] + width, free[1]]);
     label(pen, text, ...free);
@@ -45,7 +52,19 @@ function labelsApart(pen, names, marks) {
 function drawLinks(pen, all) {
   for (const { entry, level } of all.filter((device) => device.list === "repeaters")) {
     const donor = all.find((device) => device.entry.name === entry.donor)?.entry;
-    if (donor && level === state.level) stroke(pen, pathOf([[[donor.x, donor.y], [entry.x, entry.y]]]), LINK, 1.8, [7, 5]);
+    if (donor && level === state.level)
+      stroke(
+        pen,
+        pathOf([
+          [
+            [donor.x, donor.y],
+            [entry.x, entry.y],
+          ],
+        ]),
+        LINK,
+        1.8,
+        [7, 5],
+      );
   }
   const parts = all.filter(({ list }) => list === "network");
   const legsOf = (part) => cableOf(part, all).flatMap((end, i, route) => (i ? [[route[i - 1], end]] : []));
@@ -54,7 +73,9 @@ function drawLinks(pen, all) {
   stroke(pen, onFloor(legs), "#fff", 3.6);
   stroke(pen, onFloor(legs), LINK, 1.8);
   stroke(pen, onFloor(parts.filter(isSelected).flatMap(legsOf)), ACCENT, 3);
-  const climbs = legs.filter(([[, , from], [, , to]]) => from !== to && Math.min(from, to) <= state.level && state.level <= Math.max(from, to));
+  const climbs = legs.filter(
+    ([[, , from], [, , to]]) => from !== to && Math.min(from, to) <= state.level && state.level <= Math.max(from, to),
+  );
   climbs.forEach(([, end]) => stroke(pen, circle(projector()(end), 6), LINK, 2));
 }
 
@@ -63,7 +84,9 @@ function nameOf(device) {
   const { unit, channel, power_dbm, band } = worked(entry);
   if (list !== "transmitters") return entry.name + (power_dbm === null ? " (off)" : "");
   const name = isSelected(device) ? entry.name : (unit ?? entry.name);
-  return channel && (isSelected(device) || band === state.map.shown.band) && entry.channel ? `${name} · ${channel}` : name;
+  return channel && (isSelected(device) || band === state.map.shown.band) && entry.channel
+    ? `${name} · ${channel}`
+    : name;
 }
 
 function drawDevice(pen, device, looped) {
@@ -73,14 +96,22 @@ function drawDevice(pen, device, looped) {
   if (looped.has(entry.name)) stroke(pen, circle([x, y], 17), LOOP, 4);
   if (hasPattern(entry)) {
     const isAimed = list !== "donors" || entry.azimuth_deg !== undefined || worked(entry).azimuth_deg !== null;
-    stroke(pen, new Path2D(`M${x} ${y}L${knobOf(entry).join(" ")}`), isSelected(device) ? ACCENT : INK, 1.6, isAimed ? [] : [2, 4]);
+    stroke(
+      pen,
+      new Path2D(`M${x} ${y}L${knobOf(entry).join(" ")}`),
+      isSelected(device) ? ACCENT : INK,
+      1.6,
+      isAimed ? [] : [2, 4],
+    );
   }
   if (isSelected(device) || entry.name === state.from?.entry?.name) dot(pen, [x, y], 15, "#ffffff88", ACCENT);
   const shape = SHAPES[list] ?? SHAPES[entry.part];
   const amplified = list === "repeaters" || list === "network";
   if (shape) {
     const path = new Path2D(`M${x} ${y}${shape}`);
-    Object.assign(pen, { fillStyle: !amplified ? "#fff" : worked(entry).power_dbm === null ? "#8a93a0" : LINK }).fill(path);
+    Object.assign(pen, { fillStyle: !amplified ? "#fff" : worked(entry).power_dbm === null ? "#8a93a0" : LINK }).fill(
+      path,
+    );
     stroke(pen, path, amplified ? "#fff" : INK, 1.8);
   } else dot(pen, [x, y], 3.5, "#fff", INK); // a splitter or a coupler
   pen.globalAlpha = 1;
@@ -89,9 +120,15 @@ function drawDevice(pen, device, looped) {
 // One name for each unit: that of its radio which is selected, or else of the one in the band that is shown.
 function deviceNames(here) {
   const rank = (device) => 2 * isSelected(device) + (worked(device.entry).band === state.map?.shown.band);
-  const named = here.filter((device) => SHAPES[device.list] ?? SHAPES[device.entry.part] ?? isSelected(device)).sort((a, b) => rank(b) - rank(a));
+  const named = here
+    .filter((device) => SHAPES[device.list] ?? SHAPES[device.entry.part] ?? isSelected(device))
+    .sort((a, b) => rank(b) - rank(a));
   const units = Map.groupBy(named, ({ list, entry }) => (list === "transmitters" ? `${entry.x} ${entry.y}` : entry));
-  return [...units.values()].map(([device]) => [nameOf(device), projector()([device.entry.x, device.entry.y]), NAME_OFFSETS]);
+  return [...units.values()].map(([device]) => [
+    nameOf(device),
+    projector()([device.entry.x, device.entry.y]),
+    NAME_OFFSETS,
+  ]);
 }
 
 // Returns its name and where to write it.
@@ -107,7 +144,10 @@ function drawArea(pen, area) {
   }
   Object.assign(pen, { fillStyle }).fill(path, "evenodd");
   stroke(pen, path, isSelected(area) ? ACCENT : edge, isSelected(area) ? 3 : 1.8, [6, 4]);
-  const corner = rings.flat().map(projector()).reduce((best, point) => (point[0] + point[1] < best[0] + best[1] ? point : best));
+  const corner = rings
+    .flat()
+    .map(projector())
+    .reduce((best, point) => (point[0] + point[1] < best[0] + best[1] ? point : best));
   return [[area.entry.name ?? AREA_USES[use][0], corner, [[6, 16]]]];
 }
 
@@ -115,7 +155,9 @@ function drawMarker(pen, marker) {
   const pixel = projector()(marker.at);
   if (isSelected(marker)) dot(pen, pixel, 12, "#ffffff88", ACCENT);
   dot(pen, pixel, marker.list === "mounting_points" ? 3 : 5.5, "#fff", INK);
-  return marker.list === "mounting_points" ? [] : [[marker.list === "risers" ? "Riser" : "Equipment room", pixel, NAME_OFFSETS]];
+  return marker.list === "mounting_points"
+    ? []
+    : [[marker.list === "risers" ? "Riser" : "Equipment room", pixel, NAME_OFFSETS]];
 }
 
 function drawSketch(pen) {
@@ -135,8 +177,11 @@ function drawSketch(pen) {
 export function drawOverlay() {
   const pen = context("overlay");
   const areas = areasHere();
-  const areaNames = areas.flatMap((area) => drawArea(pen, area).filter(() => isSelected(area) || areas.length <= MOST_AREAS_NAMED));
-  if (state.selected?.room) Object.assign(pen, { fillStyle: "#0b63c544" }).fill(pathOf([state.selected.room.polygon], true), "evenodd");
+  const areaNames = areas.flatMap((area) =>
+    drawArea(pen, area).filter(() => isSelected(area) || areas.length <= MOST_AREAS_NAMED),
+  );
+  if (state.selected?.room)
+    Object.assign(pen, { fillStyle: "#0b63c544" }).fill(pathOf([state.selected.room.polygon], true), "evenodd");
   if (state.selected?.walls) stroke(pen, pathOf(state.selected.walls.map(endsOf)), "#2b8cffcc", 7);
   if (state.preview) stroke(pen, pathOf(state.preview), INK, 2);
   const markerNames = markersHere().flatMap((marker) => drawMarker(pen, marker));
@@ -149,9 +194,17 @@ export function drawOverlay() {
   const looped = new Set(state.map?.bad_loops.flatMap(({ names }) => names));
   drawLinks(pen, all);
   const here = all.filter(({ level }) => level === state.level);
-  const elsewhere = all.filter(({ list, level }) => level !== state.level && (list === "donors" || (list !== "network" && all.length <= MOST_GHOSTS)));
+  const elsewhere = all.filter(
+    ({ list, level }) =>
+      level !== state.level && (list === "donors" || (list !== "network" && all.length <= MOST_GHOSTS)),
+  );
   [...elsewhere, ...here].forEach((device) => drawDevice(pen, device, looped));
-  labelsApart(pen, [...deviceNames(here), ...markerNames, ...areaNames], here.map(({ entry }) => projector()([entry.x, entry.y])));
-  for (const { pixel, isFaint } of handles()) dot(pen, pixel, isFaint ? 3.5 : 5.5, isFaint ? "#fff" : ACCENT, isFaint ? ACCENT : "#fff");
+  labelsApart(
+    pen,
+    [...deviceNames(here), ...markerNames, ...areaNames],
+    here.map(({ entry }) => projector()([entry.x, entry.y])),
+  );
+  for (const { pixel, isFaint } of handles())
+    dot(pen, pixel, isFaint ? 3.5 : 5.5, isFaint ? "#fff" : ACCENT, isFaint ? ACCENT : "#fff");
   drawSketch(pen);
 }

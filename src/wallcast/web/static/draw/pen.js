@@ -53,7 +53,10 @@ export function dot(pen, pixel, radius, fillStyle, rim = "#fff") {
 }
 
 export function drawImage(pen, image, [x0, y0, x1, y1]) {
-  const [[left, top], [right, bottom]] = [[x0, y1], [x1, y0]].map(projector());
+  const [[left, top], [right, bottom]] = [
+    [x0, y1],
+    [x1, y0],
+  ].map(projector());
   pen.drawImage(image, left, top, right - left, bottom - top);
 }
 

@@ -29,7 +29,8 @@ function sourcePath(lines) {
   const path = new Path2D();
   for (let i = 0; i < lines.length; i += 4) {
     const [x0, y0, x1, y1] = [a * lines[i] + b, c * lines[i + 1] + d, a * lines[i + 2] + b, c * lines[i + 3] + d];
-    const beyond = Math.max(x0, x1) < 0 || Math.min(x0, x1) > width || Math.max(y0, y1) < 0 || Math.min(y0, y1) > height;
+    const beyond =
+      Math.max(x0, x1) < 0 || Math.min(x0, x1) > width || Math.max(y0, y1) < 0 || Math.min(y0, y1) > height;
     if (beyond || Math.abs(x1 - x0) + Math.abs(y1 - y0) < 0.3) continue;
     path.moveTo(x0, y0);
     path.lineTo(x1, y1);
@@ -56,7 +57,9 @@ function drawRoomNames(pen) {
     const [[x, y], room] = [project(at), 2 * radius_m * pixelsPerMetre()];
     const lines = room > ROOM_LINE && wrapped(pen, name, room);
     if (!lines || lines.length * ROOM_LINE > room) continue;
-    lines.forEach((line, i) => label(pen, line, x, y + 4 + (i - (lines.length - 1) / 2) * ROOM_LINE, ROOM_FONT, "#46505f"));
+    lines.forEach((line, i) =>
+      label(pen, line, x, y + 4 + (i - (lines.length - 1) / 2) * ROOM_LINE, ROOM_FONT, "#46505f"),
+    );
   }
   pen.textAlign = "start";
 }
@@ -101,7 +104,8 @@ export function drawPlan() {
   }
   if (!state.backdrop) drawRoomNames(pen); // a picture has its own
   state.plan.doubts.forEach(({ level, at, radius_m }, place) => {
-    if (level === state.level) stroke(pen, circle(projector()(at), radius_m * pixelsPerMetre()), LINK, place === state.doubt ? 5 : 2.5);
+    if (level === state.level)
+      stroke(pen, circle(projector()(at), radius_m * pixelsPerMetre()), LINK, place === state.doubt ? 5 : 2.5);
   });
   drawScaleBar(pen);
 }

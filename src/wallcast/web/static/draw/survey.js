@@ -15,13 +15,17 @@ const stepOf = (value, edges) => edges.filter((edge) => value >= edge).length;
 export function surveyPoints() {
   const { shown, transmitter } = state.survey ?? {};
   const inBand = ({ name }) => !state.map || state.map.byName.get(name)?.band === state.map.shown.band;
-  const here = (shown?.points ?? []).filter((point) => point.level === state.level && (transmitter ? point.name === transmitter : inBand(point)));
-  const stronger = (best, point) => ((point.measured_dbm ?? -Infinity) > (best.measured_dbm ?? -Infinity) ? point : best);
+  const here = (shown?.points ?? []).filter(
+    (point) => point.level === state.level && (transmitter ? point.name === transmitter : inBand(point)),
+  );
+  const stronger = (best, point) =>
+    (point.measured_dbm ?? -Infinity) > (best.measured_dbm ?? -Infinity) ? point : best;
   return [...Map.groupBy(here, ({ at }) => at.join()).values()].map((points) => points.reduce(stronger));
 }
 
 // Levels take the map's own colours, so that a spot that agrees with the map melts into it.
-export const showsLevels = () => state.survey?.colouring === "level" && state.kind === "power" && Boolean(state.map?.image?.margins);
+export const showsLevels = () =>
+  state.survey?.colouring === "level" && state.kind === "power" && Boolean(state.map?.image?.margins);
 
 function colourOf({ measured_dbm, predicted_dbm }) {
   if (measured_dbm === null) return NOT_HEARD;
@@ -35,5 +39,6 @@ export const showsSurvey = () => state.tab === "survey" && Boolean(state.survey?
 export function drawSurvey(pen) {
   if (!showsSurvey()) return;
   const project = projector();
-  for (const point of surveyPoints()) dot(pen, project(point.at), point.measured_dbm === null ? 2.5 : 5, colourOf(point), INK);
+  for (const point of surveyPoints())
+    dot(pen, project(point.at), point.measured_dbm === null ? 2.5 : 5, colourOf(point), INK);
 }

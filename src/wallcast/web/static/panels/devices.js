@@ -1,8 +1,19 @@
 // The Devices tab: the selected one, all the others, and the places that Suggest keeps to.
 
+import { attachFiles, changeByRules } from "../changes.js";
 import { button, field, heading, note, row, select } from "../dom.js";
-import { attachFiles, changeByRules } from "../edits.js";
-import { choose, devices, emit, isSelected, levelTitle, levels, markersHere, selectedDevice, state, worked } from "../state.js";
+import {
+  choose,
+  devices,
+  emit,
+  isSelected,
+  levelTitle,
+  levels,
+  markersHere,
+  selectedDevice,
+  state,
+  worked,
+} from "../state.js";
 import { deviceInspector, titleOf } from "./inspector.js";
 import { inspector, item } from "./parts.js";
 
@@ -27,7 +38,13 @@ function deviceItem(device) {
     if (levels().includes(level)) emit("level", level);
     choose(device);
   };
-  return item(entry.name, remarks.filter(Boolean).join(", "), isSelected(device), onclick, isLooped || power === null ? "missed" : "muted");
+  return item(
+    entry.name,
+    remarks.filter(Boolean).join(", "),
+    isSelected(device),
+    onclick,
+    isLooped || power === null ? "missed" : "muted",
+  );
 }
 
 export async function importTransmitters() {
@@ -44,7 +61,11 @@ function markerChoice() {
     state.pens.marker = list;
     emit("panel");
   };
-  return [heading("Marker"), field("It marks", select(titles, state.pens.marker, changed)), note(MARKERS[state.pens.marker][1])];
+  return [
+    heading("Marker"),
+    field("It marks", select(titles, state.pens.marker, changed)),
+    note(MARKERS[state.pens.marker][1]),
+  ];
 }
 
 export function devicesTab() {
@@ -54,7 +75,13 @@ export function devicesTab() {
     marker && inspector(MARKERS[marker.list][0], note(MARKERS[marker.list][1])),
     state.tool === "marker" && markerChoice(),
     heading("Devices"),
-    devices().length ? devices().map(deviceItem) : note("None yet. Pick one of the tools and click on the plan, or use Suggest."),
-    row(Object.assign(button("Transmitters from a table…", importTransmitters), { title: "A CSV file with the columns x and y. They replace all devices." })),
+    devices().length
+      ? devices().map(deviceItem)
+      : note("None yet. Pick one of the tools and click on the plan, or use Suggest."),
+    row(
+      Object.assign(button("Transmitters from a table…", importTransmitters), {
+        title: "A CSV file with the columns x and y. They replace all devices.",
+      }),
+    ),
   ];
 }

@@ -1,9 +1,9 @@
 // The Floors tab: what each drawing is, and the order, heights and places of the floors.
 
 import { notify } from "../banners.js";
+import { attachFiles, changeByRules, setSetting } from "../changes.js";
 import { siteField } from "../controls.js";
 import { button, el, field, heading, icon, note, number, row, select } from "../dom.js";
-import { attachFiles, changeByRules, setSetting } from "../edits.js";
 import { change, emit, levelTitle, levels, neighbour, state } from "../state.js";
 import { setTool } from "../tools.js";
 
@@ -11,9 +11,15 @@ const THUMBNAIL_STEPS = 200;
 const above = () => levels().at(-1) + 1;
 
 function thumbnail({ title, thumbnail: ends, level }) {
-  const outline = ends.map((value, i) => `${["M", " ", "L", " "][i % 4]}${i % 2 ? THUMBNAIL_STEPS - value : value}`).join("");
+  const outline = ends
+    .map((value, i) => `${["M", " ", "L", " "][i % 4]}${i % 2 ? THUMBNAIL_STEPS - value : value}`)
+    .join("");
   const onclick = () => emit("level", level);
-  return el("button", { onclick, disabled: level === undefined, ariaLabel: `Show ${title}`, style: { opacity: 1 } }, icon(outline, THUMBNAIL_STEPS));
+  return el(
+    "button",
+    { onclick, disabled: level === undefined, ariaLabel: `Show ${title}`, style: { opacity: 1 } },
+    icon(outline, THUMBNAIL_STEPS),
+  );
 }
 
 // What a drawing can become: a free level, or one that is taken, by a swap or as a further wing.
@@ -27,7 +33,8 @@ function useMenu(drawing, place) {
     if (!there || level === drawing.level) choices.push([`free ${level}`, levelTitle(level)]);
     else {
       if (isUsed) choices.push([`free ${level}`, `${levelTitle(level)}, in exchange`]);
-      if (drawing.part && there.part && there.part !== drawing.part && there.sheet.join() === drawing.sheet.join()) choices.push([`wing ${level}`, `A wing of level ${level}`]);
+      if (drawing.part && there.part && there.part !== drawing.part && there.sheet.join() === drawing.sheet.join())
+        choices.push([`wing ${level}`, `A wing of level ${level}`]);
     }
   }
   const isWing = others.some((one) => one.level === drawing.level);
@@ -36,32 +43,51 @@ function useMenu(drawing, place) {
     if (error) return change(({ floors }) => floors.splice(place, 1));
     const [plan, page] = drawing.sheet;
     const isFree = !others.some((one) => one.level === level);
-    const [name, values] = !value
-      ? ["leave_out_drawing", { drawing: place }]
-      : !isUsed
-        ? ["add_drawing", { level, plan, page, part: drawing.part }]
-        : how === "wing" || (isWing && isFree)
-          ? ["set_drawing_level", { drawing: place, level }]
-          : ["renumber_floor", { level: drawing.level, to: level }];
-    if ((await changeByRules(name, values)) && value) emit("level", level);
+    if (!value) return changeByRules("leave_out_drawing", { drawing: place });
+    let done;
+    if (!isUsed) done = changeByRules("add_drawing", { level, plan, page, part: drawing.part });
+    else if (how === "wing" || (isWing && isFree)) done = changeByRules("set_drawing_level", { drawing: place, level });
+    else done = changeByRules("renumber_floor", { level: drawing.level, to: level });
+    if (await done) emit("level", level);
   };
   const shown = error ? choices.filter(([value]) => value === `free ${drawing.level}`) : choices;
-  const menu = select([...shown, ["", drawing.taken_for ? `Left out, as ${drawing.taken_for}` : "Left out"]], isUsed ? `free ${drawing.level}` : "", changed);
-  return Object.assign(menu, { ariaLabel: `Use ${drawing.title} as`, disabled: has_own_levels || (error && (!isUsed || drawings.length < 2)) });
+  const menu = select(
+    [...shown, ["", drawing.taken_for ? `Left out, as ${drawing.taken_for}` : "Left out"]],
+    isUsed ? `free ${drawing.level}` : "",
+    changed,
+  );
+  return Object.assign(menu, {
+    ariaLabel: `Use ${drawing.title} as`,
+    disabled: has_own_levels || (error && (!isUsed || drawings.length < 2)),
+  });
 }
 
 function placeFields(drawing, place) {
   const { level, middle, height_m } = drawing;
   const canMove = neighbour() && !state.plan.geographic;
-  const turn = (turn_deg) => turn_deg && changeByRules("move_drawing", { drawing: place, start: middle, end: middle, turn_deg });
+  const turn = (turn_deg) =>
+    turn_deg && changeByRules("move_drawing", { drawing: place, start: middle, end: middle, turn_deg });
   const setHeight = (value) => changeByRules("set_floor_height", { level, height_m: value });
   return [
-    (neighbour() || height_m) && field("Floor to floor (m)", number(height_m && Number(height_m.toFixed(3)), state.map?.settings.storey_m, setHeight)),
-    canMove && Object.assign(field("Turn it by (°)", number(undefined, "Anticlockwise", turn)), { title: "About its middle." }),
+    (neighbour() || height_m) &&
+      field(
+        "Floor to floor (m)",
+        number(height_m && Number(height_m.toFixed(3)), state.map?.settings.storey_m, setHeight),
+      ),
+    canMove &&
+      Object.assign(field("Turn it by (°)", number(undefined, "Anticlockwise", turn)), { title: "About its middle." }),
     row(
       canMove && button("Align…", () => setTool("align")),
-      canMove && Object.assign(button("Match walls", () => changeByRules("match_drawing", { drawing: place })), { title: "Stand it over the nearest floor, by their walls." }),
-      !state.plan.has_own_levels && Object.assign(button("Repeat", () => changeByRules("repeat_floor", { level })), { title: "Put a floor like this one above it, with its walls and areas but no devices." }),
+      canMove &&
+        Object.assign(
+          button("Match walls", () => changeByRules("match_drawing", { drawing: place })),
+          { title: "Stand it over the nearest floor, by their walls." },
+        ),
+      !state.plan.has_own_levels &&
+        Object.assign(
+          button("Repeat", () => changeByRules("repeat_floor", { level })),
+          { title: "Put a floor like this one above it, with its walls and areas but no devices." },
+        ),
     ),
   ];
 }
@@ -83,7 +109,13 @@ async function addFloor(plan, page) {
   const added = await changeByRules("add_drawing", { level, plan, page });
   if (!added) return;
   emit("level", level);
-  notify(["It is the top floor, and stands where its walls match best. Check it against the blue floor.", ...added.losses].join("\n"), true);
+  notify(
+    [
+      "It is the top floor, and stands where its walls match best. Check it against the blue floor.",
+      ...added.losses,
+    ].join("\n"),
+    true,
+  );
 }
 
 async function addFile() {
@@ -95,14 +127,20 @@ export function floorsTab() {
   const { settings, plan } = state;
   const used = plan.drawings.map((drawing, place) => [drawing, place]).sort(([a], [b]) => b.level - a.level);
   const canAdd = !plan.error && !plan.has_own_levels;
-  const isSheet = !settings.floors.length && !settings.part && (plan.has_parts || used.length > 1 || settings.stack === false);
+  const isSheet =
+    !settings.floors.length && !settings.part && (plan.has_parts || used.length > 1 || settings.stack === false);
   return [
     heading("Floors"),
     used.map(([drawing, place]) => card(drawing, place)),
     plan.unused.length > 0 && heading("Other drawings on the sheet"),
     plan.unused.map((drawing) => card(drawing)),
     canAdd && row(button("Add a floor from a file…", addFile)),
-    canAdd && plan.has_pages && field("Add a floor from page", number(undefined, "Its number", (page) => page && addFloor(plan.drawings[0].sheet[0], page))),
+    canAdd &&
+      plan.has_pages &&
+      field(
+        "Add a floor from page",
+        number(undefined, "Its number", (page) => page && addFloor(plan.drawings[0].sheet[0], page)),
+      ),
     heading("The whole building"),
     siteField("storey_m"),
     isSheet && siteField("stack"),

@@ -10,9 +10,18 @@ import { roomsTab } from "./rooms.js";
 import { surveyTab } from "./survey.js";
 
 const warnings = () => state.map?.warnings ?? state.plan?.warnings ?? [];
-const warningsTab = () => (warnings().length ? warnings().map((line) => note(line, "warning")) : [note("There are none.")]);
+const warningsTab = () =>
+  warnings().length ? warnings().map((line) => note(line, "warning")) : [note("There are none.")];
 // In the order of a job.
-const TABS = { drawing: drawingTab, floors: floorsTab, radio: radioTab, rooms: roomsTab, devices: devicesTab, survey: surveyTab, warnings: warningsTab };
+const TABS = {
+  drawing: drawingTab,
+  floors: floorsTab,
+  radio: radioTab,
+  rooms: roomsTab,
+  devices: devicesTab,
+  survey: surveyTab,
+  warnings: warningsTab,
+};
 
 const panel = byId("panel");
 let isPressed = false;
@@ -31,10 +40,14 @@ function tabButton(tab) {
 export function drawPanel() {
   // Redrawing would swallow a click that is under way, or what is being typed.
   const active = document.activeElement;
-  isOwed = isPressed || (active.matches("#panel input") && active.dataset.typed === "yes") || active.matches("#panel select[data-open]");
+  isOwed =
+    isPressed ||
+    (active.matches("#panel input") && active.dataset.typed === "yes") ||
+    active.matches("#panel select[data-open]");
   if (!state.plan || isOwed) return;
   byId("tabs").replaceChildren(...Object.keys(TABS).map(tabButton));
-  const named = (label) => [...panel.querySelectorAll("input, select")].filter((control) => control.ariaLabel === label);
+  const named = (label) =>
+    [...panel.querySelectorAll("input, select")].filter((control) => control.ariaLabel === label);
   const place = panel.contains(active) ? named(active.ariaLabel).indexOf(active) : -1;
   panel.replaceChildren(el("div", {}, TABS[state.tab]()));
   const again = named(active.ariaLabel)[place];
