@@ -50,6 +50,33 @@ def test_an_antenna_is_fed_from_another_through_a_splitter_there(hall):
     splitter = now[now["A2"]["parent"]]
     assert (splitter["part"], splitter["x"], now["A1"]["parent"]) == ("splitter-2", -2, splitter["name"])
     assert now["A2"]["cable_m"] == pytest.approx(20.5, abs=0.5)
+    for same in (site, built(site, ("connect", "A2", "A1"))):  # the splitter at the amplifier is gone
+        assert sorted(part["part"] for part in parts(same).values()) == [
+            "amplifier",
+            "antenna",
+            "antenna",
+            "splitter-2",
+        ]
+        assert parts(same)["A2"]["input_dbm"] == pytest.approx(now["A2"]["input_dbm"])
+
+
+def test_a_splitter_shrinks_and_goes_with_its_antennas(hall):
+    site = built(hall, *(("add", "antenna", Spot(x, 0, 0)) for x in (-12, -2, 18)), ("remove", "A1"))
+    assert parts(site)["S1"]["part"] == "splitter-2"
+    now = parts(built(site, ("remove", "A2")))
+    assert (list(now), now["A3"]["parent"], now["A3"]["cable_m"]) == (
+        ["Amp1", "A3"],
+        "Amp1",
+        pytest.approx(45.5, abs=0.5),
+    )
+
+
+def test_too_short_a_cable_keeps_the_report_from_plain_success(hall, tmp_path):
+    site = built(hall.with_settings(coverage_percent=5, max_gain_db=45), ("add", "antenna", Spot(18, 0, 0)))
+    site.draft.site_file.network[-1].cable_m = 2
+    coverage = wallcast.map_coverage(Site(site.draft))
+    (page,) = [path for path in wallcast.export(coverage, tmp_path, "html") if path.suffix == ".html"]
+    assert coverage.target_met and "Check before you build: a cable is too short" in page.read_text("utf-8")
 
 
 def test_what_cannot_be_connected_is_refused(hall, plan):

@@ -70,6 +70,8 @@ def test_accepted_doubts_are_still_said_and_hold_only_for_the_same_reading(run):
 def test_floor_that_goes_with_a_deleted_outer_wall_is_a_doubt_until_it_is_marked(run, plan):
     lines = [-30, -5, -30, 5], [-30, -5, -25, -5], [-30, 5, -25, 5]
     deleted = "".join(f'[[edits]]\naction = "delete"\nline = {line}\n' for line in lines)
-    assert "Deleted walls leave 50 m² of level 0 open" in site(deleted).to_dict()["doubts"][0]
+    assert "Wall edits leave 50 m² of level 0 open" in site(deleted).to_dict()["doubts"][0]
+    shortened = '[[edits]]\naction = "move"\nline = [30, -5, 30, 5]\nto = [30, 4, 30, 5]\n'
+    assert "Wall edits leave 50 m²" in site(shortened).to_dict()["doubts"][0]
     building = site(deleted + area(-30, -5, -25, 5, True)).building
     assert (building.area_m2(), building.confidence) == (pytest.approx(600), "sure")

@@ -182,6 +182,10 @@ def test_another_system_retunes_the_radios_and_names_the_targets_that_it_resets(
         "Your own values of these were reset: “Target level (dBm)”.",
         "These now send in the preset's band, and no longer as they were tuned: Hall.",
     ]
+    feeding = {"transmitters": [{"name": "Tx1", "x": 1.5, "y": 5}], "repeaters": [{"x": 9, "y": 5, "donor": "Tx1"}]}
+    for preset in ("wifi", "gsm900"):
+        feeding = server.change("set_settings", feeding, settings={"preset": preset})["result"]["settings"]
+    assert [one["name"] for one in (*feeding["transmitters"], *feeding["repeaters"])] == ["Tx1", "R1"]
     answer = server.change("set_settings", {"preset": "lte", "rsrp": True}, settings={"preset": "gsm900"})["result"]
     assert "rsrp" not in answer["settings"]
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from itertools import count
 
+from wallcast.api.edits import with_removed
 from wallcast.api.site import Site
 from wallcast.errors import WallcastError, checked_choice
 from wallcast.placement.das.corners import CornerFinder, spot_at
@@ -65,8 +66,36 @@ class CableTrees:
             above = fed.parent
         if above == name:
             raise WallcastError(f"{name} cannot be fed from {parent}, whose signal comes through it. Choose another.")
-        entry.parent = ""
-        self._hang(entry, parent)
+        if entry.parent != parent:
+            old, entry.parent = entry.parent, ""
+            self._prune(old, parent)
+            self._hang(entry, parent)
+
+    def remove(self, name: str) -> list[str]:
+        """Remove a part with all that it feeds, and any splitter that only it needed. Return warnings."""
+        parent = self._entry(name).parent
+        self.site_file, warnings = with_removed(self.site_file, name)
+        self._prune(parent)
+        return warnings
+
+    def _prune(self, name: str, kept: str = "") -> None:
+        """Make a splitter that has lost a branch smaller, or take it out, since a free port wastes power."""
+        entry, branches = self._find(name), self._branches(name)
+        divider = self._catalogue.dividers.get(entry.part) if entry else None
+        if not (entry and divider) or name == kept or (isinstance(divider, Coupler) and branches):
+            return
+        if len(branches) > 1:
+            entry.part = self._splitter(len(branches)) or entry.part
+            return
+        self.site_file.network.remove(entry)
+        if not branches:
+            self._prune(entry.parent, kept)
+            return
+        (branch,), spot = branches, self._spots[name]
+        is_between = spot not in (self._spots[entry.parent], self._spots[str(branch.name)])
+        branch.route = [*(entry.route or ()), *([list(spot)] if is_between else ()), *(branch.route or ())] or None
+        branch.cable_m = None if is_between else entry.cable_m or branch.cable_m
+        branch.parent, branch.tap = entry.parent, entry.tap
 
     def lay(self, names: Collection[str]) -> None:
         """Give the cables to these parts the routes that `place` would, along corridors and up the risers."""

@@ -64,9 +64,12 @@ def _retuned(site_file: SiteFile) -> tuple[SiteFile, list[str]]:
     ]
     kept: dict[tuple[Any, ...], str] = {}  # the one radio that each unit keeps, by the unit's name and place
     warnings: list[str] = []
+    settled = {
+        (_unit_name(site_file, one), one.x, one.y, one.level) for one in site_file.transmitters if one not in foreign
+    }
     for radio in foreign:
         unit, name = _unit_name(site_file, radio), str(radio.name)
-        if (spot := (unit, radio.x, radio.y, radio.level)) in kept:
+        if (spot := (unit, radio.x, radio.y, radio.level)) in {*kept, *settled}:
             site_file, lost = with_removed(site_file, name)
             warnings += lost
         else:

@@ -30,9 +30,7 @@ def amplifier_warnings(network: Network) -> list[str]:
         names = first_few([signal.radiator.name for signal in signals], MOST_NAMED)
         warnings.append(f"{names} {'each ' * (len(signals) > 1)}covers nothing: {cause}. Give it a stronger donor.")
     needed_db = scene.link.downlink_snr_db
-    if jammed := [
-        feed for feed in network.feeds if feed.sinr_db is not None and feed.sinr_db < needed_db <= (feed.snr_db or 0)
-    ]:
+    if jammed := network.jammed_feeds:
         names = first_few([feed.device.name for feed in jammed], MOST_NAMED)
         warnings.append(
             f"Other stations on the same channel are amplified too, by {names}: "

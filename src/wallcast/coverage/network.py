@@ -130,6 +130,12 @@ class Network:
             isolation_db=isolation_db,
         )
 
+    @property
+    def jammed_feeds(self) -> list[Feed]:
+        """Return the amplifiers whose output would do for a mobile, but for the other stations that they pass on."""
+        needed_db = self.scene.link.downlink_snr_db
+        return [one for one in self.feeds if one.sinr_db is not None and one.sinr_db < needed_db <= (one.snr_db or 0)]
+
     @cached_property
     def signals(self) -> list[Signal]:
         """Return a signal for each device that radiates."""

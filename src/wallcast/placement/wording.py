@@ -23,7 +23,7 @@ def summary(addition: Addition, before_percent: float, margin_db: float | None, 
         sentences.append(f"That takes {amplifiers} and {sum(one.cable_m for one in parts):,.0f} m of cable.")
     if addition.channels:
         sentences.append(f"{channels_text(addition)}.")
-    sentences.append(f"Before, {percent_text(before_percent)} was covered.")
+    sentences.append(f"Without the new devices, {percent_text(before_percent)} is covered.")
     if margin_db is not None and math.isfinite(margin_db):
         sentences.append(f"The target holds with a margin of {margin_db:.1f} dB.")
     lines = [" ".join(sentences)]

@@ -8,6 +8,7 @@ from itertools import takewhile
 import numpy as np
 
 from wallcast.coverage.band_maps import BandMaps
+from wallcast.coverage.caveats import equipment_caveats
 from wallcast.coverage.kinds import needed_sinr_db
 from wallcast.plumbing.phrases import capitalised, counted, percent_text
 from wallcast.report.document import Document, Tone
@@ -124,6 +125,8 @@ def _doubts(findings: Findings) -> dict[str, str]:
             for band in jammed
         ]
         doubts["the radios interfere"] = f"While all radios send, only {listed(shares)}."
+    for band in findings.wanted:
+        doubts |= equipment_caveats(band.assessment.network)
     if others := [band.scene.band_name for band in findings.bands if band not in findings.wanted and not band.covers]:
         doubts[f"{listed(others)} falls short"] = f"The target is missed at {listed(others)}, which was not asked for."
     return doubts

@@ -230,6 +230,7 @@ class Component:
     cable_db: float
     antenna: Antenna = _ANTENNA  # of a service antenna
     gain_db: float | None = None  # that an amplifier is turned down to
+    is_too_short: bool = False  # its cable's length was given, and is less than its ends are apart
 
     def __post_init__(self) -> None:
         _check(self, "height_m")

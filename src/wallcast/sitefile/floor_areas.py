@@ -43,16 +43,21 @@ def with_floor_areas(reading: Reading, site_file: SiteFile) -> Reading:
 
 
 def opened_warnings(found: Reading, edited: Reading, site_file: SiteFile) -> list[str]:
-    """Warn of floor that was lost with a deleted outer wall, unless the site file says whether it is floor."""
+    """Warn of floor that edits have opened to the outdoors, unless the site file says whether it is floor."""
     warnings, ground = [], ground_of(found.floors, found.sheet)
-    deleted_on = {ground if edit.level is None else edit.level for edit in site_file.edits if edit.action == "delete"}
-    for level in sorted(deleted_on & found.floors.keys() & edited.floors.keys()):
+    for level in sorted(found.floors.keys() & edited.floors.keys()):
+        if not (edits := [one for one in site_file.edits if (ground if one.level is None else one.level) == level]):
+            continue
         lost = found.floors[level].area - edited.floors[level].area
+        for move in (one for one in edits if one.to):  # what a wall has swept over was meant to go
+            lost -= shapely.multipoints(
+                edited.frame.to_metres([*move.line, *(move.to or ())]).reshape(-1, 2)
+            ).convex_hull
         for entry in (one for one in site_file.floor_areas if level in (one.levels or [level])):
             lost -= polygon_of("A floor area", entry, edited.frame, edited.floors)
         if found.floors[level].enclosed and (lost_m2 := without_slivers(lost).area) > LEAST_LOST_M2:
             warnings.append(
-                f"Deleted walls leave {lost_m2:,.0f} m² of level {level} open to the outdoors, so it no longer counts "
+                f"Wall edits leave {lost_m2:,.0f} m² of level {level} open to the outdoors, so it no longer counts "
                 "as floor. If it is floor, draw a wall or a window there, or mark it as floor."
             )
     return warnings

@@ -114,9 +114,10 @@ def _component(
     points_m = [building.to_metres(spot[:2]) for spot in route]
     run_m = sum(math.dist(*ends) for ends in pairwise(points_m)) + sum(abs(b - a) for a, b in pairwise(heights_m))
     cable_m = round(run_m + SLACK_M, 2)
+    straight_m = math.hypot(math.dist(points_m[0], points_m[-1]), heights_m[-1] - heights_m[0])
     if entry.cable_m is not None:
         cable_m = checked_number(f'The cable_m of "{name}"', entry.cable_m, 0, 10_000)
-        if cable_m < (straight_m := math.hypot(math.dist(points_m[0], points_m[-1]), heights_m[-1] - heights_m[0])):
+        if cable_m < straight_m:
             warnings.append(f"The cable to {name} is {cable_m:g} m long, but its ends are {straight_m:.1f} m apart.")
     return Component(
         name,
@@ -129,6 +130,7 @@ def _component(
         port_db=port_db,
         cable_db=db_per_m * cable_m,
         gain_db=entry.gain_db,
+        is_too_short=cable_m < straight_m,
         **service,
     )
 

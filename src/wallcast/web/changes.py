@@ -101,6 +101,10 @@ def rename(change: Change, names: dict[str, str]) -> None:
 
 @_change
 def remove(change: Change, names: list[str]) -> None:
+    if len(names) == 1 and names[0] in [part.name for part in change.site_file.network]:
+        with suppress(WallcastError):  # a tree that is at fault can still be cut
+            losses = (cabling := CableTrees(change.site())).remove(names[0])
+            return change.becomes(cabling.site_file, losses)
     for name in names:
         change.becomes(*edits.with_removed(change.site_file, name))
 

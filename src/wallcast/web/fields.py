@@ -8,7 +8,9 @@ from wallcast.export.formats import FORMATS
 from wallcast.plumbing.limits import TALLEST_WALL_M
 from wallcast.radio import channels
 from wallcast.radio.bands import WIFI_BANDS
+from wallcast.radio.materials import FLOOR, Materials
 from wallcast.radio.models import MODEL_FAMILIES, Model
+from wallcast.scene.drawing import Role
 from wallcast.scene.rooms import ROOM_KINDS
 from wallcast.settings.declaration import Setting
 from wallcast.settings.options import OPTIONS
@@ -69,6 +71,8 @@ def choices() -> dict[str, Any]:
         "full_height_m": TALLEST_WALL_M,  # an edit gives a wall this height to take it up to the ceiling again
         "units": [*TITLES["units"].items()],
         "roles": [*TITLES["layers"].items()],
+        "built_in_materials": Materials().wall_names,
+        "reserved_names": [*Role, FLOOR],  # that no material may have
         "room_kinds": ROOM_KINDS,
         "formats": [[name, title] for name, title in TITLES["formats"].items() if name in FORMATS],
         "further_downloads": [*FURTHER_DOWNLOADS.items()],

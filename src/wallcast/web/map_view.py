@@ -17,6 +17,7 @@ from wallcast.api.tracing import strongest_path
 from wallcast.coverage.assessment import Assessment, assess
 from wallcast.coverage.assumptions import assumptions
 from wallcast.coverage.band_maps import BandMaps
+from wallcast.coverage.caveats import equipment_caveats
 from wallcast.coverage.floor_maps import FloorMaps
 from wallcast.coverage.kinds import MAP_KINDS, POWER, RSRP
 from wallcast.coverage.network import Network
@@ -47,6 +48,10 @@ def map_view(site: Site, level: int, kind: str, band: str | None, with_rooms: bo
     header = coverage.verdict_record() | {
         "verdict": with_controls(verdict(coverage.lead)),
         "is_jammed": any(one.is_jammed for one in coverage.judged),
+        "caveats": {
+            key: text for one in coverage.judged for key, text in equipment_caveats(one.assessment.network).items()
+        },
+        "counted_percent": _counted_percent(shown.assessment),
         "bands": [_band_view(site, name, one) for name, one in bands.items()],
         "levels_are_rsrp": bool(_over_given_db(site)),
         "usual": _usual(site),
@@ -132,6 +137,12 @@ def _band_view(site: Site, name: str, band: BandMaps) -> Record:
         "covered_percent": band.assessment.covered_percent,
         "usual": _usual_targets(site, plan.goal) | {"power_dbm": plan.power_dbm, "width_mhz": plan.width_mhz},
     }
+
+
+def _counted_percent(assessment: Assessment) -> float:
+    """Return the share of the floor area that zones leave in the building's figures."""
+    layout = assessment.layout
+    return float(100 * layout.cells[0] / sum(map(np.count_nonzero, layout.inside.values())))
 
 
 def _shown(assessment: Assessment, level: int) -> Record:

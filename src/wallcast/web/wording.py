@@ -55,6 +55,7 @@ _PHRASES = {
     "turn a gain_db down": "turn an amplifier down",
     "Give its level_dbm, or the name of a transmitter as its station": "Give its measured level, or what it hears",
     "site.toml that wallcast walls writes": "Devices tab",
+    "a no_units zone": "a zone where nothing may be mounted",
     "edit them in wallcast serve": "edit them on the plan",
     " in wallcast serve": " with the Scale and Wall tools",
     "ringed in walls.png and the planner": "ringed on the plan",

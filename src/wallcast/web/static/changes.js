@@ -3,7 +3,7 @@
 import { about, run, upload } from "./api.js";
 import { notify, showFailure, showingProgress } from "./banners.js";
 import { chooseFiles } from "./dom.js";
-import { change, commit, emit, snapshot, state } from "./state.js";
+import { change, commit, emit, snapshot } from "./state.js";
 
 export const setSetting = (name, value) => changeByRules("set_settings", { settings: { [name]: value ?? null } });
 export const takeSettings = (settings, amends) => change((own) => makeEqual(own, settings), amends);

@@ -70,7 +70,8 @@ function cableHandles(device) {
   });
   const corners = (entry.route ?? []).flatMap((corner, i) => {
     const stack = entry.route.filter(([x, y]) => x === corner[0] && y === corner[1]);
-    const remove = () => change(() => entry.route.splice(i, 1));
+    const isRiser = [route[i], route[i + 2]].some((next) => next[2] !== corner[2]);
+    const remove = !isRiser && (() => change(() => entry.route.splice(i, 1)));
     return corner[2] === state.level ? [{ pixel: projector()(corner), grab: () => dragged(() => stack), remove }] : [];
   });
   const middles = route.slice(1).flatMap((to, i) => {

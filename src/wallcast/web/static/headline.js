@@ -13,6 +13,8 @@ function outcome({ map, plan, isJudged }) {
     return state.isMoving && map.isPartial && !map.shown.covers ? ["missed", "Target missed"] : ["", "Working it out…"];
   if (!map.target_met) return ["missed", "Target missed"];
   if (map.is_jammed) return ["caution", "Met, but radios interfere"];
+  const [caveat] = Object.keys(map.caveats);
+  if (caveat) return ["caution", `Met, but ${caveat}`];
   const least = Math.min(...map.targets.map(({ wanted_percent }) => wanted_percent || Infinity));
   if (least <= 1) return ["caution", `Met, but only ${least}% is asked for`];
   const short = map.bands.find(({ met }) => !met); // one that is not asked for
@@ -32,6 +34,9 @@ function details(map) {
   return [
     map.targets.length > 1 && missed.slice(0, MOST_MISSED).map(line),
     missed.length > MOST_MISSED && note(`And ${missed.length - MOST_MISSED} more: see the Rooms tab.`, "missed"),
+    Object.values(map.caveats).map((sentence) => note(sentence, "caution")),
+    map.counted_percent < 100 &&
+      note(`Zones leave only ${percent(map.counted_percent)} of the floor area in this share.`, ""),
     map.bands.length > 1 ? note(map.bands.map(ofBand).join(" ")) : note(map.verdict),
   ];
 }
@@ -50,12 +55,7 @@ export function drawHeadline() {
     byId("coverage").replaceChildren(el("div", {}, headline, check, ...more));
   };
   if (!map)
-    return fill(
-      "",
-      "",
-      plan ? "No map" : "Reading the plan…",
-      plan && note("There is none until the plan and the settings are in order."),
-    );
+    return fill("", "", plan ? "No map" : "Reading the plan…", plan && note("The message over the plan says why."));
   const off = [...map.amplifiers, ...map.units].filter(
     ({ hops, power_dbm }) => hops !== undefined && power_dbm === null,
   );

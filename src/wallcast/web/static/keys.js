@@ -4,7 +4,7 @@ import { closeButton, showDialog } from "./dialogs/frame.js";
 import { save } from "./dialogs/saving.js";
 import { byId, el } from "./dom.js";
 import { showDoubt } from "./doubts.js";
-import { deleteSelected, rounded } from "./edits.js";
+import { deleteSelected, layCables, rounded } from "./edits.js";
 import { standingWith } from "./pointer.js";
 import {
   azimuth,
@@ -28,7 +28,9 @@ function nudge([dx, dy], metres) {
   const [device, axis] = [selectedDevice(), state.plan.axis_m];
   if (!device || !axis) return;
   const [x, y] = rounded([device.entry.x + (dx * metres) / axis[0], device.entry.y + (dy * metres) / axis[1]]);
-  change(() => standingWith(device).forEach(({ entry }) => Object.assign(entry, { x, y })));
+  const together = standingWith(device);
+  change(() => together.forEach(({ entry }) => Object.assign(entry, { x, y })));
+  layCables(together);
 }
 
 function turn(degrees) {

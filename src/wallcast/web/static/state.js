@@ -71,7 +71,9 @@ function travel(from, to) {
   if (!from.length) return;
   to.push(settled);
   settled = from.pop();
-  Object.assign(state, { settings: JSON.parse(settled), selected: null, sketch: [], from: null });
+  const name = selectedEntry()?.name;
+  Object.assign(state, { settings: JSON.parse(settled), sketch: [], from: null });
+  if (!name || selectedEntry()?.name !== name) state.selected = null;
   commit();
 }
 

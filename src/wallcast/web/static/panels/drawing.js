@@ -1,5 +1,6 @@
 // The Drawing tab: the selected walls, and how the drawing is read.
 
+import { showFailure } from "../banners.js";
 import { setOwn } from "../changes.js";
 import { folded, materialOptions, setter, siteField } from "../controls.js";
 import { button, counted, el, field, heading, note, number, parseNumber, row, select, text } from "../dom.js";
@@ -78,10 +79,11 @@ function materialFields() {
     const key = Object.keys(materials).find((own) => keyOf(own) === name) ?? name;
     if (["light", "regular"].includes(name) && !Object.hasOwn(materials, key)) return siteField(`${name}_db`);
     const own = Object.hasOwn(materials, key) && typeof materials[key] === "number" ? materials[key] : undefined;
-    return field(
-      `${title} (dB)`,
-      number(own, inUse[name]?.loss_db.toFixed(1), (value) => change(() => setOwn(materials, key, value))),
-    );
+    // Walls cannot be of a material that only this loss defines.
+    const isNeeded =
+      own !== undefined && Object.hasOwn(inUse, name) && !state.choices.built_in_materials.includes(name);
+    const changed = (value) => change(() => setOwn(materials, key, value));
+    return field(`${title} (dB)`, number(own, inUse[name]?.loss_db.toFixed(1), changed, isNeeded));
   };
   const shown = materialOptions().filter(
     ([name]) => Object.hasOwn(inUse, name) || Object.keys(materials).some((own) => keyOf(own) === name),
@@ -90,10 +92,12 @@ function materialFields() {
     el("input", { placeholder, ariaLabel: placeholder }),
   );
   const add = () => {
-    name.ariaInvalid = String(!name.value.trim());
-    loss.ariaInvalid = String(!(parseNumber(loss.value) >= 0));
-    if (![name, loss].some(({ ariaInvalid }) => ariaInvalid === "true"))
-      change(() => setOwn(materials, keyOf(name.value), parseNumber(loss.value)));
+    const key = keyOf(name.value);
+    const taken = [...state.choices.reserved_names, ...shown.map(([known]) => known)];
+    if (!key || key.includes(":") || taken.includes(key))
+      return showFailure("Give the material a name of its own, with no colon.");
+    if (!(parseNumber(loss.value) >= 0)) return showFailure("Give the material's loss in dB, from 0.");
+    change(() => setOwn(materials, key, parseNumber(loss.value)));
   };
   return [...shown.map(line), el("div", { className: "field" }, name, loss), row(button("Add this material", add))];
 }

@@ -109,13 +109,9 @@ async function addFloor(plan, page) {
   const added = await changeByRules("add_drawing", { level, plan, page });
   if (!added) return;
   emit("level", level);
-  notify(
-    [
-      "It is the top floor, and stands where its walls match best. Check it against the blue floor.",
-      ...added.losses,
-    ].join("\n"),
-    true,
-  );
+  const isPlaced = added.settings.floors.at(-1).anchor !== undefined;
+  const where = isPlaced ? " It stands where its walls match best: check it against the blue floor." : "";
+  notify([`It is the top floor.${where}`, ...added.losses].join("\n"), true);
 }
 
 async function addFile() {

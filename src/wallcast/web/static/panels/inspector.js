@@ -251,6 +251,7 @@ function repeaterFields(device) {
         (name) => setDonor(device, name),
       ),
     ),
+    isCabled && note("It hangs on a cable from the donor antenna, whose length is reckoned along the plan's axes."),
     amplifierFields(device),
     antennaFields(device),
     !isCabled && folded("Its pick-up antenna", pickup),
