@@ -3,6 +3,7 @@
 import re
 from bisect import bisect
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from wallcast.errors import WallcastError
@@ -51,6 +52,11 @@ def wifi_band_at(frequency_mhz: float) -> RadioBand | None:
 
 def wifi_band_named(name: Any) -> RadioBand | None:
     """Return the Wi-Fi band that a name such as 2.4, "5 GHz" or "5G" stands for, if any."""
+    return _wifi_band_spelt(str(name))
+
+
+@lru_cache(maxsize=256)  # every radio of a site asks several times
+def _wifi_band_spelt(name: str) -> RadioBand | None:
     return _WIFI_NAMES.get(re.sub(r"^wi-?fi|g(hz)?$", "", _compact(name)))
 
 
