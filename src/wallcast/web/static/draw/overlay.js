@@ -4,11 +4,13 @@ import { AREA_USES, useOf } from "../edits.js";
 import { handles, knobOf } from "../handles.js";
 import { areasHere, cableOf, devices, hasPattern, isSelected, markersHere, ringsOf, state, worked } from "../state.js";
 import { projector } from "../view.js";
-import { ACCENT, FONT, INK, LINK, circle, context, dot, endsOf, label, pathOf, stroke } from "./pen.js";
+import { drawNames } from "./names.js";
+import { ACCENT, INK, LINK, circle, context, dot, endsOf, label, pathOf, stroke } from "./pen.js";
 import { drawSurvey } from "./survey.js";
 
 const LOOP = "#d00000";
 const MOST_AREAS_NAMED = 20; // more would hide the map
+const ALL_ROUND = ["dipole", "ceiling-omni"]; // patterns whose bearing says little
 const MOST_GHOSTS = 12; // devices, up to which those on other floors are shown faintly
 const NAME_OFFSETS = [
   [13, -9],
@@ -31,23 +33,6 @@ const AREA_STYLES = {
   clear: ["#b0002030", "#b00020"],
   attenuation: ["#a9773f40", "#a9773f"],
 };
-
-// Each name takes the first place round its point that is clear of the other names, and of the devices at `marks`.
-// One that has none is left out, and zooming in shows it.
-function labelsApart(pen, names, marks) {
-  const taken = marks.map(([x, y]) => [x - 9, x + 9, y + 4]);
-  pen.font = FONT;
-  for (const [text, [x, y], offsets] of names) {
-    const width = pen.measureText(text).width;
-    const places = offsets.map(([dx, dy]) => [dx < 0 ? x + dx - width : x + dx, y + dy]);
-    const free = places.find(
-      ([left, top]) => !taken.some(([x0, x1, y0]) => left < x1 && x0 < left + width && Math.abs(top - y0) < 13),
-    );
-    if (!free) continue;
-    taken.push([free[0], free[0] + width, free[1]]);
-    label(pen, text, ...free);
-  }
-}
 
 function drawLinks(pen, all) {
   for (const { entry, level } of all.filter((device) => device.list === "repeaters")) {
@@ -94,7 +79,8 @@ function drawDevice(pen, device, looped) {
   const [x, y] = projector()([entry.x, entry.y]);
   pen.globalAlpha = level === state.level ? 1 : 0.35;
   if (looped.has(entry.name)) stroke(pen, circle([x, y], 17), LOOP, 4);
-  if (hasPattern(entry)) {
+  const isAllRound = ALL_ROUND.includes(entry.antenna ?? worked(entry).antenna);
+  if (hasPattern(entry) && (isSelected(device) || !isAllRound)) {
     const isAimed = list !== "donors" || entry.azimuth_deg !== undefined || worked(entry).azimuth_deg !== null;
     stroke(
       pen,
@@ -199,7 +185,7 @@ export function drawOverlay() {
       level !== state.level && (list === "donors" || (list !== "network" && all.length <= MOST_GHOSTS)),
   );
   [...elsewhere, ...here].forEach((device) => drawDevice(pen, device, looped));
-  labelsApart(
+  drawNames(
     pen,
     [...deviceNames(here), ...markerNames, ...areaNames],
     here.map(({ entry }) => projector()([entry.x, entry.y])),

@@ -1,4 +1,4 @@
-// Paints the canvas of what was read: the drawing itself, the walls, the rooms' names and the places in doubt.
+// Paints the canvas of what was read: the drawing itself, the walls and the places in doubt.
 
 import { capitalised } from "../dom.js";
 import { floor, neighbour, state } from "../state.js";
@@ -10,7 +10,6 @@ export const NEIGHBOUR = "#0b63c5";
 const GROUND = "#f5f6f8";
 const [MAP_SHARE, TINT_SHARE] = [0.7, 0.45]; // against a picture: of the map, and of the tint of a floor that has none
 const OTHERS = ["#7a1500", "#c2008a", "#6b4f00", "#5b2c83", "#00695c", "#1a47b8", "#8a8a00"];
-const [ROOM_FONT, ROOM_LINE] = ["11px system-ui", 12];
 
 // [label, colour, width, dashes]
 export function wallStyle({ material, kind, height_m }) {
@@ -36,32 +35,6 @@ function sourcePath(lines) {
     path.lineTo(x1, y1);
   }
   return path;
-}
-
-// A name in as few lines as fit a width, or nothing if one of its words does not.
-function wrapped(pen, name, width) {
-  const lines = [];
-  for (const word of name.split(/\s+/)) {
-    if (pen.measureText(word).width > width) return null;
-    if (lines.length && pen.measureText(`${lines.at(-1)} ${word}`).width <= width) lines.push(`${lines.pop()} ${word}`);
-    else lines.push(word);
-  }
-  return lines;
-}
-
-// A name is written only if it fits in its room, so none overlaps another. Zooming in shows more.
-function drawRoomNames(pen) {
-  const project = projector();
-  Object.assign(pen, { font: ROOM_FONT, textAlign: "center" });
-  for (const { name, at, radius_m } of floor().rooms.filter((room) => room.name)) {
-    const [[x, y], room] = [project(at), 2 * radius_m * pixelsPerMetre()];
-    const lines = room > ROOM_LINE && wrapped(pen, name, room);
-    if (!lines || lines.length * ROOM_LINE > room) continue;
-    lines.forEach((line, i) =>
-      label(pen, line, x, y + 4 + (i - (lines.length - 1) / 2) * ROOM_LINE, ROOM_FONT, "#46505f"),
-    );
-  }
-  pen.textAlign = "start";
 }
 
 function drawScaleBar(pen) {
@@ -102,7 +75,6 @@ export function drawPlan() {
   for (const walls of Map.groupBy(floor().walls, (wall) => wallStyle(wall)[0]).values()) {
     stroke(pen, pathOf(walls.map(endsOf)), ...wallStyle(walls[0]).slice(1));
   }
-  if (!state.backdrop) drawRoomNames(pen); // a picture has its own
   state.plan.doubts.forEach(({ level, at, radius_m }, place) => {
     if (level === state.level)
       stroke(pen, circle(projector()(at), radius_m * pixelsPerMetre()), LINK, place === state.doubt ? 5 : 2.5);
