@@ -229,7 +229,10 @@ class Restacking:
         return entries
 
     def _take_apart(self) -> None:
-        """Make each floor a drawing of its own, so that the user can give their order. A project's pages can be."""
+        """Make each floor a drawing of its own, so that the user can give their order.
+
+        The floors of a planning project can be parted, by page. Any other file that states its own levels is refused.
+        """
         self._doubts = []
         if not self._has_own_levels:
             return

@@ -48,11 +48,6 @@ def amplifier_warnings(network: Network) -> list[str]:
 
 def _loop_warning(network: Network, loop: Loop) -> str:
     scene, margin_db = network.scene, network.scene.limits.isolation_margin_db
-    fault = (
-        f"gains {loop.gain_db:.1f} dB, so it oscillates"
-        if loop.gain_db >= 0
-        else f"loses only {math.floor(-10 * loop.gain_db) / 10:g} dB, so it may oscillate"
-    )
     steps, remedy = [], "Move them apart, give them directional pick-up antennas, or turn a gain_db down."
     for name in loop.names:
         steps.append(name)
@@ -64,7 +59,7 @@ def _loop_warning(network: Network, loop: Loop) -> str:
             amplifiers = [feed.device.name for feed in network.feeds if feed.device.name in fed]
             steps.append(first_few(amplifiers, MOST_NAMED))
             remedy = f"Move the service antennas away from {name}, aim it away from them, or turn a gain_db down."
-    return f"The loop {' > '.join([*steps, steps[0]])} {fault}: it must lose {margin_db:g} dB. {remedy}"
+    return f"The loop {' > '.join([*steps, steps[0]])} {loop.fault}: it must lose {margin_db:g} dB. {remedy}"
 
 
 def _feed_warning(scene: Scene, feed: Feed) -> str:

@@ -1,5 +1,6 @@
 """What each amplifier hears besides its donor: other amplifiers, which close loops, and other stations."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import cached_property
@@ -25,6 +26,13 @@ class Loop(NamedTuple):
 
     names: tuple[str, ...]  # of its repeaters and donor antennas, in the order that the signal takes
     gain_db: float  # once round it
+
+    @property
+    def fault(self) -> str:
+        """Return the clause that says what is wrong with a loop that lacks its margin."""
+        if self.gain_db >= 0:
+            return f"gains {self.gain_db:.1f} dB, so it oscillates"
+        return f"loses only {math.floor(-10 * self.gain_db) / 10:g} dB, so it may oscillate"
 
 
 class Hearing:

@@ -52,10 +52,9 @@ def _covered(assessment: Assessment, level: int, room: Space) -> RoomCoverage:
         inside[row - bottom, column - left] = True
     x, y = frame.to_drawing(shapely.get_coordinates(point_m)[0]).round(frame.decimals(0.01)).tolist()
     on_floor = inside & assessment.layout.inside[level][window]
-    left_out = assessment.layout.zones[level][window][on_floor] == NOT_JUDGED
+    not_judged = assessment.layout.zones[level][window] == NOT_JUDGED
+    left_out = not_judged[on_floor]
     ignored = bool(on_floor.any() and left_out.mean() >= IGNORED_SHARE)
-    counted = (
-        on_floor & (assessment.layout.zones[level][window] != NOT_JUDGED) if left_out.any() and not ignored else inside
-    )
+    counted = on_floor & ~not_judged if left_out.any() and not ignored else inside
     percent = 100 * float((assessment.spare_db[level][window][counted] >= 0).mean())
     return RoomCoverage(room.name, room.kind, level, round(room.area.area, 1), x, y, percent, ignored)

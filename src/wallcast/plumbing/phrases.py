@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -43,3 +43,10 @@ def named_as(material: str, kind: str) -> str:
 def capitalised(text: str) -> str:
     """Return a text with a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def rephrased(text: str, phrases: Mapping[str, str]) -> str:
+    """Return a text with each key of ``phrases`` replaced by its value, in order: list a phrase before its parts."""
+    for phrase, instead in phrases.items():
+        text = text.replace(phrase, instead)
+    return text

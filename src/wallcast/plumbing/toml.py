@@ -22,7 +22,7 @@ class Section(BaseModel):
         def __setattr__(self, name: str, value: Any) -> None: ...
 
     def __deepcopy__(self, memo: Any = None) -> Self:
-        """Copy it whole. It holds only plain values, lists and tables, which is quicker than the general way."""
+        """Return a deep copy. It is quicker than pydantic's, since it copies only the lists and tables in it."""
         copy = self.model_copy()
         vars(copy).update({key: _copied(value) for key, value in vars(self).items() if isinstance(value, _CHANGEABLE)})
         return copy

@@ -169,21 +169,8 @@ def _position(row: dict[str, Any]) -> str:
     return position_text(row["x"], row["y"])
 
 
-def _decimal(value: float | None, places: int = 1) -> str:
-    return "" if value is None else f"{value:,.{places}f}"
-
-
-def cable_table(record: dict[str, Any]) -> TextTable:
-    """List each part of the distributed antennas, with the cable that feeds it."""
-    rows = [
-        (
-            *(one["name"], one["part"], _position(one), str(one["level"])),
-            (one["parent"] or one["donor"]) + ", tap" * one["tap"],
-            *(_decimal(one[key]) for key in ("port_dbm", "cable_m", "input_dbm")),
-        )
-        for one in record["network"]
-    ]
-    return ("Name", "Part", "Position", "Level", "From", "Port (dBm)", "Cable (m)", "Input (dBm)"), rows, "<<<><>>>"
+def _price_text(price: float | None) -> str:
+    return "" if price is None else f"{price:,.2f}"
 
 
 def parts_table(record: dict[str, Any]) -> TextTable:
@@ -195,7 +182,7 @@ def parts_table(record: dict[str, Any]) -> TextTable:
             f"{line['length_m']:,.1f} m in {counted(line['count'], 'run')}"
             if "length_m" in line
             else str(line["count"]),
-            *(_decimal(line[key], 2) for key in ("unit_price", "price")),
+            *(_price_text(line[key]) for key in ("unit_price", "price")),
         ]
         for line in lines
     ]
@@ -210,26 +197,6 @@ def parts_table(record: dict[str, Any]) -> TextTable:
     )
     currency = f" ({record['currency']})" if record["currency"] else ""
     return ("Part", "Description", "Amount", f"Each{currency}", f"Price{currency}"), [*rows, total], "<<>>>"
-
-
-def fire_sheet_table(record: dict[str, Any], level: int) -> TextTable:
-    """List one floor's test points, with empty columns for what is measured."""
-    rows = [
-        (
-            *(str(point["area"]), _position(point), shortened(point["room"], LONGEST_NAME), point["server"] or ""),
-            *(
-                _decimal(point["downlink_dbm"]),
-                _decimal(point["uplink_dbm"]),
-                "pass" if point["passed"] else "fail",
-                "",
-                "",
-            ),
-        )
-        for point in record["test_sheet"]
-        if point["level"] == level
-    ]
-    header = "Area", "Position", "Room", "Server", "Down (dBm)", "Up (dBm)", "Predicted", "Measured down", "Measured up"
-    return header, rows, "><<<>><>>"
 
 
 def amplifier_lines(record: dict[str, Any]) -> list[str]:

@@ -1,7 +1,7 @@
 """Phrases that several chapters of the report use."""
 
 from wallcast.coverage.band_maps import BandMaps
-from wallcast.plumbing.phrases import shortened
+from wallcast.plumbing.phrases import rephrased, shortened
 from wallcast.report.scripts import set_apart
 
 LONGEST_NAME = 48  # letters of a room, a floor or a device, in a table or a sentence
@@ -19,9 +19,7 @@ _OF_THE_PICTURE = {
 
 def on_the_plans(message: str) -> str:
     """Return a message that points to the report's own plans, and not to a picture that its reader does not have."""
-    for phrase, here in _OF_THE_PICTURE.items():
-        message = message.replace(phrase, here)
-    return message
+    return rephrased(message, _OF_THE_PICTURE)
 
 
 def name_text(name: str) -> str:

@@ -2,11 +2,9 @@
 
 import math
 import os
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +13,7 @@ from wallcast.errors import WallcastError, checked_choice, spelling
 from wallcast.plumbing.text import located, read_bytes
 from wallcast.radio.msi import read_msi
 from wallcast.radio.patterns import Pattern, built_in
-from wallcast.settings.site import ANTENNA_SETTINGS, SETTINGS, default_of
+from wallcast.settings.site import SETTINGS, default_of
 
 PATTERNS_OWN = ("gain_dbi", "mirrored")  # settings that were meant for one pattern, and do not carry over to another
 
@@ -23,13 +21,6 @@ PATTERNS_OWN = ("gain_dbi", "mirrored")  # settings that were meant for one patt
 def built_in_name(pattern: str) -> str | None:
     """Return the name of the built-in pattern that ``pattern`` spells, or None if it is something else."""
     return next((name for name in built_in() if spelling(name) == spelling(pattern)), None)
-
-
-def file_settings(settings: Mapping[str, Any]) -> dict[str, str]:
-    """Return those of the settings that name a file beside the plan: a pattern, a catalogue or a survey correction."""
-    named = {key: settings.get(key) for key in (*ANTENNA_SETTINGS, "catalogue", "correction")}
-    files = {key: os.fspath(name) for key, name in named.items() if name and isinstance(name, str | os.PathLike)}
-    return {key: name for key, name in files.items() if not (key in ANTENNA_SETTINGS and built_in_name(name))}
 
 
 @lru_cache(maxsize=64)

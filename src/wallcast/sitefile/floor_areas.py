@@ -10,6 +10,7 @@ from wallcast.building.rooms.outline import without_slivers
 from wallcast.building.segments import holds
 from wallcast.errors import WallcastError
 from wallcast.scene.building import ground_of
+from wallcast.scene.doubts import unanswered
 from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import area_of
 from wallcast.sitefile.areas import TINY_M2, polygon_of
@@ -76,9 +77,4 @@ def _without(floor: Floor, area: shapely.Geometry) -> Floor:
 
 def _answered(floor: Floor, decided: shapely.Geometry) -> Floor:
     """Return the floor without the doubts that lie where the user has overruled the reading."""
-    kept = []
-    for doubt in floor.doubts:
-        is_decided = holds(decided, doubt.rings_m[:, :2])
-        if not (is_decided.any() and is_decided.all()):
-            kept.append(doubt._replace(rings_m=doubt.rings_m[~is_decided]))
-    return replace(floor, doubts=tuple(kept))
+    return replace(floor, doubts=unanswered(floor.doubts, lambda rings_m: holds(decided, rings_m[:, :2])))

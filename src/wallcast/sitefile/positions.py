@@ -19,8 +19,7 @@ def in_place(site_file: SiteFile, sheet: Sheet, frame: Frame) -> SiteFile:
 
 def points_of(site_file: SiteFile) -> list[PointEntry]:
     """Return every entry that stands at one point: the devices, the mounting points and the checked places."""
-    devices = *site_file.transmitters, *site_file.donors, *site_file.network, *site_file.repeaters
-    return [*devices, *site_file.mounting_points, *site_file.checked_places]
+    return [*site_file.devices, *site_file.mounting_points, *site_file.checked_places]
 
 
 def areas_of(site_file: SiteFile) -> list[AreaEntry]:

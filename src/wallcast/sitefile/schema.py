@@ -11,9 +11,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, create_model
 
 from wallcast.plumbing.toml import Section
-from wallcast.scene.antenna import file_settings
+from wallcast.scene.antenna import built_in_name
 from wallcast.settings.declaration import Setting, written_date
-from wallcast.settings.site import OF_AN_ANTENNA, PER_BAND, SETTINGS
+from wallcast.settings.site import ANTENNA_SETTINGS, OF_AN_ANTENNA, PER_BAND, SETTINGS
 from wallcast.settings.typed import MOST_LEVELS
 
 VERSION = 2
@@ -26,9 +26,10 @@ TwoPoints = Annotated[list[float], Field(min_length=4, max_length=4)]
 
 
 def files_among(settings: Mapping[str, Any]) -> dict[str, str]:
-    """Return those of the settings that name a file beside the plan: the scene's files, and the report's logo."""
-    logo = settings.get("logo")
-    return file_settings(settings) | ({"logo": os.fspath(logo)} if logo and isinstance(logo, str | os.PathLike) else {})
+    """Return those of the settings that name a file beside the plan: a pattern, catalogue, correction or logo."""
+    named = {key: settings.get(key) for key in (*ANTENNA_SETTINGS, "catalogue", "correction", "logo")}
+    files = {key: os.fspath(name) for key, name in named.items() if name and isinstance(name, str | os.PathLike)}
+    return {key: name for key, name in files.items() if not (key in ANTENNA_SETTINGS and built_in_name(name))}
 
 
 def _with_keys(belongs: Callable[[Setting], bool]) -> Callable[[Any], Any]:
@@ -243,10 +244,15 @@ class SiteFile(_Sheet):
         """Return the floors, devices or bands that may each have their own value of a setting."""
         return [entry for name in setting.each for entry in getattr(self, name)]
 
+    @property
+    def devices(self) -> list[DeviceEntry]:
+        """Return the entries of all the devices, of every kind."""
+        return [*self.transmitters, *self.donors, *self.network, *self.repeaters]
+
     def file_keys(self) -> list[tuple[Section, str]]:
         """Return each place that names a file, as its table and its key."""
         keys: list[tuple[Section, str]] = [(sheet, "plan") for sheet in (self, *self.floors) if sheet.plan]
-        tables = (self, self.report, *self.transmitters, *self.donors, *self.network, *self.repeaters)
+        tables = (self, self.report, *self.devices)
         return keys + [(table, key) for table in tables for key in files_among(vars(table))]
 
     @property

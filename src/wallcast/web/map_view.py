@@ -160,12 +160,10 @@ def _bad_loops(network: Network) -> list[Record]:
     loops, margin_db = [], network.scene.limits.isolation_margin_db
     for loop in network.bad_loops:
         places = {names.index(name) for name in loop.names}
-        fault = f"gains {loop.gain_db:.1f} dB, so it oscillates"
-        if loop.gain_db < 0:
-            fault = f"loses only {math.floor(-10 * loop.gain_db) / 10:g} dB, so it may oscillate"
+        members = first_few(loop.names, MOST_NAMED)
         loops.append(
             {
-                "text": f"The loop through {first_few(loop.names, MOST_NAMED)} {fault}. It must lose {margin_db:g} dB.",
+                "text": f"The loop through {members} {loop.fault}. It must lose {margin_db:g} dB.",
                 "names": [name for place, name in enumerate(names) if {place, ears[place]} & places],
             }
         )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from wallcast.plumbing.phrases import rephrased
 from wallcast.settings.declaration import Setting
 from wallcast.settings.mentions import reworded
 from wallcast.web.titles import TITLES, title_of
@@ -67,9 +68,7 @@ _PHRASES = {
 
 def with_controls(message: str) -> str:
     """Return the message with each setting that it mentions named by its control."""
-    for phrase, here in _PHRASES.items():
-        message = message.replace(phrase, here)
-    return reworded(message, _as_control)
+    return reworded(rephrased(message, _PHRASES), _as_control)
 
 
 def _as_control(setting: Setting, example: Any) -> str:

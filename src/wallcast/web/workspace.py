@@ -100,8 +100,7 @@ class Workspace:
             draft = draft.changed(site_file, "The survey correction went when the server ended. Calibrate again.")
         for name in site_file.files:
             self.allowed(name)
-        devices = *site_file.transmitters, *site_file.donors, *site_file.network, *site_file.repeaters
-        if len(devices) > MOST_DEVICES:
+        if len(site_file.devices) > MOST_DEVICES:
             raise WallcastError(f"There are over {MOST_DEVICES:,} devices, the limit here. Use wallcast map.")
         if self._guessed_order not in (None, _order_of(site_file)):  # the only warning is of that order
             draft = replace(draft, file_warnings=())
@@ -153,8 +152,7 @@ def check_size(scene: Scene) -> None:
 
 def _check_levels(site_file: SiteFile, levels: Collection[int]) -> None:
     """Refuse devices on a floor that is gone, by name, since the plan cannot show them."""
-    devices = *site_file.transmitters, *site_file.donors, *site_file.network, *site_file.repeaters
-    if lost := [str(one.name) for one in devices if one.level is not None and one.level not in levels]:
+    if lost := [str(one.name) for one in site_file.devices if one.level is not None and one.level not in levels]:
         raise WallcastError(
             f"The building no longer has the floor of {first_few(lost, MOST_NAMED)}. Undo the change, or choose "
             "another floor in the Devices tab."

@@ -14,7 +14,7 @@ from wallcast.building.rooms.outline import outline_of, without_slivers
 from wallcast.building.segments import Floats, as_lines, cross, directions, dot, lengths, stack
 from wallcast.building.walls.drawn import with_drawn_wall
 from wallcast.radio.materials import LIGHT, REGULAR
-from wallcast.scene.doubts import Doubt
+from wallcast.scene.doubts import Doubt, unanswered
 from wallcast.scene.floor import Floor
 from wallcast.scene.shapes import area_of, geometries
 from wallcast.scene.walls import KINDS, Walls
@@ -64,7 +64,7 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
                 walls = Walls.joined([_along(rest, edit.to_m)[1] if len(moved) else rest, moved])  # or it counts twice
                 moves_rim |= not _lie_within(floor, stack([edit.line_m[None], edit.to_m[None]]))
         if len(walls):
-            doubts = _unanswered(floor.doubts, stack(edit.line_m[None] for edit in level_edits))
+            doubts = _unedited(floor.doubts, stack(edit.line_m[None] for edit in level_edits))
             outlined = _outlined(floor, walls, stack(added_m), stack(deleted_m), moves_rim)
             result[level] = replace(outlined, rooms=(), doubts=doubts)
             if not result[level].enclosed:
@@ -76,14 +76,10 @@ def edited(floors: Mapping[int, Floor], edits: Sequence[Edit]) -> tuple[dict[int
     return dict(sorted(result.items())), warnings
 
 
-def _unanswered(doubts: tuple[Doubt, ...], edited_m: Floats) -> tuple[Doubt, ...]:
+def _unedited(doubts: tuple[Doubt, ...], edited_m: Floats) -> tuple[Doubt, ...]:
     """Return the doubts without the rings in which the user has made an edit, and so has looked."""
-    lines, kept = shapely.multilinestrings(as_lines(edited_m)), []
-    for doubt in doubts:
-        looked_at = shapely.dwithin(lines, shapely.points(doubt.rings_m[:, :2]), doubt.rings_m[:, 2])
-        if not (looked_at.any() and looked_at.all()):
-            kept.append(doubt._replace(rings_m=doubt.rings_m[~looked_at]))
-    return tuple(kept)
+    lines = shapely.multilinestrings(as_lines(edited_m))
+    return unanswered(doubts, lambda rings_m: shapely.dwithin(lines, shapely.points(rings_m[:, :2]), rings_m[:, 2]))
 
 
 def _labelled(walls: Walls, edit: Edit) -> Walls:
